@@ -1,0 +1,36 @@
+import argparse
+import os
+import platform
+import re
+import tempfile
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.harness import Bench
+
+SUITES = ["dense", "footprint"]
+
+
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "networkit", "igraph"))
+    return f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores; {versions}"
+
+
+parser = argparse.ArgumentParser(prog="scripts/bench", description="Time mpigraph beside its peers.")
+parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
+parser.add_argument("--ranks", type=int, default=2, help="ranks for mpigraph, and threads for its peers")
+parser.add_argument("--gap", type=Path, metavar="FOLDER", help="also time the GAP suite's binaries in this folder")
+parser.add_argument("--data", type=Path, metavar="FOLDER", help="keep the generated inputs here for the next run")
+options = parser.parse_args()
+if unknown := set(options.suites) - set(SUITES):
+    parser.error(f"no such suite: {', '.join(unknown)}")
+
+print(machine())
+with tempfile.TemporaryDirectory(prefix="mpigraph-bench-") as scratch:
+    data = options.data or Path(scratch)
+    data.mkdir(parents=True, exist_ok=True)
+    for suite in options.suites or SUITES:
+        import_module(f"benchmarks.{suite}").run(Bench(options.ranks, data, options.gap))

@@ -1,0 +1,66 @@
+"""Graph algorithms on distributed memory. Every call is collective over the graph's communicator.
+
+Names are imported on first use, so that importing the package starts neither MPI nor Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mpigraph.errors import CycleError, Error, InputError, NegativeCycleError, VerificationError
+
+if TYPE_CHECKING:
+    from mpigraph.algorithms.apsp.solve import apsp
+    from mpigraph.algorithms.bfs.solve import bfs
+    from mpigraph.algorithms.components.solve import components
+    from mpigraph.algorithms.mst.solve import mst
+    from mpigraph.algorithms.result import Result
+    from mpigraph.algorithms.sssp.solve import sssp
+    from mpigraph.formats.reader import read
+    from mpigraph.graph.distributed import DistributedArray
+    from mpigraph.graph.graph import Graph
+    from mpigraph.graph.inputs import from_edges, from_numpy
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "DistributedArray": "graph.distributed",
+    "Graph": "graph.graph",
+    "Result": "algorithms.result",
+    "apsp": "algorithms.apsp.solve",
+    "bfs": "algorithms.bfs.solve",
+    "components": "algorithms.components.solve",
+    "from_edges": "graph.inputs",
+    "from_numpy": "graph.inputs",
+    "mst": "algorithms.mst.solve",
+    "read": "formats.reader",
+    "sssp": "algorithms.sssp.solve",
+}
+
+__all__ = [
+    "CycleError",
+    "DistributedArray",
+    "Error",
+    "Graph",
+    "InputError",
+    "NegativeCycleError",
+    "Result",
+    "VerificationError",
+    "apsp",
+    "bfs",
+    "components",
+    "from_edges",
+    "from_numpy",
+    "mst",
+    "read",
+    "sssp",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mpigraph' has no attribute {name!r}")
+    return getattr(import_module(f"mpigraph.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

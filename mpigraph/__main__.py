@@ -1,0 +1,3 @@
+from mpigraph.cli import main
+
+main()

@@ -1,0 +1,26 @@
+"""One folder for each problem: its table of methods, its entry point, one file for each method, and its verifier."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+from mpigraph.errors import InputError
+
+
+class Methods:
+    """A problem's methods, as "module.function" within its folder. Nothing is imported until one is run."""
+
+    def __init__(self, package: str, table: Mapping[str, str]) -> None:
+        self._package, self._table = package, table
+        self.names = list(table)
+
+    def choose(self, name: str, auto: Callable[[], str]) -> str:
+        if name == "auto":
+            return auto()
+        if name not in self.names:
+            raise InputError(f"there is no method {name!r}. Choose from auto, {', '.join(self.names)}")
+        return name
+
+    def __getitem__(self, name: str) -> Callable[..., Any]:
+        module, function = self._table[name].split(".")
+        return getattr(import_module(f"{self._package}.{module}"), function)

@@ -1,0 +1,155 @@
+"""From a method's rows to true distances: undoing the reweighting, measuring them, and changing their type."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mpigraph.algorithms.apsp.problem import Problem, Rows, steps
+from mpigraph.algorithms.sssp.solve import overflow_error
+from mpigraph.arrays import Array, infinity
+from mpigraph.errors import InputError
+from mpigraph.kernels.distances import extend_signed
+from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.machine import like
+from mpigraph.kernels.sums import exact_sum
+from mpigraph.parallel.partition import Blocks
+
+DTYPES = ("float64", "float32", "int64", "int32", "int16", "int8", "uint64", "uint32", "uint16", "uint8")
+
+
+class RowFacts(NamedTuple):
+    """For each row, over the other vertices that its source reaches."""
+
+    reached: Array
+    nearest: Array
+    farthest: Array
+    high: Array  # the distances sum to high * 2**32 + low
+    low: Array
+
+    def exact_total(self) -> Fraction:
+        return exact_sum(self.high) * 2**32 + exact_sum(self.low)
+
+
+@dataclass
+class Batch:
+    """Some rows of true distances, in whatever type they came, with `none` for unreachable."""
+
+    step: slice  # among this rank's rows
+    sources: Array
+    values: Array
+    none: Any
+    whole: bool
+
+    @cached_property
+    def facts(self) -> RowFacts:
+        count, dtype = len(self.values), self.values.dtype
+        sums = np.zeros((2, count), np.float64 if dtype.kind == "f" else np.int64)
+        facts = RowFacts(np.empty(count, np.int64), *np.empty((2, count), dtype), *sums)
+        diagonal = np.arange(count), self.sources
+        self.values[diagonal] = self.none
+        floor = dtype.type(0) if dtype.kind == "u" else -self.none
+        (_measure_floats if dtype.kind == "f" else _measure_integers)(self.values, self.none, floor, facts)
+        self.values[diagonal] = 0
+        return facts
+
+    def extremes(self) -> tuple[Any, Any] | None:
+        some = self.facts.reached > 0
+        return (self.facts.nearest[some].min().item(), self.facts.farthest[some].max().item()) if some.any() else None
+
+    def as_type(self, dtype: Any, out: Array | None = None) -> Array:
+        """With that type's `infinity` for unreachable."""
+        out = np.empty(self.values.shape, dtype) if out is None else out
+        _convert(self.values.reshape(-1), self.none, infinity(dtype), out.reshape(-1))
+        return out
+
+    def require_fit(self, dtype: np.dtype[Any]) -> None:
+        low, high = self.extremes() or (0, 0)
+        if dtype.kind != "f":
+            fits = np.iinfo(dtype).min <= low and high < np.iinfo(dtype).max
+        elif not self.whole:
+            fits = max(high, -low) <= float(np.finfo(dtype).max)
+        elif not (fits := max(high, -low) <= 2 ** (np.finfo(dtype).nmant + 1)):
+            finite = self.values[self.values != self.none]
+            with np.errstate(invalid="ignore"):
+                fits = bool((finite.astype(dtype).astype(finite.dtype) == finite).all())
+        if not fits:
+            wider = "int64" if self.whole else "float64"
+            extreme = high if high >= -low or (low >= 0) else low
+            raise InputError(f"{dtype} cannot hold distances such as {extreme:,} exactly. Use --dtype {wider}")
+
+
+def compute_batches(problem: Problem, rows: Rows, blocks: Blocks, sources: Array) -> Iterator[Batch]:
+    """The distances from this rank's `sources`. All ranks take the same number of batches."""
+    team = problem.team
+    progress = team.progress("rows", blocks.total, "sources")
+    for number, step in enumerate(steps(blocks, rows.batch)):
+        values, none = rows.compute(sources[step]), problem.none
+        if problem.bound >= min(none.item(), 1e300):
+            _refuse_overflow(problem, values)
+        if problem.heights is not None or (problem.whole and values.itemsize == 8):
+            values = Batch(step, sources[step], values, none, problem.whole).as_type(problem.exact_type)
+            none = infinity(problem.exact_type)
+        if problem.heights is not None:
+            overflowed = _undo_heights(values, none, problem.heights[sources[step]], problem.heights)
+            if team.any(overflowed):
+                raise overflow_error()
+        yield Batch(step, sources[step], values, none, problem.whole)
+        progress.reach((number + 1) * rows.batch * team.size)
+
+
+def _refuse_overflow(problem: Problem, values: Array) -> None:
+    """A sum too large for the type comes out as "unreachable", though an edge leads there from a reached vertex."""
+    lists = problem.graph.replica().lists
+    tails = np.repeat(np.arange(problem.order), np.diff(lists.offsets))
+    if problem.team.any(any((row[tails] & ~row[lists.neighbours]).any() for row in values != problem.none)):
+        raise overflow_error()
+
+
+@kernel
+def _convert(values: Array, none: Any, new_none: Any, out: Array) -> None:
+    for i in range(len(values)):
+        out[i] = new_none if values[i] == none else like(out, values[i])
+
+
+@kernel
+def _undo_heights(values: Array, none: Any, own_heights: Array, heights: Array) -> bool:
+    overflowed = False
+    for i in range(len(values)):
+        for j in range(len(heights)):
+            if values[i, j] != none:
+                values[i, j] = extend_signed(values[i, j], heights[j] - own_heights[i])
+                overflowed |= abs(values[i, j]) == none
+    return overflowed
+
+
+@kernel
+def _measure_integers(values: Array, none: Any, floor: Any, facts: RowFacts) -> None:
+    for i in range(len(values)):
+        row, nearest, farthest = values[i], none, floor
+        missing = high = low = 0
+        for j in range(len(row)):
+            nearest, farthest = min(nearest, row[j]), max(farthest, floor if row[j] == none else row[j])
+        for j in range(len(row)):
+            missing += row[j] == none
+            high += np.int64(row[j]) >> 32
+            low += np.int64(row[j]) & 0xFFFFFFFF
+        facts.reached[i], facts.nearest[i], facts.farthest[i] = len(row) - missing, nearest, farthest
+        facts.high[i] = high - missing * (np.int64(none) >> 32)
+        facts.low[i] = low - missing * (np.int64(none) & 0xFFFFFFFF)
+
+
+@kernel
+def _measure_floats(values: Array, none: Any, floor: Any, facts: RowFacts) -> None:
+    """Each row is summed in order, so its sum does not depend on the CPU or on the rank that has it."""
+    for i in range(len(values)):
+        reached, nearest, farthest, total = 0, none, floor, 0.0
+        for value in values[i]:
+            if value != none:
+                reached, total = reached + 1, total + value
+                nearest, farthest = min(nearest, value), max(farthest, value)
+        facts.reached[i], facts.nearest[i], facts.farthest[i] = reached, nearest, farthest
+        facts.low[i] = min(max(total, -1.7976931348623157e308), 1.7976931348623157e308)

@@ -1,0 +1,25 @@
+import numpy as np
+
+from mpigraph.algorithms.bfs import METHODS
+from mpigraph.algorithms.result import command
+from mpigraph.algorithms.search import ShortestPaths, Sources, beyond, find_sources
+from mpigraph.graph.graph import Graph
+
+
+@command
+def bfs(
+    graph: Graph, source: Sources = None, *, method: str = "auto", limit: float | None = None, parents: bool = True
+) -> ShortestPaths:
+    """The fewest edges from `source` (a name or several; by default the first vertex) to every vertex.
+
+    Vertices more than `limit` edges away are left unreached. A vertex's parent is the first, in vertex order, of the
+    vertices one level up that have an edge to it.
+
+    >>> import mpigraph as mg
+    >>> mg.bfs(mg.read("grid:side=10"), source=0).summary["max_distance"]
+    18
+    """
+    method = METHODS.choose(method, lambda: "1d")
+    sources, ceiling = find_sources(graph, source), beyond(limit, np.int64)
+    level, parent = METHODS[method](graph, sources, int(ceiling))
+    return ShortestPaths(graph, method, sources, level, parent if parents else None, ceiling=ceiling, hops=True)

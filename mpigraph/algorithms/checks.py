@@ -1,0 +1,21 @@
+"""Plain array code that the verifiers share with each other, and with no method."""
+
+import numpy as np
+
+from mpigraph.arrays import Array
+from mpigraph.parallel.partition import Blocks
+
+
+def roots_of(blocks: Blocks, parent: Array) -> Array:
+    """Each vertex's root, where a root is its own parent; a vertex that leads to a loop gets one that is no root."""
+    for _ in range(blocks.total.bit_length()):
+        wanted, repeats = np.unique(parent, return_inverse=True)
+        grandparent = blocks.fetch(parent, wanted)[repeats]
+        if not blocks.team.any((grandparent != parent).any()):
+            break
+        parent = grandparent
+    return parent
+
+
+def outside(values: Array, low: int, high: int) -> Array:
+    return (values < low) | (values >= high)

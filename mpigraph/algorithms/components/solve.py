@@ -1,0 +1,64 @@
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.components import METHODS
+from mpigraph.algorithms.result import Result, command
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+from mpigraph.kernels.jit import kernel
+
+
+class Components(Result):
+    """`component` holds, for each vertex, the position in vertex order of its component's first vertex."""
+
+    def __init__(self, graph: Graph, method: str, labels: Array) -> None:
+        super().__init__(graph, method)
+        self.component = graph.per_vertex(labels)
+        sizes = _sizes(graph, labels)
+        self.summary["components"] = graph.team.sum(np.count_nonzero(sizes))
+        self.summary["largest"] = graph.team.max(sizes.max(initial=0))
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.components.verify import verify_components
+
+        verify_components(self.graph, self.component.local)
+
+    def _columns(self) -> dict[str, Any]:
+        return {"vertex": self._vertex_names(), "component": self.graph.names.take(self.component.local)}
+
+
+@command
+def components(graph: Graph, *, method: str = "auto") -> Components:
+    """The connected components, direction ignored.
+
+    >>> import mpigraph as mg
+    >>> mg.components(mg.from_edges([0, 2], [1, 3])).component.allgather().tolist()
+    [0, 0, 2, 2]
+    """
+    method = METHODS.choose(method, lambda: "forest-merge")
+    return Components(graph, method, METHODS[method](graph))
+
+
+def _sizes(graph: Graph, labels: Array) -> Array:
+    """The size of each component whose first vertex is here."""
+    sizes = np.zeros(len(labels), np.int64)
+    foreign, counts = np.empty((2, len(labels)), np.int64)
+    runs = _count_labels(labels, graph.blocks.start, sizes, foreign, counts)
+    np.add.at(sizes, *graph.blocks.deliver(foreign[:runs], counts[:runs]))
+    return sizes
+
+
+@kernel
+def _count_labels(labels: Array, base: int, sizes: Array, foreign: Array, counts: Array) -> int:
+    """Count this rank's labels in place, and the others in runs, which a giant component makes few."""
+    runs = 0
+    for label in labels:
+        if label >= base:
+            sizes[label - base] += 1
+        elif runs and foreign[runs - 1] == label:
+            counts[runs - 1] += 1
+        else:
+            foreign[runs], counts[runs] = label, 1
+            runs += 1
+    return runs

@@ -1,0 +1,18 @@
+"""Labels are right if no edge joins two of them, and a search from each label's own vertex reaches all that bear it."""
+
+import numpy as np
+
+from mpigraph.algorithms.bfs.blocks import search_lists
+from mpigraph.algorithms.result import require
+from mpigraph.arrays import INT64_MAX, Array
+from mpigraph.graph.graph import Graph
+
+
+def verify_components(graph: Graph, labels: Array) -> None:
+    team, lists, mine = graph.team, graph.either_way(), graph.blocks.mine()
+    require(team, (labels < 0) | (labels > mine), "a component is not named by its first vertex")
+    known = lists.spread(labels)
+    crossing = sum(np.count_nonzero(known[arcs.sources] != known[arcs.targets]) for arcs in lists.batches())
+    require(team, crossing, "an edge joins two components")
+    levels, _ = search_lists(lists, mine[labels == mine], INT64_MAX)
+    require(team, levels == INT64_MAX, "a vertex is not connected to the vertex that names its component")

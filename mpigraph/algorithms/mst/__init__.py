@@ -1,0 +1,9 @@
+"""Minimum spanning forests. A method takes the graph, and returns the forest's edges, each on any one rank.
+
+Edges are ordered by weight, then first end, then second end. No two are equal in that order, so there is exactly one
+minimum forest, and every method returns it.
+"""
+
+from mpigraph.algorithms import Methods
+
+METHODS = Methods(__name__, {"prim": "prim.prim"})

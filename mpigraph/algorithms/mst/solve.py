@@ -1,0 +1,56 @@
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.mst import METHODS
+from mpigraph.algorithms.result import Result, command, total
+from mpigraph.arrays import sum_type
+from mpigraph.graph.build import send_arcs
+from mpigraph.graph.distributed import DistributedArray
+from mpigraph.graph.edges import Edges
+from mpigraph.graph.graph import Graph
+from mpigraph.parallel.partition import Blocks
+
+
+class Forest(Result):
+    """A minimum spanning forest: `source`, `target` and `weight`, sorted, with each source before its target.
+
+    The ends are positions in vertex order.
+    """
+
+    def __init__(self, graph: Graph, method: str, edges: Edges) -> None:
+        super().__init__(graph, method)
+        edges = _sorted(graph.blocks, edges)
+        assert edges.weights is not None
+        blocks = Blocks.of_counts(graph.team, len(edges))
+        self.source, self.target = DistributedArray(blocks, edges.sources), DistributedArray(blocks, edges.targets)
+        self.weight = DistributedArray(blocks, edges.weights.astype(sum_type(graph.weight_type), copy=False))
+        self.summary["weight"] = total(graph.team, self.weight.local)
+        self.summary |= {"tree_edges": blocks.total, "trees": graph.vertex_count - blocks.total}
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.mst.verify import verify_forest
+
+        verify_forest(self.graph, Edges(self.source.local, self.target.local, self.weight.local))
+
+    def _columns(self) -> dict[str, Any]:
+        take = self.graph.names.take
+        return {"source": take(self.source.local), "target": take(self.target.local), "weight": self.weight.local}
+
+
+@command
+def mst(graph: Graph, *, method: str = "auto") -> Forest:
+    """The lightest forest that joins every component. Direction is ignored.
+
+    >>> import mpigraph as mg
+    >>> mg.mst(mg.from_edges([1, 1, 2], [2, 3, 3], [4, 9, 2])).summary["weight"]
+    6
+    """
+    method = METHODS.choose(method, lambda: "prim")
+    return Forest(graph, method, METHODS[method](graph))
+
+
+def _sorted(blocks: Blocks, edges: Edges) -> Edges:
+    edges = Edges(np.minimum(edges.sources, edges.targets), np.maximum(edges.sources, edges.targets), edges.weights)
+    send_arcs(blocks.route(edges.sources), edges)
+    return edges.select(np.lexsort((edges.targets, edges.sources)))

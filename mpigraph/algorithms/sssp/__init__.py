@@ -1,0 +1,9 @@
+"""Shortest paths from a source.
+
+A method takes (graph, sources, ceiling) and returns this rank's distances, with `ceiling` where unreached, and its
+parents, or None to have them derived from the distances.
+"""
+
+from mpigraph.algorithms import Methods
+
+METHODS = Methods(__name__, {"dijkstra": "dijkstra.dijkstra", "bellman-ford": "bellman_ford.bellman_ford"})

@@ -1,0 +1,49 @@
+"""Array types and the conventions that every layer shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+INT64_MAX = 2**63 - 1
+
+# Positions below this are stored in 32 bits. Tests lower it to reach the 64-bit path.
+NARROW_LIMIT = 2**32 - 1
+
+
+def index_type(count: int) -> type[np.integer[Any]]:
+    """The type for positions in range(count); unsigned if narrow, which spares kernels the check for negatives."""
+    return np.uint32 if count < NARROW_LIMIT else np.int64
+
+
+def infinity(dtype: DTypeLike) -> Any:
+    """What stands for "no edge" or "unreachable": inf, or an integer type's largest value."""
+    kind = np.dtype(dtype)
+    return kind.type(np.inf if kind.kind == "f" else np.iinfo(kind).max)
+
+
+def sum_type(weights: DTypeLike) -> type[np.number[Any]]:
+    """The type in which weights of this type are added."""
+    return np.float64 if np.dtype(weights).kind == "f" else np.int64
+
+
+def starts_of(counts: Array) -> Array:
+    """Where each run begins when runs of these lengths are laid end to end, and then the total."""
+    starts = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+def first_of_runs(ordered: Array) -> Array:
+    """A mask of the first item in each run of equal items."""
+    first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
+    return first
+
+
+def distinct(values: Array) -> Array:
+    """Sorted distinct values. On large integer arrays a sort is many times quicker than np.unique's hash table."""
+    ordered = np.sort(values)
+    return ordered[first_of_runs(ordered)]

@@ -1,0 +1,41 @@
+"""The commands that run an algorithm. Options without special handling go to the function of the same name."""
+
+from typing import Any
+
+import click
+
+from mpigraph import __version__
+from mpigraph.algorithms import apsp, bfs, components, mst, sssp
+from mpigraph.cli import options
+from mpigraph.cli.job import run_job
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__)
+def mpigraph() -> None:
+    """Graph algorithms over MPI ranks: mpiexec -n 4 mpigraph COMMAND GRAPH [OPTIONS]
+
+    GRAPH is a file, or a generator: kronecker:scale=20, grid:side=1024, random:n=1000,degree=8, dense:n=4096 or
+    dag:n=1000,degree=4. Each generator also takes seed=N and weights=1..100.
+    """
+
+
+def algorithm(name: str, description: str, *own: options.Decorator) -> None:
+    @mpigraph.command(name, help=description, short_help=description.partition(".")[0] + ".")
+    @options.together(options.graph, *own, options.common)
+    def run(**given: Any) -> None:
+        run_job(name, given)
+
+
+algorithm(
+    "apsp",
+    "Shortest distances between all pairs of vertices.",
+    options.method(apsp.METHODS),
+    click.option("--source", multiple=True, metavar="V", help="Only this vertex's row; repeatable."),
+    click.option("--dtype", default="float64", metavar="T", help="The matrix's type, such as float32 or int32."),
+    options.output(".npy, .csv or .tsv"),
+)
+algorithm("sssp", "Shortest paths from a source.", options.method(sssp.METHODS), options.search, options.output())
+algorithm("bfs", "Fewest edges from a source.", options.method(bfs.METHODS), options.search, options.output())
+algorithm("mst", "A minimum spanning forest. Direction is ignored.", options.method(mst.METHODS), options.output())
+algorithm("components", "Connected components.", options.method(components.METHODS), options.output())

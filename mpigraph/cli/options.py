@@ -1,0 +1,82 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from mpigraph.algorithms import Methods
+from mpigraph.formats import FORMATS
+
+Decorator = Callable[[Any], Any]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def number(text: str) -> int | float:
+    """An integer stays exact."""
+    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+
+
+def method(methods: Methods) -> Decorator:
+    choices = click.Choice(["auto", *methods.names], case_sensitive=False)
+    return click.option("--method", type=choices, default="auto", help="The algorithm; auto chooses a fast one.")
+
+
+def output(kinds: str = ".csv, .tsv or .parquet") -> Decorator:
+    return together(
+        click.option("-o", "--output", metavar="FILE", help=f"Write the result: {kinds}."),
+        raw_names,
+        click.option("--verify", is_flag=True, help="Check the result by its defining properties."),
+        click.option("--repeat", type=click.IntRange(1), default=1, metavar="N", help="Time N runs; show the median."),
+    )
+
+
+raw_names = click.option("--raw-names", is_flag=True, help="Do not guard names that a spreadsheet would run.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+sources = click.option(
+    "--source", multiple=True, metavar="V", help="Start at this vertex; repeatable. Default: the first."
+)
+search = together(
+    sources,
+    click.option("--target", metavar="V", help="Print a shortest path to this vertex."),
+    click.option("--limit", type=number, metavar="D", help="Leave vertices farther than D unreached."),
+    click.option("--no-parents", "parents", flag_value=False, default=True, help="Distances alone, which is faster."),
+)
+
+# These go to `read` under the same names.
+READ_OPTIONS = (
+    "undirected",
+    "unweighted",
+    "format",
+    "columns",
+    "header",
+    "encoding",
+    "no_edge",
+    "duplicates",
+    "vertices",
+)
+reading = together(
+    click.option("--undirected", is_flag=True, help="Read every edge both ways."),
+    click.option("--unweighted", is_flag=True, help="Count every edge as 1."),
+    click.option("--format", metavar="F", help=f"Override detection: {', '.join(FORMATS)}."),
+    click.option("--columns", metavar="S,T[,W]", help="An edge table's columns, by name or by number from 1."),
+    click.option("--header/--no-header", default=None, help="Whether the first line is a header."),
+    click.option("--encoding", metavar="E", help="The text's encoding, such as cp1252."),
+    click.option("--no-edge", metavar="VALUE", help="The value that means no edge, or none."),
+    click.option("--duplicates", type=click.Choice(["min", "max", "sum"]), default="min", help="For parallel edges."),
+    click.option("--vertices", metavar="FILE", help="A list of vertices that exist even without edges."),
+)
+graph = click.argument("graph")
+common = together(
+    as_json,
+    click.option("--progress/--no-progress", default=True, help="Report on long runs, on stderr."),
+    reading,
+)

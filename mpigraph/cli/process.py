@@ -1,0 +1,84 @@
+"""The life of one process of a job: who speaks, and how it ends without leaving the others hanging."""
+
+import contextlib
+import io
+import logging
+import os
+import signal
+import sys
+import traceback
+from typing import Any, NoReturn
+
+import click
+
+from mpigraph.errors import CycleError, Error, InputError, VerificationError
+from mpigraph.parallel.launcher import launch
+from mpigraph.report import log
+
+_STATUS = {InputError: 2, CycleError: 3, VerificationError: 4, Error: 1}
+
+
+def is_speaker() -> bool:
+    """Whether this is rank 0. Before MPI has started, the launcher's word has to do."""
+    runtime = sys.modules.get("mpigraph.parallel.runtime")
+    if runtime is not None and runtime.MPI.COMM_WORLD.size > 1:
+        return runtime.MPI.COMM_WORLD.rank == 0
+    return launch()[2] == 0
+
+
+def main() -> NoReturn:
+    # Ranks are the parallelism; a pool of idle BLAS threads on each would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("mpigraph: %(message)s"))
+    log.addHandler(handler)
+    log.propagate = False
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupted)
+    try:
+        status = _run()
+    except MemoryError:
+        _abort(f"rank {launch()[2]} ran out of memory. Run on more nodes, or with fewer ranks a node")
+    except Exception:
+        _abort(f"rank {launch()[2]} failed, through a fault of the program:\n{traceback.format_exc()}")
+    sys.exit(status)
+
+
+def _run() -> int:
+    from mpigraph.cli.commands import mpigraph
+
+    quiet = contextlib.nullcontext() if launch()[2] == 0 else contextlib.redirect_stdout(io.StringIO())
+    try:
+        with quiet:
+            return mpigraph.main(prog_name="mpigraph", standalone_mode=False) or 0
+    except click.ClickException as error:
+        if is_speaker():
+            error.show()
+        return _leave_together(2)
+    except Error as error:
+        if is_speaker():
+            log.error("error: %s", error)
+        return _leave_together(next(status for kind, status in _STATUS.items() if isinstance(error, kind)))
+
+
+def _leave_together(status: int) -> int:
+    """A launcher may kill rank 0 before it has spoken if another rank fails first. Finalising MPI waits for all."""
+    if launch()[1] > 1:
+        with contextlib.suppress(Error):
+            import mpigraph.parallel.runtime  # noqa: F401
+    return status
+
+
+def _interrupted(number: int, _: Any) -> NoReturn:
+    _abort("interrupted" if is_speaker() else "", 128 + number)
+
+
+def _abort(message: str, status: int = 1) -> NoReturn:
+    """For a fault that the other ranks do not know of: they are waiting for us, so end them all."""
+    if message:
+        log.error("error: %s", message.rstrip())
+    if files := sys.modules.get("mpigraph.parallel.files"):
+        files.discard_drafts()
+    if runtime := sys.modules.get("mpigraph.parallel.runtime"):
+        runtime.abort(status)
+    os._exit(status)

@@ -1,0 +1,27 @@
+"""The errors that mpigraph raises. Each is raised on every rank of the graph's communicator."""
+
+from collections.abc import Sequence
+
+
+class Error(Exception):
+    """Base of mpigraph's errors; raised itself for a fault of the machine, such as a full disk."""
+
+
+class InputError(Error, ValueError):
+    """A file, an array or an option cannot be used. The message gives the cause and the remedy."""
+
+
+class CycleError(Error):
+    """A cycle leaves the problem without an answer. `cycle` names its vertices in order, each once."""
+
+    def __init__(self, message: str, cycle: Sequence[int | str] = ()) -> None:
+        super().__init__(message)
+        self.cycle = list(cycle)
+
+
+class NegativeCycleError(CycleError):
+    """A cycle of negative weight makes paths arbitrarily short."""
+
+
+class VerificationError(Error):
+    """A result lacks one of the properties that define it."""

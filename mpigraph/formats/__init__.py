@@ -1,0 +1,40 @@
+"""Reading and writing files: one module for each format, and detection."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Format:
+    module: str
+    title: str
+    suffixes: tuple[str, ...]
+
+    def load(self) -> Any:
+        """The module, with `read(source, options)` and perhaps `write(graph, draft, losses)`."""
+        return import_module(f"{__name__}.{self.module}")
+
+
+FORMATS = {
+    "edges": Format("edgelist", "edge list", (".edges", ".edgelist", ".el", ".e", ".txt", ".csv", ".tsv")),
+    "matrix": Format("textmatrix", "text matrix", ()),
+    "mtx": Format("matrixmarket", "Matrix Market", (".mtx", ".mm")),
+    "dimacs": Format("dimacs", "DIMACS", (".gr", ".col", ".clq", ".dimacs")),
+    "metis": Format("metis", "METIS", (".graph", ".metis")),
+    "tsplib": Format("tsplib", "TSPLIB", (".tsp", ".atsp")),
+    "parquet": Format("parquet", "Parquet", (".parquet", ".pq")),
+    "npy": Format("npy", "NumPy matrix", (".npy",)),
+    "npz": Format("npz", "SciPy sparse matrix", (".npz",)),
+    "graphml": Format("markup", "GraphML", (".graphml",)),
+    "gml": Format("markup", "GML", (".gml",)),
+    "pajek": Format("markup", "Pajek", (".net", ".paj", ".pajek")),
+}
+
+# What a result can be saved as.
+TABLE_SUFFIXES = (".csv", ".tsv", ".parquet")
+MATRIX_SUFFIXES = (".npy", ".csv", ".tsv")
+
+
+def format_of_suffix(suffix: str) -> str | None:
+    return next((name for name, known in FORMATS.items() if suffix.lower() in known.suffixes), None)

@@ -1,0 +1,79 @@
+"""NumPy's `.npy`: a square matrix in any order, byte order or real type. Each rank reads its own rows."""
+
+import io
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from tokenize import TokenError
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from mpigraph.arrays import Array
+from mpigraph.errors import InputError
+from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.source import Source
+from mpigraph.graph.assemble import graph_from_rows
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.inputs import require_square
+from mpigraph.graph.matrix import columns_of, require_matrix_memory, row_steps, transposed
+from mpigraph.graph.names import CountedNames
+from mpigraph.parallel.files import Draft
+from mpigraph.parallel.partition import Blocks
+
+
+def read(source: Source, options: ReadOptions) -> Graph:
+    team = source.team
+    with ExitStack() as cleanup:
+        with source.reading():
+            path = cleanup.enter_context(source.plain_file())
+            file = cleanup.enter_context(path.open("rb"))
+            shape, by_columns, dtype = read_header(file, source.name)
+            require_square(shape, dtype, source.name)
+            order, start = shape[0], file.tell()
+            if (missing := start + order * order * dtype.itemsize - path.stat().st_size) > 0:
+                raise InputError(
+                    f"{source.name} is {missing:,} bytes short of a {order} × {order} matrix. Save it again"
+                )
+        names = CountedNames(team, order)
+        blocks = names.blocks
+        require_matrix_memory(blocks, max(dtype.itemsize, 4) * (3 if by_columns else 1))
+        with source.reading():
+            rows = np.empty((blocks.count, order), dtype)
+            file.seek(start + blocks.start * order * dtype.itemsize)
+            for step in row_steps(rows):
+                file.readinto(rows[step].reshape(-1).view(np.uint8).data)
+    if not dtype.isnative:
+        rows = rows.byteswap(inplace=True).view(dtype.newbyteorder("="))
+    if by_columns:
+        rows = transposed(columns_of(blocks, rows if rows.itemsize <= 8 else rows.astype(np.float64)))
+    return graph_from_rows(names, rows, options.rules, origin=source.name)
+
+
+def read_header(file: IO[bytes], origin: str) -> tuple[tuple[int, ...], bool, Any]:
+    """The shape, whether it is stored by columns, and the type. Nothing is unpickled."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            version = npy_format.read_magic(file)
+            reader = npy_format.read_array_header_1_0 if version[0] == 1 else npy_format.read_array_header_2_0
+            return reader(file)
+    except (ValueError, SyntaxError, TypeError, TokenError, RecursionError, OverflowError) as error:
+        raise InputError(f"{origin} has no sound .npy header ({str(error)[:80]}). Save it again with np.save") from None
+
+
+def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable[[int, Array], None]:
+    """Start a matrix file. Returns a collective function that stores rows from an index within this rank's block."""
+    header, dtype = io.BytesIO(), np.dtype(dtype)
+    description = {"descr": npy_format.dtype_to_descr(dtype), "fortran_order": False, "shape": (blocks.total, width)}
+    npy_format.write_array_header_1_0(header, description)
+    with draft.together():
+        if draft.team.is_root:
+            draft.require_space(blocks.total * width * dtype.itemsize)
+            draft.write_at(0, header.getvalue())
+
+    def write(first: int, rows: Array) -> None:
+        with draft.together():
+            draft.write_at(header.tell() + (blocks.start + first) * width * dtype.itemsize, rows)
+
+    return write

@@ -1,0 +1,161 @@
+"""An input file: its compression and its encoding, undone in this one place."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import stat
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mpigraph.errors import InputError
+from mpigraph.parallel.memory import allowance
+from mpigraph.parallel.team import Team
+from mpigraph.report import format_bytes
+
+if TYPE_CHECKING:
+    from mpigraph.formats.text.head import Head
+
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+# A compressed file may expand to this much, plus a multiple of its size, and to no more than a multiple of memory.
+FREE_EXPANSION, MAX_RATIO, MAX_MEMORY_MULTIPLE = 1 << 30, 1000, 8
+
+_BLOCK = 1 << 20
+
+
+class Source:
+    """Rank 0 looks at the file, and every rank learns what it found."""
+
+    def __init__(self, team: Team, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+        self.team, self.path = team, Path(path).expanduser()
+        self.name = os.fspath(path)
+        names = [suffix.lower() for suffix in self.path.suffixes if suffix.lower() not in COMPRESSED_SUFFIXES]
+        self.suffix = names[-1] if names else ""
+        self.size, self.compression, self.magic = 0, "", b""
+        self._memory = allowance(team) * team.size
+        with self.reading():
+            if team.is_root:
+                self._inspect()
+        self.size, self.compression, self.magic = team.share((self.size, self.compression, self.magic))
+        marked = next((name for mark, name in _MARKS.items() if self.magic.startswith(mark)), None)
+        # None is UTF-8 unless some name proves otherwise, which is decided over the whole file.
+        self.encoding = marked or encoding or _unmarked_utf16(self.magic)
+        self.details: dict[str, Any] = {"compression": self.compression or None}
+
+    def _inspect(self) -> None:
+        status = self.path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device, which ranks cannot share"
+            raise InputError(f"{self.name} is {kind}. Give one file; it may be compressed")
+        with self.path.open("rb") as file:
+            start = file.read(10)
+        self.size = status.st_size
+        self.compression = next((name for mark, name in _COMPRESSIONS.items() if start.startswith(mark)), "")
+        if self.compression == "bzip2" and start[4:] not in (b"1AY&SY", b"\x17rE8P\x90"):  # BZh is also plain text
+            self.compression = ""
+        self.magic = next(self._raw_blocks(), b"")[:512]
+
+    @cached_property
+    def head(self) -> "Head":
+        """The opening lines of a text file. Collective."""
+        from mpigraph.formats.text.head import Head
+
+        self.details["encoding"] = self.encoding or "utf-8"
+        return Head(self)
+
+    @property
+    def is_seekable_text(self) -> bool:
+        """Whether its bytes on disk are the bytes to parse, so that each rank can read its own."""
+        return not self.compression and self.encoding in (None, "utf-8")
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Any rank's failure to read becomes one InputError on all."""
+        with self.team.together():
+            try:
+                yield
+            except FileNotFoundError:
+                where = "Check the path" if self.team.is_root else "Put it on a file system that all nodes share"
+                raise InputError(f"{self.name} does not exist. {where}") from None
+            except PermissionError:
+                raise InputError(f"{self.name} may not be read. Check its permissions") from None
+            except UnicodeError as error:
+                reason = getattr(error, "reason", error)
+                raise InputError(f"{self.name} is not {self.encoding} text ({reason}). Give --encoding") from None
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                cause = getattr(error, "strerror", None) or error
+                remedy = "It is cut short or damaged: fetch it again" if self.compression else "Check the path"
+                raise InputError(f"{self.name} cannot be read: {cause}. {remedy}") from None
+
+    def text_blocks(self) -> Iterator[bytes]:
+        """The whole content as UTF-8, for one rank to read."""
+        if self.encoding in (None, "utf-8"):
+            yield from self._raw_blocks()
+            return
+        decoder = codecs.getincrementaldecoder(str(self.encoding))()
+        for block in self._raw_blocks():
+            yield decoder.decode(block).encode()
+        yield decoder.decode(b"", final=True).encode()
+
+    @contextmanager
+    def plain_file(self) -> Iterator[Path]:
+        """For formats that need seeking: the file itself, or this rank's own decompressed copy."""
+        with ExitStack() as cleanup:
+            if not self.compression:
+                yield self.path
+                return
+            copy = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="mpigraph-"))
+            copy.writelines(self._raw_blocks())
+            copy.flush()
+            yield Path(copy.name)
+
+    def require_expansion(self, expanded: int) -> None:
+        limit = min(FREE_EXPANSION + MAX_RATIO * self.size, MAX_MEMORY_MULTIPLE * self._memory)
+        if expanded > limit:
+            raise InputError(
+                f"{self.name} expands past {format_bytes(limit)}, the limit for a file of its size in this much "
+                "memory. If it really is a graph, decompress it first, or run on more nodes"
+            )
+
+    def _raw_blocks(self) -> Iterator[bytes]:
+        expanded = 0
+        with self._open() as file:
+            while block := file.read(_BLOCK):
+                expanded += len(block)
+                if self.compression:
+                    self.require_expansion(expanded)
+                yield block
+
+    def _open(self) -> Any:
+        if self.compression == "zstd":
+            import pyarrow as pa
+
+            return pa.CompressedInputStream(self.path.open("rb"), "zstd")
+        openers: dict[str, Any] = {"": open, "gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+        return openers[self.compression](self.path, "rb")
+
+    def fault(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}")
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    """Mostly Latin text in UTF-16 has a zero in every second byte."""
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 64:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

@@ -1,0 +1,1 @@
+"""The graph, its layouts over the ranks, its vertex names, and the ways to make one from arrays."""

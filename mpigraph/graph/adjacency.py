@@ -1,0 +1,127 @@
+"""Adjacency lists in 1-D blocks, and the exchange of values between a vertex and its ghosts."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mpigraph.arrays import Array, index_type, starts_of
+from mpigraph.graph.edges import Edges
+from mpigraph.kernels.grouping import group_sizes
+from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.machine import prefetch
+from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.route import Route
+
+
+class Lists(NamedTuple):
+    """What a kernel needs of adjacency lists: row r lists neighbours[offsets[r]:offsets[r + 1]], in rising order."""
+
+    offsets: Array
+    neighbours: Array
+    first: int  # row r belongs to the vertex in slot first + r
+
+
+class Adjacency:
+    """The lists of this rank's block of vertices.
+
+    Neighbours are *slots*: the rank's own vertices and the foreign ones that it has edges to (its *ghosts*), numbered
+    in vertex order. So a kernel keeps one value a slot, in O((n + m)/P) memory, and slots compare as vertices do.
+    """
+
+    def __init__(self, blocks: Blocks, lists: Lists, weights: Array | None, vertex_of: Array) -> None:
+        self.blocks, self.team = blocks, blocks.team
+        self.lists, self.stored_weights = lists, weights
+        self.offsets, self.neighbours, self.first = lists
+        self.vertex_of = vertex_of  # each slot's position in vertex order
+        self.slots = len(vertex_of)
+        self.own = slice(self.first, self.first + blocks.count)
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.ones(len(self.neighbours), np.int32) if self.stored_weights is None else self.stored_weights
+
+    def degrees(self) -> Array:
+        return np.diff(self.offsets)
+
+    def rows(self) -> Array:
+        """Each arc's row."""
+        return np.repeat(np.arange(self.blocks.count, dtype=self.neighbours.dtype), self.degrees())
+
+    def edges(self) -> Edges:
+        sources = np.repeat(self.vertex_of[self.own], self.degrees())
+        return Edges(sources, self.vertex_of[self.neighbours], self.stored_weights)
+
+    def batches(self) -> Iterator[Edges]:
+        """The arcs by slot, a million or so at a time, for array code that would otherwise need much memory."""
+        cuts = np.searchsorted(self.offsets, np.arange(0, len(self.neighbours), 1 << 20), "right") - 1
+        for start, stop in pairwise([*np.unique(cuts).tolist(), self.blocks.count]):
+            arcs = slice(self.offsets[start], self.offsets[stop])
+            sources = np.repeat(np.arange(start, stop) + self.first, np.diff(self.offsets[start : stop + 1]))
+            weights = np.ones(len(sources), np.int32) if self.stored_weights is None else self.stored_weights[arcs]
+            yield Edges(sources, self.neighbours[arcs], weights)
+
+    def subset(self, kept: Array) -> "Adjacency":
+        """Only the arcs marked in `kept`, without weights, in the same slots."""
+        lists = Lists(starts_of(kept)[self.offsets], self.neighbours[kept], self.first)
+        return Adjacency(self.blocks, lists, None, self.vertex_of)
+
+    def own_slots(self, vertices: Array) -> Array:
+        """The slots of those of `vertices` that this rank owns."""
+        return vertices[self.blocks.holds(vertices)] + (self.first - self.blocks.start)
+
+    def push(self, ghosts: Array, *columns: Array) -> list[Array]:
+        """Send rows to the owners of these slots. Returns the rows that arrive here, led by their slots."""
+        rows, *arrived = self.blocks.deliver(self.vertex_of[ghosts], *columns)
+        return [rows + self.first, *arrived]
+
+    def spread(self, local: Array) -> Array:
+        """From a value for each own vertex, a value for each slot."""
+        route, wanted = self.halo
+        ghosts = route.reply(local[wanted])
+        return np.concatenate([ghosts[: self.first], local, ghosts[self.first :]])
+
+    def ghost_values(self, values: Array) -> Array:
+        return np.concatenate([values[: self.first], values[self.own.stop :]])
+
+    @cached_property
+    def halo(self) -> tuple[Route, Array]:
+        """The route from all ghosts to their owners, and the rows at which other ranks' ghosts arrive."""
+        ghosts = self.ghost_values(self.vertex_of)
+        route = self.blocks.route_sorted(ghosts)
+        return route, route.send(ghosts) - ghosts.dtype.type(self.blocks.start)
+
+    @cached_property
+    def by_slot(self) -> tuple[Lists, Array]:
+        """The same arcs from their other end: for each slot, the rows that list it, and the weights."""
+        with self.team.meter.phase("load"):
+            offsets = starts_of(group_sizes(self.neighbours, self.slots))
+            rows, weights = transpose(self.offsets, self.neighbours, self.weights, offsets)
+        assert weights is not None
+        return Lists(offsets, rows, 0), weights
+
+
+def transpose(offsets: Array, columns: Array, weights: Array | None, new_offsets: Array) -> tuple[Array, Array | None]:
+    """Turn lists by row into lists by column, which come out sorted."""
+    rows = np.empty(len(columns), index_type(len(offsets)))
+    moved = None if weights is None else np.empty_like(weights)
+    _transpose(offsets, columns, weights, new_offsets.copy(), rows, moved)
+    return rows, moved
+
+
+@kernel
+def _transpose(offsets: Array, columns: Array, weights: Array, cursor: Array, rows: Array, moved: Array) -> None:
+    last = len(columns) - 1
+    for row in range(len(offsets) - 1):
+        for arc in range(offsets[row], offsets[row + 1]):
+            prefetch(cursor, columns[min(arc + 32, last)])
+            soon = cursor[columns[min(arc + 16, last)]]
+            prefetch(rows, soon)
+            at = cursor[columns[arc]]
+            cursor[columns[arc]] = at + 1
+            rows[at] = row
+            if weights is not None:
+                prefetch(moved, soon)
+                moved[at] = weights[arc]

@@ -1,0 +1,48 @@
+"""The arrays that results are made of."""
+
+from typing import Any
+
+import numpy as np
+
+from mpigraph.arrays import Array
+from mpigraph.parallel.partition import Blocks
+
+
+class DistributedArray:
+    """An array cut along its first axis into one block for each rank, in rank order.
+
+    `local` is this rank's block, a NumPy array; it holds rows `start` to `stop` of the whole.
+
+    >>> import mpigraph as mg
+    >>> mg.bfs(mg.read("grid:side=2")).distance.allgather().tolist()
+    [0, 1, 1, 2]
+    """
+
+    def __init__(self, blocks: Blocks, local: Array) -> None:
+        self._blocks = blocks
+        self.local = local
+        self.start, self.stop = blocks.start, blocks.stop
+        self.shape = (blocks.total, *local.shape[1:])
+        self.dtype = local.dtype
+
+    def gather(self) -> Array | None:
+        """The whole array on rank 0, and None elsewhere."""
+        if self.dtype == object:
+            whole = self.allgather()
+            return whole if self._blocks.team.is_root else None
+        return self._blocks.team.gather(self.local)
+
+    def allgather(self) -> Array:
+        """The whole array on every rank."""
+        if self.dtype == object:
+            return np.concatenate(self._blocks.team.collect(self.local))
+        return self._blocks.team.concatenate(self.local, np.diff(self._blocks.bounds))
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __array__(self, *_: Any, **__: Any) -> Array:
+        raise TypeError("a DistributedArray is spread over the ranks: use its .local, .gather() or .allgather()")
+
+    def __repr__(self) -> str:
+        return f"DistributedArray(shape={self.shape}, dtype={self.dtype}, local rows {self.start}:{self.stop})"

@@ -1,0 +1,96 @@
+"""Edges as plain columns, wherever they happen to be, and the rules for their weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpigraph.arrays import INT64_MAX, Array, infinity
+from mpigraph.errors import InputError
+from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.team import Team
+
+
+@dataclass
+class Edges:
+    """This rank's share of some edges, by position in vertex order."""
+
+    sources: Array
+    targets: Array
+    weights: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def select(self, chosen: Array) -> "Edges":
+        return Edges(self.sources[chosen], self.targets[chosen], None if self.weights is None else self.weights[chosen])
+
+    def reversed(self) -> "Edges":
+        return Edges(self.targets, self.sources, self.weights)
+
+    def mirror(self) -> None:
+        """Add each edge's reverse."""
+        self.sources = np.concatenate([self.sources, self.targets])
+        self.targets = np.concatenate([self.targets, self.sources[: len(self.targets)]])
+        if self.weights is not None:
+            self.weights = np.tile(self.weights, 2)
+
+
+def joined(parts: list[Array], dtype: type | np.dtype) -> Array:  # type: ignore[type-arg]
+    """Concatenate and empty the list, letting go of each part as soon as it is copied."""
+    if len(parts) == 1:
+        return np.require(parts.pop(), dtype, ["C", "W"])
+    whole = np.empty((sum(map(len, parts)), *(parts[0].shape[1:] if parts else ())), dtype)
+    stop = len(whole)
+    while parts:
+        part = parts.pop()
+        whole[stop - len(part) : stop] = part
+        stop -= len(part)
+    return whole
+
+
+def weight_type(team: Team, parts: Sequence[Array], *, markers: bool = False) -> type:
+    """The type that holds all ranks' weights: int32, int64 or float64, whose `infinity` is no weight.
+
+    With `markers`, the largest int64 stands for "no edge", as it does in a matrix.
+    """
+    filled = [part for part in parts if part.size]
+    if team.any(any(part.dtype.kind == "f" for part in filled)):
+        return np.float64
+    largest = 0
+    for part in filled:
+        real = part != INT64_MAX if markers else True
+        largest = max(largest, int(part.max(where=real, initial=0)), -int(part.min()))
+    if team.any(largest >= INT64_MAX):
+        raise InputError(f"an integer weight is beyond ±{INT64_MAX - 1:,}. Scale the weights down, or write floats")
+    return np.int64 if team.any(largest >= infinity(np.int32)) else np.int32
+
+
+@dataclass(frozen=True)
+class WeightRange:
+    """Of all edges but self loops. Both ends are 0 where there are none."""
+
+    lightest: int | float
+    heaviest: int | float
+    whole: bool  # every weight is a whole number, whatever its type
+
+    @staticmethod
+    def of(team: Team, weights: Array) -> "WeightRange":
+        ends = np.full(2, infinity(weights.dtype))
+        whole = _scan_weights(weights.reshape(-1), ends)
+        lightest, negated_heaviest = team.allreduce(ends, "min").tolist()
+        if lightest == infinity(weights.dtype):
+            lightest = negated_heaviest = 0
+        return WeightRange(lightest, 0 - negated_heaviest, not team.any(not whole))
+
+
+@kernel
+def _scan_weights(weights: Array, ends: Array) -> bool:
+    none = lightest = negated_heaviest = ends[0]
+    whole = True
+    for weight in weights:
+        if weight != none:
+            lightest, negated_heaviest = min(lightest, weight), min(negated_heaviest, -weight)
+            whole &= weight == np.floor(weight)
+    ends[0], ends[1] = lightest, negated_heaviest
+    return whole

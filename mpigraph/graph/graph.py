@@ -1,0 +1,168 @@
+"""The Graph: what is known of it, and its layouts, each built when a method first asks for it."""
+
+import functools
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+
+from mpigraph.arrays import Array, index_type, infinity, starts_of
+from mpigraph.graph.adjacency import Adjacency, Lists
+from mpigraph.graph.build import build_adjacency
+from mpigraph.graph.distributed import DistributedArray
+from mpigraph.graph.edges import Edges, WeightRange
+from mpigraph.graph.matrix import adjacency_of, columns_of, require_matrix_memory, row_steps, transposed
+from mpigraph.graph.names import Names
+from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.partition import Blocks
+
+Layout = TypeVar("Layout")
+Arguments = ParamSpec("Arguments")
+
+
+def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
+    """Build once for each graph, and charge the time to loading. A layout holds no part of any answer."""
+
+    @functools.wraps(build)
+    def cached(graph: "Graph") -> Layout:
+        if build not in graph.layouts:
+            with graph.team.meter.phase("load"):
+                graph.layouts[build] = build(graph)
+        return graph.layouts[build]
+
+    return cached
+
+
+def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
+    """Have the graph remember how long it took to make."""
+
+    @functools.wraps(load)
+    def timed(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Graph":
+        began = time.perf_counter()
+        graph = load(*args, **kwargs)
+        graph.load_seconds = time.perf_counter() - began
+        return graph
+
+    return timed
+
+
+class Replica(NamedTuple):
+    """The whole graph on one rank."""
+
+    lists: Lists
+    weights: Array
+
+
+class Graph:
+    """A graph spread over the ranks of a communicator. Make one with `read` or a `from_*` function.
+
+    Its public attributes are `vertex_count`, `edge_count` (distinct edges, without self loops), `directed`,
+    `weighted` and `vertices`, and its public methods are the `to_*` conversions.
+
+    >>> import mpigraph as mg
+    >>> mg.read("grid:side=3")
+    Graph(9 vertices, 12 edges, undirected, weighted)
+    """
+
+    def __init__(
+        self, names: Names, stored: Adjacency | Array, loops: Edges, *, directed: bool, weighted: bool
+    ) -> None:
+        self.team, self.names = names.blocks.team, names
+        self.directed, self.weighted = directed, weighted
+        self.loops = loops  # of this rank's vertices, in order; no layout holds them
+        self.layouts: dict[Any, Any] = {}
+        self.load_seconds = 0.0  # on this rank, layouts included
+        self.origin: dict[str, Any] = {}  # what a reader detected
+        self.vertex_count = len(names)
+        self._stored = stored
+        if isinstance(stored, Adjacency):
+            self.blocks, self.matrix = stored.blocks, None
+            arcs, weights = len(stored.neighbours), stored.stored_weights
+        else:
+            self.blocks, self.matrix = Blocks.even(self.team, len(names)), stored
+            arcs = sum(np.count_nonzero(stored[step] != infinity(stored.dtype)) for step in row_steps(stored))
+            weights = stored
+        self.arc_count, self.loop_count = self.team.sums(arcs, len(loops))
+        self.edge_count = self.arc_count if directed else self.arc_count // 2
+        self.weight_type = np.dtype(np.int32) if weights is None else weights.dtype
+        self.weight_range = WeightRange(1, 1, True) if weights is None else WeightRange.of(self.team, weights)
+        negative_loop = self.loop_count > 0 and self.team.any(loops.weights is not None and (loops.weights < 0).any())
+        self.has_negative_weights = self.weight_range.lightest < 0 or negative_loop
+
+    def __repr__(self) -> str:
+        kind = f"{'' if self.directed else 'un'}directed, {'' if self.weighted else 'un'}weighted"
+        return f"Graph({self.vertex_count:,} vertices, {self.edge_count:,} edges, {kind})"
+
+    @property
+    def vertices(self) -> DistributedArray:
+        """The names in vertex order, in the same blocks as a result's arrays. Collective."""
+        names = self.names.take(self.blocks.mine())
+        return self.per_vertex(names if isinstance(names, np.ndarray) else names.to_numpy(zero_copy_only=False))
+
+    def per_vertex(self, local: Array) -> DistributedArray:
+        return DistributedArray(self.blocks, local)
+
+    @layout
+    def outgoing(self) -> Adjacency:
+        """Each vertex's list of the vertices that it has an edge to."""
+        if isinstance(self._stored, Adjacency):
+            return self._stored
+        return adjacency_of(self.blocks, self._stored, weighted=self.weighted)
+
+    @layout
+    def incoming(self) -> Adjacency:
+        """Each vertex's list of the vertices that have an edge to it."""
+        return build_adjacency(self.blocks, self.outgoing().edges().reversed()) if self.directed else self.outgoing()
+
+    @layout
+    def either_way(self) -> Adjacency:
+        """Each vertex's neighbours, direction ignored. Of two opposite edges, the lighter stays."""
+        if not self.directed:
+            return self.outgoing()
+        arcs = self.outgoing().edges()
+        arcs.mirror()
+        return build_adjacency(self.blocks, arcs)
+
+    @layout
+    def columns(self) -> Array:
+        """For a graph given as a matrix: the columns of this rank's vertices."""
+        assert self.matrix is not None
+        require_matrix_memory(self.blocks, 2 * self.matrix.itemsize)
+        return columns_of(self.blocks, self.matrix)
+
+    @layout
+    def columns_either_way(self) -> Array:
+        if not self.directed:
+            return self.columns()
+        assert self.matrix is not None
+        require_matrix_memory(self.blocks, 3 * self.matrix.itemsize)
+        mirrored = transposed(self.matrix)
+        return np.minimum(mirrored, columns_of(self.blocks, self.matrix), out=mirrored)
+
+    @property
+    def replica_bytes(self) -> int:
+        return self.arc_count * (4 + self.weight_type.itemsize) + 8 * self.vertex_count
+
+    @layout
+    def replica(self) -> Replica:
+        """All outgoing lists on every rank."""
+        what = "a copy of the whole graph on every rank"
+        require_memory(
+            self.team, 2 * self.replica_bytes * self.team.size, what, "use fewer ranks a node", spreads=False
+        )
+        lists = self.outgoing()
+        offsets = starts_of(self.team.concatenate(lists.degrees()))
+        neighbours = self.team.concatenate(lists.vertex_of[lists.neighbours].astype(index_type(self.vertex_count)))
+        return Replica(Lists(offsets, neighbours, 0), self.team.concatenate(lists.weights))
+
+    def all_edges(self) -> Edges:
+        """This rank's edges and self loops, sorted; an undirected edge once, from its first vertex."""
+        edges = self.outgoing().edges()
+        if not self.directed:
+            edges = edges.select(edges.sources < edges.targets)
+        if len(self.loops):
+            parts = zip(vars(edges).values(), vars(self.loops).values(), strict=True)
+            edges = Edges(*(None if a is None else np.concatenate([a, b]) for a, b in parts))  # type: ignore[arg-type]
+            edges = edges.select(np.lexsort((edges.targets, edges.sources)))
+        return edges

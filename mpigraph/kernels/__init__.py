@@ -1,0 +1,1 @@
+"""Compiled loops that several methods share. Arrays in, arrays out; no MPI."""

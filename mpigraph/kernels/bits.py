@@ -1,0 +1,59 @@
+"""Sets of integers as bitmaps, and numbering a set's members in order."""
+
+import numpy as np
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import count_ones, lowest_one
+
+
+def bitmap(size: int) -> Array:
+    return np.zeros(size // 64 + 1, np.uint64)
+
+
+@inline
+def add_bit(words: Array, member: int) -> None:
+    at = np.uint64(member)
+    words[at >> np.uint64(6)] |= np.uint64(1) << (at & np.uint64(63))
+
+
+@inline
+def has_bit(words: Array, member: int) -> bool:
+    at = np.uint64(member)
+    return (words[at >> np.uint64(6)] >> (at & np.uint64(63))) & np.uint64(1) != 0
+
+
+@kernel
+def add_bits(words: Array, members: Array, base: int) -> None:
+    for member in members:
+        add_bit(words, member - base)
+
+
+def members_of(words: Array) -> Array:
+    members = np.empty(int(np.bitwise_count(words).sum()), np.int64)
+    _list_members(words, members)
+    return members
+
+
+def number_members(words: Array, members: Array, base: int, numbers: Array) -> None:
+    """Set numbers[i] to how many members of the set lie below members[i] - base. The two arrays may be one."""
+    _number_members(words, starts_of(np.bitwise_count(words)), members, base, numbers)
+
+
+@kernel
+def _list_members(words: Array, members: Array) -> None:
+    count = 0
+    for index in range(len(words)):
+        word = words[index]
+        while word:
+            members[count] = index * 64 + lowest_one(word)
+            count += 1
+            word &= word - np.uint64(1)
+
+
+@kernel
+def _number_members(words: Array, before: Array, members: Array, base: int, numbers: Array) -> None:
+    for i in range(len(members)):
+        at = np.uint64(members[i] - base)
+        below = (np.uint64(1) << (at & np.uint64(63))) - np.uint64(1)
+        numbers[i] = before[at >> np.uint64(6)] + count_ones(words[at >> np.uint64(6)] & below)

@@ -1,0 +1,33 @@
+"""Random numbers as a hash of a seed and a position, so that every rank draws the same one for the same thing."""
+
+import numpy as np
+
+from mpigraph.arrays import Array
+from mpigraph.kernels.jit import inline, kernel
+
+
+@inline
+def mix(value: int) -> np.uint64:
+    """The SplitMix64 finaliser: a bijection on 64-bit words."""
+    word = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def draw(seed: int, position: int) -> np.uint64:
+    return mix(mix(seed) ^ np.uint64(position))  # type: ignore[arg-type]
+
+
+def hashes(seed: int, positions: Array) -> Array:
+    """A word for each position; distinct positions get distinct words."""
+    words = np.empty(len(positions), np.uint64)
+    _draw_all(seed % 2**63, np.ascontiguousarray(positions, np.int64), words)
+    return words
+
+
+@kernel
+def _draw_all(seed: int, positions: Array, words: Array) -> None:
+    for i in range(len(positions)):
+        words[i] = draw(seed, positions[i])

@@ -1,0 +1,61 @@
+"""Single machine instructions that Python has no words for. Only kernels can call them."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from mpigraph.kernels.cache import cpu_features
+
+
+def vector_bits() -> int:
+    """The width of the vector registers that kernels are compiled for."""
+    features = cpu_features()[2].split(",")
+    return 512 if "+avx512bw" in features else 256 if "+avx2" in features else 128
+
+
+@intrinsic
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(array)(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
+        word = ir.IntType(32)
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])
+
+    return types.void(array, types.int64), emit
+
+
+@intrinsic
+def _count_ones(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def _lowest_one(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(0))
+
+
+@intrinsic
+def _plus(typing: Any, first: Any, second: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.fadd(*args) if isinstance(first, types.Float) else builder.add(*args)
+
+    return first(first, first), emit
+
+
+@intrinsic
+def _like(typing: Any, array: Any, value: Any) -> Any:
+    return array.dtype(array, value), lambda context, builder, _, args: context.cast(
+        builder, args[1], value, array.dtype
+    )
+
+
+prefetch: Any = _prefetch  # prefetch(array, i): start loading array[i]; harmless past the end
+count_ones: Any = _count_ones  # count_ones(word): how many bits are set
+lowest_one: Any = _lowest_one  # lowest_one(word): the position of the lowest set bit
+plus: Any = _plus  # plus(a, b): the sum in a's type, where Numba would widen it and spoil vectorising
+like: Any = _like  # like(array, x): x in the array's type

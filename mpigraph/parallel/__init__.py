@@ -1,0 +1,1 @@
+"""Ranks, messages, partitions and shared files. The only package that imports mpi4py."""

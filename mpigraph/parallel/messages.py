@@ -1,0 +1,148 @@
+"""The few MPI calls that all communication is built from: counted, and cut into pieces that any MPI can send."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.parallel.meter import Meter
+from mpigraph.parallel.runtime import MPI
+
+# Open MPI refuses a count or displacement of 2**31 or more. Tests lower this.
+PIECE_BYTES = 1 << 30
+
+_OPERATIONS = {"sum": MPI.SUM, "min": MPI.MIN, "max": MPI.MAX, "or": MPI.BOR}
+
+
+def _flat(array: Array) -> Array:
+    if not array.flags.c_contiguous:
+        raise ValueError("a message buffer must be contiguous")  # reshape would copy, and the data would be lost
+    return array.reshape(-1)
+
+
+def _raw(array: Array) -> Array:
+    return _flat(array).view(np.uint8)
+
+
+def _pieces(flat: Array) -> list[Array]:
+    step = max(PIECE_BYTES // flat.itemsize, 1)
+    return [flat[start : start + step] for start in range(0, len(flat), step)]
+
+
+class Pending:
+    """Messages on their way."""
+
+    def __init__(self, channel: "Channel", requests: list[MPI.Request]) -> None:
+        self._channel, self._requests = channel, requests
+
+    def arrived(self) -> bool:
+        """Whether all are done. MPI moves data only during its own calls, so ask often."""
+        return MPI.Request.Testall(self._requests)
+
+    def wait(self, meanwhile: Iterator[object] | None = None) -> None:
+        """Block until all are done, taking steps of other work for as long as there are any."""
+        if meanwhile is not None and not self.arrived():
+            for _ in meanwhile:
+                if self.arrived():
+                    break
+        if self._channel.crowded:
+            # MPI waits by spinning, which starves the very rank that it waits for.
+            while not self.arrived():
+                os.sched_yield()
+        else:
+            MPI.Request.Waitall(self._requests)
+
+
+class Channel:
+    """A communicator of mpigraph's own. Every method but the transfers is collective."""
+
+    def __init__(self, comm: MPI.Intracomm, meter: Meter, crowded: bool, ranks: Sequence[int]) -> None:
+        self.comm, self.meter = comm, meter
+        self.rank, self.size = comm.rank, comm.size
+        self.crowded = crowded  # more ranks than cores
+        self.ranks = ranks  # of the members, in the user's communicator
+
+    def _count(self, received: int, peers: Sequence[int] = ()) -> None:
+        if self.size > 1:
+            usage = self.meter.current
+            usage.rounds += 1
+            usage.bytes += received
+            usage.peers.update(peers)
+
+    def barrier(self) -> None:
+        self._count(0)
+        Pending(self, [self.comm.Ibarrier()]).wait()
+
+    def allreduce(self, values: Array, operation: str) -> Array:
+        """Combine the ranks' arrays in place, by "sum", "min", "max" or bitwise "or"."""
+        if self.size > 1:
+            self._count(values.nbytes)
+            how = _OPERATIONS[operation]
+            Pending(self, [self.comm.Iallreduce(MPI.IN_PLACE, piece, how) for piece in _pieces(_flat(values))]).wait()
+        return values
+
+    def start_broadcast(self, values: Array, root: int) -> Pending:
+        self._count(0 if self.rank == root else values.nbytes)
+        return Pending(self, [self.comm.Ibcast(piece, root) for piece in _pieces(_raw(values))])
+
+    def broadcast(self, values: Array, root: int = 0) -> Array:
+        self.start_broadcast(values, root).wait()
+        return values
+
+    def allgather(self, mine: Array, everyones: Array | None = None) -> Array:
+        """One row for each rank, from a few words on each. The cheapest call: some methods make it once a vertex."""
+        if everyones is None:
+            everyones = np.empty((self.size, *mine.shape), mine.dtype)
+        self._count(everyones.nbytes - mine.nbytes)
+        if self.crowded:
+            Pending(self, [self.comm.Iallgather(mine, everyones)]).wait()
+        else:
+            self.comm.Allgather(mine, everyones)
+        return everyones
+
+    def concatenate(self, mine: Array, counts: Array | None = None) -> Array:
+        """The ranks' arrays end to end, on every rank."""
+        if counts is None:
+            counts = self.allgather(np.array([len(mine)]))[:, 0]
+        starts = starts_of(counts)
+        whole = np.empty((starts[-1], *mine.shape[1:]), mine.dtype)
+        whole[starts[self.rank] : starts[self.rank + 1]] = mine
+        if whole.nbytes > PIECE_BYTES:
+            for rank in range(self.size):
+                self.broadcast(whole[starts[rank] : starts[rank + 1]], rank)
+        elif whole.nbytes:
+            self._count(whole.nbytes - mine.nbytes, [rank for rank in self.ranks if rank != self.ranks[self.rank]])
+            width = whole.nbytes // len(whole)
+            layout = [_raw(whole), (counts * width).tolist(), (starts[:-1] * width).tolist(), MPI.BYTE]
+            Pending(self, [self.comm.Iallgatherv(MPI.IN_PLACE, layout)]).wait()
+        return whole
+
+    def alltoall(self, outgoing: Array) -> Array:
+        """Row i goes to rank i. For a few words a rank."""
+        incoming = np.empty_like(outgoing)
+        self._count(incoming.nbytes - incoming[0].nbytes)
+        Pending(self, [self.comm.Ialltoall(outgoing, incoming)]).wait()
+        return incoming
+
+    def start_transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> Pending:
+        """Point-to-point messages, by rank. Both sides know each size; an empty array is no message."""
+        requests: list[MPI.Request] = []
+        peers, received = [], 0
+        for rank, array in receives.items():
+            if rank == self.rank:
+                array[...] = sends[rank]
+            elif array.size:
+                requests += [self.comm.Irecv(piece, rank) for piece in _pieces(_raw(array))]
+                received += array.nbytes
+                peers.append(self.ranks[rank])
+        for rank, array in sends.items():
+            if rank != self.rank and array.size:
+                requests += [self.comm.Isend(piece, rank) for piece in _pieces(_raw(array))]
+                peers.append(self.ranks[rank])
+        if requests:
+            self._count(received, peers)
+        return Pending(self, requests)
+
+    def transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> None:
+        self.start_transfer(sends, receives).wait()

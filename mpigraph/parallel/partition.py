@@ -1,0 +1,101 @@
+"""Who owns what: 1-D blocks, process grids, and tiles dealt out cyclically over a grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.kernels.grouping import intervals_of
+from mpigraph.parallel.route import Route
+from mpigraph.parallel.team import Team
+
+
+class Blocks:
+    """range(total) cut into one run for each rank, in rank order. A run may be empty."""
+
+    def __init__(self, team: Team, bounds: Array) -> None:
+        self.team, self.bounds = team, bounds
+        self.total = int(bounds[-1])
+        self.start, self.stop = int(bounds[team.rank]), int(bounds[team.rank + 1])
+        self.count = self.stop - self.start
+
+    @staticmethod
+    def even(team: Team, total: int) -> "Blocks":
+        return Blocks(team, np.array([total * rank // team.size for rank in range(team.size + 1)], np.int64))
+
+    @staticmethod
+    def of_counts(team: Team, count: int) -> "Blocks":
+        return Blocks(team, starts_of(team.counts(count)))
+
+    def mine(self) -> Array:
+        return np.arange(self.start, self.stop)
+
+    def holds(self, positions: Array) -> Array:
+        return (positions >= self.start) & (positions < self.stop)
+
+    def owners(self, positions: Array) -> Array:
+        return intervals_of(positions, self.bounds[:-1])
+
+    def route(self, positions: Array) -> Route:
+        if self.team.size == 1:
+            return Route(self.team, np.array([len(positions)]))
+        return Route.to(self.team, self.owners(positions))
+
+    def route_sorted(self, positions: Array) -> Route:
+        return Route(self.team, np.diff(np.searchsorted(positions, self.bounds)))
+
+    def deliver(self, positions: Array, *columns: Array) -> list[Array]:
+        """Send rows to the owners of their positions. Returns the rows that arrive, led by their local index."""
+        route = self.route(positions)
+        return [np.subtract(route.send(positions), self.start, dtype=np.int64), *map(route.send, columns)]
+
+    def fetch(self, local: Array, positions: Array) -> Array:
+        """The values at any positions of the distributed array whose block here is `local`."""
+        route = self.route(positions)
+        return route.reply(local[route.send(positions) - self.start])
+
+    def route_to(self, other: "Blocks") -> Route:
+        """Moves an array from these blocks to another cut of the same range."""
+        return Route(self.team, np.diff(np.clip(other.bounds, self.start, self.stop)))
+
+
+def grid_shape(ranks: int) -> tuple[int, int]:
+    """The squarest r × c = ranks, with r >= c."""
+    columns = max(divisor for divisor in range(1, math.isqrt(ranks) + 1) if ranks % divisor == 0)
+    return ranks // columns, columns
+
+
+class Grid:
+    """The ranks as an r × c grid, numbered along the rows."""
+
+    def __init__(self, team: Team, shape: tuple[int, int] | None = None) -> None:
+        self.team = team
+        self.height, self.width = shape or grid_shape(team.size)
+        self.i, self.j = divmod(team.rank, self.width)
+        self.row, self.column = team.split(self.width), team.split(self.width, across=True)
+
+
+@dataclass(frozen=True)
+class Cyclic:
+    """range(total) cut into tiles of `side`, dealt out in turn to `parts` owners. The last tile is padded."""
+
+    total: int
+    side: int
+    parts: int
+
+    @property
+    def tiles(self) -> int:
+        return -(-self.total // self.side)
+
+    def tiles_of(self, part: int) -> Array:
+        return np.arange(part, self.tiles, self.parts)
+
+    def place(self, tile: int) -> tuple[int, int]:
+        """A tile's owner, and its index there."""
+        return tile % self.parts, tile // self.parts
+
+    def locate(self, positions: Array) -> tuple[Array, Array]:
+        """Each position's owner, and its index among that owner's positions."""
+        tile, within = np.divmod(positions, self.side)
+        return tile % self.parts, tile // self.parts * self.side + within

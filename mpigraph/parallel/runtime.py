@@ -1,0 +1,27 @@
+"""Starting MPI, and ending a job that cannot end in an orderly way."""
+
+import os
+import sys
+import time
+from typing import NoReturn
+
+from mpigraph.errors import Error
+
+try:
+    from mpi4py import MPI
+except (ImportError, RuntimeError) as cause:  # RuntimeError is how mpi4py says that it found no library
+    raise Error(
+        "no MPI library could be loaded. Load your site's MPI module, or run: pip install 'mpigraph[mpich]'"
+    ) from cause
+
+__all__ = ["MPI", "abort"]
+
+
+def abort(status: int) -> NoReturn:
+    """End all ranks. For the command line only: the library never calls it."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if MPI.COMM_WORLD.size > 1:
+        time.sleep(0.2)  # lets the launcher forward our last words
+        MPI.COMM_WORLD.Abort(status)
+    os._exit(status)  # MPICH's Abort returns

@@ -1,0 +1,193 @@
+"""A team of ranks: the collectives that algorithms use, and errors that reach every rank."""
+
+import functools
+import hashlib
+import os
+import pickle
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.errors import Error, InputError
+from mpigraph.parallel.launcher import launch
+from mpigraph.parallel.messages import Channel
+from mpigraph.parallel.meter import Meter
+from mpigraph.parallel.runtime import MPI
+from mpigraph.report import Progress, log
+
+Value = TypeVar("Value")
+
+# A communicator carries its team, so that it is duplicated once, and the team ends when it is freed.
+_TEAM = MPI.Comm.Create_keyval(delete_fn=lambda comm, key, team: team.free())
+
+
+class Team(Channel):
+    def __init__(self, comm: MPI.Intracomm, meter: Meter, crowded: bool, ranks: list[int], on_node: int) -> None:
+        super().__init__(comm, meter, crowded, ranks)
+        self.on_node = on_node  # ranks that share this node's memory
+        self.is_root = self.rank == 0
+        self._subteams: dict[tuple[int, bool], Team] = {}
+
+    @staticmethod
+    def of(comm: Any = None) -> "Team":
+        """The team on a private duplicate of `comm`, so that our messages never meet the user's."""
+        if comm is None:
+            comm = MPI.COMM_WORLD
+            _require_one_world()
+        if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
+            raise InputError(f"comm must be an mpi4py intracommunicator that this rank belongs to, not {comm!r}")
+        team = comm.Get_attr(_TEAM)
+        if not isinstance(team, Team):
+            own = comm.Dup()
+            node = own.Split_type(MPI.COMM_TYPE_SHARED)
+            cores = set().union(*node.allgather(_usable_cores()))
+            crowded = own.allreduce(node.size > len(cores), MPI.LOR)
+            team = Team(own, Meter(), crowded, list(range(own.size)), node.size)
+            node.Free()
+            comm.Set_attr(_TEAM, team)
+        return team
+
+    def split(self, width: int, *, across: bool = False) -> "Team":
+        """With the ranks written in rows of `width`: this rank's row, or with `across` its column."""
+        if (width, across) not in self._subteams:
+            groups = [rank % width if across else rank // width for rank in range(self.size)]
+            members = [self.ranks[rank] for rank, group in enumerate(groups) if group == groups[self.rank]]
+            comm = MPI.Intracomm(self.comm.Split(groups[self.rank], self.rank))
+            self._subteams[width, across] = Team(comm, self.meter, self.crowded, members, self.on_node)
+        return self._subteams[width, across]
+
+    def free(self) -> None:
+        for subteam in self._subteams.values():
+            subteam.free()
+        if not MPI.Is_finalized():
+            self.comm.Free()
+
+    def sum(self, count: Any) -> int:
+        return int(self.allreduce(np.array([count], np.int64), "sum")[0])
+
+    def sums(self, *counts: Any) -> list[int]:
+        return self.allreduce(np.array(counts, np.int64), "sum").tolist()
+
+    def min(self, value: Any) -> Any:
+        """The least of the ranks' values, which must have one type."""
+        return self.allreduce(np.array([value]), "min")[0].item()
+
+    def max(self, value: Any) -> Any:
+        return self.allreduce(np.array([value]), "max")[0].item()
+
+    def any(self, condition: Any) -> bool:
+        return self.sum(bool(condition)) > 0
+
+    def counts(self, count: int) -> Array:
+        return self.allgather(np.array([count], np.int64))[:, 0]
+
+    def share(self, value: Value, root: int = 0) -> Value:
+        """The root's small Python object, on every rank."""
+        if self.size == 1:
+            return value
+        data = _pickled(value if self.rank == root else None)
+        length = self.broadcast(np.array([len(data)]), root)[0]
+        data = self.broadcast(data if self.rank == root else np.empty(length, np.uint8), root)
+        return value if self.rank == root else pickle.loads(data.data)
+
+    def collect(self, value: Value) -> list[Value]:
+        """Every rank's small Python object, on every rank."""
+        if self.size == 1:
+            return [value]
+        data = _pickled(value)
+        counts = self.counts(len(data))
+        whole = self.concatenate(data, counts)
+        return [pickle.loads(part.data) for part in np.split(whole, starts_of(counts)[1:-1])]
+
+    def gather(self, mine: Array) -> Array | None:
+        """The ranks' arrays end to end on rank 0; None elsewhere."""
+        starts = starts_of(self.counts(len(mine)))
+        if not self.is_root:
+            self.transfer({0: np.ascontiguousarray(mine)}, {})
+            return None
+        whole = np.empty((starts[-1], *mine.shape[1:]), mine.dtype)
+        self.transfer({0: mine}, dict(enumerate(np.split(whole, starts[1:-1]))))
+        return whole
+
+    def send(self, values: Array, rank: int) -> None:
+        """Send a flat array to a rank that calls `receive`."""
+        self.transfer({rank: np.array([len(values)])}, {})
+        self.transfer({rank: np.ascontiguousarray(values)}, {})
+
+    def receive(self, dtype: Any, rank: int) -> Array:
+        length = np.empty(1, np.int64)
+        self.transfer({}, {rank: length})
+        values = np.empty(length[0], dtype)
+        self.transfer({}, {rank: values})
+        return values
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """Raise the lowest failing rank's exception on every rank. The block itself must not communicate."""
+        failure: Exception | None = None
+        try:
+            yield
+        except Exception as error:
+            failure = error
+        culprit = self.min(self.size if failure is None else self.rank)
+        if culprit < self.size:
+            shared = self.share(_portable(failure), culprit)
+            raise failure if failure is not None and self.rank == culprit else shared
+
+    def require_same(self, call: str, **arguments: object) -> None:
+        """Refuse a call whose arguments differ between ranks; it would otherwise hang or mix two answers."""
+        described = {"function": call} | {name: _describe(value) for name, value in arguments.items()}
+        digest = int.from_bytes(hashlib.sha256(repr(described).encode()).digest()[:7])
+        highest, negated_lowest = self.allreduce(np.array([digest, -digest]), "max")
+        if highest != -negated_lowest:
+            first, *others = self.collect(described)
+            rank, other = next((rank, other) for rank, other in enumerate(others, 1) if other != first)
+            name = next(name for name in first | other if first.get(name) != other.get(name))
+            raise InputError(
+                f"the ranks disagree on {name}: {first.get(name, 'nothing')[:80]} on rank 0, but "
+                f"{other.get(name, 'nothing')[:80]} on rank {rank}. Every rank must make the same call"
+            )
+
+    def note(self, message: str) -> None:
+        if self.is_root:
+            log.warning("%s", message)
+
+    def progress(self, task: str, total: int | None, unit: str) -> Progress:
+        return Progress(task, total, unit, speaks=self.ranks[self.rank] == 0)
+
+
+def _pickled(value: object) -> Array:
+    return np.frombuffer(bytearray(pickle.dumps(value)), np.uint8)
+
+
+def _describe(value: object) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return repr(os.fspath(value) if isinstance(value, os.PathLike) else value)
+
+
+def _portable(error: Exception | None) -> Exception:
+    """The error if it survives pickling, or else its text."""
+    try:
+        return pickle.loads(pickle.dumps(error))
+    except Exception:
+        return Error(f"{type(error).__name__}: {error}")
+
+
+def _usable_cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
+
+
+@functools.cache
+def _require_one_world() -> None:
+    launcher, started, _ = launch()
+    if started > 1 and MPI.COMM_WORLD.size == 1:
+        library = MPI.get_vendor()[0]
+        plugin = "pmix" if library == "Open MPI" else "pmi2"
+        raise InputError(
+            f"{launcher} started {started} processes, but {library} sees each as a world of its own, so all would "
+            f"do the whole job and write the same files. Launch with {library}'s own mpiexec, or srun --mpi={plugin}"
+        )

@@ -1,0 +1,51 @@
+# Sourced by the other scripts. `use_environment EXTRA...` makes the virtual environment on first use, and enters it.
+#
+#   MPIGRAPH_MPI=site   use the MPI on PATH, not the mpich wheel
+#   MPIGRAPH_VENV=DIR   where the environment lives
+#   PYTHON=python3.12   the interpreter to make it with
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+fail() {
+    echo "mpigraph: error: $*" >&2
+    exit 2
+}
+
+install_missing() {
+    local venv=$1 wanted=$2 python=${PYTHON:-python3}
+    [[ -e $venv/$wanted ]] && return
+    echo "mpigraph: setting up $venv; this happens once" >&2
+    if [[ ! -x $venv/bin/pip ]]; then
+        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+            fail "Python 3.11 or later is needed. Name one with PYTHON=..."
+        "$python" -m venv "$venv" || fail "$python cannot make a virtual environment. Install its venv module"
+    fi
+    "$venv/bin/python" -m pip install --quiet --editable "$root$3" || fail "pip could not install mpigraph"
+    touch "$venv/$wanted"
+}
+
+use_environment() {
+    local venv extras=$*
+    case ${MPIGRAPH_MPI:-wheel} in
+        wheel) venv=${MPIGRAPH_VENV:-$root/.venv} extras="mpich${extras:+ $extras}" ;;
+        site) venv=${MPIGRAPH_VENV:-$root/.venv-site} ;;
+        *) fail "MPIGRAPH_MPI must be wheel or site, not $MPIGRAPH_MPI" ;;
+    esac
+    extras=${extras// /,}
+    local stamp
+    stamp=installed-$extras-$({ echo "$root"; cat "$root/pyproject.toml"; } | cksum | cut -d ' ' -f 1)
+    if [[ ! -e $venv/$stamp ]]; then
+        mkdir -p "$venv"
+        (
+            flock 9 2>/dev/null || true # jobs that start together must not install at once
+            install_missing "$venv" "$stamp" "${extras:+[$extras]}"
+        ) 9>"$venv/lock" >&2 || exit
+    fi
+    PATH=$(cd "$venv" && pwd)/bin:$PATH
+    # Open MPI needs leave to start more ranks than cores; other libraries ignore these.
+    export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+}
+
+require_mpiexec() {
+    command -v mpiexec >/dev/null || fail "there is no mpiexec on PATH. Load your site's MPI, or unset MPIGRAPH_MPI"
+}

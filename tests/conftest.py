@@ -1,0 +1,102 @@
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+
+def world():
+    # Imported late: a process that has started MPI cannot safely launch jobs of its own.
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD
+
+
+def under_mpi(config):
+    return config.getoption("--with-mpi")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Tests in jobs/ launch their own jobs, and the others run inside one."""
+    if collection_path.name.startswith("test_") and config.option.markexpr == "launches":
+        return collection_path.parent.name != "jobs" or None
+    return None
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name != "jobs":
+            item.add_marker(pytest.mark.mpi)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_configure(config):
+    if under_mpi(config) and world().rank:
+        config.pluginmanager.get_plugin("terminalreporter")._tw._file = Path(os.devnull).open("w")  # noqa: SIM115
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """The other ranks may be waiting for this one, so a failure ends the whole run."""
+    report = yield
+    if report.failed and under_mpi(item.config) and world().size > 1:
+        from mpigraph.parallel.runtime import abort
+
+        item.config.pluginmanager.get_plugin("capturemanager").suspend_global_capture()
+        print(f"\nFAILED on rank {world().rank}: {item.nodeid}\n{report.longreprtext}", file=sys.stderr)
+        abort(1)
+    return report
+
+
+@pytest.fixture
+def comm():
+    return world()
+
+
+@pytest.fixture(params=["world", "split"])
+def any_comm(request):
+    """All ranks; or two communicators at once, of unequal sizes and in reverse order."""
+    if request.param == "world":
+        yield world()
+        return
+    if world().size == 1:
+        pytest.skip("one rank cannot be split")
+    part = world().Split(world().rank == 1, -world().rank)
+    yield part
+    part.Free()
+
+
+@pytest.fixture
+def folder():
+    """A temporary folder that all ranks share."""
+    path = world().bcast(tempfile.mkdtemp(prefix="mpigraph-test-") if world().rank == 0 else None)
+    yield Path(path)
+    world().barrier()
+    if world().rank == 0:
+        shutil.rmtree(path)
+
+
+@pytest.fixture
+def write(folder):
+    def write(name, content):
+        world().barrier()
+        if world().rank == 0:
+            (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        world().barrier()
+        return folder / name
+
+    return write
+
+
+@pytest.fixture
+def wide(monkeypatch):
+    """64-bit indices for any graph of more than two vertices."""
+    monkeypatch.setattr("mpigraph.arrays.NARROW_LIMIT", 3)
+
+
+@pytest.fixture
+def small_pieces(monkeypatch):
+    """Every message and write in many pieces, as those above the size limit are."""
+    monkeypatch.setattr("mpigraph.parallel.messages.PIECE_BYTES", 40)
