@@ -9,6 +9,10 @@ Array: TypeAlias = NDArray[Any]
 
 INT64_MAX = 2**63 - 1
 
+# Casts for kernels, where the result mixes freely with plain integers.
+i64: Any = np.int64
+u64: Any = np.uint64
+
 # Positions below this are stored in 32 bits. Tests lower it to reach the 64-bit path.
 NARROW_LIMIT = 2**32 - 1
 
@@ -20,13 +24,17 @@ def index_type(count: int) -> type[np.integer[Any]]:
 
 def infinity(dtype: DTypeLike) -> Any:
     """What stands for "no edge" or "unreachable": inf, or an integer type's largest value."""
-    kind = np.dtype(dtype)
+    kind: Any = np.dtype(dtype)
     return kind.type(np.inf if kind.kind == "f" else np.iinfo(kind).max)
 
 
 def sum_type(weights: DTypeLike) -> type[np.number[Any]]:
     """The type in which weights of this type are added."""
     return np.float64 if np.dtype(weights).kind == "f" else np.int64
+
+
+def count(marks: Array) -> int:
+    return int(np.count_nonzero(marks))
 
 
 def starts_of(counts: Array) -> Array:

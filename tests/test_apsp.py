@@ -28,7 +28,7 @@ def check(case, graph, method):
     others = [d for u, row in rows.items() for v, d in row.items() if u != v]
     wanted = [len(others), min(others, default=None), max(others, default=None), sum(others)]
     found = [result.summary[key] for key in ("reachable_pairs", "min_distance", "max_distance", "sum_distance")]
-    assert found == (pytest.approx(wanted, rel=1e-12) if floating else wanted)
+    assert found == (pytest.approx(wanted, rel=1e-12) if floating and others else wanted)
     result.verify()
 
 

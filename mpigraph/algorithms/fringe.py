@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from mpigraph.arrays import Array, infinity, sum_type
+from mpigraph.arrays import Array, i64, infinity, sum_type
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.distances import extend
@@ -91,7 +91,7 @@ def _best(offers: Array) -> tuple[float, int]:
         a, b = offers[rank], offers[best]
         if (a[KEY], a[TIE], a[VERTEX]) < (b[KEY], b[TIE], b[VERTEX]):
             best = rank
-    return offers[best, KEY], np.int64(offers[best, VERTEX])  # type: ignore[return-value]
+    return offers[best, KEY], i64(offers[best, VERTEX])
 
 
 @inline
@@ -158,7 +158,7 @@ def _admit_by_list(
     slot = bisect(vertex_of, joined)
     if slot < len(vertex_of) and vertex_of[slot] == joined:
         for arc in range(lists.offsets[slot], lists.offsets[slot + 1]):
-            row = np.int64(lists.neighbours[arc])
+            row = i64(lists.neighbours[arc])
             key = extend(distance, weights[arc]) if adds else like(heap.keys, weights[arc])
             if heap.place[row] >= 0 and _improve(heap.keys, heap.ties, via, row, base + row, key, joined, adds):
                 promote(heap, size, row)

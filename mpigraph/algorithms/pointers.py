@@ -9,7 +9,8 @@ from mpigraph.parallel.partition import Blocks
 
 def follow(blocks: Blocks, pointers: Array, start: int) -> list[int]:
     """The vertices from `start` until a pointer is -1 or leads back. One round each time the trail changes ranks."""
-    team, trail, at = blocks.team, [], start
+    team, at = blocks.team, start
+    trail: list[int] = []
     steps = np.empty(blocks.count + 1, np.int64)
     while at >= 0 and not (trail and at == start) and len(trail) <= blocks.total:
         owner = int(np.searchsorted(blocks.bounds[:-1], at, "right")) - 1
@@ -20,7 +21,7 @@ def follow(blocks: Blocks, pointers: Array, start: int) -> list[int]:
 
 
 def find_loop(blocks: Blocks, pointers: Array) -> list[int]:
-    """A loop among pointers that otherwise end in -1, in pointer order from its first vertex; or []. O(log n) rounds."""
+    """A loop among pointers that otherwise end in -1, in order from its first vertex; or []. O(log n) rounds."""
     ahead = pointers.copy()
     for _ in range(blocks.total.bit_length()):
         going = np.flatnonzero(ahead >= 0)

@@ -99,7 +99,8 @@ def _apply_counts(source: Source, layout: EdgeLayout, counts: Counts, parts: Edg
                     f"{source.name}: line {line} is read as an edge. If it holds counts (--header), edges are lost"
                 )
             if team.is_root:
-                parts.add(*(np.array([[order], [counts.edges]])[i] for i in layout.choice[:2]), None)
+                edge = np.array([[order], [counts.edges]])
+                parts.add(edge[layout.choice.source], edge[layout.choice.target], None)
             return []
         team.note(f"{source.name}: line {line} is read as the numbers of vertices and edges; --no-header overrides")
     if counts.edges is not None:

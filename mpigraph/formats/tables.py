@@ -53,7 +53,7 @@ def write_lines(draft: Draft, opening: str, columns: Sequence[Any], delimiter: s
             yield opening.encode()
         length = next(len(column) for column in columns if not isinstance(column, str))
         for start in range(0, length, _BATCH_ROWS):
-            batch = [c if isinstance(c, str) else spell(c[start : start + _BATCH_ROWS]) for c in columns]
+            batch: list[Any] = [c if isinstance(c, str) else spell(c[start : start + _BATCH_ROWS]) for c in columns]
             for i, text in enumerate(absent):
                 batch[i] = batch[i].fill_null(text)
             yield line_bytes(joined_cells(batch, delimiter))

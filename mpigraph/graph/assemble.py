@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, index_type, infinity
+from mpigraph.arrays import INT64_MAX, Array, count, index_type, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.build import DUPLICATE_RULES, balanced_blocks, build_adjacency
 from mpigraph.graph.edges import Edges, joined, weight_type
@@ -42,8 +42,8 @@ class Rules:
             raise InputError(f"--no-edge cannot be {self.no_edge!r}. Give a number, or none") from None
 
 
-def require_vertex_memory(team: Team, count: int, origin: str) -> None:
-    require_memory(team, count * _BYTES_PER_VERTEX, f"{origin} declares {count:,} vertices, which", "mend the count")
+def require_vertex_memory(team: Team, order: int, origin: str) -> None:
+    require_memory(team, order * _BYTES_PER_VERTEX, f"{origin} declares {order:,} vertices, which", "mend the count")
 
 
 def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool) -> Graph:
@@ -87,8 +87,8 @@ def graph_from_rows(names: Names, rows: Array, rules: Rules, *, origin: str, wei
             if part.dtype.kind == "f":
                 part[np.isnan(part)] = none
                 part += 0.0  # turns -0.0 into 0.0
-            marked += np.count_nonzero(part == none) - len(part)
-            zeros += np.count_nonzero(part == 0)
+            marked += count(part == none) - len(part)
+            zeros += count(part == 0)
         if rules.absent_weight() != -math.inf and min(rows.min(initial=0), diagonal.min(initial=0)) == -math.inf:
             raise InputError(f"{origin} holds -inf, which is no weight. If it means no edge, add --no-edge=-inf")
     absent = rules.absent_weight()

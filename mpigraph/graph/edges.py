@@ -36,7 +36,7 @@ class Edges:
             self.weights = np.tile(self.weights, 2)
 
 
-def joined(parts: list[Array], dtype: type | np.dtype) -> Array:  # type: ignore[type-arg]
+def joined(parts: list[Array], dtype: type | np.dtype) -> Array:
     """Concatenate and empty the list, letting go of each part as soon as it is copied."""
     if len(parts) == 1:
         return np.require(parts.pop(), dtype, ["C", "W"])

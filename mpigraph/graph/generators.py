@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type
+from mpigraph.arrays import Array, i64, index_type, u64
 from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows
 from mpigraph.graph.edges import Edges, joined
@@ -128,7 +128,7 @@ def _words(recipe: Recipe, purpose: int, numbers: Array) -> Array:
 
 
 def _uniform(words: Array) -> Array:
-    return (words >> np.uint64(11)) * 2.0**-53
+    return (words >> u64(11)) * 2.0**-53
 
 
 def _weights(recipe: Recipe, numbers: Array) -> Array:
@@ -136,7 +136,7 @@ def _weights(recipe: Recipe, numbers: Array) -> Array:
     words = _words(recipe, 0, numbers)
     if isinstance(low, float):
         return low + (high - low) * _uniform(words)
-    weights = (words % np.uint64(high - low + 1)).astype(np.int64) + low
+    weights = (words % u64(high - low + 1)).astype(np.int64) + low
     return weights.astype(np.int32 if max(high, -low) < 2**31 else np.int64)
 
 
@@ -152,7 +152,7 @@ def _dense_rows(blocks: Blocks, recipe: Recipe) -> Array:
 
 
 def _random(recipe: Recipe, numbers: Array) -> tuple[Array, Array, Array]:
-    sources, targets = (_words(recipe, purpose, numbers) % np.uint64(recipe.order) for purpose in (1, 2))
+    sources, targets = (_words(recipe, purpose, numbers) % u64(recipe.order) for purpose in (1, 2))
     apart = sources != targets
     return numbers[apart], sources[apart], targets[apart]
 
@@ -185,8 +185,8 @@ def _descend_quadrants(seed: int, scale: int, numbers: Array, sources: Array, ta
     for i in range(len(numbers)):
         word, source, target = draw(seed, numbers[i]), 0, 0
         for _ in range(scale):
-            word = mix(word)  # type: ignore[arg-type]
-            percent = np.int64(word >> np.uint64(32)) * 100 >> 32
+            word = mix(word)
+            percent = i64(word >> u64(32)) * 100 >> 32
             source = 2 * source + (percent >= 76)
             target = 2 * target + ((percent >= 57) ^ (percent >= 76) ^ (percent >= 95))
         sources[i], targets[i] = _scramble(source, scale), _scramble(target, scale)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, infinity, starts_of
+from mpigraph.arrays import Array, count, index_type, infinity, starts_of
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.distributed import DistributedArray
@@ -81,7 +81,7 @@ class Graph:
             arcs, weights = len(stored.neighbours), stored.stored_weights
         else:
             self.blocks, self.matrix = Blocks.even(self.team, len(names)), stored
-            arcs = sum(np.count_nonzero(stored[step] != infinity(stored.dtype)) for step in row_steps(stored))
+            arcs = sum(count(stored[step] != infinity(stored.dtype)) for step in row_steps(stored))
             weights = stored
         self.arc_count, self.loop_count = self.team.sums(arcs, len(loops))
         self.edge_count = self.arc_count if directed else self.arc_count // 2

@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike
 
 from mpigraph.arrays import Array, starts_of
 from mpigraph.graph.matrix import transposed
+from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.minplus import aligned_empty, unreachable
 from mpigraph.parallel.partition import Cyclic, Grid
 from mpigraph.parallel.route import by_rank
@@ -32,27 +33,25 @@ class Tiles:
 
     def put_rows(self, positions: Array, rows: Array) -> None:
         """Store each rank's own choice of whole rows."""
-        cut = np.empty((len(rows), self.count * self.side), rows.dtype)
-        cut[:, : self.order], cut[:, self.order :] = rows, self.none
-        cut = cut.reshape(len(rows), self.count, self.side)
-        sends = {rank: np.ascontiguousarray(cut[chosen, tiles]) for rank, chosen, tiles in self._holders(positions)}
-        held, bounds = self._held(positions)
-        arrived = np.empty((len(held), len(self.my_columns), self.side), rows.dtype)
-        self.grid.team.transfer(sends, by_rank(arrived, bounds))
-        self.local[held // self.side, :, held % self.side] = arrived
+        sends = {}
+        for rank, chosen, tiles in self._holders(positions):
+            sends[rank] = np.empty((len(chosen), len(tiles), self.side), rows.dtype)
+            _cut(rows, chosen, tiles, self.none, sends[rank])
+        runs = by_rank(*self._held(positions)).items()
+        arrived = self._exchange(sends, {rank: (len(run), len(self.my_columns), self.side) for rank, run in runs})
+        for rank, run in runs:
+            self.local[run // self.side, :, run % self.side] = arrived[rank]
 
     def get_rows(self, positions: Array) -> Array:
         """Fetch each rank's own choice of whole rows."""
-        held, bounds = self._held(positions)
-        leaving = np.ascontiguousarray(self.local[held // self.side, :, held % self.side])
+        runs = by_rank(*self._held(positions)).items()
+        sends = {rank: np.ascontiguousarray(self.local[run // self.side, :, run % self.side]) for rank, run in runs}
         holders = self._holders(positions)
-        cut = np.empty((len(positions), self.count, self.side), self.local.dtype)
-        shapes = {rank: (len(chosen), len(range(self.count)[tiles]), self.side) for rank, chosen, tiles in holders}
-        receives = {rank: np.empty(shape, cut.dtype) for rank, shape in shapes.items()}
-        self.grid.team.transfer(by_rank(leaving, bounds), receives)
+        shapes = {rank: (len(chosen), len(tiles), self.side) for rank, chosen, tiles in holders}
+        arrived, rows = self._exchange(sends, shapes), np.empty((len(positions), self.order), self.local.dtype)
         for rank, chosen, tiles in holders:
-            cut[chosen, tiles] = receives[rank]
-        return np.ascontiguousarray(cut.reshape(len(positions), self.count * self.side)[:, : self.order])
+            _join(arrived[rank], chosen, tiles, rows)
+        return rows
 
     def mirror(self, lower: Array, upper: Array, meanwhile: Iterator[object] | None = None) -> None:
         """Overwrite each tile (upper[t], lower[t]) with the transpose of tile (lower[t], upper[t])."""
@@ -71,11 +70,17 @@ class Tiles:
             for place, tile in zip(places[rank], arrived, strict=True):
                 transposed(tile, out=self.local[place])
 
-    def _holders(self, positions: Array) -> list[tuple[int, Array, slice]]:
+    def _exchange(self, sends: dict[int, Array], shapes: dict[int, tuple[int, int, int]]) -> dict[int, Array]:
+        team = self.grid.team
+        arrived = {rank: np.empty(shape, self.local.dtype) for rank, shape in shapes.items() if rank != team.rank}
+        team.transfer(sends, arrived)
+        return arrived | {rank: sends[rank] for rank in shapes if rank == team.rank}
+
+    def _holders(self, positions: Array) -> list[tuple[int, Array, Array]]:
         """For each rank that holds part of these rows: which of them, and which tiles of each."""
         owners, width = self.rows.locate(positions)[0], self.grid.width
         chosen = {i: np.flatnonzero(owners == i) for i in np.unique(owners).tolist()}
-        return [(i * width + j, rows, slice(j, None, width)) for i, rows in chosen.items() for j in range(width)]
+        return [(i * width + j, rows, self.columns.tiles_of(j)) for i, rows in chosen.items() for j in range(width)]
 
     def _held(self, positions: Array) -> tuple[Array, Array]:
         """The local rows here that any rank has chosen, and where each rank's run of them begins."""
@@ -83,3 +88,24 @@ class Tiles:
         owners, local = self.rows.locate(self.grid.team.concatenate(positions, counts))
         here = owners == self.grid.i
         return local[here], starts_of(here)[starts_of(counts)]
+
+
+@kernel
+def _cut(rows: Array, chosen: Array, tiles: Array, none: float, pieces: Array) -> None:
+    side = pieces.shape[2]
+    for i in range(len(chosen)):
+        for j in range(len(tiles)):
+            source, piece = rows[chosen[i], tiles[j] * side : (tiles[j] + 1) * side], pieces[i, j]
+            for column in range(len(source)):
+                piece[column] = source[column]
+            piece[len(source) :] = none
+
+
+@kernel
+def _join(pieces: Array, chosen: Array, tiles: Array, rows: Array) -> None:
+    side = pieces.shape[2]
+    for i in range(len(chosen)):
+        for j in range(len(tiles)):
+            target, piece = rows[chosen[i], tiles[j] * side : (tiles[j] + 1) * side], pieces[i, j]
+            for column in range(len(target)):
+                target[column] = piece[column]

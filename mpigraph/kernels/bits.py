@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, starts_of
+from mpigraph.arrays import Array, starts_of, u64
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import count_ones, lowest_one
 
@@ -13,14 +13,14 @@ def bitmap(size: int) -> Array:
 
 @inline
 def add_bit(words: Array, member: int) -> None:
-    at = np.uint64(member)
-    words[at >> np.uint64(6)] |= np.uint64(1) << (at & np.uint64(63))
+    at = u64(member)
+    words[at >> u64(6)] |= u64(1) << (at & u64(63))
 
 
 @inline
 def has_bit(words: Array, member: int) -> bool:
-    at = np.uint64(member)
-    return (words[at >> np.uint64(6)] >> (at & np.uint64(63))) & np.uint64(1) != 0
+    at = u64(member)
+    return (words[at >> u64(6)] >> (at & u64(63))) & u64(1) != 0
 
 
 @kernel
@@ -48,12 +48,12 @@ def _list_members(words: Array, members: Array) -> None:
         while word:
             members[count] = index * 64 + lowest_one(word)
             count += 1
-            word &= word - np.uint64(1)
+            word &= word - u64(1)
 
 
 @kernel
 def _number_members(words: Array, before: Array, members: Array, base: int, numbers: Array) -> None:
     for i in range(len(members)):
-        at = np.uint64(members[i] - base)
-        below = (np.uint64(1) << (at & np.uint64(63))) - np.uint64(1)
-        numbers[i] = before[at >> np.uint64(6)] + count_ones(words[at >> np.uint64(6)] & below)
+        at = u64(members[i] - base)
+        below = (u64(1) << (at & u64(63))) - u64(1)
+        numbers[i] = before[at >> u64(6)] + count_ones(words[at >> u64(6)] & below)

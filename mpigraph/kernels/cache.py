@@ -49,9 +49,10 @@ def cache_folder() -> Path | None:
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     scratch = Path(os.environ.get("TMPDIR", "/tmp"), f"mpigraph-{os.getuid()}")
     name = _fingerprint()
-    for root in filter(None, (os.environ.get("MPIGRAPH_CACHE"), Path(user_cache, "mpigraph"), scratch)):
+    chosen = [Path(setting)] if (setting := os.environ.get("MPIGRAPH_CACHE")) else []
+    for root in (*chosen, Path(user_cache, "mpigraph"), scratch):
         with contextlib.suppress(OSError):
-            Path(root).mkdir(mode=0o700, parents=True, exist_ok=True)
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Cached files are executed, so a folder that someone else made under /tmp will not do.
             if root is scratch and scratch.lstat().st_uid != os.getuid():
                 continue

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, u64
 from mpigraph.kernels.jit import inline, kernel
 
 
@@ -51,7 +51,7 @@ def _bits(values: Array) -> Array:
 @kernel
 def _count(groups: Array, shift: int, sizes: Array) -> None:
     for group in groups:
-        sizes[np.uint64(group >> shift)] += 1
+        sizes[u64(group >> shift)] += 1
 
 
 @kernel
@@ -59,7 +59,7 @@ def _group(values: Array, groups: Array, cursor: Array, result: Array) -> None:
     for i in range(len(values)):
         at = cursor[groups[i]]
         cursor[groups[i]] = at + 1
-        result[np.uint64(at)] = values[i]
+        result[u64(at)] = values[i]
 
 
 @kernel
@@ -67,7 +67,7 @@ def _ungroup(values: Array, groups: Array, cursor: Array, result: Array) -> None
     for i in range(len(values)):
         at = cursor[groups[i]]
         cursor[groups[i]] = at + 1
-        result[i] = values[np.uint64(at)]
+        result[i] = values[u64(at)]
 
 
 @kernel
@@ -76,6 +76,6 @@ def _search(values: Array, bounds: Array, intervals: Array) -> None:
         low, span = 0, len(bounds)
         while span > 1:  # no branch depends on the value, so none is mispredicted
             half = span >> 1
-            low += half * (bounds[np.uint64(low + half)] <= values[i])
+            low += half * (bounds[u64(low + half)] <= values[i])
             span -= half
         intervals[i] = low

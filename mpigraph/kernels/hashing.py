@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, u64
 from mpigraph.kernels.jit import inline, kernel
 
 
 @inline
-def mix(value: int) -> np.uint64:
+def mix(value: int | np.uint64) -> np.uint64:
     """The SplitMix64 finaliser: a bijection on 64-bit words."""
-    word = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> np.uint64(31))
+    word = u64(value) + u64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> u64(30))) * u64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> u64(27))) * u64(0x94D049BB133111EB)
+    return word ^ (word >> u64(31))
 
 
 @inline
 def draw(seed: int, position: int) -> np.uint64:
-    return mix(mix(seed) ^ np.uint64(position))  # type: ignore[arg-type]
+    return mix(mix(seed) ^ u64(position))
 
 
 def hashes(seed: int, positions: Array) -> Array:

@@ -16,12 +16,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, once for each combination of argument types, and keep the machine code on disk."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+    return dispatcher
 
 
 def inline(function: Function) -> Function:

@@ -24,7 +24,7 @@ _STRIP_BYTES = _VECTORS * _VECTOR_BYTES
 
 
 def unreachable(dtype: DTypeLike) -> Any:
-    kind = np.dtype(dtype)
+    kind: Any = np.dtype(dtype)
     return kind.type(np.inf if kind.kind == "f" else np.iinfo(kind).max // 2)
 
 

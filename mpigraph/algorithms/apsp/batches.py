@@ -10,7 +10,7 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem, Rows, steps
 from mpigraph.algorithms.sssp.solve import overflow_error
-from mpigraph.arrays import Array, infinity
+from mpigraph.arrays import Array, i64, infinity
 from mpigraph.errors import InputError
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
@@ -135,11 +135,11 @@ def _measure_integers(values: Array, none: Any, floor: Any, facts: RowFacts) -> 
             nearest, farthest = min(nearest, row[j]), max(farthest, floor if row[j] == none else row[j])
         for j in range(len(row)):
             missing += row[j] == none
-            high += np.int64(row[j]) >> 32
-            low += np.int64(row[j]) & 0xFFFFFFFF
+            high += i64(row[j]) >> 32
+            low += i64(row[j]) & 0xFFFFFFFF
         facts.reached[i], facts.nearest[i], facts.farthest[i] = len(row) - missing, nearest, farthest
-        facts.high[i] = high - missing * (np.int64(none) >> 32)
-        facts.low[i] = low - missing * (np.int64(none) & 0xFFFFFFFF)
+        facts.high[i] = high - missing * (i64(none) >> 32)
+        facts.low[i] = low - missing * (i64(none) & 0xFFFFFFFF)
 
 
 @kernel

@@ -26,7 +26,8 @@ class AllPairs(Result):
         self._sources = sources[self._blocks.start : self._blocks.stop]
         require_memory(self._team, len(sources) * problem.order * dtype.itemsize, "the distance matrix")
         self.distance = DistributedArray(self._blocks, np.empty((self._blocks.count, problem.order), dtype))
-        pairs, total, extremes = 0, Fraction(0), []
+        pairs, total = 0, Fraction(0)
+        extremes: list[Any] = []
         for batch in compute_batches(problem, rows, self._blocks, self._sources):
             with self._team.together():
                 batch.require_fit(dtype)

@@ -1,4 +1,4 @@
-"""A row is right if no edge improves on it, and edges that exactly account for it lead from the source to all it reaches.
+"""A row is right if no edge improves on it, and edges that account for it lead from the source to all it reaches.
 
 That is one pass over the graph for each row: O(nm/P) work.
 """
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.result import require
-from mpigraph.arrays import INT64_MAX, Array, infinity
+from mpigraph.arrays import INT64_MAX, Array, infinity, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import inline, kernel
@@ -90,7 +90,7 @@ def _explore(
             top -= 1
             vertex = stack[top]
             seen[vertex], here = _EXPANDED, distance[vertex]
-            for arc in range(np.uint64(offsets[vertex - first]), np.uint64(offsets[vertex - first + 1])):
+            for arc in range(u64(offsets[vertex - first]), u64(offsets[vertex - first + 1])):
                 other = neighbours[arc]
                 sign = (
                     -1 if distance[other] == none else _compare(here, weights[arc], distance[other], relative, absolute)

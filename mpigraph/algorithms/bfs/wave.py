@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, index_type, infinity
+from mpigraph.arrays import INT64_MAX, Array, i64, index_type, infinity, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import like, prefetch
@@ -93,8 +93,8 @@ def _accept(labels: Labels, slots: Array, levels: Array, parents: Array, lowered
 
 @inline
 def _degree(lists: Lists, slot: int) -> int:
-    row = np.uint64(slot - lists.first)
-    return lists.offsets[row + np.uint64(1)] - lists.offsets[row]
+    row = u64(slot - lists.first)
+    return lists.offsets[row + u64(1)] - lists.offsets[row]
 
 
 @kernel
@@ -124,11 +124,11 @@ def _advance(
     """Merge the waiting slots with the queue of those found here, one level at a time."""
     offsets, neighbours, first = lists
     level, parent, listed = labels
-    rows, quiet = np.uint64(len(offsets) - 1), np.uint64(quiet_stop - quiet_start)
+    rows, quiet = u64(len(offsets) - 1), u64(quiet_stop - quiet_start)
     used = head = tail = told = work = 0
     # A waiting slot that the search reaches sooner is expanded from the queue, and must then be skipped.
-    depth = np.int64(level[waiting[0]]) if len(waiting) else ceiling
-    while depth + 1 < ceiling:
+    depth = i64(level[waiting[0]]) if len(waiting) else ceiling
+    while depth < ceiling - 1:
         joining, found = used, tail
         while joining < len(waiting) and level[waiting[joining]] <= depth:
             joining += 1
@@ -144,26 +144,26 @@ def _advance(
             if level[slot] != depth:
                 continue
             if head <= i + 4 < found:
-                prefetch(neighbours, offsets[np.uint64(queue[i + 4] - first)])
-            vertex, row = vertex_of[slot], np.uint64(slot - first)
-            for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + np.uint64(1)])):
+                prefetch(neighbours, offsets[u64(queue[i + 4] - first)])
+            vertex, row = vertex_of[slot], u64(slot - first)
+            for arc in range(u64(offsets[row]), u64(offsets[row + u64(1)])):
                 other = neighbours[arc]
                 if level[other] > onward:
                     level[other], parent[other] = onward, vertex
                     queue[tail] = other
-                    tail += np.uint64(other - first) < rows
+                    tail += u64(other - first) < rows
                     prefetch(offsets, other - first)
                 elif level[other] == onward and vertex < parent[other]:
                     parent[other] = vertex
                 else:
                     continue
-                if np.uint64(other - quiet_start) >= quiet and not listed[other]:
+                if u64(other - quiet_start) >= quiet and not listed[other]:
                     listed[other], news[told] = True, other
                     told += 1
         used, head = joining, found
         while used < len(waiting) and level[waiting[used]] <= depth:
             used += 1
-        depth = depth + 1 if tail > head else np.int64(level[waiting[used]]) if used < len(waiting) else ceiling
+        depth = depth + 1 if tail > head else i64(level[waiting[used]]) if used < len(waiting) else ceiling
     for slot in news[:told]:
         listed[slot] = False
     return used, head, tail, told

@@ -1,4 +1,4 @@
-"""Connected components. A method takes the graph, and returns for each of this rank's vertices its component's first."""
+"""Connected components. A method takes the graph, and labels this rank's vertices by their component's first."""
 
 from mpigraph.algorithms import Methods
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
@@ -79,7 +79,7 @@ def _link_all(lists: Lists, trees: Array, directed: bool) -> None:
     offsets, neighbours, first = lists
     for row in range(len(offsets) - 1):
         root = find(trees, first + row)
-        for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
             if not directed and neighbours[arc] > first + row:
                 break  # an undirected edge is linked from its later end
             if trees[neighbours[arc]] != root:

@@ -10,7 +10,7 @@ from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import NegativeCycleError
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.distances import extend_signed
+from mpigraph.kernels.distances import extend, extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.report import describe_cycle
 
@@ -35,7 +35,7 @@ def bellman_ford(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Non
     progress = team.progress("bellman-ford", None, "edges relaxed")
     while True:
         state = lists.lists, lists.weights, lists.vertex_of, distance, parent, queued, queue, news
-        head, tail, told, work = _relax(*state, *arrivals, head, tail, _STRIDE)
+        head, tail, told, work = _relax(*state, *arrivals, head, tail, graph.has_negative_weights)
         arrivals = lists.push(news[:told], distance[news[:told]], parent[news[:told]])
         busy, work = team.sums(head != tail or len(arrivals[0]) > 0, work)
         done += work + _ROUND_COST
@@ -84,7 +84,7 @@ def _relax(
     parents: Array,
     head: int,
     tail: int,
-    stride: int,
+    signed: bool,
 ) -> tuple[int, int, int, int]:
     """Take in the offers that have arrived, then work through the queue. Ghosts that fall are listed in `news`."""
     offsets, neighbours, first = lists
@@ -95,12 +95,13 @@ def _relax(
             if not queued[slot]:
                 queued[slot], ring[tail], tail = True, slot, (tail + 1) % len(ring)
     told = work = 0
-    while head != tail and work < stride:
+    while head != tail and work < _STRIDE:
         slot, head = ring[head], (head + 1) % len(ring)
         queued[slot] = False
         work += 1 + offsets[slot - first + 1] - offsets[slot - first]
         for arc in range(offsets[slot - first], offsets[slot - first + 1]):
-            other, offered = neighbours[arc], extend_signed(distance[slot], weights[arc])
+            other, here = neighbours[arc], distance[slot]
+            offered = extend_signed(here, weights[arc]) if signed else extend(here, weights[arc])
             if offered < distance[other]:
                 distance[other], parent[other] = offered, vertex_of[slot]
                 if queued[other]:

@@ -8,7 +8,7 @@ chooses instead.
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
-from mpigraph.arrays import INT64_MAX, Array, infinity
+from mpigraph.arrays import INT64_MAX, Array, infinity, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.distances import extend, extend_signed
@@ -47,7 +47,7 @@ def _mark_tight(
         here = distance[first + row]
         if here == none:
             continue
-        for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
             other = neighbours[arc]
             there = extend_signed(here, weights[arc]) if signed else extend(here, weights[arc])
             if there == distance[other] and there != none:

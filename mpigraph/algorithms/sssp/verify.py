@@ -6,7 +6,7 @@ import numpy as np
 
 from mpigraph.algorithms.checks import outside, roots_of
 from mpigraph.algorithms.result import require
-from mpigraph.arrays import INT64_MAX, Array, infinity
+from mpigraph.arrays import INT64_MAX, Array, count, infinity
 from mpigraph.graph.graph import Graph
 
 
@@ -30,13 +30,13 @@ def verify_paths(
         assert arcs.weights is not None
         least, most = _sum_range(known[arcs.sources], np.int64(1) if hops else arcs.weights, rounded_up=signed)
         there = known[arcs.targets]
-        shortcuts += np.count_nonzero((most < there) & (most < ceiling))
+        shortcuts += count((most < there) & (most < ceiling))
         chosen = known_parent[arcs.targets] == lists.vertex_of[arcs.sources]
-        tree_edges += np.count_nonzero(chosen & (least <= there) & (there <= most))
+        tree_edges += count(chosen & (least <= there) & (there <= most))
     if signed and graph.loops.weights is not None:
-        shortcuts += np.count_nonzero((graph.loops.weights < 0) & reached[graph.loops.sources - blocks.start])
+        shortcuts += count((graph.loops.weights < 0) & reached[graph.loops.sources - blocks.start])
     require(team, shortcuts, "an edge leads to a shorter distance")
-    untrue = team.sum(np.count_nonzero(parent >= 0) - tree_edges)
+    untrue = team.sum(count(parent >= 0) - tree_edges)
     require(team, untrue * team.is_root, "the edge from a parent is missing, or does not give the distance")
 
     is_start = is_source & (distance == 0) & (parent < 0)

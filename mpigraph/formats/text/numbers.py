@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.jit import inline, kernel
 
 # What a field can be. Only the first can be written back from its value, and so can serve as an integer name.
@@ -20,14 +20,14 @@ def parse_numbers(text: Array, starts: Array, ends: Array, kinds: Array, integer
     """Classify the fields and fill in the values that are quick to get exactly. Returns the decimal marks seen."""
     marks = 0
     for i in range(len(starts)):
-        kinds[i], integers[i], floats[i], mark = _parse(text, np.int64(starts[i]), np.int64(ends[i]))
+        kinds[i], integers[i], floats[i], mark = _parse(text, i64(starts[i]), i64(ends[i]))
         marks |= mark
     return marks
 
 
 @inline
-def _digit(text: Array, at: int) -> int:
-    return np.uint8(text[np.uint64(at)] - _ZERO)  # type: ignore[return-value]
+def _digit(text: Array, at: int) -> np.uint8:
+    return np.uint8(text[u64(at)] - _ZERO)
 
 
 @inline
@@ -38,11 +38,11 @@ def _parse(text: Array, start: int, end: int) -> tuple[int, int, float, int]:
     elif at < end and (text[at] == _MINUS or text[at] == _PLUS):
         at, negative = at + 1, text[at] == _MINUS
 
-    first, mantissa, overflow, mark, decimals = at, np.uint64(0), False, 0, 0
+    first, mantissa, overflow, mark, decimals = at, u64(0), False, 0, 0
     while at < end:
         if _digit(text, at) < 10:
-            overflow |= mantissa > np.uint64(922337203685477580)
-            mantissa = mantissa * np.uint64(10) + np.uint64(_digit(text, at))
+            overflow |= mantissa > u64(922337203685477580)
+            mantissa = mantissa * u64(10) + u64(_digit(text, at))
             decimals += mark != 0
         elif mark == 0 and (text[at] == _DOT or text[at] == _COMMA):
             mark = POINT if text[at] == _DOT else COMMA
@@ -53,17 +53,17 @@ def _parse(text: Array, start: int, end: int) -> tuple[int, int, float, int]:
         return NO_VALUE if _is_marker(text, start, end) else NOT_A_NUMBER, 0, 0.0, 0
 
     if at == end and mark == 0:
-        if overflow or mantissa > np.uint64(2**63 - 1) + np.uint64(negative):
+        if overflow or mantissa > u64(2**63 - 1) + u64(negative):
             return HUGE_INTEGER, 0, 0.0, 0
-        value = -np.int64(mantissa) if negative else np.int64(mantissa)
+        value = -i64(mantissa) if negative else i64(mantissa)
         padded = first - start != negative or (text[first] == _ZERO and end - start > 1)
-        return PADDED_INTEGER if padded else INTEGER, value, float(value), 0  # type: ignore[return-value]
+        return PADDED_INTEGER if padded else INTEGER, value, float(value), 0
 
     valid, exponent = _exponent(text, at, end)
     if not valid:
         return NOT_A_NUMBER, 0, 0.0, 0
     power = exponent - decimals
-    if overflow or mantissa > np.uint64(2**53) or abs(power) >= len(_POWERS):
+    if overflow or mantissa > u64(2**53) or abs(power) >= len(_POWERS):
         return LONG_FLOAT, 0, 0.0, mark
     # Both operands are exact, so the one operation rounds correctly.
     size = float(mantissa) * _POWERS[power] if power >= 0 else float(mantissa) / _POWERS[-power]
@@ -81,15 +81,15 @@ def _exponent(text: Array, at: int, end: int) -> tuple[bool, int]:
     exponent, valid = 0, at < end
     for position in range(at, end):
         valid &= _digit(text, position) < 10
-        exponent = min(10 * exponent + np.int64(_digit(text, position)), 99999)  # type: ignore[assignment]
+        exponent = min(10 * exponent + i64(_digit(text, position)), 99999)
     return valid, -exponent if negative else exponent
 
 
 @inline
 def _is_marker(text: Array, start: int, end: int) -> bool:
-    word, found = np.uint64(0), False
+    word, found = u64(0), False
     for byte in text[start : min(end, start + 8)]:
-        word = word << np.uint64(8) | np.uint64(byte | 0x20 if 65 <= byte <= 90 else byte or 0xFF)
+        word = word << u64(8) | u64(byte | 0x20 if 65 <= byte <= 90 else byte or 0xFF)
     for marker in _MARKER_WORDS:
         found |= word == marker
     return found and end - start <= 8
@@ -101,25 +101,25 @@ def parse_plain_integers(text: Array, delimiter: int, columns: Array) -> int:
 
     Fills `columns` and returns the number of lines, or -1 at the first sign of anything else.
     """
-    width, row, at, size = len(columns), np.uint64(0), np.uint64(0), np.uint64(len(text))
-    one, other = np.uint64(1), 9 if delimiter == 32 else delimiter
+    width, row, at, size = len(columns), u64(0), u64(0), u64(len(text))
+    one, other = u64(1), 9 if delimiter == 32 else delimiter
     while at < size:
         for column in range(width):
-            start, value = at, np.uint64(0)
+            start, value = at, u64(0)
             while (digit := np.uint8(text[at] - _ZERO)) < 10:
-                value = value * np.uint64(10) + np.uint64(digit)
+                value = value * u64(10) + u64(digit)
                 at += one
             length = at - start
-            if length - one > np.uint64(8) or ((text[start] == _ZERO) & (length > one)):
+            if length - one > u64(8) or ((text[start] == _ZERO) & (length > one)):
                 return -1
             columns[column, row] = value
             if column < width - 1:
                 if (text[at] != delimiter) & (text[at] != other):
                     return -1
                 at += one
-        at += np.uint64(text[at] == 13)
+        at += u64(text[at] == 13)
         if text[at] != 10:
             return -1
         at += one
         row += one
-    return np.int64(row)  # type: ignore[return-value]
+    return i64(row)

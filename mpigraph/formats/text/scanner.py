@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.jit import inline, kernel
 
 LF, CR, QUOTE = b'\n\r"'
@@ -80,7 +80,7 @@ def _scan(
                 line += breaks
             else:
                 start = at
-                while classes[text[np.uint64(at)]] <= widest:
+                while classes[text[u64(at)]] <= widest:
                     at += 1
                 end = at
             starts[field], ends[field] = _trim(text, classes, start, end)
@@ -92,20 +92,20 @@ def _scan(
             else:
                 at = _skip_spaces(text, classes, at)
                 more = classes[text[at]] != _NEWLINE and not _opens_comment(text, table, at, True)
-        while classes[text[np.uint64(at)]] != _NEWLINE:
+        while classes[text[u64(at)]] != _NEWLINE:
             at += 1
         at += 1 + (text[at] == CR and text[at + 1] == LF)
         line += 1
         if filled or (keep_blank and not comment):
             count += 1
             records[count] = field
-        field = np.int64(records[count])
+        field = i64(records[count])
     return count, line, at
 
 
 @inline
 def _skip_spaces(text: Array, classes: Array, at: int) -> int:
-    while classes[text[np.uint64(at)]] == _SPACE:
+    while classes[text[u64(at)]] == _SPACE:
         at += 1
     return at
 
