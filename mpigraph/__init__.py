@@ -12,13 +12,16 @@ if TYPE_CHECKING:
     from mpigraph.algorithms.apsp.solve import apsp
     from mpigraph.algorithms.bfs.solve import bfs
     from mpigraph.algorithms.components.solve import components
+    from mpigraph.algorithms.describe import convert, info
     from mpigraph.algorithms.mst.solve import mst
     from mpigraph.algorithms.result import Result
     from mpigraph.algorithms.sssp.solve import sssp
+    from mpigraph.formats.frames import from_table, to_table
     from mpigraph.formats.reader import read
     from mpigraph.graph.distributed import DistributedArray
     from mpigraph.graph.graph import Graph
     from mpigraph.graph.inputs import from_edges, from_numpy
+    from mpigraph.graph.interop import from_networkx, from_scipy, to_networkx, to_numpy, to_scipy
 
 __version__ = "0.1.0"
 
@@ -29,11 +32,20 @@ _HOMES = {
     "apsp": "algorithms.apsp.solve",
     "bfs": "algorithms.bfs.solve",
     "components": "algorithms.components.solve",
+    "convert": "algorithms.describe",
     "from_edges": "graph.inputs",
+    "from_networkx": "graph.interop",
     "from_numpy": "graph.inputs",
+    "from_scipy": "graph.interop",
+    "from_table": "formats.frames",
+    "info": "algorithms.describe",
     "mst": "algorithms.mst.solve",
     "read": "formats.reader",
     "sssp": "algorithms.sssp.solve",
+    "to_networkx": "graph.interop",
+    "to_numpy": "graph.interop",
+    "to_scipy": "graph.interop",
+    "to_table": "formats.frames",
 }
 
 __all__ = [
@@ -48,11 +60,20 @@ __all__ = [
     "apsp",
     "bfs",
     "components",
+    "convert",
     "from_edges",
+    "from_networkx",
     "from_numpy",
+    "from_scipy",
+    "from_table",
+    "info",
     "mst",
     "read",
     "sssp",
+    "to_networkx",
+    "to_numpy",
+    "to_scipy",
+    "to_table",
 ]
 
 

@@ -91,6 +91,18 @@ def write(folder):
 
 
 @pytest.fixture
+def notes(caplog):
+    """What rank 0 has noted so far, on every rank."""
+    return lambda: world().bcast(caplog.text)
+
+
+@pytest.fixture(params=[1 << 21, 7], ids=["whole", "cut"])
+def chunks(request, monkeypatch):
+    """Files read at one go, and in ranges so short that they cut lines, quotes and characters."""
+    monkeypatch.setattr("mpigraph.formats.text.chunks.CHUNK_BYTES", request.param)
+
+
+@pytest.fixture
 def wide(monkeypatch):
     """64-bit indices for any graph of more than two vertices."""
     monkeypatch.setattr("mpigraph.arrays.NARROW_LIMIT", 3)

@@ -20,11 +20,11 @@ from mpigraph.parallel.memory import peak_memory
 from mpigraph.parallel.team import Team
 
 Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer", bound="Result")
+Answer = TypeVar("Answer", bound="Report")
 
 
-class Result(ABC):
-    """The answer to one problem. `summary` is a plain dictionary; every method is collective."""
+class Report:
+    """What a command has to say: `summary`, a plain dictionary that is equal on every rank."""
 
     def __init__(self, graph: Graph, method: str | None) -> None:
         self.graph, self._team = graph, graph.team
@@ -41,6 +41,33 @@ class Result(ABC):
             "traffic": {"rounds": 0, "bytes": 0, "peers": 0},
             "peak_memory": 0,
         }
+
+    def _account(self) -> None:
+        """Add what the meter has measured to the summary."""
+        phases, seconds, traffic = self._team.meter.phases, self.summary["seconds"], self.summary["traffic"]
+        self.graph.load_seconds += phases["load"].seconds
+        compute = phases["compute"]
+        mine = [self.graph.load_seconds, compute.seconds, phases["write"].seconds]
+        mine += [compute.rounds, compute.bytes, len(compute.peers), peak_memory()]
+        load, computing, writing, rounds, received, peers, peak = self._team.allreduce(np.array(mine), "max").tolist()
+        seconds.update(load=load, compute=seconds["compute"] + computing, write=seconds["write"] + writing)
+        if rounds:
+            traffic.update(rounds=traffic["rounds"] + int(rounds), bytes=traffic["bytes"] + int(received))
+            traffic["peers"] = max(traffic["peers"], int(peers))
+        self.summary["peak_memory"] = int(peak)
+
+    def __repr__(self) -> str:
+        own = list(self.summary.items())[11:]
+        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in own)})"
+
+
+class Result(Report, ABC):
+    """The answer to one problem, with its `summary`. Every method is collective.
+
+    >>> import mpigraph as mg
+    >>> mg.components(mg.read("grid:side=4"))
+    Components(components=1, largest=16)
+    """
 
     def verify(self) -> None:
         """Check the result by its defining properties, in parallel. Raises VerificationError if it fails.
@@ -67,6 +94,17 @@ class Result(ABC):
         with self._finishing("save", path=path, raw_names=raw_names):
             write_table(self._team, path, self._columns(), raw_names=raw_names)
 
+    def to_table(self, kind: str = "arrow") -> Any:
+        """This rank's rows of the result, under the vertices' names, as an "arrow", "pandas" or "polars" table.
+
+        >>> import mpigraph as mg
+        >>> mg.bfs(mg.from_edges(["a"], ["b"])).to_table().to_pydict()
+        {'vertex': ['a', 'b'], 'distance': [0, 1], 'parent': [None, 'a']}
+        """
+        from mpigraph.formats.frames import frame
+
+        return frame(self._columns(), kind)
+
     @abstractmethod
     def _verify(self) -> None: ...
 
@@ -90,24 +128,6 @@ class Result(ABC):
         with self._team.meter.phase("write"):
             yield
         self._account()
-
-    def _account(self) -> None:
-        """Add what the meter has measured to the summary."""
-        phases, seconds, traffic = self._team.meter.phases, self.summary["seconds"], self.summary["traffic"]
-        self.graph.load_seconds += phases["load"].seconds
-        compute = phases["compute"]
-        mine = [self.graph.load_seconds, compute.seconds, phases["write"].seconds]
-        mine += [compute.rounds, compute.bytes, len(compute.peers), peak_memory()]
-        load, computing, writing, rounds, received, peers, peak = self._team.allreduce(np.array(mine), "max").tolist()
-        seconds.update(load=load, compute=seconds["compute"] + computing, write=seconds["write"] + writing)
-        if rounds:
-            traffic.update(rounds=traffic["rounds"] + int(rounds), bytes=traffic["bytes"] + int(received))
-            traffic["peers"] = max(traffic["peers"], int(peers))
-        self.summary["peak_memory"] = int(peak)
-
-    def __repr__(self) -> str:
-        own = list(self.summary.items())[11:]
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in own)})"
 
 
 def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:

@@ -7,7 +7,8 @@ import click
 from mpigraph import __version__
 from mpigraph.algorithms import apsp, bfs, components, mst, sssp
 from mpigraph.cli import options
-from mpigraph.cli.job import run_job
+from mpigraph.cli.job import run_job, run_report
+from mpigraph.formats import LOSSES
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -39,3 +40,20 @@ algorithm("sssp", "Shortest paths from a source.", options.method(sssp.METHODS),
 algorithm("bfs", "Fewest edges from a source.", options.method(bfs.METHODS), options.search, options.output())
 algorithm("mst", "A minimum spanning forest. Direction is ignored.", options.method(mst.METHODS), options.output())
 algorithm("components", "Connected components.", options.method(components.METHODS), options.output())
+
+
+@mpigraph.command("info")
+@options.together(options.graph, options.common)
+def info(**given: Any) -> None:
+    """What was detected, and what the graph holds."""
+    run_report("info", given)
+
+
+@mpigraph.command("convert", short_help="Write a graph in another format.")
+@options.together(options.graph, click.argument("path", metavar="OUT"))
+@click.option("--drop", multiple=True, metavar="WHAT", help=f"Agree to lose any of {', '.join(LOSSES)}.")
+@options.together(options.raw_names, options.common)
+def convert(**given: Any) -> None:
+    """Write a graph in the format that OUT's suffix names: .edges, .csv, .tsv, .e, .mtx, .gr, .col, .graph, .parquet,
+    .npz or .npy."""
+    run_report("convert", given)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mpigraph as mg
 from mpigraph.cli.options import READ_OPTIONS
 from mpigraph.cli.summary import show
-from mpigraph.formats import MATRIX_SUFFIXES, TABLE_SUFFIXES
+from mpigraph.formats import GRAPH_SUFFIXES, MATRIX_SUFFIXES, TABLE_SUFFIXES
 from mpigraph.report import log
 
 if TYPE_CHECKING:
@@ -62,8 +62,17 @@ def run_job(command: str, given: dict[str, Any]) -> None:
         show(result.summary, as_json=as_json, output=output)
 
 
+def run_report(command: str, given: dict[str, Any]) -> None:
+    team, as_json, output = start(given), given.pop("as_json"), given.get("path")
+    if output is not None:
+        check_output(team, command, output, given["graph"])
+    report = getattr(mg, command)(load(given), **given)
+    if team.is_root:
+        show(report.summary, as_json=as_json, output=output)
+
+
 def check_output(team: "Team", command: str, output: str, graph: str) -> None:
     from mpigraph.parallel.files import require_suffix, require_writable
 
-    require_suffix(output, MATRIX_SUFFIXES if command == "apsp" else TABLE_SUFFIXES)
+    require_suffix(output, {"apsp": MATRIX_SUFFIXES, "convert": GRAPH_SUFFIXES}.get(command, TABLE_SUFFIXES))
     require_writable(team, output, protect=graph)

@@ -12,12 +12,12 @@ class Format:
     suffixes: tuple[str, ...]
 
     def load(self) -> Any:
-        """The module, with `read(source, options)` and perhaps `write(graph, draft, losses)`."""
+        """The module, with `read(source, options)` and perhaps `abilities(suffix)` and `write(graph, draft)`."""
         return import_module(f"{__name__}.{self.module}")
 
 
 FORMATS = {
-    "edges": Format("edgelist", "edge list", (".edges", ".edgelist", ".el", ".e", ".txt", ".csv", ".tsv")),
+    "edges": Format("edgelist", "edge list", (".edges", ".edgelist", ".el", ".e", ".txt", ".csv", ".tsv", ".konect")),
     "matrix": Format("textmatrix", "text matrix", ()),
     "mtx": Format("matrixmarket", "Matrix Market", (".mtx", ".mm")),
     "dimacs": Format("dimacs", "DIMACS", (".gr", ".col", ".clq", ".dimacs")),
@@ -34,6 +34,11 @@ FORMATS = {
 # What a result can be saved as.
 TABLE_SUFFIXES = (".csv", ".tsv", ".parquet")
 MATRIX_SUFFIXES = (".npy", ".csv", ".tsv")
+
+# What a graph can be converted to, and what the user can agree to lose on the way.
+_WRITABLE = ("edges", "mtx", "dimacs", "metis", "parquet", "npz", "npy")
+GRAPH_SUFFIXES = tuple(suffix for name in _WRITABLE for suffix in FORMATS[name].suffixes)
+LOSSES = ("names", "weights", "direction", "loops", "isolated")
 
 
 def format_of_suffix(suffix: str) -> str | None:

@@ -3,9 +3,11 @@
 import re
 from itertools import islice
 
-from mpigraph.formats import format_of_suffix
+from mpigraph.formats import FORMATS, format_of_suffix
+from mpigraph.formats.matrixlayout import is_matrix
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
+from mpigraph.formats.text.table import sniff
 
 _MAGIC = {b"\x93NUMPY": "npy", b"PAR1\x15": "parquet", b"PK\x03\x04": "npz"}
 _OPENINGS = {
@@ -26,13 +28,17 @@ def detect(source: Source, options: ReadOptions) -> str:
     opening = "\n".join(line.text.strip()[:200] for line in islice(source.head.content("#"), 30)) + "\n"
     if found := next((name for name, pattern in _OPENINGS.items() if re.match(pattern, opening, re.IGNORECASE)), None):
         return found
+    if by_name in ("graphml", "gml"):
+        return by_name
     if options.columns is not None or options.vertices is not None:
         return "edges"
     if _is_dimacs(source, named=by_name == "dimacs"):
         return "dimacs"
     if by_name in ("mtx", "tsplib"):
         return by_name
-    return "edges"
+    if options.header is None and FORMATS["metis"].load().recognises(source.head, named=by_name == "metis"):
+        return "metis"
+    return "matrix" if is_matrix(sniff(source.head, options.header), options.header) else "edges"
 
 
 def _is_dimacs(source: Source, *, named: bool) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 
 from mpigraph.arrays import INT64_MAX
 from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.chunks import parse_chunks
@@ -13,6 +14,7 @@ from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
+from mpigraph.parallel.files import Draft
 
 COMMENTS = "cC#%"
 _SKIPPED = COMMENTS + "nN"  # "n" lines describe vertices
@@ -35,8 +37,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
         alien = (tokens.initials(tags) | 0x20 != ord(shape[0])) | (tokens.lengths(tags) != 1)
         tokens.reject(tags, alien, f"the line starts with {{}}, but an edge reads '{shape}'. Mend or remove it")
         tokens.require_widths(width, width, f"an edge reads '{shape}'")
-        ends = tokens.positions((tags[:, None] + (1, 2)).reshape(-1), INT64_MAX if order is None else order)
-        parts.add(ends[0::2], ends[1::2], tokens.weights(tags + 3) if width == 4 else None)
+        ends = tokens.edge_ends(tags + 1, INT64_MAX if order is None else order)
+        parts.add(*ends, tokens.weights(tags + 3) if width == 4 else None)
 
     found = parse_chunks(source, after, Dialect(comments=_SKIPPED), take).records
     if order is None:
@@ -55,3 +57,16 @@ def _problem(source: Source, line: Line) -> tuple[str, int | None, int]:
     order, edges = source.head.counts(line, words[2:] if len(words) == 4 else ["", ""], "'p sp VERTICES EDGES'")
     require_vertex_memory(source.team, order, source.name)
     return words[1], order, edges
+
+
+def abilities(suffix: str) -> Abilities:
+    directed = suffix not in (".col", ".clq")
+    return Abilities(first_name=1, directed=directed, undirected=not directed)
+
+
+def write(graph: Outgoing, draft: Draft) -> None:
+    from mpigraph.formats.tables import write_lines
+
+    columns = ["a" if graph.directed else "e", *graph.columns(graph.edges)]
+    columns += ["1"] if graph.directed and not graph.weighted else []
+    write_lines(draft, f"p {'sp' if graph.directed else 'edge'} {graph.order} {graph.edge_count}\n", columns, " ")

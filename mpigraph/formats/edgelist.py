@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.errors import InputError
 from mpigraph.formats.edgelayout import Counts, EdgeLayout, edge_layout
 from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.chunks import parse_chunks
@@ -22,6 +24,7 @@ from mpigraph.formats.vertexlist import read_vertex_list
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
+from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
 
 _WEIGHT_REMEDY = "Mend the line, pick another column with --columns, or add --unweighted"
@@ -43,10 +46,10 @@ def read(source: Source, options: ReadOptions) -> Graph:
     declared: list[Column] = []
     if layout.counts is not None:
         declared += _apply_counts(source, layout, layout.counts, parts, totals.records)
-    elif totals.records == 0 and options.vertices is None:
-        raise source.fault(totals.last_line, "the file has no edges. Check that it is the file you meant")
     if listed := options.vertices or team.share(_vertex_file(source) if team.is_root else None):
         declared += read_vertex_list(Source(team, listed, source.encoding if options.vertices else None))
+    elif totals.records == 0 and layout.counts is None:
+        raise source.fault(totals.last_line, "the file has no edges. Check that it is the file you meant")
 
     konect = _konect_header(head)
     if konect.edges is not None and totals.records < konect.edges:
@@ -155,3 +158,22 @@ def _separate_sides(source: Source, parts: EdgeParts) -> None:
         team.note(
             f"{source.name} is bipartite: {left} is added to the ids in its second column to keep the sides apart"
         )
+
+
+def abilities(suffix: str) -> Abilities:
+    return Abilities(isolated=suffix == ".e", undirected=suffix not in (".csv", ".tsv", ".e"))
+
+
+def write(graph: Outgoing, draft: Draft) -> None:
+    """CSV and TSV get a header, LDBC's `.e` nothing, and the others KONECT's line that gives the direction."""
+    from mpigraph.formats.tables import spell_names, write_delimited, write_lines
+
+    suffix, columns = draft.path.suffix.lower(), graph.columns(graph.edges)
+    if graph.edge_count == 0:
+        raise InputError(f"the graph has no edges, so {draft.path} would be empty. Choose .mtx or .npz")
+    if suffix in (".csv", ".tsv"):
+        named = dict(zip(("source", "target", "weight"), columns, strict=False))
+        write_delimited(draft, named, "," if suffix == ".csv" else "\t", raw_names=graph.raw_names)
+        return
+    opening = f"% {'a' * graph.directed}sym {'un' * (not graph.weighted)}weighted\n" * (suffix != ".e")
+    write_lines(draft, opening, [spell_names(column, raw=True, spaced=True) for column in columns], " ")

@@ -10,14 +10,15 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy_format
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
 from mpigraph.graph.assemble import graph_from_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.inputs import require_square
-from mpigraph.graph.matrix import columns_of, require_matrix_memory, row_steps, transposed
+from mpigraph.graph.matrix import flipped, require_matrix_memory, row_steps
 from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
@@ -47,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if not dtype.isnative:
         rows = rows.byteswap(inplace=True).view(dtype.newbyteorder("="))
     if by_columns:
-        rows = transposed(columns_of(blocks, rows if rows.itemsize <= 8 else rows.astype(np.float64)))
+        rows = flipped(blocks, rows if rows.itemsize <= 8 else rows.astype(np.float64))
     return graph_from_rows(names, rows, options.rules, origin=source.name)
 
 
@@ -77,3 +78,20 @@ def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable
             draft.write_at(header.tell() + (blocks.start + first) * width * dtype.itemsize, rows)
 
     return write
+
+
+def abilities(suffix: str) -> Abilities:
+    return Abilities(first_name=0, undirected=False, matrix=True)
+
+
+def write(graph: Outgoing, draft: Draft) -> None:
+    """Booleans if unweighted; else float64 with inf, or int64 with its largest value where floats would round."""
+    blocks, (arcs, offsets) = graph.blocks, graph.arcs()
+    dtype = bool if arcs.weights is None else np.int64 if graph.team.any(not arcs.fit_floats()) else np.float64
+    store = row_writer(draft, blocks, graph.order, dtype)
+    for step in blocks.steps((1 << 20) // (graph.order + 1) + 1):
+        rows = np.full((step.stop - step.start, graph.order), False if dtype is bool else infinity(dtype))
+        rows[np.arange(len(rows)), blocks.mine()[step]] = 0
+        part = arcs.select(slice(offsets[step.start], offsets[step.stop]))
+        rows[part.sources - (blocks.start + step.start), part.targets] = True if part.weights is None else part.weights
+        store(step.start, rows)

@@ -84,21 +84,26 @@ class Source:
         return not self.compression and self.encoding in (None, "utf-8")
 
     @contextmanager
-    def reading(self) -> Iterator[None]:
-        """Any rank's failure to read becomes one InputError on all."""
+    def reading(self, damage: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+        """Any rank's failure to read becomes one InputError on all. `damage` is what a library raises on a bad file."""
         with self.team.together():
             try:
                 yield
+            except (InputError, MemoryError):
+                raise
             except FileNotFoundError:
                 where = "Check the path" if self.team.is_root else "Put it on a file system that all nodes share"
                 raise InputError(f"{self.name} does not exist. {where}") from None
             except PermissionError:
                 raise InputError(f"{self.name} may not be read. Check its permissions") from None
+            except damage as error:
+                cause = " ".join(str(error).split())[:200] or type(error).__name__
+                raise InputError(f"{self.name} is damaged or cut short ({cause}). Fetch or save it again") from None
             except UnicodeError as error:
                 reason = getattr(error, "reason", error)
                 raise InputError(f"{self.name} is not {self.encoding} text ({reason}). Give --encoding") from None
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                cause = getattr(error, "strerror", None) or error
+                cause = getattr(error, "strerror", None) or str(error)
                 remedy = "It is cut short or damaged: fetch it again" if self.compression else "Check the path"
                 raise InputError(f"{self.name} cannot be read: {cause}. {remedy}") from None
 

@@ -92,14 +92,14 @@ def _formulas(names: pa.Array) -> pa.Array:
     return pc.and_not(pc.match_substring_regex(names, _FORMULA), pc.match_substring_regex(names, _SIGNED_NUMBER))
 
 
-def spell_names(names: Any, *, raw: bool) -> Any:
+def spell_names(names: Any, *, raw: bool, spaced: bool = False) -> Any:
     """Quote text where any reader could mistake it, and keep a spreadsheet from running it. Numbers pass through."""
     if not _is_text(names):
         return names
     if not raw:
         names = pc.if_else(_formulas(names), joined_cells(["'", names], ""), names)
     quoted = joined_cells(['"', pc.replace_substring(names, '"', '""'), '"'], "")
-    return pc.if_else(pc.match_substring_regex(names, r'[",;|\t\r\n]|^[ #%]| $|^$'), quoted, names)
+    return pc.if_else(pc.match_substring_regex(names, r'[",;|\t\r\n]|^[ #%]| $|^$' + "| " * spaced), quoted, names)
 
 
 def note_formulas(draft: Draft, *columns: Any) -> None:

@@ -11,7 +11,7 @@ from mpigraph.errors import InputError
 from mpigraph.graph.build import DUPLICATE_RULES, balanced_blocks, build_adjacency
 from mpigraph.graph.edges import Edges, joined, weight_type
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.matrix import columns_of, row_steps, transposed
+from mpigraph.graph.matrix import flipped, row_steps
 from mpigraph.graph.names import Names
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.partition import Blocks
@@ -129,7 +129,7 @@ def _symmetric(blocks: Blocks, rows: Array, duplicates: str) -> Array:
     """Make one edge of each two opposite ones."""
     if duplicates == "sum" and rows.dtype == np.int32:
         rows = np.where(rows == infinity(np.int32), INT64_MAX, rows.astype(np.int64))
-    none, mirrored = infinity(rows.dtype), transposed(columns_of(blocks, rows))
+    none, mirrored = infinity(rows.dtype), flipped(blocks, rows)
     with blocks.team.together(), np.errstate(over="ignore"):
         for step in row_steps(rows):
             ours, theirs = rows[step], mirrored[step]

@@ -22,8 +22,19 @@ class Edges:
     def __len__(self) -> int:
         return len(self.sources)
 
-    def select(self, chosen: Array) -> "Edges":
+    def select(self, chosen: Array | slice) -> "Edges":
         return Edges(self.sources[chosen], self.targets[chosen], None if self.weights is None else self.weights[chosen])
+
+    def merged(self, others: "Edges") -> "Edges":
+        """Two sorted sets of edges as one."""
+        if len(others) == 0:
+            return self
+        weights = None if self.weights is None else np.r_[self.weights, others.weights]
+        edges = Edges(np.r_[self.sources, others.sources], np.r_[self.targets, others.targets], weights)
+        return edges.select(np.lexsort((edges.targets, edges.sources)))
+
+    def fit_floats(self) -> bool:
+        return self.weights is None or self.weights.dtype != np.int64 or bool((np.abs(self.weights) <= 2**53).all())
 
     def reversed(self) -> "Edges":
         return Edges(self.targets, self.sources, self.weights)

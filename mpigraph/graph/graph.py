@@ -58,7 +58,7 @@ class Graph:
     """A graph spread over the ranks of a communicator. Make one with `read` or a `from_*` function.
 
     Its public attributes are `vertex_count`, `edge_count` (distinct edges, without self loops), `directed`,
-    `weighted` and `vertices`, and its public methods are the `to_*` conversions.
+    `weighted` and `vertices`. The rest is internal.
 
     >>> import mpigraph as mg
     >>> mg.read("grid:side=3")
@@ -159,10 +159,4 @@ class Graph:
     def all_edges(self) -> Edges:
         """This rank's edges and self loops, sorted; an undirected edge once, from its first vertex."""
         edges = self.outgoing().edges()
-        if not self.directed:
-            edges = edges.select(edges.sources < edges.targets)
-        if len(self.loops):
-            parts = zip(vars(edges).values(), vars(self.loops).values(), strict=True)
-            edges = Edges(*(None if a is None else np.concatenate([a, b]) for a, b in parts))  # type: ignore[arg-type]
-            edges = edges.select(np.lexsort((edges.targets, edges.sources)))
-        return edges
+        return (edges if self.directed else edges.select(edges.sources < edges.targets)).merged(self.loops)

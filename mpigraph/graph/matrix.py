@@ -35,6 +35,11 @@ def columns_of(blocks: Blocks, rows: Array) -> Array:
     return columns
 
 
+def flipped(blocks: Blocks, rows: Array) -> Array:
+    """This rank's rows of the transpose."""
+    return transposed(columns_of(blocks, rows))
+
+
 def transposed(matrix: Array, out: Array | None = None) -> Array:
     result = np.empty(matrix.shape[::-1], matrix.dtype) if out is None else out
     bits = f"u{matrix.itemsize}"

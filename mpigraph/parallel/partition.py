@@ -31,6 +31,11 @@ class Blocks:
     def mine(self) -> Array:
         return np.arange(self.start, self.stop)
 
+    def steps(self, batch: int) -> list[slice]:
+        """This rank's block in batches, padded with empty ones so that all ranks take the same number of steps."""
+        longest = int(np.diff(self.bounds).max())
+        return [slice(min(start, self.count), min(start + batch, self.count)) for start in range(0, longest, batch)]
+
     def holds(self, positions: Array) -> Array:
         return (positions >= self.start) & (positions < self.stop)
 

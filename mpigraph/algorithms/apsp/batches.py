@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem, Rows, steps
+from mpigraph.algorithms.apsp.problem import Problem, Rows
 from mpigraph.algorithms.sssp.solve import overflow_error
 from mpigraph.arrays import Array, i64, infinity
 from mpigraph.errors import InputError
@@ -86,7 +86,7 @@ def compute_batches(problem: Problem, rows: Rows, blocks: Blocks, sources: Array
     """The distances from this rank's `sources`. All ranks take the same number of batches."""
     team = problem.team
     progress = team.progress("rows", blocks.total, "sources")
-    for number, step in enumerate(steps(blocks, rows.batch)):
+    for number, step in enumerate(blocks.steps(rows.batch)):
         values, none = rows.compute(sources[step]), problem.none
         if problem.bound >= min(none.item(), 1e300):
             _refuse_overflow(problem, values)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.batches import Batch, compute_batches
-from mpigraph.algorithms.apsp.problem import Problem, Rows, steps
+from mpigraph.algorithms.apsp.problem import Problem, Rows
 from mpigraph.algorithms.result import Result, as_number
 from mpigraph.arrays import Array, infinity
+from mpigraph.errors import InputError
 from mpigraph.formats import MATRIX_SUFFIXES
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.parallel.files import PathLike, require_suffix
@@ -45,7 +46,7 @@ class AllPairs(Result):
         local, whole = self.distance.local, self._problem.whole
         return [
             Batch(step, self._sources[step], local[step], infinity(local.dtype), whole)
-            for step in steps(self._blocks, self._problem.batch())
+            for step in self._blocks.steps(self._problem.batch())
         ]
 
     def save(self, path: PathLike, *, raw_names: bool = False) -> None:
@@ -65,4 +66,4 @@ class AllPairs(Result):
             verify_rows(self.graph, batch.sources, batch.values, batch.none, whole=batch.whole)
 
     def _columns(self) -> dict[str, Any]:
-        raise NotImplementedError
+        raise InputError("all pairs make a matrix, not a table. Use .distance, or save it as .npy or .csv")

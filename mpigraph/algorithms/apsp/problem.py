@@ -15,7 +15,7 @@ from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
 from mpigraph.kernels.minplus import unreachable
 from mpigraph.parallel.memory import require_memory
-from mpigraph.parallel.partition import Blocks, Grid
+from mpigraph.parallel.partition import Grid
 
 BATCH_BYTES = 1 << 21  # of rows in flight, small enough to stay in the cache
 
@@ -82,7 +82,7 @@ class Problem:
         stored = 0 if self.graph.matrix is None else self.order**2 * self.graph.matrix.itemsize
         require_memory(self.team, copies * padded**2 * self.dtype.itemsize + stored, what)
         matrix, blocks = Tiles(Grid(self.team), self.order, self.dtype), self.graph.blocks
-        for step in steps(blocks, self.batch()):
+        for step in blocks.steps(self.batch()):
             matrix.put_rows(np.arange(step.start, step.stop) + blocks.start, self._weight_rows(step))
         return matrix
 
@@ -99,12 +99,6 @@ class Problem:
             rows[tails, heads] = self.narrow(lists.weights[arcs], vertices[tails], heads)
         rows[np.arange(count), vertices] = 0
         return rows
-
-
-def steps(blocks: Blocks, batch: int) -> list[slice]:
-    """This rank's block in batches, padded with empty ones so that all ranks take the same number of steps."""
-    longest = int(np.diff(blocks.bounds).max())
-    return [slice(min(start, blocks.count), min(start + batch, blocks.count)) for start in range(0, longest, batch)]
 
 
 @kernel

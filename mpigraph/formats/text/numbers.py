@@ -80,7 +80,7 @@ def _exponent(text: Array, at: int, end: int) -> tuple[bool, int]:
     at += 1 + (negative or text[at + 1] == _PLUS)
     exponent, valid = 0, at < end
     for position in range(at, end):
-        valid &= _digit(text, position) < 10
+        valid &= bool(_digit(text, position) < 10)
         exponent = min(10 * exponent + i64(_digit(text, position)), 99999)
     return valid, -exponent if negative else exponent
 
@@ -106,8 +106,8 @@ def parse_plain_integers(text: Array, delimiter: int, columns: Array) -> int:
     while at < size:
         for column in range(width):
             start, value = at, u64(0)
-            while (digit := np.uint8(text[at] - _ZERO)) < 10:
-                value = value * u64(10) + u64(digit)
+            while _digit(text, at) < 10:
+                value = value * u64(10) + u64(_digit(text, at))
                 at += one
             length = at - start
             if length - one > u64(8) or ((text[start] == _ZERO) & (length > one)):

@@ -59,7 +59,7 @@ class Tokens:
         return np.maximum(np.r_[0, filled_before][self._bounds[1:]] - self.records, 0)
 
     def require_widths(self, least: int, most: int | None, shape: str) -> None:
-        wrong = self.widths < least
+        wrong = (self.widths < least) & (self.widths > 0)
         if most is not None:
             wrong |= self.filled_widths() > most
         if wrong.any():
@@ -84,6 +84,11 @@ class Tokens:
             fields, (ids < 1) | (ids > count), f"the vertex {{}} is outside 1 to {count}. Mend it, or the header"
         )
         return (ids - 1).astype(np.uint32 if count < 2**32 else np.int64)
+
+    def edge_ends(self, fields: Array, count: int) -> tuple[Array, Array]:
+        """The positions in these fields and in the ones after them, checked in the order of the lines."""
+        ends = self.positions((fields[:, None] + (0, 1)).reshape(-1), count)
+        return ends[0::2], ends[1::2]
 
     def weights(self, fields: Array, *, markers: bool = False, remedy: str = "Mend or remove the line") -> Array:
         """int64 if all are integers, or else float64. With `markers`, "no edge" is allowed, and is `infinity`."""
