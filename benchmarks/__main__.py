@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 
-SUITES = ["dense", "footprint"]
+SUITES = ["dense", "footprint", "sparse", "loading"]
 
 
 def machine() -> str:

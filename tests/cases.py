@@ -71,6 +71,11 @@ def path_graph(order, *, directed=False, shuffle=False, weight=None, comm=None):
     return mg.from_edges(u, v, None if weight is None else np.full(len(u), weight), directed=directed, comm=comm)
 
 
+def star_graph(order):
+    leaves = np.arange(1, order)[MPI.COMM_WORLD.rank :: MPI.COMM_WORLD.size]
+    return mg.from_edges(np.zeros_like(leaves), leaves, directed=False)
+
+
 def listed(array):
     """A distributed array as a list, with math.inf for unreachable."""
     whole = array.allgather()

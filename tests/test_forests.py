@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from cases import SIGNED, WEIGHTS, Case, damage, listed, random_cases
+from cases import SIGNED, WEIGHTS, Case, damage, listed, path_graph, random_cases, star_graph
 
 import mpigraph as mg
 from mpigraph.algorithms import components, mst
@@ -52,6 +52,31 @@ def test_mst_on_matrices(method):
 def test_components_agree_with_networkx(method, any_comm):
     for case in [Case(0, []), *random_cases(30, {"unit": None}, most=80)]:
         check_components(case, case.graph(any_comm), method)
+
+
+@pytest.mark.parametrize(
+    "recipe", ["kronecker:scale=9,weights=1..9", "grid:side=20,keep=0.7", "random:n=400,degree=30"]
+)
+def test_boruvka_returns_prims_edges(recipe):
+    graph = mg.read(recipe)
+    boruvka, prim = mg.mst(graph, method="boruvka"), mg.mst(graph, method="prim")
+    assert boruvka.to_table().equals(prim.to_table())
+
+
+def test_a_long_path_and_a_star():
+    for graph in (path_graph(200_000, shuffle=True), star_graph(200_000)):
+        assert mg.mst(graph).summary["weight"] == 199_999
+        for method in ("forest-merge", "pointer-jumping"):
+            assert mg.components(graph, method=method).summary["largest"] == 200_000
+
+
+def test_auto_jumps_pointers_where_memory_is_short(monkeypatch, notes):
+    graph = mg.read("grid:side=100,keep=0.5")
+    roomy = mg.components(graph)
+    monkeypatch.setenv("MPIGRAPH_MEMORY", "300kB")
+    tight = mg.components(graph)
+    assert (roomy.summary["method"], tight.summary["method"]) == ("forest-merge", "pointer-jumping")
+    assert listed(tight.component) == listed(roomy.component) and "pointer-jumping" in notes()
 
 
 def test_sampling_misses_no_bridge():

@@ -169,6 +169,8 @@ def test_npz(layout, write):
         ("g.csv", "from;to;w\na;b;1,5\nb;c;1.5\n", "decimal mark"),
         ("g.csv", "from,to\na,\n", "line 2: .*empty"),
         ("g", "", "empty"),
+        ("g", "é b\n".encode() + b"c \xe9\n", "one encoding"),
+        ("g.csv", ",a,b,c\na,0,1,x\nb,1,0,y\nc,1,1,0\n", "line 2: the weight 'x'"),
         ("g", b"\x00\x01\x02\xff" * 9, "neither text"),
         ("g.gr", "p sp 2 1\na 1 3 5\n", "line 2: .*outside 1 to 2"),
         ("g.gr", "p sp 999999999999999 0\n", "declares 999,999,999,999,999 vertices"),

@@ -3,11 +3,12 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from cases import SIGNED, Case, damage, is_negative_cycle, listed, path_graph, random_cases
+from cases import SIGNED, WEIGHTS, Case, damage, is_negative_cycle, listed, path_graph, random_cases, star_graph
 from mpi4py import MPI
 
 import mpigraph as mg
 from mpigraph.algorithms import bfs, sssp
+from mpigraph.parallel.partition import grid_shape
 
 DIAMOND = Case(6, [(0, 1, 1), (0, 2, 1), (1, 3, 2), (2, 3, 2), (3, 4, 0), (4, 3, 0), (0, 4, 9)])
 
@@ -163,8 +164,54 @@ def test_bad_arguments(options):
         mg.sssp(DIAMOND.graph(), **options)
 
 
-def test_a_long_path_takes_few_rounds():
-    result = mg.bfs(path_graph(200_000))
+@pytest.mark.parametrize("method", ["1d", "2d", "delta-stepping", "bellman-ford"])
+def test_a_long_path_takes_few_rounds_and_a_star_works(method, comm):
+    search = mg.bfs if method in bfs.METHODS.names else mg.sssp
+    result = search(path_graph(200_000, weight=1), method=method)
     assert result.summary["max_distance"] == 199_999
     assert result.summary["traffic"]["rounds"] < 300
     result.verify()
+    assert search(star_graph(200_000), 7, method=method).summary["sum_distance"] == 1 + 2 * 199_998
+
+
+@pytest.mark.grid
+@pytest.mark.parametrize("stride", [3, 1 << 15])
+@pytest.mark.parametrize("recipe", ["kronecker:scale=9", "kronecker:scale=9,directed=true", "grid:side=16,keep=0.8"])
+def test_bfs_is_the_same_bottom_up_and_running_ahead(recipe, stride, monkeypatch):
+    monkeypatch.setattr("mpigraph.algorithms.bfs.wave.STRIDE", stride)
+    graph, alone = mg.read(recipe), mg.read(recipe, comm=MPI.COMM_SELF)
+    for source, limit in ((100, None), (201, None), (37, 2)):
+        expected = mg.bfs(alone, source, method="2d", limit=limit)
+        for method in ("1d", "2d"):
+            result = mg.bfs(graph, source, method=method, limit=limit)
+            assert (listed(result.distance), listed(result.parent)) == (
+                listed(expected.distance),
+                listed(expected.parent),
+            )
+            result.verify()
+
+
+@pytest.mark.parametrize("stride", [20, 1 << 15])
+@pytest.mark.parametrize("kind", WEIGHTS)
+def test_delta_stepping_on_larger_graphs(kind, stride, monkeypatch):
+    monkeypatch.setattr("mpigraph.algorithms.sssp.delta_stepping.STRIDE", stride)
+    for case in random_cases(3, {kind: WEIGHTS[kind]}, seed=5, least=300, most=500):
+        check_sssp(case, case.graph(), "delta-stepping")
+
+
+def test_all_weights_zero():
+    result = mg.sssp(mg.read("grid:side=40,weights=0..0"))
+    assert (result.summary["method"], result.summary["reached"], result.summary["max_distance"]) == (
+        "delta-stepping",
+        1600,
+        0,
+    )
+    result.verify()
+
+
+@pytest.mark.grid
+@pytest.mark.mpi(min_size=6)
+def test_2d_talks_to_fewer_peers(comm):
+    graph = mg.read("random:n=3000,degree=3")
+    peers = {method: mg.bfs(graph, 1, method=method).summary["traffic"]["peers"] for method in ("1d", "2d")}
+    assert peers == {"1d": comm.size - 1, "2d": sum(grid_shape(comm.size)) - 2}

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, i64
+from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
 
 
 def follow(blocks: Blocks, pointers: Array, start: int) -> list[int]:
@@ -31,6 +33,50 @@ def find_loop(blocks: Blocks, pointers: Array) -> list[int]:
     # Whatever has not reached an end after n steps stands on a loop.
     first = blocks.team.min(int(ahead.min(where=ahead >= 0, initial=blocks.total)))
     return follow(blocks, pointers, first) if first < blocks.total else []
+
+
+def shortcut(blocks: Blocks, parent: Array, rows: Array | None = None) -> None:
+    """Point these rows (by default all) at their roots, which are their own parents. O(log n) rounds.
+
+    A chain may only pass through the rows that some rank has named.
+    """
+    rows = np.arange(blocks.count, dtype=parent.dtype) if rows is None else rows.copy()
+    _shortcut_here(parent, blocks.start, rows)
+    while blocks.team.any(len(rows)):
+        wanted, (repeats,) = numbered(blocks.total, parent[rows])  # a giant tree's root is asked for once
+        route = blocks.route_sorted(wanted)
+        grandparent = route.reply(parent[route.send(wanted) - wanted.dtype.type(blocks.start)])
+        rows = rows[: _jump(parent, rows, repeats, grandparent)]
+
+
+def commonest(team: Team, labels: Array) -> int:
+    """The commonest label in a sample; the same on every rank."""
+    sample = team.concatenate(labels[:: len(labels) * team.size // 1024 + 1].copy())
+    values, counts = np.unique(sample, return_counts=True)
+    return int(values[np.argmax(counts)]) if len(values) else -1
+
+
+@kernel
+def _shortcut_here(parent: Array, base: int, rows: Array) -> None:
+    """Follow the pointers for as long as they stay on this rank, halving each chain on the way."""
+    for row in rows:
+        at = i64(row)
+        up = i64(parent[at]) - base
+        while 0 <= up < len(parent) and up != at:
+            parent[row] = parent[at] = parent[up]
+            at, up = up, i64(parent[up]) - base
+
+
+@kernel
+def _jump(parent: Array, rows: Array, repeats: Array, grandparent: Array) -> int:
+    """Keep the rows that have moved."""
+    moved = 0
+    for i in range(len(rows)):
+        row, up = rows[i], grandparent[repeats[i]]
+        rows[moved] = row
+        moved += parent[row] != up
+        parent[row] = up
+    return moved
 
 
 @kernel

@@ -29,6 +29,8 @@ def is_speaker() -> bool:
 def main() -> NoReturn:
     # Ranks are the parallelism; a pool of idle BLAS threads on each would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # batch jobs often run in an ASCII locale
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("mpigraph: %(message)s"))
     log.addHandler(handler)

@@ -56,10 +56,17 @@ def is_matrix(table: Table, has_header: bool | None) -> bool:
     """Where both readings are possible, says which one is taken."""
     layout, source = matrix_layout(table, has_header), table.head.source
     order, cells, header = layout.order, layout.cells, layout.header
-    if order == 0 or not cells or 4 * sum(not all(map(is_value, row)) for row in cells) > len(cells) + 1:
+    if order == 0 or not cells:
         return False
-    if header and layout.row_labels and _labels_agree(header, layout.row_labels):
+    if (
+        header
+        and layout.row_labels
+        and _labels_agree(header, layout.row_labels)
+        and not all(map(_starts_with_name, cells))
+    ):
         return True
+    if 4 * sum(not all(map(is_value, row)) for row in cells) > len(cells) + 1:
+        return False
     if header and recognised_ends(header.cells) and not (order > 4 and _blank_diagonal(cells)):
         return False
     square = len(cells) == order if table.is_whole else len(cells) <= order
@@ -80,6 +87,10 @@ def is_matrix(table: Table, has_header: bool | None) -> bool:
             f"{source.name}: its {order} × {order} numbers are read as {reading}; --format {other} overrides"
         )
     return matrix
+
+
+def _starts_with_name(cells: list[str]) -> bool:
+    return not is_value("".join(cells[:1]))
 
 
 def _extent(cells: list[str]) -> int:

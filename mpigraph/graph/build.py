@@ -10,6 +10,7 @@ from mpigraph.kernels.bits import add_bits, bitmap, members_of, number_members
 from mpigraph.kernels.grouping import group_sizes
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
+from mpigraph.kernels.sorting import sort_pairs
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
@@ -39,7 +40,9 @@ def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, loo
     present = bitmap(blocks.total)
     add_bits(present, blocks.mine().astype(arcs.targets.dtype), 0)
     add_bits(present, arcs.targets, 0)
-    vertex_of = members_of(present).astype(index_type(blocks.total))
+    vertex_of = members_of(present, index_type(blocks.total))
+    if 4 * len(vertex_of) > 3 * blocks.total:  # a few idle slots spare a renumbering now and look-ups later
+        vertex_of = np.arange(blocks.total, dtype=vertex_of.dtype)
     first = int(np.searchsorted(vertex_of, blocks.start))
     if len(vertex_of) < blocks.total:
         slots = np.empty(len(arcs), index_type(len(vertex_of)))
@@ -120,7 +123,7 @@ def _merge_parallel(offsets: Array, neighbours: Array, weights: Array, rule: int
 @inline
 def _combine(run: Array, rule: int, none: float) -> bool:
     if rule == _SUM:
-        _sort(run)  # a float sum must not depend on the order of the file's lines
+        sort_pairs(run, run)  # a float sum must not depend on the order of the file's lines
     for weight in run[1:]:
         if rule != _SUM:
             run[0] = min(run[0], weight) if rule == _MIN else max(run[0], weight)
@@ -131,17 +134,3 @@ def _combine(run: Array, rule: int, none: float) -> bool:
             if abs(run[0]) == none:
                 return False
     return True
-
-
-@inline
-def _sort(run: Array) -> None:
-    """Shell's sort, which needs no memory."""
-    gap = len(run)
-    while gap > 1:
-        gap = max(gap * 4 // 9, 1)
-        for i in range(gap, len(run)):
-            item, at = run[i], i
-            while at >= gap and run[at - gap] > item:
-                run[at] = run[at - gap]
-                at -= gap
-            run[at] = item

@@ -25,12 +25,17 @@ class Edges:
     def select(self, chosen: Array | slice) -> "Edges":
         return Edges(self.sources[chosen], self.targets[chosen], None if self.weights is None else self.weights[chosen])
 
+    @staticmethod
+    def concatenated(parts: Sequence["Edges"]) -> "Edges":
+        weights = [part.weights for part in parts if part.weights is not None]
+        ends = np.concatenate([part.sources for part in parts]), np.concatenate([part.targets for part in parts])
+        return Edges(*ends, np.concatenate(weights) if weights else None)
+
     def merged(self, others: "Edges") -> "Edges":
         """Two sorted sets of edges as one."""
         if len(others) == 0:
             return self
-        weights = None if self.weights is None else np.r_[self.weights, others.weights]
-        edges = Edges(np.r_[self.sources, others.sources], np.r_[self.targets, others.targets], weights)
+        edges = Edges.concatenated([self, others])
         return edges.select(np.lexsort((edges.targets, edges.sources)))
 
     def fit_floats(self) -> bool:

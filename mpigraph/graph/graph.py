@@ -74,6 +74,7 @@ class Graph:
         self.layouts: dict[Any, Any] = {}
         self.load_seconds = 0.0  # on this rank, layouts included
         self.origin: dict[str, Any] = {}  # what a reader detected
+        self.searched = False  # a second search suggests more, for which further layouts pay
         self.vertex_count = len(names)
         self._stored = stored
         if isinstance(stored, Adjacency):
@@ -99,6 +100,11 @@ class Graph:
         """The names in vertex order, in the same blocks as a result's arrays. Collective."""
         names = self.names.take(self.blocks.mine())
         return self.per_vertex(names if isinstance(names, np.ndarray) else names.to_numpy(zero_copy_only=False))
+
+    @property
+    def is_dense_matrix(self) -> bool:
+        """Whether scanning whole rows beats making lists of them."""
+        return self.matrix is not None and 8 * self.arc_count > self.vertex_count**2
 
     def per_vertex(self, local: Array) -> DistributedArray:
         return DistributedArray(self.blocks, local)

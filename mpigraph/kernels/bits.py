@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, starts_of, u64
+from mpigraph.arrays import Array, index_type, starts_of, u64
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import count_ones, lowest_one
 
@@ -29,10 +29,22 @@ def add_bits(words: Array, members: Array, base: int) -> None:
         add_bit(words, member - base)
 
 
-def members_of(words: Array) -> Array:
-    members = np.empty(int(np.bitwise_count(words).sum()), np.int64)
+def members_of(words: Array, dtype: type = np.int64) -> Array:
+    members: Array = np.empty(int(np.bitwise_count(words).sum()), dtype)
     _list_members(words, members)
     return members
+
+
+def numbered(size: int, *columns: Array) -> tuple[Array, list[Array]]:
+    """The distinct values in columns from range(size), in order, and each column as indices into them."""
+    words = bitmap(size)
+    for column in columns:
+        add_bits(words, column, 0)
+    members = members_of(words, index_type(size))
+    numbers = [np.empty(len(column), index_type(len(members))) for column in columns]
+    for column, result in zip(columns, numbers, strict=True):
+        number_members(words, column, 0, result)
+    return members, numbers
 
 
 def number_members(words: Array, members: Array, base: int, numbers: Array) -> None:

@@ -64,6 +64,10 @@ class Wave:
         self._wait(self._queue[head:tail])
         return self._news[:news]
 
+    def forget_beyond(self, depth: int) -> None:
+        """Undo any running ahead."""
+        _forget(self.labels.level, depth, self.unreached)
+
     def outcome(self, slots: slice) -> tuple[Array, Array]:
         level, parent = np.empty((2, slots.stop - slots.start), np.int64)
         _widen(self.labels.level[slots], self.labels.parent[slots], self.unreached, level, parent)
@@ -167,6 +171,13 @@ def _advance(
     for slot in news[:told]:
         listed[slot] = False
     return used, head, tail, told
+
+
+@kernel
+def _forget(level: Array, depth: int, unreached: int) -> None:
+    deepest, none = like(level, depth), like(level, unreached)
+    for slot in range(len(level)):
+        level[slot] = none if level[slot] > deepest else level[slot]
 
 
 @kernel

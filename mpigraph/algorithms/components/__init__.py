@@ -2,4 +2,6 @@
 
 from mpigraph.algorithms import Methods
 
-METHODS = Methods(__name__, {"forest-merge": "forest_merge.forest_merge"})
+METHODS = Methods(
+    __name__, {"forest-merge": "forest_merge.forest_merge", "pointer-jumping": "pointer_jumping.pointer_jumping"}
+)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mpigraph.algorithms.pointers import commonest
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
@@ -23,19 +24,28 @@ def forest_merge(graph: Graph) -> Array:
     Work O((m/P + n) α); O(log P) rounds of at most n links; memory O((n + m)/P), and n words for merging.
     """
     lists = graph.outgoing()
-    trees = np.arange(lists.slots, dtype=lists.neighbours.dtype)  # union-find over this rank's slots
     if graph.directed or graph.arc_count < _SAMPLING_DEGREE * graph.vertex_count:
-        _link_all(lists.lists, trees, graph.directed)
-    else:
-        _link_sample(lists.lists, trees, _SAMPLED_EDGES)
-        labels = _merge(lists, trees)
-        _link_outside(lists.lists, trees, labels, _commonest(graph.team, labels), _SAMPLED_EDGES)
+        return _merge(lists, local_forest(graph))
+    trees = np.arange(lists.slots, dtype=lists.neighbours.dtype)
+    _link_sample(lists.lists, trees, _SAMPLED_EDGES)
+    flatten(trees)
+    labels = _merge(lists, trees)
+    _link_outside(lists.lists, trees, labels, commonest(graph.team, labels), _SAMPLED_EDGES)
+    flatten(trees)
     return _merge(lists, trees)
+
+
+def local_forest(graph: Graph) -> Array:
+    """For each slot, the first slot that this rank's edges connect it to."""
+    lists = graph.outgoing()
+    trees = np.arange(lists.slots, dtype=lists.neighbours.dtype)
+    _link_all(lists.lists, trees, graph.directed)
+    flatten(trees)
+    return trees
 
 
 def _merge(lists: Adjacency, trees: Array) -> Array:
     """The first vertex of each own vertex's component, in the union of all ranks' forests."""
-    flatten(trees)
     merged = np.arange(lists.blocks.total, dtype=lists.vertex_of.dtype)  # union-find over the trees' roots
     if lists.team.size > 1:
         keep_forest(merged, _merge_in_pairs(lists.team, merged, _links(lists, trees)))
@@ -66,12 +76,6 @@ def _merge_in_pairs(team: Team, merged: Array, links: Array) -> Array:
         team.send(links.reshape(-1), team.rank - stride)
     count = team.broadcast(np.array([len(links)]))[0]
     return team.broadcast(links if team.is_root else np.empty((count, 2), links.dtype))
-
-
-def _commonest(team: Team, labels: Array) -> int:
-    sample = team.concatenate(labels[:: len(labels) * team.size // 1024 + 1].copy())
-    values, counts = np.unique(sample, return_counts=True)
-    return int(values[np.argmax(counts)]) if len(values) else -1
 
 
 @kernel

@@ -7,6 +7,7 @@ from mpigraph.algorithms.result import Result, command
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.memory import allowance
 
 
 class Components(Result):
@@ -36,8 +37,16 @@ def components(graph: Graph, *, method: str = "auto") -> Components:
     >>> mg.components(mg.from_edges([0, 2], [1, 3])).component.allgather().tolist()
     [0, 0, 2, 2]
     """
-    method = METHODS.choose(method, lambda: "forest-merge")
+    method = METHODS.choose(method, lambda: _auto_method(graph))
     return Components(graph, method, METHODS[method](graph))
+
+
+def _auto_method(graph: Graph) -> str:
+    merging = 24 * graph.vertex_count  # bytes on a rank: a parent for every vertex, and two forests of links
+    if 2 * merging + graph.replica_bytes // graph.team.size <= allowance(graph.team):
+        return "forest-merge"
+    graph.team.note("a word for every vertex does not fit on a rank, so the method is pointer-jumping")
+    return "pointer-jumping"
 
 
 def _sizes(graph: Graph, labels: Array) -> Array:

@@ -6,4 +6,4 @@ minimum forest, and every method returns it.
 
 from mpigraph.algorithms import Methods
 
-METHODS = Methods(__name__, {"prim": "prim.prim"})
+METHODS = Methods(__name__, {"prim": "prim.prim", "boruvka": "boruvka.boruvka"})

@@ -4,11 +4,14 @@ import numpy as np
 
 from mpigraph.algorithms.mst import METHODS
 from mpigraph.algorithms.result import Result, command, total
-from mpigraph.arrays import sum_type
+from mpigraph.arrays import Array, starts_of, sum_type, u64
 from mpigraph.graph.build import send_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.grouping import group_sizes
+from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.sorting import sort_pairs
 from mpigraph.parallel.partition import Blocks
 
 
@@ -24,7 +27,7 @@ class Forest(Result):
         assert edges.weights is not None
         blocks = Blocks.of_counts(graph.team, len(edges))
         self.source, self.target = DistributedArray(blocks, edges.sources), DistributedArray(blocks, edges.targets)
-        self.weight = DistributedArray(blocks, edges.weights.astype(sum_type(graph.weight_type), copy=False))
+        self.weight = DistributedArray(blocks, edges.weights)
         self.summary["weight"] = total(graph.team, self.weight.local)
         self.summary |= {"tree_edges": blocks.total, "trees": graph.vertex_count - blocks.total}
 
@@ -46,11 +49,32 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
     >>> mg.mst(mg.from_edges([1, 1, 2], [2, 3, 3], [4, 9, 2])).summary["weight"]
     6
     """
-    method = METHODS.choose(method, lambda: "prim")
+    method = METHODS.choose(method, lambda: "prim" if graph.is_dense_matrix else "boruvka")
     return Forest(graph, method, METHODS[method](graph))
 
 
 def _sorted(blocks: Blocks, edges: Edges) -> Edges:
     edges = Edges(np.minimum(edges.sources, edges.targets), np.maximum(edges.sources, edges.targets), edges.weights)
     send_arcs(blocks.route(edges.sources), edges)
-    return edges.select(np.lexsort((edges.targets, edges.sources)))
+    assert edges.weights is not None
+    rows = edges.sources - edges.sources.dtype.type(blocks.start)
+    starts = starts_of(group_sizes(rows, blocks.count))
+    firsts, seconds = np.empty((2, len(edges)), np.int64)
+    weights = np.empty(len(edges), sum_type(edges.weights.dtype))
+    _sort_edges(rows, edges.targets, edges.weights, blocks.start, starts, firsts, seconds, weights)
+    return Edges(firsts, seconds, weights)
+
+
+@kernel
+def _sort_edges(
+    rows: Array, targets: Array, weights: Array, base: int, cursor: Array, firsts: Array, seconds: Array, moved: Array
+) -> None:
+    for i in range(len(rows)):
+        at = u64(cursor[rows[i]])
+        cursor[rows[i]] += 1
+        firsts[at], seconds[at], moved[at] = base + rows[i], targets[i], weights[i]
+    start = 0
+    for stop in cursor:
+        if stop > start + 1:
+            sort_pairs(seconds[start:stop], moved[start:stop])
+        start = stop

@@ -6,4 +6,11 @@ parents, or None to have them derived from the distances.
 
 from mpigraph.algorithms import Methods
 
-METHODS = Methods(__name__, {"dijkstra": "dijkstra.dijkstra", "bellman-ford": "bellman_ford.bellman_ford"})
+METHODS = Methods(
+    __name__,
+    {
+        "dijkstra": "dijkstra.dijkstra",
+        "delta-stepping": "delta_stepping.delta_stepping",
+        "bellman-ford": "bellman_ford.bellman_ford",
+    },
+)

@@ -34,7 +34,9 @@ def sssp(
 
 
 def auto_method(graph: Graph) -> str:
-    return "bellman-ford" if graph.has_negative_weights else "dijkstra"
+    if graph.has_negative_weights:
+        return "bellman-ford"
+    return "dijkstra" if graph.is_dense_matrix else "delta-stepping"
 
 
 def shortest_paths(

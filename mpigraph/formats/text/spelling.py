@@ -55,6 +55,9 @@ def decoded(source: Source, names: Any) -> Any:
     if not source.team.any(text is None):
         return text
     with source.team.together():
+        if sound := next((word for word in raw.to_pylist() if _is_utf8_beyond_ascii(word)), None):
+            mixture = f"{source.name} is UTF-8 in some names, such as {sound.decode()!r}, and not in others"
+            raise InputError(f"{mixture}. Save it again in one encoding, or give --encoding")
         try:
             words = [word.decode(source.encoding or "cp1252").strip("\xa0") for word in raw.to_pylist()]
         except UnicodeDecodeError as error:
@@ -63,3 +66,7 @@ def decoded(source: Source, names: Any) -> Any:
     source.team.note(f"{source.name} is not UTF-8; read as cp1252, it has names like {example!r}. --encoding overrides")
     source.details["encoding"] = "cp1252"
     return pa.array(words, pa.large_string())
+
+
+def _is_utf8_beyond_ascii(word: bytes) -> bool:
+    return not word.isascii() and word.decode(errors="ignore").encode() == word

@@ -1,0 +1,74 @@
+"""The sparse graphs that several suites share: mpigraph's own generators, without their isolated vertices."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import compute, csv
+from scipy import sparse
+
+from benchmarks.harness import Bench, output_of
+
+KRONECKER, GRID = "kronecker:scale=20", "grid:side=1024,keep=0.7"
+
+# In a process of its own: one that has started MPI cannot safely launch jobs.
+_DRAW = """
+import sys, numpy
+from mpigraph.graph.generators import draw_edges, parse_recipe
+from mpigraph.parallel.team import Team
+edges = draw_edges(Team.of(), parse_recipe(sys.argv[1]))
+numpy.save(sys.argv[2], [column for column in vars(edges).values() if column is not None])
+"""
+
+
+def cached(bench: Bench, recipe: str, suffix: str, make: Callable[[Path], object]) -> Path:
+    return bench.file("".join(c if c.isalnum() else "-" for c in recipe) + suffix, make)
+
+
+def drawn(bench: Bench, recipe: str) -> np.ndarray:
+    """Sources, targets and any weights, as drawn: with repeats and self loops."""
+    return np.load(cached(bench, recipe, ".npy", lambda path: output_of(sys.executable, "-c", _DRAW, recipe, path)))
+
+
+def text_file(bench: Bench, recipe: str, *, named: bool = False) -> Path:
+    def make(path: Path) -> None:
+        columns = [pa.array(column) for column in drawn(bench, recipe)]
+        if named:
+            columns[:2] = (compute.binary_join_element_wise("user", end.cast(pa.string()), "_") for end in columns[:2])
+        options = csv.WriteOptions(include_header=False, delimiter=" ", quoting_style="none")
+        csv.write_csv(pa.table(columns, names=["u", "v", "w"]), path, options)
+
+    return cached(bench, recipe, "-named.txt" if named else ".wel", make)
+
+
+def matrix_file(bench: Bench, recipe: str, form: str = "symmetric", *, compact: bool = True) -> Path:
+    """A CSR matrix that keeps the lightest of parallel edges: "symmetric", "directed" as drawn, or "upper"."""
+
+    def make(path: Path) -> None:
+        u, v, *weights = drawn(bench, recipe).astype(np.int64)
+        u, v, w = (column[u != v] for column in (u, v, weights[0] if weights else np.ones(len(u))))
+        if compact:
+            numbers = np.cumsum(np.bincount(np.r_[u, v]) > 0) - 1
+            u, v = numbers[u], numbers[v]
+        if form != "directed":
+            u, v = np.minimum(u, v), np.maximum(u, v)
+        order = int(max(u.max(), v.max())) + 1
+        keys = np.sort((u * order + v) * 1024 + w.astype(np.int64))
+        pairs, w = np.divmod(keys[np.diff(keys >> 10, prepend=-1) > 0], 1024)
+        ends = [end.astype(np.int32) for end in np.divmod(pairs, order)]
+        matrix = sparse.csr_array((w.astype(np.int32 if weights else bool), ends), (order, order))
+        sparse.save_npz(path, matrix + matrix.T if form == "symmetric" else matrix, compressed=False)
+
+    return cached(bench, recipe, f"-{form}{'-compact' * compact}.npz", make)
+
+
+def networkit_graph(bench: Bench, matrix: sparse.csr_array, *, directed: bool = False, weighted: bool = True):
+    import networkit
+
+    networkit.setNumberOfThreads(bench.ranks)
+    edges = (matrix if directed else sparse.triu(matrix)).tocoo()
+    ends = edges.row.astype(np.uint64), edges.col.astype(np.uint64)
+    data = (edges.data.astype(float), ends) if weighted else ends
+    return networkit.GraphFromCoo(data, matrix.shape[0], weighted=weighted, directed=directed)

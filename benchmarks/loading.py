@@ -1,0 +1,53 @@
+"""Reading text: how time and memory grow, and the whole command beside a script."""
+
+import sys
+
+from benchmarks.footprint import memory_row
+from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
+from benchmarks.inputs import KRONECKER, text_file
+from benchmarks.sparse import gap
+from mpigraph.report import format_bytes
+
+SCRIPT = """
+import sys
+from pyarrow import csv
+from scipy.sparse import coo_array, csgraph
+table = csv.read_csv(sys.argv[1], csv.ReadOptions(column_names=["u", "v", "w"]), csv.ParseOptions(delimiter=" "),
+                     csv.ConvertOptions(column_types=dict.fromkeys("uvw", "int32")))
+u, v, w = (column.to_numpy() for column in table.columns)
+n = max(u.max(), v.max()) + 1
+_, labels = csgraph.connected_components(coo_array((w, (u, v)), (n, n)), directed=False)
+import numpy
+print(numpy.bincount(labels).max())
+"""
+
+
+def run(bench: Bench) -> None:
+    heading("Loading an edge list", "Lines", "Names", "Load", "For each line", "Memory, all ranks", "For each line")
+    for named in (False, True):
+        tiny = bench.mpigraph("bfs", text_file(bench, "random:n=100,degree=32", named=named))["peak_memory"]
+        for order in (100_000, 316_228, 1_000_000):
+            path, lines = text_file(bench, f"random:n={order},degree=32", named=named), 16 * order
+            runs = sorted((bench.mpigraph("bfs", path) for _ in range(3)), key=lambda run: run["seconds"]["load"])
+            load, memory = runs[1]["seconds"]["load"], (runs[1]["peak_memory"] - tiny) * bench.ranks
+            per_line = f"{load / lines * 1e9:.0f} ns", format_bytes(memory), f"{memory / lines:.0f} bytes"
+            row(f"{lines / 1e6:.1f} million", "text" if named else "integers", load, *per_line)
+
+    path = text_file(bench, KRONECKER)
+    heading("The whole command", "Work", "mpigraph", "`pyarrow.csv` and SciPy", "GAP")
+    ours, summary = timed(lambda: bench.mpigraph("components", path), 5)
+    theirs, largest = timed(lambda: output_of(sys.executable, "-c", SCRIPT, path), 5)
+    agree("components", summary["largest"], int(largest))
+    rival = bench.gap and timed(lambda: gap(bench, "cc", path, "-n", 1))[0]
+    row("components of the Kronecker text file, start-up included", ours, beside(theirs, ours), beside(rival, ours))
+
+    heading("Peak memory of BFS above a tiny run", "Work", "1 rank", "Each of 4", "Ratio")
+    memory_row(
+        bench, "from the Kronecker text file", "bfs", path, text_file(bench, "kronecker:scale=4"), "--undirected"
+    )
+
+    heading("Larger Kronecker graphs", "Scale", "Edges", "Generate and build", "BFS", "Peak bytes an edge, all ranks")
+    for scale in (20, 23):
+        ours, summary = bench.compute("bfs", f"kronecker:scale={scale}")
+        size = summary["peak_memory"] * bench.ranks / summary["edges"]
+        row(scale, f"{summary['edges']:,}", summary["seconds"]["load"], ours, f"{size:.0f}")

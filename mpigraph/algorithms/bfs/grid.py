@@ -1,0 +1,31 @@
+"""Breadth-first search on a 2-D grid of ranks, after Yoo et al."""
+
+import numpy as np
+
+from mpigraph.algorithms.bfs.wave import Wave
+from mpigraph.arrays import Array
+from mpigraph.graph.checkerboard import checkerboard
+from mpigraph.graph.graph import Graph
+
+
+def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
+    """Expand the frontier along the grid's columns, follow the arcs at hand, and fold the finds along its rows.
+
+    A rank talks to r + c - 2 others, not P - 1, and runs ahead through its own vertices as in `1d`. Work
+    O(m/P + n/c); at most two exchanges a level; O(n/r + n/c) bytes in all; memory O((n + m)/P).
+    """
+    board, blocks = checkerboard(graph), graph.blocks
+    wave = Wave(board.lists, board.vertex_of, blocks.total, ceiling, quiet=slice(0, 0))
+    level, parent, _ = wave.labels
+    frontier = board.slots_of(sources[blocks.holds(sources)])
+    wave.start(frontier)
+    while True:
+        slots, levels = board.expand(frontier, level[frontier])
+        wave.offer(slots, levels, levels)  # only its owner keeps a vertex's parent
+        due = graph.team.min(wave.lowest()[0])
+        if due + 1 >= wave.ceiling:
+            return wave.outcome(board.own)
+        found = wave.advance(due)
+        is_own = (found >= board.own.start) & (found < board.own.stop)
+        foreign = found[~is_own]
+        frontier = np.concatenate([found[is_own], wave.offer(*board.fold(foreign, level[foreign], parent[foreign]))])

@@ -1,0 +1,27 @@
+"""Components by hooking and shortcutting, after Shiloach and Vishkin."""
+
+import numpy as np
+
+from mpigraph.algorithms.components.forest_merge import local_forest
+from mpigraph.algorithms.pointers import shortcut
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+
+
+def pointer_jumping(graph: Graph) -> Array:
+    """Hook each star's root to the lowest root that it touches, and jump pointers until all trees are stars again.
+
+    A rank needs only a spanning forest of its own edges. The stars at least halve every two rounds. Work
+    O(m/P + (n/P + ghosts) log n); O(log² n) rounds; O(ghosts · log n) bytes; memory O((n + m)/P) and n bits.
+    """
+    lists, blocks = graph.outgoing(), graph.blocks
+    tree_of, parent = local_forest(graph), lists.vertex_of[lists.own].copy()
+    while True:
+        roots = lists.spread(parent)
+        lowest = roots.copy()
+        np.minimum.at(lowest, tree_of, roots)
+        hooking = np.flatnonzero(lowest[tree_of] < roots)
+        if not graph.team.any(len(hooking)):
+            return parent.astype(np.int64)
+        np.minimum.at(parent, *blocks.deliver(roots[hooking], lowest[tree_of[hooking]]))
+        shortcut(blocks, parent)
