@@ -40,7 +40,7 @@ def count(marks: Array) -> int:
 def starts_of(counts: Array) -> Array:
     """Where each run begins when runs of these lengths are laid end to end, and then the total."""
     starts = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=starts[1:])
+    np.add.accumulate(counts, dtype=np.int64, out=starts[1:])
     return starts
 
 

@@ -11,7 +11,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, count
 from mpigraph.errors import InputError, VerificationError
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.sums import exact_sum
@@ -153,9 +153,12 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     return measured
 
 
-def total(team: Team, values: Array) -> int | float:
-    """The sum of all ranks' values: exact for integers, and rounded once for floats."""
-    return as_number(sum(team.collect(exact_sum(values)), Fraction(0)), floating=values.dtype.kind == "f")
+def total(team: Team, values: Array, none: Any = None) -> int | float:
+    """The sum of all ranks' values but `none`: exact for integers, and rounded once for floats."""
+    mine = exact_sum(values)
+    if none is not None and values.dtype.kind != "f":
+        mine -= int(none) * count(values == none)
+    return as_number(sum(team.collect(mine), Fraction(0)), floating=values.dtype.kind == "f")
 
 
 def as_number(exact: Fraction, *, floating: bool) -> int | float:

@@ -12,6 +12,7 @@ from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
+from mpigraph.kernels.jit import kernel
 
 Sources = Name | Iterable[Name] | None
 
@@ -63,10 +64,10 @@ class ShortestPaths(Result):
         self._sources, self._ceiling, self._hops = sources, ceiling, hops
         self.distance = graph.per_vertex(distance)
         self.parent = None if parent is None else graph.per_vertex(parent)
-        reached = distance[distance != infinity(distance.dtype)]
-        self.summary["reached"] = self._team.sum(len(reached))
-        self.summary["max_distance"] = self._team.max(reached.max(initial=-infinity(distance.dtype)))
-        self.summary["sum_distance"] = total(self._team, reached)
+        none = infinity(distance.dtype)
+        reached, farthest = _measure(distance, none)
+        self.summary |= {"reached": self._team.sum(reached), "max_distance": self._team.max(farthest)}
+        self.summary["sum_distance"] = total(self._team, distance, none)
 
     def path(self, target: Name) -> list[Name]:
         """The names along a shortest path from a source to `target`, or [] if there is none.
@@ -94,3 +95,12 @@ class ShortestPaths(Result):
 
         columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
         return columns if self.parent is None else columns | {"parent": self._names_or_gaps(self.parent.local)}
+
+
+@kernel
+def _measure(distance: Array, none: Any) -> tuple[int, Any]:
+    reached, farthest = 0, -none
+    for i in range(len(distance)):
+        reached += distance[i] != none
+        farthest = max(farthest, -none if distance[i] == none else distance[i])
+    return reached, farthest

@@ -72,10 +72,12 @@ class Adjacency:
         """The slots of those of `vertices` that this rank owns."""
         return vertices[self.blocks.holds(vertices)] + (self.first - self.blocks.start)
 
-    def push(self, ghosts: Array, *columns: Array) -> list[Array]:
-        """Send rows to the owners of these slots. Returns the rows that arrive here, led by their slots."""
-        rows, *arrived = self.blocks.deliver(self.vertex_of[ghosts], *columns)
-        return [rows + self.first, *arrived]
+    def push(self, ghosts: Array, *values: Array) -> list[Array]:
+        """Tell these ghosts' owners their values, in one message each. Returns what arrives here, led by its slots."""
+        ghosts = np.sort(ghosts)
+        columns = [column.take(ghosts) for column in (self.vertex_of, *values)]
+        vertices, *arrived = self.blocks.route_sorted(columns[0]).send_together(*columns)
+        return [vertices - vertices.dtype.type(self.blocks.start - self.first), *arrived]
 
     def spread(self, local: Array) -> Array:
         """From a value for each own vertex, a value for each slot."""

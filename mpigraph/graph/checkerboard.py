@@ -37,7 +37,8 @@ class Checkerboard:
 
     def expand(self, slots: Array, values: Array) -> tuple[Array, Array]:
         """Share own vertices' values along the grid column. Returns those of other ranks' that have arcs here."""
-        vertices, values = self.grid.column.concatenate(np.column_stack([self.vertex_of[slots], values])).T
+        pairs = np.column_stack([self.vertex_of[slots].astype(values.dtype), values])
+        vertices, values = self.grid.column.concatenate(pairs).T
         slots = self.slots_of(vertices)
         wanted = (slots < len(self.vertex_of)) & ~self.blocks.holds(vertices)
         wanted[wanted] = self.vertex_of[slots[wanted]] == vertices[wanted]

@@ -11,14 +11,14 @@ _BATCH = 1 << 30  # so many 32-bit halves cannot overflow a bin
 
 
 def exact_sum(values: Array) -> Fraction:
-    """The sum of integers or finite floats, without rounding or overflow."""
+    """The sum of integers, or of the finite ones among floats, without rounding or overflow."""
     total = Fraction(0)
     for start in range(0, len(values), _BATCH):
         batch = values[start : start + _BATCH]
         if values.dtype.kind == "f":
             bins = np.zeros((2048, 2), np.int64)
             _bin_by_exponent(np.ascontiguousarray(batch, np.float64).view(np.int64), bins)
-            used = np.flatnonzero(bins.any(axis=1)).tolist()
+            used = np.flatnonzero(bins[:-1].any(axis=1)).tolist()
             total += Fraction(sum(((int(bins[e, 0]) << 32) + int(bins[e, 1])) << e for e in used), 1 << 1075)
         else:
             high, low = _add_halves(np.ascontiguousarray(batch, np.int64))

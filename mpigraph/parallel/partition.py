@@ -48,7 +48,8 @@ class Blocks:
         return Route.to(self.team, self.owners(positions))
 
     def route_sorted(self, positions: Array) -> Route:
-        return Route(self.team, np.diff(np.searchsorted(positions, self.bounds)))
+        cuts = positions.searchsorted(self.bounds.astype(positions.dtype))  # or else NumPy would convert the positions
+        return Route(self.team, cuts[1:] - cuts[:-1])
 
     def deliver(self, positions: Array, *columns: Array) -> list[Array]:
         """Send rows to the owners of their positions. Returns the rows that arrive, led by their local index."""

@@ -32,6 +32,14 @@ class Route:
             column = grouped(column, self._owners, self._sent)
         return self._move(column, self._sent, self._received)
 
+    def send_together(self, *columns: Array) -> list[Array]:
+        """For short columns in rank order, whose messages cost more than their bytes."""
+        rows = np.empty(len(columns[0]), [(str(i), column.dtype) for i, column in enumerate(columns)])
+        for i, column in enumerate(columns):
+            rows[str(i)] = column
+        rows = self._move(rows, self._sent, self._received)
+        return [rows[str(i)].copy() for i in range(len(columns))]
+
     def reply(self, answers: Array) -> Array:
         """Return one answer for each received item to its sender, in the order of the sender's items."""
         answers = self._move(answers, self._received, self._sent)

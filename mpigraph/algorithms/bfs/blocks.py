@@ -31,7 +31,7 @@ def search_lists(outgoing: Adjacency, sources: Array, ceiling: int, graph: Graph
     while True:
         fronts = outgoing.team.allgather(np.array(wave.lowest()))
         level = int(fronts[:, 0].min())
-        if level + 1 >= wave.ceiling:
+        if wave.is_over(level):
             return wave.outcome(outgoing.own)
         if (
             graph is not None
@@ -39,5 +39,4 @@ def search_lists(outgoing: Adjacency, sources: Array, ceiling: int, graph: Graph
         ):
             search_bottom_up(graph.incoming(), wave, outgoing.own, level)
         else:
-            ghosts = wave.advance(level)
-            wave.offer(*outgoing.push(ghosts, wave.labels.level[ghosts], wave.labels.parent[ghosts]))
+            wave.offer(*outgoing.push(wave.advance(level), wave.labels))

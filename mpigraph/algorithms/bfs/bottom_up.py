@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.bfs.wave import Wave
+from mpigraph.algorithms.bfs.wave import UNREACHED, Wave
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.kernels.bits import add_bit, bitmap, has_bit
@@ -16,18 +16,18 @@ def search_bottom_up(incoming: Adjacency, wave: Wave, own: slice, depth: int) ->
     """Take over `wave` at level `depth`, and hand it back when the frontier has become narrow."""
     team, blocks = incoming.team, incoming.blocks
     wave.forget_beyond(depth)
-    level, parent = wave.labels.level[own], wave.labels.parent[own]
-    unreached, found = np.empty((2, blocks.count + 1), level.dtype)
+    labels = wave.labels[own]
+    unreached, found = np.empty((2, blocks.count + 1), wave.waiting.dtype)
     frontier, size = bitmap(blocks.total), 0
-    left, count = _split(incoming.offsets, level, depth, blocks.start, frontier, unreached, found)
+    left, count = _split(incoming.offsets, labels, u64(depth << wave.shift), blocks.start, frontier, unreached, found)
     while depth + 1 < wave.ceiling:
         previous, size = size, int(np.bitwise_count(team.allreduce(frontier, "or")).sum())
         if size == 0 or (size < previous and _NARROW * size < blocks.total):
             break
         members, frontier, depth = _by_slot(incoming, frontier), bitmap(blocks.total), depth + 1
-        state = level, parent, depth, blocks.start, frontier, unreached[:left], found
+        state = labels, u64(depth << wave.shift), blocks.start, frontier, unreached[:left], found
         left, count = _adopt(incoming.lists, incoming.vertex_of, members, *state)
-    wave.waiting = found[:count] + level.dtype.type(own.start)
+    wave.waiting = found[:count] + found.dtype.type(own.start)
 
 
 def _by_slot(lists: Adjacency, vertices: Array) -> Array:
@@ -46,13 +46,13 @@ def _select_bits(words: Array, chosen: Array, selected: Array) -> None:
 
 @kernel
 def _split(
-    offsets: Array, level: Array, depth: int, base: int, frontier: Array, unreached: Array, found: Array
+    offsets: Array, labels: Array, level: int, base: int, frontier: Array, unreached: Array, found: Array
 ) -> tuple[int, int]:
     left = count = 0
-    for row in range(len(level)):
-        unreached[left] = row
-        left += (level[row] > depth) & (offsets[row + 1] > offsets[row])
-        if level[row] == depth:
+    for row in range(len(labels)):
+        unreached[u64(left)] = row
+        left += (labels[row] == UNREACHED) & (offsets[row + 1] > offsets[row])
+        if level <= labels[row] < UNREACHED:
             add_bit(frontier, base + row)
             found[count] = row
             count += 1
@@ -64,9 +64,8 @@ def _adopt(
     lists: Lists,
     vertex_of: Array,
     members: Array,
-    level: Array,
-    parent: Array,
-    depth: int,
+    labels: Array,
+    level: int,
     base: int,
     frontier: Array,
     unreached: Array,
@@ -82,12 +81,12 @@ def _adopt(
         while arc < stop and not has_bit(members, neighbours[arc]):
             arc += u64(1)
         if arc < stop:
-            level[row], parent[row], found[count] = depth, neighbours[arc], row
+            labels[row], found[count] = neighbours[arc], row
             count += u64(1)
         else:
             unreached[left] = row
             left += u64(1)
     for row in found[:count]:
         add_bit(frontier, base + row)
-        parent[row] = vertex_of[parent[row]]
+        labels[row] = level | u64(vertex_of[labels[row]])
     return left, count

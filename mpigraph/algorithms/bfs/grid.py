@@ -16,16 +16,14 @@ def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     """
     board, blocks = checkerboard(graph), graph.blocks
     wave = Wave(board.lists, board.vertex_of, blocks.total, ceiling, quiet=slice(0, 0))
-    level, parent, _ = wave.labels
     frontier = board.slots_of(sources[blocks.holds(sources)])
     wave.start(frontier)
     while True:
-        slots, levels = board.expand(frontier, level[frontier])
-        wave.offer(slots, levels, levels)  # only its owner keeps a vertex's parent
+        wave.offer(*board.expand(frontier, wave.labels[frontier]))
         due = graph.team.min(wave.lowest()[0])
-        if due + 1 >= wave.ceiling:
+        if wave.is_over(due):
             return wave.outcome(board.own)
         found = wave.advance(due)
         is_own = (found >= board.own.start) & (found < board.own.stop)
         foreign = found[~is_own]
-        frontier = np.concatenate([found[is_own], wave.offer(*board.fold(foreign, level[foreign], parent[foreign]))])
+        frontier = np.concatenate([found[is_own], wave.offer(*board.fold(foreign, wave.labels[foreign]))])

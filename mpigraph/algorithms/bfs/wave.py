@@ -1,98 +1,90 @@
 """One rank's part of a top-down search, which may run ahead of the others and be corrected later.
 
-Each slot keeps the least (level, parent) offered so far. That minimum does not depend on the order of the offers, so
-the outcome is that of a search that goes level by level.
+A slot's *label* is one word, with its level in the high bits and its parent in the low ones, and it keeps the least
+label offered so far. That minimum does not depend on the order of the offers, so the outcome is that of a search that
+goes level by level.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, i64, index_type, infinity, u64
+from mpigraph.arrays import INT64_MAX, Array, i64, index_type, u64
+from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import like, prefetch
+from mpigraph.kernels.machine import prefetch
 
 # Arcs that a rank follows between exchanges: enough to dwarf a round's cost, few enough to keep corrections cheap.
-STRIDE = 1 << 15
+STRIDE = 1 << 17
 
-
-class Labels(NamedTuple):
-    level: Array
-    parent: Array  # a position in vertex order
-    listed: Array  # whether the slot is among the news
+UNREACHED = u64(2**64 - 1)
 
 
 class Wave:
     """Searches `lists`. Changes to slots outside `quiet` are news, for the caller to pass on to other ranks."""
 
     def __init__(self, lists: Lists, vertex_of: Array, order: int, ceiling: int, quiet: slice) -> None:
-        slots, index = len(vertex_of), index_type(order + 1)
-        self.lists, self.vertex_of, self._quiet = lists, vertex_of, (quiet.start, quiet.stop)
-        self.unreached = int(infinity(index))
-        self.ceiling = min(ceiling, self.unreached)
-        self.labels = Labels(np.full(slots, self.unreached, index), np.empty(slots, index), np.zeros(slots, bool))
+        slots, index = len(vertex_of), index_type(order)
+        self.lists, self._quiet = lists, (quiet.start, quiet.stop)
+        self.shift = max(order.bit_length(), 2)
+        self._deepest = (1 << 64 - self.shift) - 1  # out of reach below 2³² vertices
+        self.ceiling = min(ceiling, self._deepest)
+        self.labels, self._listed = np.full(slots, UNREACHED), np.zeros(slots, bool)
         self.waiting = np.empty(0, index)  # slots with rows still to be expanded, by level
-        self._queue, self._news = np.empty(slots + 1, index), np.empty(slots, index)
+        self._queue, self._news = np.empty((2, slots + 1), index)
+        rows = vertex_of[lists.first : lists.first + len(lists.offsets) - 1]
+        consecutive = len(rows) and rows[-1] - rows[0] == len(rows) - 1  # then adding spares a look-up
+        self._naming = (None, int(rows[0]) - lists.first) if consecutive else (vertex_of, 0)
 
     def start(self, slots: Array) -> None:
-        self.offer(slots, np.zeros_like(slots), np.full_like(slots, self.unreached))
+        self.offer(slots, np.zeros(len(slots), np.uint64))
 
-    def offer(self, slots: Array, levels: Array, parents: Array) -> Array:
+    def offer(self, slots: Array, labels: Array) -> Array:
         """Take in offers from elsewhere. Returns the slots whose level fell."""
-        if len(slots) == 0:
-            return self.waiting[:0]
-        index = self.waiting.dtype
-        lowered = np.empty(len(slots), index)
-        offers = (column.astype(index, copy=False) for column in (slots, levels, parents))
-        lowered = lowered[: _accept(self.labels, *offers, lowered)]
-        self._wait(lowered)
+        lowered = slots.astype(self.waiting.dtype)
+        if len(slots):
+            lowered = lowered[: _accept(self.labels, self._listed, self.shift, lowered, labels)]
+            self._wait(lowered)
         return lowered
 
     def lowest(self) -> tuple[int, int]:
         """The lowest level still to be expanded here, and how many arcs leave it."""
         if len(self.waiting) == 0:
             return self.ceiling, 0
-        return _measure(self.lists, self.labels.level, self.waiting)
+        return _measure(self.lists, self.labels, self.shift, self.waiting)
+
+    def is_over(self, lowest: int) -> bool:
+        """Given the lowest level that waits on any rank."""
+        if lowest + 1 == self._deepest:
+            raise InputError(f"a search of so many vertices can have at most {lowest:,} levels. Give a lower --limit")
+        return lowest + 1 >= self.ceiling
 
     def advance(self, due: int) -> Array:
         """Expand level `due`, and further levels until the stride is used up. Returns the news."""
-        buffers = self.waiting, self._queue, self._news
-        limits = due, self.ceiling, STRIDE, *self._quiet
-        used, head, tail, news = _advance(self.lists, self.vertex_of, self.labels, *buffers, *limits)
+        state = self.labels, self._listed, self.shift, self.waiting, self._queue, self._news
+        used, head, tail, news = _advance(self.lists, *self._naming, *state, due, self.ceiling, STRIDE, *self._quiet)
         self.waiting = self.waiting[used:]
         self._wait(self._queue[head:tail])
         return self._news[:news]
 
     def forget_beyond(self, depth: int) -> None:
         """Undo any running ahead."""
-        _forget(self.labels.level, depth, self.unreached)
+        _forget(self.labels, u64(depth + 1 << self.shift))
 
     def outcome(self, slots: slice) -> tuple[Array, Array]:
-        level, parent = np.empty((2, slots.stop - slots.start), np.int64)
-        _widen(self.labels.level[slots], self.labels.parent[slots], self.unreached, level, parent)
-        return level, parent
+        """Levels and parents. The wave is spent: the parents take the labels' place."""
+        labels = self.labels[slots]
+        level = np.empty(len(labels), np.int64)
+        _unpack(labels.view(np.int64), self.shift, level)
+        return level, labels.view(np.int64)
 
     def _wait(self, slots: Array) -> None:
         waiting = np.concatenate([self.waiting, slots])
-        self.waiting = waiting[np.argsort(self.labels.level[waiting], kind="stable")]
+        self.waiting = waiting[(self.labels.take(waiting) >> u64(self.shift)).argsort(kind="stable")]
 
 
-@kernel
-def _accept(labels: Labels, slots: Array, levels: Array, parents: Array, lowered: Array) -> int:
-    count = 0
-    for i in range(len(slots)):
-        slot = slots[i]
-        if levels[i] < labels.level[slot]:
-            labels.level[slot], labels.parent[slot] = levels[i], parents[i]
-            lowered[count] = slot
-            count += not labels.listed[slot]
-            labels.listed[slot] = True
-        elif levels[i] == labels.level[slot]:
-            labels.parent[slot] = min(labels.parent[slot], parents[i])
-    for slot in lowered[:count]:
-        labels.listed[slot] = False
-    return count
+@inline
+def _level(label: int, shift: int) -> int:
+    return i64(label >> u64(shift))
 
 
 @inline
@@ -102,10 +94,25 @@ def _degree(lists: Lists, slot: int) -> int:
 
 
 @kernel
-def _measure(lists: Lists, level: Array, waiting: Array) -> tuple[int, int]:
-    lowest, arcs = level[waiting[0]], 0
+def _accept(labels: Array, listed: Array, shift: int, slots: Array, offers: Array) -> int:
+    """Moves the slots whose level fell to the front, and counts them."""
+    count = 0
+    for i in range(len(slots)):
+        slot = slots[i]
+        if _level(offers[i], shift) < _level(labels[slot], shift) and not listed[slot]:
+            listed[slot], slots[count] = True, slot
+            count += 1
+        labels[slot] = min(labels[slot], offers[i])
+    for slot in slots[:count]:
+        listed[slot] = False
+    return count
+
+
+@kernel
+def _measure(lists: Lists, labels: Array, shift: int, waiting: Array) -> tuple[int, int]:
+    lowest, arcs = _level(labels[waiting[0]], shift), 0
     for slot in waiting:
-        if level[slot] != lowest:
+        if _level(labels[slot], shift) != lowest:
             break
         arcs += _degree(lists, slot)
     return lowest, arcs
@@ -114,8 +121,11 @@ def _measure(lists: Lists, level: Array, waiting: Array) -> tuple[int, int]:
 @kernel
 def _advance(
     lists: Lists,
-    vertex_of: Array,
-    labels: Labels,
+    vertex_of: Array | None,
+    base: int,
+    labels: Array,
+    listed: Array,
+    shift: int,
     waiting: Array,
     queue: Array,
     news: Array,
@@ -125,63 +135,52 @@ def _advance(
     quiet_start: int,
     quiet_stop: int,
 ) -> tuple[int, int, int, int]:
-    """Merge the waiting slots with the queue of those found here, one level at a time."""
+    """Expand the waiting slots and the queue of those found here, merged in order of level."""
     offsets, neighbours, first = lists
-    level, parent, listed = labels
-    rows, quiet = u64(len(offsets) - 1), u64(quiet_stop - quiet_start)
-    used = head = tail = told = work = 0
-    # A waiting slot that the search reaches sooner is expanded from the queue, and must then be skipped.
-    depth = i64(level[waiting[0]]) if len(waiting) else ceiling
-    while depth < ceiling - 1:
-        joining, found = used, tail
-        while joining < len(waiting) and level[waiting[joining]] <= depth:
-            joining += 1
-        for i in range(used, joining):
-            work += _degree(lists, waiting[i]) + 1
-        for i in range(head, found):
-            work += _degree(lists, queue[i]) + 1
-        if depth > due and work > stride:
+    rows, quiet, step = u64(len(offsets) - 1), u64(quiet_stop - quiet_start), u64(1) << u64(shift)
+    used = head = tail = told = 0
+    next_waiting = _level(labels[waiting[0]], shift) if len(waiting) else ceiling
+    while head < tail or used < len(waiting):
+        queued = head < tail and _level(labels[queue[u64(head)]], shift) < next_waiting
+        slot = queue[u64(head)] if queued else waiting[used]
+        depth, stride = _level(labels[slot], shift), stride - _degree(lists, slot) - 1
+        if depth >= ceiling - 1 or (depth > due and stride < 0):
             break
-        onward = like(level, depth + 1)
-        for i in range(head - (joining - used), found):
-            slot = queue[i] if i >= head else waiting[joining - (head - i)]
-            if level[slot] != depth:
-                continue
-            if head <= i + 4 < found:
-                prefetch(neighbours, offsets[u64(queue[i + 4] - first)])
-            vertex, row = vertex_of[slot], u64(slot - first)
-            for arc in range(u64(offsets[row]), u64(offsets[row + u64(1)])):
-                other = neighbours[arc]
-                if level[other] > onward:
-                    level[other], parent[other] = onward, vertex
-                    queue[tail] = other
-                    tail += u64(other - first) < rows
-                    prefetch(offsets, other - first)
-                elif level[other] == onward and vertex < parent[other]:
-                    parent[other] = vertex
-                else:
-                    continue
-                if u64(other - quiet_start) >= quiet and not listed[other]:
-                    listed[other], news[told] = True, other
-                    told += 1
-        used, head = joining, found
-        while used < len(waiting) and level[waiting[used]] <= depth:
+        if queued:
+            head += 1
+            if head + 12 < tail:
+                prefetch(offsets, queue[u64(head + 12)] - first)
+                prefetch(neighbours, offsets[u64(queue[u64(head + 6)] - first)])
+        else:
             used += 1
-        depth = depth + 1 if tail > head else i64(level[waiting[used]]) if used < len(waiting) else ceiling
+            next_waiting = _level(labels[waiting[used]], shift) if used < len(waiting) else ceiling
+        onward, row = u64(depth + 1) * step, u64(slot - first)
+        offer = onward | (u64(slot + base) if vertex_of is None else u64(vertex_of[slot]))
+        for arc in range(u64(offsets[row]), u64(offsets[row + u64(1)])):
+            other = neighbours[arc]
+            old = labels[other]
+            labels[other], queue[u64(tail)] = min(old, offer), other  # a branch would be mispredicted
+            if u64(other - quiet_start) < quiet:
+                tail += old >= onward + step
+            elif offer < old:
+                tail += old >= onward + step and u64(other - first) < rows
+                news[told] = other
+                told += not listed[other]
+                listed[other] = True
     for slot in news[:told]:
         listed[slot] = False
     return used, head, tail, told
 
 
 @kernel
-def _forget(level: Array, depth: int, unreached: int) -> None:
-    deepest, none = like(level, depth), like(level, unreached)
-    for slot in range(len(level)):
-        level[slot] = none if level[slot] > deepest else level[slot]
+def _forget(labels: Array, beyond: int) -> None:
+    for slot in range(len(labels)):
+        labels[slot] = UNREACHED if labels[slot] >= beyond else labels[slot]
 
 
 @kernel
-def _widen(levels: Array, parents: Array, unreached: int, level: Array, parent: Array) -> None:
-    for i in range(len(levels)):
-        level[i] = INT64_MAX if levels[i] == unreached else levels[i]
-        parent[i] = -1 if levels[i] == unreached or levels[i] == 0 else parents[i]
+def _unpack(labels: Array, shift: int, level: Array) -> None:
+    for i in range(len(labels)):
+        label = labels[i]
+        level[i] = INT64_MAX if label == -1 else _level(u64(label), shift)
+        labels[i] = -1 if label == -1 or label == 0 else label & ((1 << shift) - 1)

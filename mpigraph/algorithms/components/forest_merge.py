@@ -60,8 +60,9 @@ def _links(lists: Adjacency, trees: Array) -> Array:
     _mark_linked(trees, linked)
     linked[lists.own] = False
     ghosts = np.flatnonzero(linked)
-    slots, their_roots = lists.push(ghosts, lists.vertex_of[trees[ghosts]])
-    return np.column_stack([lists.vertex_of[trees[slots]], their_roots])
+    route = lists.blocks.route_sorted(vertices := lists.vertex_of[ghosts])
+    arrived, their_roots = route.send(vertices), route.send(lists.vertex_of[trees[ghosts]])
+    return np.column_stack([lists.vertex_of[trees[lists.own][arrived - lists.blocks.start]], their_roots])
 
 
 def _merge_in_pairs(team: Team, merged: Array, links: Array) -> Array:

@@ -28,7 +28,7 @@ def bellman_ford(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Non
     team, lists = graph.team, graph.outgoing()
     distance, parent = np.full(lists.slots, ceiling), np.full(lists.slots, -1)
     queued, queue, news = np.zeros(lists.slots, bool), *np.empty((2, lists.slots + 1), np.int64)
-    starts = lists.own_slots(sources)
+    starts = lists.own_slots(sources).astype(lists.vertex_of.dtype)
     arrivals = [starts, np.zeros(len(starts), distance.dtype), np.full(len(starts), -1)]
     head = tail = done = 0
     next_look = graph.vertex_count + graph.arc_count
@@ -36,7 +36,7 @@ def bellman_ford(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Non
     while True:
         state = lists.lists, lists.weights, lists.vertex_of, distance, parent, queued, queue, news
         head, tail, told, work = _relax(*state, *arrivals, head, tail, graph.has_negative_weights)
-        arrivals = lists.push(news[:told], distance[news[:told]], parent[news[:told]])
+        arrivals = lists.push(news[:told], distance, parent)
         busy, work = team.sums(head != tail or len(arrivals[0]) > 0, work)
         done += work + _ROUND_COST
         progress.reach(done)

@@ -11,7 +11,7 @@ from mpigraph.kernels.distances import extend
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import like, prefetch
 
-STRIDE = 1 << 15  # the fewest arcs that a rank follows between exchanges
+STRIDE = 1 << 16  # the fewest arcs that a rank follows between exchanges
 _ROUNDS = 128  # on a large graph the stride grows, so as to take about this many
 
 _NEAR, _FAR, _SCANNED, _TOLD = 1, 2, 4, 8  # a slot's flags
@@ -29,10 +29,10 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, N
     lists = graph.outgoing()
     buckets = Buckets(graph, lists, ceiling)
     slots = lists.own_slots(sources)
-    distances = np.zeros(len(slots), buckets.distance.dtype)
+    slots, distances = slots.astype(lists.vertex_of.dtype), np.zeros(len(slots), buckets.distance.dtype)
     while graph.team.any(len(slots) or buckets.busy):
         ghosts = buckets.drain(slots, distances)
-        slots, distances = lists.push(ghosts, buckets.distance[ghosts])
+        slots, distances = lists.push(ghosts, buckets.distance)
     return buckets.outcome(), None
 
 

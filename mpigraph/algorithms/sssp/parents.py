@@ -26,7 +26,7 @@ def parents_of(graph: Graph, sources: Array, distance: Array) -> Array:
         return search_lists(lists.subset(tight), own[distance[own - graph.blocks.start] == 0], INT64_MAX)[1]
     ghosts = np.flatnonzero(parent != INT64_MAX)
     ghosts = ghosts[(ghosts < lists.first) | (ghosts >= lists.own.stop)]
-    np.minimum.at(parent, *lists.push(ghosts, parent[ghosts]))
+    np.minimum.at(parent, *lists.push(ghosts, parent))
     return np.where(parent[lists.own] == INT64_MAX, -1, parent[lists.own])
 
 

@@ -64,7 +64,7 @@ def _some_parents(graph: Graph, sources: Array, distance: Array, *, hops: bool) 
             arcs = arcs.select((known[arcs.targets] - 1 == known[arcs.sources]) & (known[arcs.targets] != INT64_MAX))
             parent[arcs.targets] = lists.vertex_of[arcs.sources]
         found = np.flatnonzero(parent >= 0)
-        slots, parents = lists.push(found, parent[found])
+        slots, parents = lists.push(found, parent)
         parent[slots] = parents
         return parent[lists.own]
     from mpigraph.algorithms.sssp.parents import parents_of
