@@ -6,11 +6,12 @@ Names are imported on first use, so that importing the package starts neither MP
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mpigraph.errors import CycleError, Error, InputError, NegativeCycleError, VerificationError
+from mpigraph.errors import CycleError, Error, InputError, NegativeCycleError, StoppedError, VerificationError
 
 if TYPE_CHECKING:
     from mpigraph.algorithms.apsp.solve import apsp
     from mpigraph.algorithms.bfs.solve import bfs
+    from mpigraph.algorithms.centrality.solve import centrality
     from mpigraph.algorithms.components.solve import components
     from mpigraph.algorithms.describe import convert, info
     from mpigraph.algorithms.mst.solve import mst
@@ -31,6 +32,7 @@ _HOMES = {
     "Result": "algorithms.result",
     "apsp": "algorithms.apsp.solve",
     "bfs": "algorithms.bfs.solve",
+    "centrality": "algorithms.centrality.solve",
     "components": "algorithms.components.solve",
     "convert": "algorithms.describe",
     "from_edges": "graph.inputs",
@@ -56,9 +58,11 @@ __all__ = [
     "InputError",
     "NegativeCycleError",
     "Result",
+    "StoppedError",
     "VerificationError",
     "apsp",
     "bfs",
+    "centrality",
     "components",
     "convert",
     "from_edges",

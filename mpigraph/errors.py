@@ -25,3 +25,7 @@ class NegativeCycleError(CycleError):
 
 class VerificationError(Error):
     """A result lacks one of the properties that define it."""
+
+
+class StoppedError(Error):
+    """SIGUSR1 stopped the run at a checkpoint. The same call resumes it."""

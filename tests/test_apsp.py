@@ -1,11 +1,13 @@
 import math
+import shutil
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
 import pytest
 from cases import SIGNED, WEIGHTS, Case, damage, is_negative_cycle, listed, random_cases
 from mpi4py import MPI
-from scipy.sparse.csgraph import floyd_warshall
+from scipy.sparse.csgraph import dijkstra, floyd_warshall
 
 import mpigraph as mg
 from mpigraph.algorithms.apsp import METHODS
@@ -20,7 +22,7 @@ def check(case, graph, method):
     rows = dict(nx.all_pairs_bellman_ford_path_length(oracle))
     expected = [[rows[u].get(v, math.inf) for v in oracle] for u in oracle]
     floating = any(isinstance(w, float) for *_, w in case.edges)
-    result = mg.apsp(graph, method=method, dtype="float64" if floating else "int64")
+    result = mg.apsp(graph, method=method, dtype="float64" if floating else "int64", predecessors=True)
     if floating:
         np.testing.assert_allclose(result.distance.allgather(), expected, rtol=1e-13)
     else:
@@ -29,6 +31,10 @@ def check(case, graph, method):
     wanted = [len(others), min(others, default=None), max(others, default=None), sum(others)]
     found = [result.summary[key] for key in ("reachable_pairs", "min_distance", "max_distance", "sum_distance")]
     assert found == (pytest.approx(wanted, rel=1e-12) if floating and others else wanted)
+    for u, v in [(0, case.order - 1), (case.order // 2, 0)][: case.order]:
+        path = result.path(u, v)
+        assert path[:1] + path[-1:] == ([u, v] if v in rows[u] else []) and len(set(path)) == len(path)
+        assert not path or nx.path_weight(oracle, path, "weight") == pytest.approx(rows[u][v], rel=1e-12)
     result.verify()
 
 
@@ -67,7 +73,7 @@ def test_sums_at_each_types_edge(method):
         for half in (edge // 2 - 1, edge // 2):
             case = Case(3, [(0, 1, half), (1, 2, half)])
             check(case, case.graph(), method)
-            types.add(str(Problem(case.graph()).dtype))
+            types.add(str(Problem(case.graph(), 3).dtype))
     assert types == {"uint8", "uint16", "uint32", "float64", "uint64"}
     case = Case(3, [(0, 1, 2**62), (1, 2, 2**62 - 2)])
     check(case, case.graph(), method)
@@ -139,6 +145,117 @@ def test_a_matrix_too_large_is_refused_at_once(monkeypatch):
     monkeypatch.setenv("MPIGRAPH_MEMORY", "100MB")
     with pytest.raises(mg.InputError, match=r"90,000 × 90,000 .* needs \d+.* GB.* more nodes"):
         mg.apsp(graph, method="floyd")
+
+
+@pytest.mark.parametrize("recipe", ["grid:side=18,keep=0.8", "kronecker:scale=8,edgefactor=3,directed=true"])
+@pytest.mark.parametrize("weights", ["none", "0..30", "0.0..1.0"])
+def test_larger_graphs_match_scipy_and_one_rank(recipe, weights):
+    graph, alone = (mg.read(f"{recipe},weights={weights}", comm=comm) for comm in (None, MPI.COMM_SELF))
+    expected = dijkstra(mg.to_scipy(alone).astype(float))
+    for method in ["auto", "squaring", "dijkstra", "elimination", *["bfs"] * (weights == "none")]:
+        result, by_one = (mg.apsp(g, method=method, predecessors=True) for g in (graph, alone))
+        np.testing.assert_allclose(by_one.distance.local, expected, rtol=1e-13)
+        np.testing.assert_array_equal(result.distance.allgather(), by_one.distance.local)
+        np.testing.assert_array_equal(result.predecessor.allgather(), by_one.predecessor.local)
+        assert result.summary["sum_distance"] == by_one.summary["sum_distance"]
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("order", [60, 127, 128, 254, 256])
+def test_a_bound_from_searches_is_safe(order, directed):
+    # A ring whose longest distance is at uint8's edge, among enough spokes for the bound to be searched for.
+    ring = [(v, (v + 1) % order, 1) for v in range(order)]
+    spokes = [edge for v in range(order, 300) for edge in ((0, v, 0), (v, 0, 0))]
+    case = Case(300, ring + spokes, directed)
+    assert Problem(case.graph(), 300).dtype == np.uint8 or order > 60
+    assert mg.apsp(case.graph()).summary["max_distance"] == (order - 1 if directed else order // 2)
+
+
+@pytest.mark.parametrize(
+    ("recipe", "options", "method"),
+    [
+        ("dense:n=200", {}, "floyd-pipelined"),
+        ("grid:side=50", {}, "elimination"),
+        ("random:n=3000,degree=16,weights=none", {}, "bfs"),
+        ("grid:side=400", {"source": [7, 5]}, "delta-stepping"),
+    ],
+)
+def test_auto_chooses(recipe, options, method):
+    assert mg.apsp(mg.read(recipe), keep=False, **options).summary["method"] == method
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_groups_of_any_size(size):
+    case = next(random_cases(1, SIGNED, seed=4, least=12, directed=True, acyclic=True))
+    grouped = mg.apsp(case.graph(), method="dijkstra-parallel", group_size=size)
+    assert listed(grouped.distance) == listed(mg.apsp(case.graph(), method="floyd").distance)
+
+
+@pytest.mark.parametrize("method", WEIGHTED_METHODS)
+def test_some_rows_streamed_to_files(method, folder):
+    files = {"output": folder / "d.npy", "predecessors": folder / "p.npy"}
+    result = mg.apsp(ZERO_LOOP.graph(), [2, 0], method=method, dtype="int8", verify=True, **files)
+    assert np.load(folder / "d.npy").tolist() == [[0, 4, 4, 5, 127], [127, 0, 0, 1, 127]]
+    assert np.load(folder / "p.npy").tolist() == [[-1, 0, 1, 2, -1], [-1, 2, -1, 2, -1]]
+    assert (folder / "d.sources.csv").read_text() == "vertex\n0\n2\n"
+    assert result.summary["verified"] and result.path(0, 3) == [0, 1, 2, 3]
+
+
+def test_a_matrix_beyond_memory_is_not_kept(folder, notes, comm):
+    graph = mg.read("grid:side=30")
+    kept, streamed = mg.apsp(graph), mg.apsp(graph, method="floyd", memory=9e6 / comm.size)
+    with pytest.raises(mg.InputError, match="not kept"):
+        streamed.distance  # noqa: B018
+    assert "does not fit" in notes() and streamed.summary["sum_distance"] == kept.summary["sum_distance"]
+    streamed.save(folder / "d.npy")
+    np.testing.assert_array_equal(np.load(folder / "d.npy"), kept.distance.allgather())
+
+
+def test_a_disk_too_small_is_found_first(write, folder, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**6, free=100))
+    with pytest.raises(mg.Error, match="disk has 100 bytes free"):
+        mg.apsp(ZERO_LOOP.graph(), output=write("d.npy", "earlier"))
+    MPI.COMM_WORLD.barrier()
+    assert [(file.name, file.read_text()) for file in folder.iterdir()] == [("d.npy", "earlier")]
+
+
+@pytest.mark.parametrize(("cell", "value"), [((0, 1), 2), ((0, 3), 0), ((0, 3), -1), ((0, 4), 0), ((1, 1), 2)])
+def test_verifier_rejects_a_wrong_predecessor(cell, value):
+    result = mg.apsp(ZERO_LOOP.graph(), predecessors=True)
+    damage(result.predecessor, cell, value)
+    with pytest.raises(mg.VerificationError):
+        result.verify()
+
+
+@pytest.mark.parametrize(
+    "options", [{"dtype": "complex"}, {"method": "bfs"}, {"group_size": 2}, {"output": "d.txt"}, {"memory": "lots"}]
+)
+def test_bad_arguments(options):
+    with pytest.raises(mg.InputError):
+        mg.apsp(ZERO_LOOP.graph(), **options)
+
+
+@pytest.mark.parametrize("method", ["auto", "dijkstra", "elimination"])
+def test_centrality_agrees_with_networkx(method, any_comm):
+    for case in random_cases(12):
+        oracle, result = case.oracle(), mg.centrality(case.graph(any_comm), method=method, incoming=True)
+        inward = dict(nx.all_pairs_dijkstra_path_length(oracle.reverse() if case.directed else oracle))
+        assert listed(result.reached) == [len(inward[v]) for v in oracle]
+        assert listed(result.eccentricity) == pytest.approx([max(inward[v].values()) for v in oracle])
+        for ours, theirs in ((result.closeness, nx.closeness_centrality), (result.harmonic, nx.harmonic_centrality)):
+            assert dict(enumerate(listed(ours))) == pytest.approx(theirs(oracle, distance="weight"))
+        outward = mg.centrality(case.graph(any_comm), method=method)
+        assert listed(outward.reached) == [len(nx.descendants(oracle, v)) + 1 for v in oracle]
+        assert outward.summary["diameter"] == pytest.approx(max(listed(result.eccentricity)))
+        result.verify()
+
+
+@pytest.mark.parametrize("measure", ["reached", "eccentricity", "closeness", "harmonic"])
+def test_verifier_rejects_a_wrong_centrality(measure):
+    result = mg.centrality(ZERO_LOOP.graph())
+    damage(getattr(result, measure), 1, 77)
+    with pytest.raises(mg.VerificationError, match=measure):
+        result.verify()
 
 
 def test_saved_forms(folder):

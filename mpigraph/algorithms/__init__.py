@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
+from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.errors import InputError
 
 
@@ -22,5 +23,12 @@ class Methods:
         return name
 
     def __getitem__(self, name: str) -> Callable[..., Any]:
+        return self._load(name, "")
+
+    def cost(self, name: str, shape: Shape, ranks: int) -> Cost:
+        """By the formula that stands beside the method, under its name and `_cost`."""
+        return self._load(name, "_cost")(shape, ranks)
+
+    def _load(self, name: str, suffix: str) -> Callable[..., Any]:
         module, function = self._table[name].split(".")
-        return getattr(import_module(f"{self._package}.{module}"), function)
+        return getattr(import_module(f"{self._package}.{module}"), function + suffix)

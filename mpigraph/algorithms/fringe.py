@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from mpigraph.algorithms.costs import Cost, Shape, log2
 from mpigraph.arrays import Array, i64, infinity, sum_type
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
@@ -46,6 +47,17 @@ class Fringe(ABC):
     @abstractmethod
     def admit(self, offers: Array) -> float:
         """Move the best of all ranks' offers into the tree, update the keys and `closest`, and return its key."""
+
+
+def fringe_cost(shape: Shape, ranks: int) -> Cost:
+    """Of admitting every vertex."""
+    order = shape.order
+    if shape.matrix:
+        steps, memory = 0.62 * order**2 / ranks, order**2 / ranks * shape.weight_bytes * (ranks > 1)
+    else:
+        steps, memory = (shape.arcs + 6 * order * log2(order)) / ranks, 2 * shape.list_bytes / ranks
+    calls = 1700 * order  # Python's time, in steps
+    return Cost(steps=steps + calls, rounds=order, bytes=24 * (ranks - 1) * order, memory=memory + 48 * order / ranks)
 
 
 def unreached_keys(graph: Graph) -> Array:

@@ -69,6 +69,8 @@ class Result(Report, ABC):
     Components(components=1, largest=16)
     """
 
+    _clear_checkpoints: Callable[[], None] | None = None  # for when the result is safe elsewhere
+
     def verify(self) -> None:
         """Check the result by its defining properties, in parallel. Raises VerificationError if it fails.
 
@@ -93,6 +95,17 @@ class Result(Report, ABC):
 
         with self._finishing("save", path=path, raw_names=raw_names):
             write_table(self._team, path, self._columns(), raw_names=raw_names)
+            self.clear_checkpoint()
+
+    def clear_checkpoint(self) -> None:
+        """Remove the checkpoint that this result was computed with, if any. Saving the result does so too.
+
+        >>> import mpigraph as mg
+        >>> mg.centrality(mg.read("grid:side=4"), checkpoint="saved").clear_checkpoint()
+        """
+        if self._clear_checkpoints is not None:
+            self._clear_checkpoints()
+            self._clear_checkpoints = None
 
     def to_table(self, kind: str = "arrow") -> Any:
         """This rank's rows of the result, under the vertices' names, as an "arrow", "pandas" or "polars" table.

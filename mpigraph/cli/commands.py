@@ -33,8 +33,19 @@ algorithm(
     "Shortest distances between all pairs of vertices.",
     options.method(apsp.METHODS),
     click.option("--source", multiple=True, metavar="V", help="Only this vertex's row; repeatable."),
-    click.option("--dtype", default="float64", metavar="T", help="The matrix's type, such as float32 or int32."),
+    options.source_file,
+    click.option("--dtype", type=click.Choice(apsp.DTYPES), default="float64", metavar="T", help="Such as int32."),
+    click.option("--predecessors", metavar="FILE.npy", help="Write the vertex before each on a shortest path."),
+    options.all_pairs,
     options.output(".npy, .csv or .tsv"),
+)
+algorithm(
+    "centrality",
+    "Eccentricity, closeness and harmonic centrality.",
+    options.method(apsp.METHODS),
+    click.option("--incoming", is_flag=True, help="Measure distances to each vertex, as NetworkX does, not from it."),
+    options.all_pairs,
+    options.output(),
 )
 algorithm("sssp", "Shortest paths from a source.", options.method(sssp.METHODS), options.search, options.output())
 algorithm("bfs", "Fewest edges from a source.", options.method(bfs.METHODS), options.search, options.output())

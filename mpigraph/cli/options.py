@@ -44,8 +44,15 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print the summar
 sources = click.option(
     "--source", multiple=True, metavar="V", help="Start at this vertex; repeatable. Default: the first."
 )
+source_file = click.option("--sources", "source_file", metavar="FILE", help="A list of sources, one a line.")
+all_pairs = together(
+    click.option("--group-size", type=click.IntRange(1), metavar="G", help="Ranks in a group of dijkstra-parallel."),
+    click.option("--checkpoint", metavar="DIR", help="Save progress here; the same command resumes from it."),
+    click.option("--checkpoint-every", type=click.FloatRange(0), default=600, metavar="SECONDS", help="Default: 600."),
+)
 search = together(
     sources,
+    source_file,
     click.option("--target", metavar="V", help="Print a shortest path to this vertex."),
     click.option("--limit", type=number, metavar="D", help="Leave vertices farther than D unreached."),
     click.option("--no-parents", "parents", flag_value=False, default=True, help="Distances alone, which is faster."),
@@ -77,6 +84,8 @@ reading = together(
 graph = click.argument("graph")
 common = together(
     as_json,
+    click.option("--seed", type=click.IntRange(0), metavar="N", help="For random choices, a generator's included."),
+    click.option("--memory", metavar="SIZE", help="What a rank may use, such as 2G. Default: its share of the node."),
     click.option("--progress/--no-progress", default=True, help="Report on long runs, on stderr."),
     reading,
 )

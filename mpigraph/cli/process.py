@@ -11,11 +11,12 @@ from typing import Any, NoReturn
 
 import click
 
-from mpigraph.errors import CycleError, Error, InputError, VerificationError
+from mpigraph.errors import CycleError, Error, InputError, StoppedError, VerificationError
+from mpigraph.parallel import stopping
 from mpigraph.parallel.launcher import launch
 from mpigraph.report import log
 
-_STATUS = {InputError: 2, CycleError: 3, VerificationError: 4, Error: 1}
+_STATUS = {InputError: 2, CycleError: 3, VerificationError: 4, StoppedError: 75, Error: 1}
 
 
 def is_speaker() -> bool:
@@ -38,7 +39,8 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupted)
     try:
-        status = _run()
+        with stopping.listening():  # from the start: by default the signal kills
+            status = _run()
     except MemoryError:
         _abort(f"rank {launch()[2]} ran out of memory. Run on more nodes, or with fewer ranks a node")
     except Exception:
@@ -59,7 +61,7 @@ def _run() -> int:
         return _leave_together(2)
     except Error as error:
         if is_speaker():
-            log.error("error: %s", error)
+            log.error("%s%s", "" if isinstance(error, StoppedError) else "error: ", error)
         return _leave_together(next(status for kind, status in _STATUS.items() if isinstance(error, kind)))
 
 

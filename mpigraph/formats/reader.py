@@ -30,6 +30,7 @@ def read(
     no_edge: float | str | None = None,
     duplicates: str = "min",
     vertices: str | os.PathLike[str] | None = None,
+    seed: int | None = None,
     comm: Any = None,
 ) -> Graph:
     """Read a file on all ranks of `comm` at once, or generate a graph. The options are the command line's.
@@ -40,7 +41,7 @@ def read(
     """
     team = Team.of(comm)
     given = {"format": format, "columns": columns, "header": header, "vertices": vertices, "encoding": encoding}
-    team.require_same("read", path=path, rules=(undirected, unweighted, duplicates, no_edge), **given)
+    team.require_same("read", path=path, rules=(undirected, unweighted, duplicates, no_edge), seed=seed, **given)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes a file's name, not {type(path).__name__}. For data in memory, use from_*")
     rules = Rules(bool(undirected), bool(unweighted), duplicates, no_edge)
@@ -48,7 +49,7 @@ def read(
     with team.meter.phase("load"):
         if names_generator(team, path):
             replace(options, format=None).require_applicable("a generator")
-            graph = generate(team, parse_recipe(str(path)), rules)
+            graph = generate(team, parse_recipe(str(path), seed), rules)
             graph.origin = {"format": "generator"}
             return graph
         source = Source(team, path, parse_encoding(encoding))

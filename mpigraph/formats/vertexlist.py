@@ -2,12 +2,16 @@
 
 from itertools import islice
 
+import numpy as np
+
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import before
 from mpigraph.formats.text.scanner import Dialect
+from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.table import is_number, split
-from mpigraph.graph.names import Column
+from mpigraph.graph.edges import joined
+from mpigraph.graph.names import Column, Name
 
 _HEADERS = ("vertex", "vertices", "node", "nodes", "id", "name", "label")
 
@@ -25,3 +29,9 @@ def read_vertex_list(source: Source) -> list[Column]:
     dialect = Dialect(delimiter, marked_names=bool(delimiter))
     parse_chunks(source, after, dialect, lambda tokens: columns.append(tokens.names(tokens.records)))
     return columns
+
+
+def listed_names(source: Source) -> list[Name]:
+    """All of a short list's names, on every rank."""
+    columns = read_vertex_list(source)
+    return number_file_names(source, columns).spell(source.team.concatenate(joined(columns, np.int64)))

@@ -51,11 +51,12 @@ def is_recipe(text: str) -> bool:
     return text.partition(":")[0].lower() in KINDS or re.fullmatch(r"[a-z]{2,}:(\w+=[^,/]*,?)+", text) is not None
 
 
-def parse_recipe(text: str) -> Recipe:
+def parse_recipe(text: str, seed: int | None = None) -> Recipe:
+    """`seed` is for a description that has none of its own."""
     kind, _, listed = text.lower().partition(":")
     if kind not in KINDS:
         raise InputError(f"{text} is no file, and {kind} is no generator. The generators are {', '.join(KINDS)}")
-    values, size_name = dict(KINDS[kind]), next(iter(KINDS[kind]))
+    values, size_name = KINDS[kind] | {"seed": str(seed or 0)}, next(iter(KINDS[kind]))
     for name, _, value in (item.strip().partition("=") for item in listed.split(",") if item.strip()):
         if name not in values:
             raise InputError(f"{kind} has no parameter {name!r}. It takes {', '.join(values)}")

@@ -122,6 +122,12 @@ class Graph:
         return build_adjacency(self.blocks, self.outgoing().edges().reversed()) if self.directed else self.outgoing()
 
     @layout
+    def reversed(self) -> "Graph":
+        if not self.directed:
+            return self
+        return Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
+
+    @layout
     def either_way(self) -> Adjacency:
         """Each vertex's neighbours, direction ignored. Of two opposite edges, the lighter stays."""
         if not self.directed:

@@ -31,6 +31,11 @@ class Tiles:
         if self.count and self.rows.place(self.count - 1)[0] == grid.i:
             self.local[-1] = self.none
 
+    def copy(self) -> "Tiles":
+        twin = Tiles(self.grid, self.order, self.local.dtype)
+        twin.local[:] = self.local
+        return twin
+
     def put_rows(self, positions: Array, rows: Array) -> None:
         """Store each rank's own choice of whole rows."""
         sends = {}

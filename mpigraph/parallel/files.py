@@ -1,10 +1,13 @@
 """Output files that all ranks write at once, and that appear whole or not at all."""
 
 import errno
+import fcntl
+import glob
 import os
 import secrets
 import shutil
 import tempfile
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -23,6 +26,7 @@ from mpigraph.report import format_bytes
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _COPY_BYTES = 1 << 24
+_ORPHAN_SECONDS = 0.5  # longer than a live draft is ever unlocked
 
 # Drafts that this process has open, for whoever ends it abruptly.
 _open_drafts: set[Path] = set()
@@ -35,16 +39,16 @@ def discard_drafts() -> None:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def writing(path: Path, verb: str = "write") -> Iterator[None]:
     """Turn a failure of the file system into a message with a remedy."""
     try:
         yield
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
             remedy = "Free some space or write elsewhere; any earlier file is untouched"
-            raise Error(f"cannot write {path}: {error.strerror}. {remedy}") from None
+            raise Error(f"cannot {verb} {path}: {error.strerror}. {remedy}") from None
         remedy = "Choose a file in a folder that exists, is writable and is shared by all ranks"
-        raise InputError(f"cannot write {path}: {error.strerror or error}. {remedy}") from None
+        raise InputError(f"cannot {verb} {path}: {error.strerror or error}. {remedy}") from None
 
 
 class Draft:
@@ -62,9 +66,20 @@ class Draft:
             if self.team.is_root:
                 if self._target.exists() and not self._target.is_file():
                     raise OSError(errno.EISDIR, "it is not a regular file")
-                self._hidden.touch(exist_ok=False)
+                self._remove_orphans()
+                self.file = self._hidden.open("x+b")
+                with suppress(OSError):  # some network file systems have no locks
+                    fcntl.flock(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         with self.together():
-            self.file = self._hidden.open("r+b")
+            self.file = self.file or self._hidden.open("r+b")
+
+    def _remove_orphans(self) -> None:
+        """A job that was killed outright leaves its draft behind: unlocked, and not new."""
+        for orphan in self._hidden.parent.glob(f"{glob.escape(self._hidden.name[:-13])}{'[0-9a-f]' * 8}.part"):
+            with suppress(OSError), orphan.open("r+b") as file:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                if time.time() - orphan.stat().st_mtime > _ORPHAN_SECONDS:
+                    orphan.unlink()
 
     @contextmanager
     def together(self) -> Iterator[None]:
@@ -142,7 +157,8 @@ class Draft:
         with self.together():
             self.file.flush()
             os.fsync(self.file.fileno())
-            self.file.close()
+            if not self.team.is_root:  # which keeps the lock to the end
+                self.file.close()
 
     def publish(self) -> None:
         with self.together():
@@ -182,10 +198,10 @@ def require_suffix(path: PathLike, allowed: Sequence[str]) -> str:
     return suffix
 
 
-def require_writable(team: Team, path: PathLike, protect: PathLike) -> None:
+def require_writable(team: Team, path: PathLike, protect: PathLike | None = None) -> None:
     """Find out before a long computation that its result could not be saved, or would replace its input."""
-    if team.share(os.path.realpath(path) == os.path.realpath(protect)):
-        raise InputError(f"writing {path} would replace the input. Choose another name")
+    if protect is not None and team.share(os.path.realpath(path) == os.path.realpath(protect)):
+        raise InputError(f"writing {path} would replace {protect}, which this run also uses. Choose another name")
     draft = Draft(team, path)
     try:
         draft.open()

@@ -7,6 +7,7 @@ import re
 import resource
 import sys
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from mpigraph.errors import InputError
@@ -15,6 +16,7 @@ from mpigraph.report import format_bytes
 
 _USABLE = 0.85  # of the limit; the rest is for Python, MPI and the system
 _TRIFLE = 1 << 12  # bytes that are not worth asking about
+_limit: ContextVar[int | None] = ContextVar("limit", default=None)
 
 
 def parse_bytes(size: int | float | str) -> int:
@@ -26,10 +28,20 @@ def parse_bytes(size: int | float | str) -> int:
     return int(float(number) * (1000 if suffix and not binary else 1024) ** " kmgtp".index(prefix or " "))
 
 
+@contextlib.contextmanager
+def limited(size: int | str | None) -> Iterator[None]:
+    """Set the allowance, for the length of a call."""
+    token = _limit.set(_limit.get() if size is None else parse_bytes(size))
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
 def allowance(team: Team) -> int:
-    """Bytes that each rank may use: $MPIGRAPH_MEMORY, or else its share of the node or of the job's limit."""
+    """Bytes that each rank may use: --memory, $MPIGRAPH_MEMORY, or else its share of the node or the job's limit."""
     with team.together():
-        if setting := os.environ.get("MPIGRAPH_MEMORY"):
+        if setting := _limit.get() or os.environ.get("MPIGRAPH_MEMORY"):
             mine = parse_bytes(setting)
         else:
             mine = _node_limit() // team.on_node

@@ -102,14 +102,13 @@ class Team(Channel):
         whole = self.concatenate(data, counts)
         return [pickle.loads(part.data) for part in np.split(whole, starts_of(counts)[1:-1])]
 
-    def gather(self, mine: Array) -> Array | None:
-        """The ranks' arrays end to end on rank 0; None elsewhere."""
+    def gather(self, mine: Array, root: int = 0) -> Array | None:
+        """The ranks' arrays end to end on the root; None elsewhere."""
         starts = starts_of(self.counts(len(mine)))
-        if not self.is_root:
-            self.transfer({0: np.ascontiguousarray(mine)}, {})
-            return None
-        whole = np.empty((starts[-1], *mine.shape[1:]), mine.dtype)
-        self.transfer({0: mine}, dict(enumerate(np.split(whole, starts[1:-1]))))
+        with self.together():
+            whole = np.empty((starts[-1], *mine.shape[1:]), mine.dtype) if self.rank == root else None
+        shares = {} if whole is None else dict(enumerate(np.split(whole, starts[1:-1])))
+        self.transfer({root: np.ascontiguousarray(mine)}, shares)
         return whole
 
     def send(self, values: Array, rank: int) -> None:
@@ -164,7 +163,11 @@ def _pickled(value: object) -> Array:
 
 
 def _describe(value: object) -> str:
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, set | frozenset):
+        value = sorted(map(repr, value))
+    elif isinstance(value, Iterator):  # its repr is its address
+        value = type(value)
+    elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     return repr(os.fspath(value) if isinstance(value, os.PathLike) else value)
 

@@ -11,5 +11,13 @@ METHODS = Methods(
     {
         "floyd": "floyd.floyd",
         "floyd-pipelined": "floyd.floyd_pipelined",
+        "squaring": "squaring.squaring",
+        "dijkstra": "dijkstra.dijkstra",
+        "dijkstra-parallel": "groups.dijkstra_parallel",
+        "delta-stepping": "groups.delta_stepping",
+        "elimination": "elimination.elimination",
+        "bfs": "bits.bit_parallel_bfs",
     },
 )
+
+DTYPES = ("float64", "float32", "int64", "int32", "int16", "int8", "uint64", "uint32", "uint16", "uint8")

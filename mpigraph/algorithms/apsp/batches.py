@@ -1,8 +1,7 @@
 """From a method's rows to true distances: undoing the reweighting, measuring them, and changing their type."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,10 +14,7 @@ from mpigraph.errors import InputError
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
-from mpigraph.kernels.sums import exact_sum
 from mpigraph.parallel.partition import Blocks
-
-DTYPES = ("float64", "float32", "int64", "int32", "int16", "int8", "uint64", "uint32", "uint16", "uint8")
 
 
 class RowFacts(NamedTuple):
@@ -29,9 +25,6 @@ class RowFacts(NamedTuple):
     farthest: Array
     high: Array  # the distances sum to high * 2**32 + low
     low: Array
-
-    def exact_total(self) -> Fraction:
-        return exact_sum(self.high) * 2**32 + exact_sum(self.low)
 
 
 @dataclass
@@ -55,6 +48,11 @@ class Batch:
         (_measure_floats if dtype.kind == "f" else _measure_integers)(self.values, self.none, floor, facts)
         self.values[diagonal] = 0
         return facts
+
+    def table(self) -> Array:
+        """The facts as five columns of one type."""
+        dtype = np.int64 if self.whole else np.float64
+        return np.column_stack([np.where(self.facts.reached > 0, column, 0).astype(dtype) for column in self.facts])
 
     def extremes(self) -> tuple[Any, Any] | None:
         some = self.facts.reached > 0
@@ -82,23 +80,46 @@ class Batch:
             raise InputError(f"{dtype} cannot hold distances such as {extreme:,} exactly. Use --dtype {wider}")
 
 
-def compute_batches(problem: Problem, rows: Rows, blocks: Blocks, sources: Array) -> Iterator[Batch]:
+def batches(problem: Problem, rows: Rows, blocks: Blocks, sources: Array) -> Iterator[Batch]:
     """The distances from this rank's `sources`. All ranks take the same number of batches."""
-    team = problem.team
-    progress = team.progress("rows", blocks.total, "sources")
-    for number, step in enumerate(blocks.steps(rows.batch)):
-        values, none = rows.compute(sources[step]), problem.none
-        if problem.bound >= min(none.item(), 1e300):
-            _refuse_overflow(problem, values)
-        if problem.heights is not None or (problem.whole and values.itemsize == 8):
-            values = Batch(step, sources[step], values, none, problem.whole).as_type(problem.exact_type)
-            none = infinity(problem.exact_type)
-        if problem.heights is not None:
-            overflowed = _undo_heights(values, none, problem.heights[sources[step]], problem.heights)
-            if team.any(overflowed):
-                raise overflow_error()
-        yield Batch(step, sources[step], values, none, problem.whole)
-        progress.reach((number + 1) * rows.batch * team.size)
+    for step in _reported_steps(blocks, rows.batch):
+        yield _true_distances(problem, step, sources[step], rows.compute(sources[step]))
+
+
+def measured_rows(
+    problem: Problem, rows: Rows, sources: Array, measure: Callable[[Batch], Array], width: int, dtype: Any
+) -> Array:
+    """A few numbers for each of this rank's even share of all `sources`. Only they go into checkpoints."""
+
+    def compute(some: Array) -> Array:
+        return measure(_true_distances(problem, slice(0), some, rows.compute(some)))
+
+    measures = problem.checkpoints.journal(replace(rows, compute=compute), sources, width, dtype)
+    blocks = Blocks.even(problem.team, len(sources))
+    mine, table = sources[blocks.start : blocks.stop], np.empty((blocks.count, width), dtype)
+    for step in _reported_steps(blocks, measures.batch):
+        table[step] = measures.compute(mine[step])
+    return table
+
+
+def _reported_steps(blocks: Blocks, batch: int) -> Iterator[slice]:
+    progress = blocks.team.progress("rows", blocks.total, "sources")
+    for number, step in enumerate(blocks.steps(batch), 1):
+        yield step
+        progress.reach(number * batch * blocks.team.size)
+
+
+def _true_distances(problem: Problem, step: slice, sources: Array, values: Array) -> Batch:
+    batch = Batch(step, sources, values, problem.none, problem.whole)
+    if problem.bound >= min(problem.none.item(), 1e300):
+        _refuse_overflow(problem, values)
+    if problem.heights is not None or (problem.whole and values.itemsize == 8):
+        batch = replace(batch, values=batch.as_type(problem.exact_type), none=infinity(problem.exact_type))
+    if problem.heights is not None:
+        overflowed = _undo_heights(batch.values, batch.none, problem.heights[sources], problem.heights)
+        if problem.team.any(overflowed):
+            raise overflow_error()
+    return batch
 
 
 def _refuse_overflow(problem: Problem, values: Array) -> None:

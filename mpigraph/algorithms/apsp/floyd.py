@@ -9,9 +9,11 @@ from mpigraph.algorithms.apsp.panels import (
     fill_lower_half,
     finish,
     maintained,
+    panel_cost,
     relax,
 )
-from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.problem import Checkpoints, Problem, Rows
+from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.graph.tiles import Tiles
 
 
@@ -24,11 +26,15 @@ def floyd(problem: Problem) -> Rows:
     matrix, symmetric = problem.tiles(), not problem.graph.directed
     wanted = maintained(matrix, symmetric=symmetric)
     progress = problem.team.progress("floyd", matrix.count, "pivot blocks")
-    for k in range(matrix.count):
+    for k in range(problem.checkpoints.restore([matrix], matrix.count), matrix.count):
         panels = _pivot_panels(matrix, k, symmetric)
         finish(relax(matrix, panels, wanted & ~crossing(matrix, k)))
+        if problem.checkpoints.due():
+            problem.checkpoints.save([matrix], k + 1)
         progress.reach(k + 1)
-    return _rows(problem, matrix, symmetric)
+    if symmetric:
+        fill_lower_half(matrix)
+    return Rows.stored(matrix, problem)
 
 
 def floyd_pipelined(problem: Problem) -> Rows:
@@ -36,31 +42,37 @@ def floyd_pipelined(problem: Problem) -> Rows:
 
     No rank waits for all others. The costs and the result are `floyd`'s, with communication hidden behind work.
     """
-    matrix, symmetric = problem.tiles(), not problem.graph.directed
-    run_pipeline(matrix, symmetric=symmetric)
-    return _rows(problem, matrix, symmetric)
+    matrix = problem.tiles()
+    run_pipeline(matrix, problem.checkpoints, symmetric=not problem.graph.directed)
+    return Rows.stored(matrix, problem)
 
 
-def run_pipeline(matrix: Tiles, *, symmetric: bool) -> None:
+def run_pipeline(matrix: Tiles, checkpoints: Checkpoints, *, symmetric: bool) -> None:
     wanted = maintained(matrix, symmetric=symmetric)
     progress = matrix.grid.team.progress("floyd-pipelined", matrix.count, "pivot blocks")
     panels = None
-    for k in range(matrix.count):
+    for k in range(checkpoints.restore([matrix], matrix.count), matrix.count):
         panels = panels or _pivot_panels(matrix, k, symmetric)
-        due, urgent = wanted & ~crossing(matrix, k), crossing(matrix, k + 1)
+        due, urgent, saving = wanted & ~crossing(matrix, k), crossing(matrix, k + 1), checkpoints.due()
         finish(relax(matrix, panels, due & urgent))
         rest = relax(matrix, panels, due & ~urgent)
-        panels = _pivot_panels(matrix, k + 1, symmetric, meanwhile=rest) if k + 1 < matrix.count else None
+        looks_ahead = k + 1 < matrix.count and not saving  # a checkpoint holds whole steps only
+        panels = _pivot_panels(matrix, k + 1, symmetric, meanwhile=rest) if looks_ahead else None
         finish(rest)
+        if saving:
+            checkpoints.save([matrix], k + 1)
         progress.reach(k + 1)
+    if symmetric:
+        fill_lower_half(matrix)
+
+
+def floyd_cost(shape: Shape, ranks: int) -> Cost:
+    return panel_cost(shape, ranks, pivots=True)
+
+
+floyd_pipelined_cost = floyd_cost
 
 
 def _pivot_panels(matrix: Tiles, k: int, symmetric: bool, meanwhile: Work | None = None) -> Panels:
     close_cross(matrix, k, symmetric=symmetric, meanwhile=meanwhile)
     return broadcast_panels(matrix, k, meanwhile)
-
-
-def _rows(problem: Problem, matrix: Tiles, symmetric: bool) -> Rows:
-    if symmetric:
-        fill_lower_half(matrix)
-    return Rows(matrix.get_rows, problem.batch(), matrix.order**2 * matrix.local.itemsize // problem.team.size)

@@ -1,13 +1,14 @@
 """Writing the distance matrix a batch of rows at a time, so that it need never be in memory."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.batches import Batch
+from mpigraph.algorithms.apsp.predecessors import predecessor_type
 from mpigraph.arrays import Array
 from mpigraph.formats import npy
 from mpigraph.formats.tables import (
@@ -20,31 +21,52 @@ from mpigraph.formats.tables import (
     spell_names,
     write_delimited,
 )
+from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import Draft, drafts
 from mpigraph.parallel.partition import Blocks
 
-Writer = Callable[[Batch], None]
+if TYPE_CHECKING:
+    from mpigraph.algorithms.apsp.matrix import Wishes
 
 
 @contextmanager
 def matrix_writer(
-    graph: Graph, blocks: Blocks, sources: Array, path: Path, dtype: np.dtype[Any], *, raw_names: bool
-) -> Iterator[Writer]:
-    """Yields a collective function that takes this rank's batches in order."""
-    if path.suffix.lower() != ".npy":
-        with drafts(graph.team, path) as (draft,), draft.in_rank_order() as stream:
-            yield _text_writer(graph, draft, stream, dtype, raw_names)
-        return
-    listings = {"vertices": graph.blocks.mine()} | ({"sources": sources} if blocks.total != graph.vertex_count else {})
-    with drafts(graph.team, path, *(path.with_suffix(f".{kind}.csv") for kind in listings)) as (draft, *lists):
-        for listing, positions in zip(lists, listings.values(), strict=True):
-            write_delimited(listing, {"vertex": graph.names.take(positions)}, ",", raw_names=raw_names)
-        write = npy.row_writer(draft, blocks, graph.vertex_count, dtype)
-        yield lambda batch: write(batch.step.start, batch.as_type(dtype))
+    graph: Graph, sources: DistributedArray, blocks: Blocks, wishes: "Wishes"
+) -> Iterator[Callable[[Batch, Array | None], None]]:
+    """Yields a collective function that takes this rank's batches in order, each with any predecessors."""
+    order, dtype = graph.vertex_count, wishes.dtype
+    output, paths = (Path(path) if path else None for path in (wishes.output, wishes.predecessor_file))
+    matrices = [path for path in (output, paths) if path]
+    kinds = {"vertices": graph.blocks.mine()} | ({"sources": sources.local} if blocks.total != order else {})
+    binary = next((path for path in matrices if path.suffix.lower() == ".npy"), None)
+    listings = {binary.with_suffix(f".{kind}.csv"): positions for kind, positions in kinds.items()} if binary else {}
+    with drafts(graph.team, *matrices, *listings) as opened, ExitStack() as streams:
+        for draft, positions in zip(opened[len(matrices) :], listings.values(), strict=True):
+            write_delimited(draft, {"vertex": graph.names.take(positions)}, ",", raw_names=wishes.raw_names)
+        as_text = as_rows = None
+        if output and output == binary:
+            as_rows = npy.row_writer(opened[0], blocks, order, dtype)
+        elif output:
+            as_text = _text_writer(
+                graph, opened[0], streams.enter_context(opened[0].in_rank_order()), dtype, wishes.raw_names
+            )
+        as_paths = npy.row_writer(opened[len(matrices) - 1], blocks, order, predecessor_type(order)) if paths else None
+
+        def write(batch: Batch, predecessors: Array | None) -> None:
+            if as_text is not None:
+                as_text(batch)
+            if as_rows is not None:
+                as_rows(batch.step.start, batch.as_type(dtype))
+            if as_paths is not None and predecessors is not None:
+                as_paths(batch.step.start, predecessors)
+
+        yield write
 
 
-def _text_writer(graph: Graph, draft: Draft, stream: Any, dtype: np.dtype[Any], raw_names: bool) -> Writer:
+def _text_writer(
+    graph: Graph, draft: Draft, stream: Any, dtype: np.dtype[Any], raw_names: bool
+) -> Callable[[Batch], None]:
     team, order = graph.team, graph.vertex_count
     delimiter = "\t" if draft.path.suffix.lower() == ".tsv" else ","
     names = graph.names.take(np.arange(order if team.is_root else 0))

@@ -2,23 +2,86 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.apsp import METHODS
-from mpigraph.algorithms.apsp.matrix import AllPairs
+from mpigraph.algorithms.apsp import DTYPES, METHODS
+from mpigraph.algorithms.apsp.matrix import AllPairs, Wishes
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.result import command
 from mpigraph.algorithms.search import Sources, find_sources
+from mpigraph.arrays import Array
+from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
+from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.memory import limited
 
 
 @command
-def apsp(graph: Graph, source: Sources = None, *, method: str = "auto", dtype: Any = "float64") -> AllPairs:
-    """The distance between every two vertices. Raises NegativeCycleError if the graph has a negative cycle.
+def apsp(
+    graph: Graph,
+    source: Sources = None,
+    *,
+    method: str = "auto",
+    dtype: Any = "float64",
+    predecessors: bool | PathLike = False,
+    output: PathLike | None = None,
+    keep: bool | None = None,
+    verify: bool = False,
+    raw_names: bool = False,
+    memory: int | str | None = None,
+    group_size: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_every: float = 600,
+) -> AllPairs:
+    """The distances from every vertex, or from those in `source`. Raises NegativeCycleError if there is such a cycle.
+
+    Rows are made a batch at a time. As they pass, they are checked if `verify` is set, written to any `output`, and
+    kept in the result if `keep` is set: by default, where there is no `output` and they fit in `memory` bytes a rank.
+    `predecessors` is True to keep those too, or a `.npy` file to write them to. `group_size` is for
+    "dijkstra-parallel". With a `checkpoint` folder, progress is saved every `checkpoint_every` seconds.
 
     >>> import mpigraph as mg
     >>> mg.apsp(mg.from_edges([0, 1], [1, 2], [2, 3])).distance.allgather().tolist()
     [[0.0, 2.0, 5.0], [inf, 0.0, 3.0], [inf, inf, 0.0]]
     """
-    method = METHODS.choose(method, lambda: "floyd-pipelined")
+    wishes = Wishes(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
+    wishes.require_writable(graph.team)
     sources = np.arange(graph.vertex_count) if source is None else find_sources(graph, source)
-    problem = Problem(graph)
-    return AllPairs(problem, method, METHODS[method](problem), sources, np.dtype(dtype))
+    with limited(memory):
+        purpose = "rows" if wishes.need_rows else "totals"
+        problem, method = pose(graph, sources, method, group_size, purpose, checkpoint, checkpoint_every)
+        with problem.checkpoints:
+            return AllPairs(problem, method, METHODS[method](problem), sources, wishes)
+
+
+def pose(
+    graph: Graph,
+    sources: Array,
+    method: str,
+    group_size: int | None,
+    purpose: str,
+    folder: PathLike | None,
+    every: float,
+) -> tuple[Problem, str]:
+    """The problem, with any checkpoint of it opened, and the method to solve it by."""
+    from mpigraph.algorithms.apsp.choice import auto_method
+
+    METHODS.choose(method, str)
+    if group_size is not None and not (
+        isinstance(group_size, int) and group_size > 0 and method == "dijkstra-parallel"
+    ):
+        raise InputError("--group-size is a number of ranks, for --method dijkstra-parallel. Mend it or leave it out")
+    problem = Problem(graph, len(sources), group_size)
+    if folder is None:
+        return problem, METHODS.choose(method, lambda: auto_method(problem))
+    from mpigraph.algorithms.apsp.checkpoints import FolderCheckpoints
+
+    problem.checkpoints = saved = FolderCheckpoints(problem, sources, purpose, folder, every)
+    return problem, saved.commit_to(METHODS.choose(method, lambda: saved.method or auto_method(problem)))
+
+
+def _parse_dtype(dtype: Any) -> np.dtype[Any]:
+    try:
+        if np.dtype(dtype).name in DTYPES:
+            return np.dtype(np.dtype(dtype).name)
+    except (TypeError, ValueError, SyntaxError):
+        pass
+    raise InputError(f"--dtype cannot be {dtype!r}. Choose from {', '.join(DTYPES)}")

@@ -18,7 +18,7 @@ from mpigraph.parallel.memory import allowance
 _UNSEEN, _FOUND, _EXPANDED = range(3)
 
 
-def verify_rows(graph: Graph, sources: Array, stored: Array, none: Any, *, whole: bool) -> None:
+def verify_rows(graph: Graph, sources: Array, stored: Array, none: Any, before: Array | None, *, whole: bool) -> None:
     team, diagonal = graph.team, (np.arange(len(sources)), sources)
     reached = stored != none
     with np.errstate(invalid="ignore"):
@@ -30,15 +30,17 @@ def verify_rows(graph: Graph, sources: Array, stored: Array, none: Any, *, whole
     # Methods add floats in different orders, and reweighting adds and subtracts paths of negative edges.
     relative = 0.0 if whole else (graph.vertex_count + 16) * 2.0**-51 + (2.0**-22 if stored.itemsize == 4 else 0.0)
     absolute = 0.0 if whole else max(-graph.weight_range.lightest, 0) * (graph.vertex_count + 16) * 2.0**-48
+    if before is not None:
+        require(team, ((before != -1) & ~reached) | (before[diagonal] != -1)[:, None], "a predecessor is out of place")
     state, stack = np.zeros(rows.shape, np.uint8), np.empty(graph.vertex_count, np.int64)
     state[diagonal] = _FOUND
     while team.any((state == _FOUND).any()):
         shortcuts = 0
         for lists, weights in _parts(graph):
             weights = weights.astype(np.int64) if whole and weights.dtype.kind == "f" else weights
-            shortcuts += _explore(lists, weights, rows, infinity(rows.dtype), relative, absolute, state, stack)
+            shortcuts += _explore(lists, weights, rows, infinity(rows.dtype), relative, absolute, before, state, stack)
         require(team, shortcuts, "an edge leads to a shorter distance")
-    require(team, reached & (state == _UNSEEN), "a distance is not the length of any path")
+    require(team, reached & (state == _UNSEEN), "a distance is not that of any path, or of its predecessors' path")
 
 
 def _parts(graph: Graph) -> Iterator[tuple[Lists, Array]]:
@@ -75,7 +77,15 @@ def _compare(here: float, weight: float, there: float, relative: float, absolute
 
 @kernel
 def _explore(
-    lists: Lists, weights: Array, rows: Array, none: Any, relative: float, absolute: float, state: Array, stack: Array
+    lists: Lists,
+    weights: Array,
+    rows: Array,
+    none: Any,
+    relative: float,
+    absolute: float,
+    before: Array | None,
+    state: Array,
+    stack: Array,
 ) -> int:
     """Expand the found vertices whose lists these are. Returns how many edges improve on a row."""
     offsets, neighbours, first = lists
@@ -96,7 +106,7 @@ def _explore(
                     -1 if distance[other] == none else _compare(here, weights[arc], distance[other], relative, absolute)
                 )
                 shortcuts += sign < 0
-                if sign == 0 and seen[other] == _UNSEEN:
+                if sign == 0 and seen[other] == _UNSEEN and (before is None or before[i, other] == vertex):
                     seen[other] = _FOUND
                     if first <= other < stop:
                         stack[top] = other

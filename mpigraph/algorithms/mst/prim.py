@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.fringe import Fringe, unreached_keys
+from mpigraph.algorithms.fringe import Fringe, fringe_cost, unreached_keys
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 
@@ -21,3 +21,6 @@ def prim(graph: Graph) -> Edges:
         progress.reach(joined)
     attached = np.flatnonzero(fringe.via >= 0)
     return Edges(fringe.via[attached], attached + graph.blocks.start, fringe.keys[attached])
+
+
+prim_cost = fringe_cost

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape
 from mpigraph.arrays import INT64_MAX, Array, infinity, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
@@ -34,6 +35,15 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, N
         ghosts = buckets.drain(slots, distances)
         slots, distances = lists.push(ghosts, buckets.distance)
     return buckets.outcome(), None
+
+
+def delta_stepping_cost(shape: Shape, ranks: int) -> Cost:
+    """A ghost's distance is taken to fall twice."""
+    own, ghosts = shape.order / ranks, shape.ghosts(ranks)
+    exchanges = min(shape.arcs / ranks / STRIDE, _ROUNDS) + (ranks if shape.mesh else 2 * shape.levels)
+    steps = 2.5 * shape.arcs / ranks + 25 * own + 15 * ghosts + EXCHANGE_STEPS * exchanges
+    sent = 2 * ghosts * (shape.index_bytes + max(shape.weight_bytes, 4)) + 8 * ranks * exchanges
+    return Cost(0, steps, 24 * own, 3 * exchanges, sent * (ranks > 1), 40 * own + 24 * ghosts)
 
 
 class _State(NamedTuple):

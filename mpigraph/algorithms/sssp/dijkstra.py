@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.fringe import Fringe
+from mpigraph.algorithms.fringe import Fringe, fringe_cost
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 
@@ -25,3 +25,6 @@ def dijkstra(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Array]:
             break
         progress.reach(settled)
     return distance, fringe.via
+
+
+dijkstra_cost = fringe_cost

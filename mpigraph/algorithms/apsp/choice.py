@@ -1,0 +1,51 @@
+"""How `auto` chooses: the least estimated time on one rank of a fixed machine, among the methods that fit.
+
+So the choice, and with it the last bit of a float, depends on neither the rank count nor the CPU.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from mpigraph.algorithms.apsp import METHODS
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.costs import Rates, Shape
+from mpigraph.parallel.memory import allowance
+
+_TINY = 128  # vertices; Floyd is done with so few before another method is set up
+
+
+def auto_method(problem: Problem) -> str:
+    team, shape = problem.team, problem.shape()
+
+    def reduced() -> Shape:
+        return replace(shape, core=len(problem.reduction.core), fill=problem.reduction.fill)
+
+    ranking = ranked_methods(shape, reduced, team.size, allowance(team), unit=problem.has_unit_weights)
+    chosen = next((name for name, fits in ranking if fits), ranking[0][0])
+    if chosen != ranking[0][0]:
+        team.note(f"{ranking[0][0]} does not fit in memory, so the method is {chosen}")
+    return chosen
+
+
+def ranked_methods(
+    shape: Shape, reduced: Callable[[], Shape], ranks: int, memory: float, *, unit: bool
+) -> list[tuple[str, bool]]:
+    """The candidates, quickest first, and whether each fits. `reduced` finds what elimination would leave."""
+
+    def seconds(name: str) -> float:
+        return METHODS.cost(name, shapes[name], 1).seconds(Rates(), 1)
+
+    def fits(name: str) -> bool:
+        return METHODS.cost(name, shapes[name], ranks).memory + shape.list_bytes / ranks < memory
+
+    if shape.order <= _TINY:
+        return [("floyd-pipelined", True)]
+    shapes = dict.fromkeys(["floyd-pipelined", "dijkstra", "delta-stepping", *["bfs"] * unit], shape)
+    quickest = min(map(seconds, shapes))
+    # Only removing the vertices shows how many can go, so try it only where its best case would win.
+    shapes["elimination"] = replace(shape, core=0, fill=shape.arcs // 2)
+    if seconds("elimination") >= quickest:
+        del shapes["elimination"]
+    elif fits("elimination"):
+        shapes["elimination"] = reduced()
+    return [(name, fits(name)) for name in sorted(shapes, key=seconds)]

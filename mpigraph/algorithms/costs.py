@@ -1,0 +1,85 @@
+"""The terms in which methods state their costs, for `auto` and `plan` alike."""
+
+import math
+from dataclasses import astuple, dataclass
+
+EXCHANGE_STEPS = 6e4  # Python's time around one exchange of ghosts, counted in irregular steps
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a cost formula knows of a problem."""
+
+    order: int
+    arcs: int  # an undirected edge counts twice
+    directed: bool
+    matrix: bool = False  # stored as a matrix, not as lists
+    weight_bytes: int = 4  # 0 where the lists hold no weights
+    depth: float = 0.0  # levels of a search, or 0 if not known
+    mesh: bool = False  # neighbours are close in vertex order, so only about √n edges leave a block
+    # For all pairs:
+    sources: int = 0
+    entry_bytes: int = 8  # of a distance while it is computed
+    core: int = 0  # vertices that elimination leaves
+    fill: int = 0  # edges and shortcuts of the vertices that it removes
+
+    @property
+    def levels(self) -> float:
+        return self.depth or (1.5 * math.sqrt(self.order) if self.mesh else 1 + log2(self.order) / log2(self.degree))
+
+    @property
+    def degree(self) -> float:
+        return self.arcs / max(self.order, 1)
+
+    @property
+    def index_bytes(self) -> int:
+        return 4 if self.order < 2**32 else 8
+
+    @property
+    def list_bytes(self) -> int:
+        return self.arcs * (self.index_bytes + self.weight_bytes) + 8 * self.order
+
+    def ghosts(self, ranks: int) -> float:
+        """The foreign vertices that one rank has edges to; but for a mesh, as if edges went anywhere at random."""
+        if self.mesh:
+            return min(ranks - 1, 2) * math.sqrt(self.order)
+        return self.order * (1 - 1 / ranks) * -math.expm1(-self.degree / ranks)
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A machine. The defaults are those that `auto` uses everywhere, so that its choice is the same everywhere."""
+
+    minplus: float = 12.6e9  # float64 updates a second
+    steps: float = 4e8  # irregular steps a second, such as following an edge
+    fill: float = 2e9  # bytes a second, written to fresh memory
+    latency: float = 3e-6  # seconds for a small message, Python's share included
+    bandwidth: float = 5e9  # bytes a second into one rank
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of the busiest rank."""
+
+    updates: float = 0  # min-plus updates, counted as float64 ones
+    steps: float = 0
+    filled: float = 0  # bytes
+    rounds: float = 0
+    bytes: float = 0  # received
+    memory: float = 0  # bytes, beside the graph
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+    def seconds(self, rates: Rates, ranks: int) -> float:
+        work = self.updates / rates.minplus + self.steps / rates.steps + self.filled / rates.fill
+        return work + (self.rounds * rates.latency * log2(ranks) + self.bytes / rates.bandwidth if ranks > 1 else 0)
+
+
+def log2(value: float) -> float:
+    return math.log2(max(value, 2))
+
+
+def as_float64_updates(updates: float, entry_bytes: int) -> float:
+    """A narrow integer takes a smaller share of a vector, and its instructions are quicker too."""
+    return updates if entry_bytes == 8 else updates * entry_bytes / 13
