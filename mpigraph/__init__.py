@@ -12,11 +12,18 @@ if TYPE_CHECKING:
     from mpigraph.algorithms.apsp.solve import apsp
     from mpigraph.algorithms.bfs.solve import bfs
     from mpigraph.algorithms.centrality.solve import centrality
+    from mpigraph.algorithms.color.solve import color
     from mpigraph.algorithms.components.solve import components
+    from mpigraph.algorithms.cycles.solve import bipartite, cycle
     from mpigraph.algorithms.describe import convert, info
+    from mpigraph.algorithms.dfs.priority import priority_first
+    from mpigraph.algorithms.dfs.solve import dfs
+    from mpigraph.algorithms.llp.solve import llp, reachable
+    from mpigraph.algorithms.mis.solve import mis
     from mpigraph.algorithms.mst.solve import mst
     from mpigraph.algorithms.result import Result
     from mpigraph.algorithms.sssp.solve import sssp
+    from mpigraph.algorithms.toposort.solve import toposort
     from mpigraph.formats.frames import from_table, to_table
     from mpigraph.formats.reader import read
     from mpigraph.graph.distributed import DistributedArray
@@ -32,22 +39,31 @@ _HOMES = {
     "Result": "algorithms.result",
     "apsp": "algorithms.apsp.solve",
     "bfs": "algorithms.bfs.solve",
+    "bipartite": "algorithms.cycles.solve",
     "centrality": "algorithms.centrality.solve",
+    "color": "algorithms.color.solve",
     "components": "algorithms.components.solve",
     "convert": "algorithms.describe",
+    "cycle": "algorithms.cycles.solve",
+    "dfs": "algorithms.dfs.solve",
     "from_edges": "graph.inputs",
     "from_networkx": "graph.interop",
     "from_numpy": "graph.inputs",
     "from_scipy": "graph.interop",
     "from_table": "formats.frames",
     "info": "algorithms.describe",
+    "llp": "algorithms.llp.solve",
+    "mis": "algorithms.mis.solve",
     "mst": "algorithms.mst.solve",
+    "priority_first": "algorithms.dfs.priority",
+    "reachable": "algorithms.llp.solve",
     "read": "formats.reader",
     "sssp": "algorithms.sssp.solve",
     "to_networkx": "graph.interop",
     "to_numpy": "graph.interop",
     "to_scipy": "graph.interop",
     "to_table": "formats.frames",
+    "toposort": "algorithms.toposort.solve",
 }
 
 __all__ = [
@@ -62,22 +78,31 @@ __all__ = [
     "VerificationError",
     "apsp",
     "bfs",
+    "bipartite",
     "centrality",
+    "color",
     "components",
     "convert",
+    "cycle",
+    "dfs",
     "from_edges",
     "from_networkx",
     "from_numpy",
     "from_scipy",
     "from_table",
     "info",
+    "llp",
+    "mis",
     "mst",
+    "priority_first",
+    "reachable",
     "read",
     "sssp",
     "to_networkx",
     "to_numpy",
     "to_scipy",
     "to_table",
+    "toposort",
 ]
 
 

@@ -44,6 +44,12 @@ def starts_of(counts: Array) -> Array:
     return starts
 
 
+def spans(starts: Array, lengths: Array, step: int = 1) -> Array:
+    """Many ranges end to end."""
+    before = starts_of(lengths)
+    return np.repeat(starts - step * before[:-1], lengths) + np.arange(0, step * before[-1], step)
+
+
 def first_of_runs(ordered: Array) -> Array:
     """A mask of the first item in each run of equal items."""
     first = np.ones(len(ordered), bool)

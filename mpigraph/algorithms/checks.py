@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, count
+from mpigraph.graph.adjacency import Adjacency
 from mpigraph.parallel.partition import Blocks
 
 
@@ -15,6 +16,12 @@ def roots_of(blocks: Blocks, parent: Array) -> Array:
             break
         parent = grandparent
     return parent
+
+
+def rising(lists: Adjacency, heights: Array) -> int:
+    """How many of this rank's arcs fail to lead to a greater height."""
+    known = lists.spread(heights)
+    return sum(count(known[arcs.targets] <= known[arcs.sources]) for arcs in lists.batches())
 
 
 def outside(values: Array, low: int, high: int) -> Array:

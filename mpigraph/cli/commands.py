@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from mpigraph import __version__
-from mpigraph.algorithms import apsp, bfs, components, mst, sssp
+from mpigraph.algorithms import apsp, bfs, color, components, mis, mst, sssp, toposort
 from mpigraph.cli import options
 from mpigraph.cli.job import run_job, run_report
 from mpigraph.formats import LOSSES
@@ -50,7 +50,25 @@ algorithm(
 algorithm("sssp", "Shortest paths from a source.", options.method(sssp.METHODS), options.search, options.output())
 algorithm("bfs", "Fewest edges from a source.", options.method(bfs.METHODS), options.search, options.output())
 algorithm("mst", "A minimum spanning forest. Direction is ignored.", options.method(mst.METHODS), options.output())
-algorithm("components", "Connected components.", options.method(components.METHODS), options.output())
+algorithm(
+    "components",
+    "Connected components. Direction is ignored, unless --strong is given.",
+    options.method(components.METHODS),
+    click.option("--strong", is_flag=True, help="The groups whose vertices all reach each other."),
+    options.output(),
+)
+algorithm("toposort", "A topological order, with layers.", options.method(toposort.METHODS), options.output())
+algorithm(
+    "dfs",
+    "Depth-first search. It is sequential, and gathers the graph on one rank.",
+    click.option("--source", multiple=True, metavar="V", help="Start here; repeatable. Default: the whole forest."),
+    options.source_file,
+    options.output(),
+)
+algorithm("cycle", "Some cycle, if there is one.", options.output())
+algorithm("bipartite", "Two sides, or an odd cycle. Direction is ignored.", options.output())
+algorithm("mis", "A maximal independent set. Direction is ignored.", options.method(mis.METHODS), options.output())
+algorithm("color", "A proper colouring. Direction is ignored.", options.method(color.METHODS), options.output())
 
 
 @mpigraph.command("info")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, count, starts_of
+from mpigraph.arrays import Array, count, spans
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
@@ -92,8 +92,7 @@ def _neighbour_fields(tokens: Tokens, header: _Header) -> tuple[Array, Array]:
     degrees, odd = np.divmod(np.where(past, 0, tokens.widths - header.skipped), header.stride)
     if (short := (degrees < 0) | (odd > 0)).any():
         raise tokens.fault(int(np.argmax(short)), "a weight that the header's flags call for is missing. Mend the line")
-    firsts = tokens.records + header.skipped - header.stride * starts_of(degrees)[:-1]
-    return np.repeat(vertices, degrees), np.repeat(firsts, degrees) + header.stride * np.arange(degrees.sum())
+    return np.repeat(vertices, degrees), spans(tokens.records + header.skipped, degrees, header.stride)
 
 
 def _imbalance(sources: Array, targets: Array, weights: Array | None) -> int:

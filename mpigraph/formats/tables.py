@@ -23,6 +23,10 @@ def with_gaps(values: Any, present: Array) -> pa.Array:
     return pa.array(values).take(pa.array(np.cumsum(present) - 1, mask=~present))
 
 
+def unless_negative(values: Array) -> pa.Array:
+    return pa.array(values, mask=values < 0)
+
+
 def distance_column(distances: Array) -> pa.Array:
     """Integers have no inf, so an unreachable one is null, which text shows as inf."""
     return pa.array(distances, mask=None if distances.dtype.kind == "f" else distances == infinity(distances.dtype))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, starts_of
+from mpigraph.arrays import Array, index_type, spans, starts_of, u64
 from mpigraph.graph.edges import Edges
-from mpigraph.kernels.grouping import group_sizes
+from mpigraph.kernels.grouping import group_sizes, grouped
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
@@ -68,16 +68,39 @@ class Adjacency:
         lists = Lists(starts_of(kept)[self.offsets], self.neighbours[kept], self.first)
         return Adjacency(self.blocks, lists, None, self.vertex_of)
 
+    def within(self, groups: Array) -> "Adjacency":
+        """Only the arcs between slots of one group, without weights. A negative group keeps none."""
+        offsets, kept = np.zeros_like(self.offsets), np.empty(len(self.neighbours) + 1, self.neighbours.dtype)
+        _keep_within(self.lists, groups, offsets, kept)
+        return Adjacency(self.blocks, Lists(offsets, kept[: offsets[-1]], self.first), None, self.vertex_of)
+
     def own_slots(self, vertices: Array) -> Array:
         """The slots of those of `vertices` that this rank owns."""
         return vertices[self.blocks.holds(vertices)] + (self.first - self.blocks.start)
 
     def push(self, ghosts: Array, *values: Array) -> list[Array]:
         """Tell these ghosts' owners their values, in one message each. Returns what arrives here, led by its slots."""
-        ghosts = np.sort(ghosts)
-        columns = [column.take(ghosts) for column in (self.vertex_of, *values)]
+        ghosts = np.sort(ghosts).astype(np.int64)
+        columns = [column[ghosts] for column in (self.vertex_of, *values)]
         vertices, *arrived = self.blocks.route_sorted(columns[0]).send_together(*columns)
         return [vertices - vertices.dtype.type(self.blocks.start - self.first), *arrived]
+
+    def publish(self, rows: Array, values: Array) -> list[Array]:
+        """Send own vertices' values to the ranks that hold them as ghosts. Returns the slots and values that arrive."""
+        starts, ranks, slots = self._readers
+        places = spans(starts[rows], counts := starts[rows + 1] - starts[rows])
+        order = np.argsort(ranks[places], kind="stable")
+        route = Route(self.team, np.bincount(ranks[places], minlength=self.team.size))
+        return route.send_together(slots[places[order]], np.repeat(values[rows + self.first], counts)[order])
+
+    @cached_property
+    def _readers(self) -> tuple[Array, Array, Array]:
+        """For each own vertex, a list of the ranks that hold it as a ghost, and of its slots there."""
+        route, rows = self.halo
+        ranks = np.repeat(np.arange(self.team.size, dtype=np.uint32), route.arriving)
+        starts = starts_of(group_sizes(rows, self.blocks.count))
+        slots = route.send(self.ghost_values(np.arange(self.slots)))
+        return starts, grouped(ranks, rows, starts), grouped(slots, rows, starts)
 
     def spread(self, local: Array) -> Array:
         """From a value for each own vertex, a value for each slot."""
@@ -111,6 +134,17 @@ def transpose(offsets: Array, columns: Array, weights: Array | None, new_offsets
     moved = None if weights is None else np.empty_like(weights)
     _transpose(offsets, columns, weights, new_offsets.copy(), rows, moved)
     return rows, moved
+
+
+@kernel
+def _keep_within(lists: Lists, groups: Array, offsets: Array, kept: Array) -> None:
+    size = 0
+    for row in range(len(offsets) - 1):
+        if groups[lists.first + row] >= 0:
+            for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
+                kept[u64(size)] = lists.neighbours[arc]
+                size += groups[lists.neighbours[arc]] == groups[lists.first + row]
+        offsets[row + 1] = size
 
 
 @kernel

@@ -26,10 +26,10 @@ def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
 
     @functools.wraps(build)
     def cached(graph: "Graph") -> Layout:
-        if build not in graph.layouts:
+        if build.__qualname__ not in graph.layouts:
             with graph.team.meter.phase("load"):
-                graph.layouts[build] = build(graph)
-        return graph.layouts[build]
+                graph.layouts[build.__qualname__] = build(graph)
+        return graph.layouts[build.__qualname__]
 
     return cached
 
@@ -71,7 +71,7 @@ class Graph:
         self.team, self.names = names.blocks.team, names
         self.directed, self.weighted = directed, weighted
         self.loops = loops  # of this rank's vertices, in order; no layout holds them
-        self.layouts: dict[Any, Any] = {}
+        self.layouts: dict[str, Any] = {}
         self.load_seconds = 0.0  # on this rank, layouts included
         self.origin: dict[str, Any] = {}  # what a reader detected
         self.searched = False  # a second search suggests more, for which further layouts pay
@@ -125,7 +125,9 @@ class Graph:
     def reversed(self) -> "Graph":
         if not self.directed:
             return self
-        return Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
+        twin = Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
+        twin.layouts["Graph.incoming"] = self.outgoing()
+        return twin
 
     @layout
     def either_way(self) -> Adjacency:
@@ -167,6 +169,12 @@ class Graph:
         offsets = starts_of(self.team.concatenate(lists.degrees()))
         neighbours = self.team.concatenate(lists.vertex_of[lists.neighbours].astype(index_type(self.vertex_count)))
         return Replica(Lists(offsets, neighbours, 0), self.team.concatenate(lists.weights))
+
+    def first_loop(self) -> list[int]:
+        """The first vertex with a self loop, as a cycle; or []."""
+        if not self.loop_count:
+            return []
+        return [self.team.min(int(self.loops.sources[0]) if len(self.loops) else self.vertex_count)]
 
     def all_edges(self) -> Edges:
         """This rank's edges and self loops, sorted; an undirected edge once, from its first vertex."""

@@ -11,13 +11,11 @@ from mpigraph.arrays import INT64_MAX, Array, distinct, index_type
 from mpigraph.errors import InputError
 from mpigraph.kernels.bits import add_bits, bitmap, members_of, number_members
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.route import Route
+from mpigraph.parallel.sorting import sorting_route
 from mpigraph.parallel.team import Team
 
 Name: TypeAlias = int | str
 Column: TypeAlias = Any  # a NumPy array of numbers, or an Arrow array of text
-
-SAMPLES_PER_RANK = 64  # for choosing the splitters of a sample sort
 
 
 class Names(ABC):
@@ -126,9 +124,7 @@ def _number_by_bitmap(team: Team, columns: list[Array], low: int, high: int) -> 
 def _number_by_sorting(team: Team, columns: list[Array]) -> Names:
     """A sample sort: each rank numbers the names between two splitters."""
     mine, codes = np.unique(np.concatenate([np.empty(0, np.int64), *columns]), return_inverse=True)
-    samples = np.sort(team.concatenate(mine[:: len(mine) // SAMPLES_PER_RANK + 1]))
-    splitters = samples[len(samples) * np.arange(1, team.size) // team.size]
-    route = Route(team, np.diff(np.searchsorted(mine, splitters), prepend=0, append=len(mine)))
+    route = sorting_route(team, mine)
     arrived = route.send(mine)
     names = IntegerNames(team, distinct(arrived))
     positions = route.reply(np.searchsorted(names.local, arrived) + names.blocks.start).astype(index_type(len(names)))

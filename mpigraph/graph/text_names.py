@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mpigraph.arrays import Array, index_type, starts_of
-from mpigraph.graph.names import SAMPLES_PER_RANK, Column, Names
+from mpigraph.graph.names import Column, Names
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
+from mpigraph.parallel.sorting import SAMPLES_PER_RANK
 from mpigraph.parallel.team import Team
 
 

@@ -165,8 +165,8 @@ def _pickled(value: object) -> Array:
 def _describe(value: object) -> str:
     if isinstance(value, set | frozenset):
         value = sorted(map(repr, value))
-    elif isinstance(value, Iterator):  # its repr is its address
-        value = type(value)
+    elif isinstance(value, Iterator) or hasattr(value, "local") or callable(value):  # its repr differs by rank
+        value = getattr(value, "__name__", type(value).__name__)
     elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     return repr(os.fspath(value) if isinstance(value, os.PathLike) else value)

@@ -12,6 +12,7 @@ from mpigraph.algorithms.costs import Rates, Shape
 from mpigraph.parallel.memory import allowance
 
 _TINY = 128  # vertices; Floyd is done with so few before another method is set up
+_SHALLOW = 16  # levels; within so few, bfs costs little more than writing its rows
 
 
 def auto_method(problem: Problem) -> str:
@@ -44,7 +45,7 @@ def ranked_methods(
     quickest = min(map(seconds, shapes))
     # Only removing the vertices shows how many can go, so try it only where its best case would win.
     shapes["elimination"] = replace(shape, core=0, fill=shape.arcs // 2)
-    if seconds("elimination") >= quickest:
+    if seconds("elimination") >= quickest or (unit and shape.levels <= _SHALLOW):
         del shapes["elimination"]
     elif fits("elimination"):
         shapes["elimination"] = reduced()

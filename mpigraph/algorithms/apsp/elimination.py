@@ -16,7 +16,7 @@ from mpigraph.kernels.minplus import aligned_empty, lower_row
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.partition import Blocks, Grid
 
-_LANES = 64  # sources that are swept together
+_LANES = 32  # sources that are swept together
 
 
 def elimination(problem: Problem) -> Rows:

@@ -2,4 +2,4 @@
 
 from mpigraph.algorithms import Methods
 
-METHODS = Methods(__name__, {"1d": "blocks.bfs_1d", "2d": "grid.bfs_2d"})
+METHODS = Methods(__name__, {"1d": "blocks.bfs_1d", "2d": "grid.bfs_2d", "llp": "lattice.bfs_llp"})

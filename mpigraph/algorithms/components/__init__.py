@@ -3,5 +3,11 @@
 from mpigraph.algorithms import Methods
 
 METHODS = Methods(
-    __name__, {"forest-merge": "forest_merge.forest_merge", "pointer-jumping": "pointer_jumping.pointer_jumping"}
+    __name__,
+    {
+        "forest-merge": "forest_merge.forest_merge",
+        "pointer-jumping": "pointer_jumping.pointer_jumping",
+        "label-propagation": "propagation.label_propagation",
+        "contraction": "contraction.contraction",
+    },
 )

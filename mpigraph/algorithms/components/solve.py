@@ -5,6 +5,7 @@ import numpy as np
 from mpigraph.algorithms.components import METHODS
 from mpigraph.algorithms.result import Result, command
 from mpigraph.arrays import Array
+from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.memory import allowance
@@ -13,30 +14,37 @@ from mpigraph.parallel.memory import allowance
 class Components(Result):
     """`component` holds, for each vertex, the position in vertex order of its component's first vertex."""
 
-    def __init__(self, graph: Graph, method: str, labels: Array) -> None:
+    def __init__(self, graph: Graph, method: str, labels: Array, *, strong: bool = False) -> None:
         super().__init__(graph, method)
+        self._strong = strong
         self.component = graph.per_vertex(labels)
         sizes = _sizes(graph, labels)
         self.summary["components"] = graph.team.sum(np.count_nonzero(sizes))
         self.summary["largest"] = graph.team.max(sizes.max(initial=0))
 
     def _verify(self) -> None:
-        from mpigraph.algorithms.components.verify import verify_components
+        from mpigraph.algorithms.components.verify import verify_components, verify_strong
 
-        verify_components(self.graph, self.component.local)
+        (verify_strong if self._strong else verify_components)(self.graph, self.component.local)
 
     def _columns(self) -> dict[str, Any]:
         return {"vertex": self._vertex_names(), "component": self.graph.names.take(self.component.local)}
 
 
 @command
-def components(graph: Graph, *, method: str = "auto") -> Components:
-    """The connected components, direction ignored.
+def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> Components:
+    """The connected components, direction ignored; or with `strong`, the groups that can all reach each other.
 
     >>> import mpigraph as mg
     >>> mg.components(mg.from_edges([0, 2], [1, 3])).component.allgather().tolist()
     [0, 0, 2, 2]
     """
+    if strong and graph.directed:
+        from mpigraph.algorithms.components.strong import forward_backward
+
+        if method != "auto":
+            raise InputError(f"{method} ignores direction, so it cannot find strong components. Leave out --method")
+        return Components(graph, "forward-backward", forward_backward(graph), strong=True)
     method = METHODS.choose(method, lambda: _auto_method(graph))
     return Components(graph, method, METHODS[method](graph))
 

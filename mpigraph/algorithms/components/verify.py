@@ -3,8 +3,11 @@
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
+from mpigraph.algorithms.checks import rising
 from mpigraph.algorithms.result import require
 from mpigraph.arrays import INT64_MAX, Array
+from mpigraph.graph.build import build_adjacency
+from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 
 
@@ -16,3 +19,19 @@ def verify_components(graph: Graph, labels: Array) -> None:
     require(team, crossing, "an edge joins two components")
     levels, _ = search_lists(lists, mine[labels == mine], INT64_MAX)
     require(team, levels == INT64_MAX, "a vertex is not connected to the vertex that names its component")
+
+
+def verify_strong(graph: Graph, labels: Array) -> None:
+    """Searches within a label lead from its vertex to all that bear it and back, and the labels form no cycle."""
+    from mpigraph.algorithms.toposort.layers import peel
+
+    team, mine = graph.team, graph.blocks.mine()
+    require(team, (labels < 0) | (labels > mine), "a component is not named by its first vertex")
+    for lists in (graph.incoming(), graph.outgoing()):
+        known = lists.spread(labels)
+        inner = np.repeat(labels, lists.degrees()) == known[lists.neighbours]
+        levels, _ = search_lists(lists.subset(inner), mine[labels == mine], INT64_MAX)
+        require(team, levels == INT64_MAX, "a component is not strongly connected")
+    arcs = Edges(np.repeat(labels, lists.degrees())[~inner], known[lists.neighbours[~inner]])
+    condensed = build_adjacency(graph.blocks, arcs)
+    require(team, rising(condensed, peel(condensed)), "two components reach each other")  # the layers are not trusted

@@ -15,12 +15,13 @@ from mpigraph.kernels.distances import extend, extend_signed
 from mpigraph.kernels.jit import kernel
 
 
-def parents_of(graph: Graph, sources: Array, distance: Array) -> Array:
+def parents_of(graph: Graph, sources: Array, distance: Array, *, hops: bool = False) -> Array:
     lists = graph.outgoing()
+    weights = np.ones(len(lists.neighbours), np.int32) if hops else lists.weights
     known, tight = lists.spread(distance), np.zeros(len(lists.neighbours), bool)
     parent = np.full(lists.slots, INT64_MAX)
     signed, none = graph.has_negative_weights, infinity(distance.dtype)
-    flat = _mark_tight(lists.lists, lists.weights, lists.vertex_of, known, none, signed, tight, parent)
+    flat = _mark_tight(lists.lists, weights, lists.vertex_of, known, none, signed, tight, parent)
     if graph.team.any(flat):
         own = sources[graph.blocks.holds(sources)]
         return search_lists(lists.subset(tight), own[distance[own - graph.blocks.start] == 0], INT64_MAX)[1]

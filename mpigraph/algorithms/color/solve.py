@@ -1,0 +1,42 @@
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.color import METHODS
+from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.simple import checked_seed, simple_lists
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+
+
+class Coloring(Result):
+    """`color` counts from 0, without gaps."""
+
+    def __init__(self, graph: Graph, method: str, colours: Array) -> None:
+        super().__init__(graph, method)
+        used = np.zeros(graph.team.max(colours.max(initial=0)) + 1, np.uint8)
+        used[colours] = 1
+        numbers = np.cumsum(graph.team.allreduce(used, "max"), dtype=np.int64)
+        self.color = graph.per_vertex(numbers[colours] - 1)
+        self.summary["colors"] = int(numbers[-1])
+        self.summary["max_degree"] = graph.team.max(graph.either_way().degrees().max(initial=0))
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.color.verify import verify_colours
+
+        verify_colours(self.graph, self.color.local)
+
+    def _columns(self) -> dict[str, Any]:
+        return {"vertex": self._vertex_names(), "color": self.color.local}
+
+
+@command
+def color(graph: Graph, *, method: str = "auto", seed: int = 0) -> Coloring:
+    """At most Δ + 1 colours, with none at both ends of an edge. Direction and self loops are ignored.
+
+    >>> import mpigraph as mg
+    >>> mg.color(mg.read("dense:n=5")).summary["colors"]
+    5
+    """
+    method = METHODS.choose(method, lambda: "jones-plassmann")
+    return Coloring(graph, method, METHODS[method](simple_lists(graph), checked_seed(seed)))

@@ -1,0 +1,91 @@
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.cycles.forest import SearchForest
+from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.toposort.layers import directed_cycle, peel
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+
+
+class Cycle(Result):
+    """`cycle` names a cycle's vertices in order, each once; it is [] if there is none."""
+
+    def __init__(self, graph: Graph, cycle: list[int], witness: Array) -> None:
+        super().__init__(graph, None)
+        self.cycle, self._witness = graph.names.spell(cycle), witness
+        self.summary |= {"acyclic": not cycle, "cycle": self.cycle}
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.cycles.verify import verify_acyclic, verify_cycle
+
+        if self.cycle:
+            verify_cycle(self.graph, self.cycle, directed=self.graph.directed)
+        else:
+            verify_acyclic(self.graph, self._witness)
+
+    def _columns(self) -> dict[str, Any]:
+        positions = self.graph.names.find(self.cycle, "vertex")
+        return {"vertex": self.graph.names.take(positions if self._team.is_root else positions[:0])}
+
+
+class Sides(Result):
+    """`side` is 0 or 1, with each component's first vertex on side 0; or it is None, and `cycle` is an odd one."""
+
+    def __init__(self, graph: Graph, side: Array, cycle: list[int]) -> None:
+        super().__init__(graph, None)
+        self.cycle, self.side = graph.names.spell(cycle), None if cycle else graph.per_vertex(side)
+        self.summary |= {"bipartite": not cycle, "cycle": self.cycle}
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.cycles.verify import verify_cycle, verify_sides
+
+        if self.side is None:
+            verify_cycle(self.graph, self.cycle, directed=False, odd=True)
+        else:
+            verify_sides(self.graph, self.side.local)
+
+    def _columns(self) -> dict[str, Any]:
+        from mpigraph.formats.tables import unless_negative
+
+        sides = np.full(self.graph.blocks.count, -1) if self.side is None else self.side.local
+        return {"vertex": self._vertex_names(), "side": unless_negative(sides)}
+
+
+@command
+def cycle(graph: Graph) -> Cycle:
+    """Some cycle, if there is one. A self loop is one; an undirected edge, walked to and fro, is not.
+
+    Directed, it is found among the vertices that layering cannot fix; undirected, it is closed by the first edge
+    outside a breadth-first forest. Beside those costs, a round each time the cycle changes ranks.
+
+    >>> import mpigraph as mg
+    >>> mg.cycle(mg.from_edges(["a", "b", "c"], ["b", "c", "a"])).cycle
+    ['a', 'b', 'c']
+    """
+    if graph.directed:
+        layer = peel(graph.outgoing())
+        return Cycle(graph, directed_cycle(graph, layer), layer)
+    forest = SearchForest(graph)
+    parent, vertex = forest.lists.spread(forest.parent), forest.lists.vertex_of
+    found = graph.first_loop() or forest.close_first(
+        lambda arcs: (parent[arcs.sources] != vertex[arcs.targets]) & (parent[arcs.targets] != vertex[arcs.sources])
+    )
+    return Cycle(graph, found, forest.component)
+
+
+@command
+def bipartite(graph: Graph) -> Sides:
+    """Two sides with every edge between them, or else an odd cycle. Direction is ignored.
+
+    The sides are the even and odd levels of a breadth-first forest, and the costs are that forest's.
+
+    >>> import mpigraph as mg
+    >>> mg.bipartite(mg.read("grid:side=2")).side.allgather().tolist()
+    [0, 1, 1, 0]
+    """
+    forest = SearchForest(graph)
+    level = forest.lists.spread(forest.level)
+    found = graph.first_loop() or forest.close_first(lambda arcs: level[arcs.sources] == level[arcs.targets])
+    return Sides(graph, forest.level % 2, found)

@@ -1,0 +1,68 @@
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk, gathered, scattered
+from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.search import Sources, find_sources
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+
+
+class DepthFirstForest(Result):
+    """`discovered` and `finished` are ticks from 1, and `parent` holds positions; all are -1 where there is none."""
+
+    def __init__(self, graph: Graph, sources: Array | None, walk: Walk) -> None:
+        super().__init__(graph, None)
+        self._sources = sources
+        self.discovered = graph.per_vertex(scattered(graph, walk.discovered))
+        self.finished = graph.per_vertex(scattered(graph, walk.finished))
+        self.parent = graph.per_vertex(scattered(graph, walk.parent))
+        self.summary |= dict(zip(EDGE_CLASSES, graph.team.broadcast(walk.counts).tolist(), strict=True))
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.dfs.verify import verify_walk
+
+        ticks, counts = (self.discovered.local, self.finished.local), [self.summary[key] for key in EDGE_CLASSES]
+        verify_walk(self.graph, self._sources, *ticks, self.parent.local, counts)
+
+    def _columns(self) -> dict[str, Any]:
+        from mpigraph.formats.tables import unless_negative
+
+        ticks = {"discovered": unless_negative(self.discovered.local), "finished": unless_negative(self.finished.local)}
+        return {"vertex": self._vertex_names(), **ticks, "parent": self._names_or_gaps(self.parent.local)}
+
+
+@command
+def dfs(
+    graph: Graph,
+    source: Sources = None,
+    *,
+    discover: Callable[[Any], object] | None = None,
+    finish: Callable[[Any], object] | None = None,
+    revisit: Callable[[Any, Any], object] | None = None,
+) -> DepthFirstForest:
+    """Search from `source` (a name or several; by default every vertex), taking sources and neighbours in vertex order.
+
+    On rank 0, `discover(v)` and `finish(v)` are called with each name in turn, and `revisit(u, v)` for each edge
+    outside the tree. Sequential: work, bytes and memory O(n + m) on rank 0, which refuses a graph that does not fit.
+
+    >>> import mpigraph as mg
+    >>> finished = []
+    >>> mg.dfs(mg.from_edges(["a", "a", "b"], ["b", "c", "c"]), finish=finished.append).summary["forward_edges"]
+    1
+    >>> finished
+    ['c', 'b', 'a']
+    """
+    team, handlers = graph.team, (discover, finish, revisit)
+    sources, lists = None if source is None else find_sources(graph, source), gathered(graph).lists
+    roots = sources if sources is not None and team.is_root else np.arange(len(lists.offsets) - 1)
+    walk = Walk(lists, roots, directed=graph.directed, recorded=any(handlers))
+    if any(handlers):
+        names = graph.names.spell(np.arange(len(walk.parent)))
+        with team.together():
+            for kind, vertex, other in walk.events:
+                if (handler := handlers[kind]) is not None:
+                    handler(*(names[vertex], names[other])[: 1 + (kind == REVISIT)])
+    return DepthFirstForest(graph, sources, walk)

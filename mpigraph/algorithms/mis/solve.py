@@ -1,0 +1,36 @@
+from typing import Any
+
+from mpigraph.algorithms.mis import METHODS
+from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.simple import checked_seed, simple_lists
+from mpigraph.arrays import Array, count
+from mpigraph.graph.graph import Graph
+
+
+class IndependentSet(Result):
+    """`member` says of each vertex whether it is in the set."""
+
+    def __init__(self, graph: Graph, method: str, member: Array) -> None:
+        super().__init__(graph, method)
+        self.member = graph.per_vertex(member)
+        self.summary["size"] = graph.team.sum(count(member))
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.mis.verify import verify_set
+
+        verify_set(self.graph, self.member.local)
+
+    def _columns(self) -> dict[str, Any]:
+        return {"vertex": self.graph.names.take(self.graph.blocks.mine()[self.member.local])}
+
+
+@command
+def mis(graph: Graph, *, method: str = "auto", seed: int = 0) -> IndependentSet:
+    """Vertices with no edge among them, to which no other could be added. Direction and self loops are ignored.
+
+    >>> import mpigraph as mg
+    >>> mg.mis(mg.read("dense:n=5")).summary["size"]
+    1
+    """
+    method = METHODS.choose(method, lambda: "luby")
+    return IndependentSet(graph, method, METHODS[method](simple_lists(graph), checked_seed(seed)))

@@ -1,0 +1,16 @@
+"""A set is independent and maximal if its members are exactly the vertices with no member as a neighbour."""
+
+import numpy as np
+
+from mpigraph.algorithms.result import require
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+
+
+def verify_set(graph: Graph, member: Array) -> None:
+    lists = graph.either_way()
+    known, beside_member = lists.spread(member), np.zeros(len(member), bool)
+    for arcs in lists.batches():
+        beside_member[arcs.sources[known[arcs.targets]] - lists.first] = True
+    require(graph.team, member & beside_member, "two members are neighbours")
+    require(graph.team, ~member & ~beside_member, "another vertex could join")

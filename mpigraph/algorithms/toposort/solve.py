@@ -1,0 +1,46 @@
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.toposort import METHODS
+from mpigraph.arrays import Array
+from mpigraph.errors import InputError
+from mpigraph.graph.distributed import DistributedArray
+from mpigraph.graph.graph import Graph
+from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.sorting import positions_by_key
+
+
+class Order(Result):
+    """`order` holds all positions, with every edge pointing forward. `layer` is the longest path to each vertex."""
+
+    def __init__(self, graph: Graph, method: str, layer: Array, keys: Array) -> None:
+        super().__init__(graph, method)
+        order = positions_by_key(graph.blocks, keys)
+        self.order = DistributedArray(Blocks.of_counts(graph.team, len(order)), order)
+        self.layer = graph.per_vertex(layer)
+        self.summary["layers"] = graph.team.max(layer.max(initial=-1)) + 1
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.toposort.verify import verify_order
+
+        verify_order(self.graph, self.order.local, np.arange(self.order.start, self.order.stop), self.layer.local)
+
+    def _columns(self) -> dict[str, Any]:
+        order = self.order.local
+        return {"vertex": self.graph.names.take(order), "layer": self.graph.blocks.fetch(self.layer.local, order)}
+
+
+@command
+def toposort(graph: Graph, *, method: str = "auto") -> Order:
+    """An order in which every edge points forward: by layer, then in vertex order. Raises CycleError if none exists.
+
+    >>> import mpigraph as mg
+    >>> mg.toposort(mg.from_edges([2, 1], [1, 0])).order.allgather().tolist()
+    [2, 1, 0]
+    """
+    method = METHODS.choose(method, lambda: "layers")
+    if not graph.directed:
+        raise InputError("an undirected graph has no topological order. Give a directed one, without --undirected")
+    return Order(graph, method, *METHODS[method](graph))
