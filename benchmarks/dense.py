@@ -1,5 +1,6 @@
 """Floyd, Prim and Dijkstra on full matrices, beside SciPy."""
 
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -7,8 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from benchmarks.harness import Bench, agree, beside, heading, row, timed
-from mpigraph.kernels import minplus
+from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
+
+KERNEL_RATE = "from mpigraph.planning.rates import minplus_rate; print(minplus_rate(501))"
 
 
 def matrix_file(bench: Bench, order: int, *, integers: bool = False, symmetric: bool = False) -> Path:
@@ -19,13 +21,6 @@ def matrix_file(bench: Bench, order: int, *, integers: bool = False, symmetric: 
         np.save(path, np.triu(weights) + np.triu(weights).T if symmetric else weights)
 
     return bench.file(f"dense-{order}{'-int' * integers}{'-symmetric' * symmetric}.npy", make)
-
-
-def kernel_rate() -> float:
-    """Updates a second of the float64 kernel on one core, on tiles that stay in the cache."""
-    tiles, rights = np.random.default_rng(0).random((2, 4, 128, 128))
-    product = partial(minplus.multiply_row, tiles, rights[0], minplus.pack(rights), np.ones(4, bool))
-    return 4 * 128**3 / timed(product, 501)[0]
 
 
 def run(bench: Bench) -> None:
@@ -55,7 +50,7 @@ def run(bench: Bench) -> None:
         row(f"`dijkstra`, the same matrix; SciPy gets {form}", ours, beside(theirs, ours))
 
     ours, _ = bench.compute("apsp", matrix_file(bench, 4096), "--method", "floyd-pipelined", repeat=3)
-    rate, alone = 4096**3 / ours, kernel_rate()
+    rate, alone = 4096**3 / ours, float(output_of(sys.executable, "-c", KERNEL_RATE))
     print(
         f"\n`floyd-pipelined` at n = 4096, float64, takes {ours:.2f} s: {rate / 1e9:.1f} billion updates a second, "
         f"{rate / alone / bench.ranks:.0%} of {bench.ranks} × the kernel's {alone / 1e9:.1f} on one core."

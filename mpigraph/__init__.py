@@ -30,6 +30,10 @@ if TYPE_CHECKING:
     from mpigraph.graph.graph import Graph
     from mpigraph.graph.inputs import from_edges, from_numpy
     from mpigraph.graph.interop import from_networkx, from_scipy, to_networkx, to_numpy, to_scipy
+    from mpigraph.planning.doctor import doctor
+    from mpigraph.planning.plan import plan
+    from mpigraph.planning.profile import profile
+    from mpigraph.planning.sweep import scale
 
 __version__ = "0.1.0"
 
@@ -46,6 +50,7 @@ _HOMES = {
     "convert": "algorithms.describe",
     "cycle": "algorithms.cycles.solve",
     "dfs": "algorithms.dfs.solve",
+    "doctor": "planning.doctor",
     "from_edges": "graph.inputs",
     "from_networkx": "graph.interop",
     "from_numpy": "graph.inputs",
@@ -55,9 +60,12 @@ _HOMES = {
     "llp": "algorithms.llp.solve",
     "mis": "algorithms.mis.solve",
     "mst": "algorithms.mst.solve",
+    "plan": "planning.plan",
     "priority_first": "algorithms.dfs.priority",
+    "profile": "planning.profile",
     "reachable": "algorithms.llp.solve",
     "read": "formats.reader",
+    "scale": "planning.sweep",
     "sssp": "algorithms.sssp.solve",
     "to_networkx": "graph.interop",
     "to_numpy": "graph.interop",
@@ -85,6 +93,7 @@ __all__ = [
     "convert",
     "cycle",
     "dfs",
+    "doctor",
     "from_edges",
     "from_networkx",
     "from_numpy",
@@ -94,9 +103,12 @@ __all__ = [
     "llp",
     "mis",
     "mst",
+    "plan",
     "priority_first",
+    "profile",
     "reachable",
     "read",
+    "scale",
     "sssp",
     "to_networkx",
     "to_numpy",

@@ -1,6 +1,8 @@
 """The errors that mpigraph raises. Each is raised on every rank of the graph's communicator."""
 
 from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
 
 
 class Error(Exception):
@@ -29,3 +31,12 @@ class VerificationError(Error):
 
 class StoppedError(Error):
     """SIGUSR1 stopped the run at a checkpoint. The same call resumes it."""
+
+
+def optional(module: str, purpose: str) -> Any:
+    """Import a module that only some features need."""
+    try:
+        return import_module(module)
+    except ImportError:
+        package = module.partition(".")[0]
+        raise InputError(f"{purpose} needs {package}. Install it with: pip install {package}") from None

@@ -18,17 +18,30 @@ def under_mpi(config):
     return config.getoption("--with-mpi")
 
 
+def launches_jobs(path):
+    return path.parent.name in ("jobs", "cluster")
+
+
 def pytest_ignore_collect(collection_path, config):
-    """Tests in jobs/ launch their own jobs, and the others run inside one."""
-    if collection_path.name.startswith("test_") and config.option.markexpr == "launches":
-        return collection_path.parent.name != "jobs" or None
-    return None
+    """Tests in jobs/ and cluster/ launch their own jobs, and the others run inside one."""
+    return (under_mpi(config) and collection_path.name in ("jobs", "cluster")) or None
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name != "jobs":
+        if not launches_jobs(item.path):
             item.add_marker(pytest.mark.mpi)
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(request, monkeypatch):
+    """Jobs run in an empty folder, which is removed: some leave gigabytes."""
+    if not launches_jobs(request.path):
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="mpigraph-test-") as path:
+        monkeypatch.chdir(path)
+        yield
 
 
 @pytest.hookimpl(trylast=True)

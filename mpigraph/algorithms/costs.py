@@ -4,6 +4,7 @@ import math
 from dataclasses import astuple, dataclass
 
 EXCHANGE_STEPS = 6e4  # Python's time around one exchange of ghosts, counted in irregular steps
+SCAN_MATRICES = ("floyd", "floyd-pipelined", "squaring", "prim", "dijkstra")  # other methods make lists of them first
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class Shape:
     @property
     def list_bytes(self) -> int:
         return self.arcs * (self.index_bytes + self.weight_bytes) + 8 * self.order
+
+    @property
+    def matrix_bytes(self) -> int:
+        return self.matrix * self.order**2 * max(self.weight_bytes, 4)
 
     def ghosts(self, ranks: int) -> float:
         """The foreign vertices that one rank has edges to; but for a mesh, as if edges went anywhere at random."""

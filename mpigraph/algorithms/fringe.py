@@ -17,7 +17,8 @@ from mpigraph.kernels.grouping import bisect
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import like, prefetch
-from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.partition import Blocks, grid_shape
+from mpigraph.parallel.team import FLAT_RANKS
 
 # An offer is (key, tie, vertex), compared in that order. For Prim the tie is the edge's first end, which puts all edges
 # in one order: by weight, first end and second end.
@@ -57,7 +58,11 @@ def fringe_cost(shape: Shape, ranks: int) -> Cost:
     else:
         steps, memory = (shape.arcs + 6 * order * log2(order)) / ranks, 2 * shape.list_bytes / ranks
     calls = 1700 * order  # Python's time, in steps
-    return Cost(steps=steps + calls, rounds=order, bytes=24 * (ranks - 1) * order, memory=memory + 48 * order / ranks)
+    stages = [ranks] if ranks <= FLAT_RANKS else grid_shape(ranks)
+    heard = sum(stages) - len(stages)
+    return Cost(
+        steps=steps + calls, rounds=order * len(stages), bytes=24 * heard * order, memory=memory + 48 * order / ranks
+    )
 
 
 def unreached_keys(graph: Graph) -> Array:

@@ -40,7 +40,9 @@ class Report:
             "seconds": {"load": 0.0, "compute": 0.0, "write": 0.0},
             "traffic": {"rounds": 0, "bytes": 0, "peers": 0},
             "peak_memory": 0,
+            "oversubscribed": graph.team.crowded,
         }
+        self._common = len(self.summary)
 
     def _account(self) -> None:
         """Add what the meter has measured to the summary."""
@@ -57,7 +59,7 @@ class Report:
         self.summary["peak_memory"] = int(peak)
 
     def __repr__(self) -> str:
-        own = list(self.summary.items())[11:]
+        own = list(self.summary.items())[self._common :]
         return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in own)})"
 
 

@@ -6,7 +6,7 @@ import click
 
 from mpigraph import __version__
 from mpigraph.algorithms import apsp, bfs, color, components, mis, mst, sssp, toposort
-from mpigraph.cli import options
+from mpigraph.cli import options, tools
 from mpigraph.cli.job import run_job, run_report
 from mpigraph.formats import LOSSES
 
@@ -86,3 +86,7 @@ def convert(**given: Any) -> None:
     """Write a graph in the format that OUT's suffix names: .edges, .csv, .tsv, .e, .mtx, .gr, .col, .graph, .parquet,
     .npz or .npy."""
     run_report("convert", given)
+
+
+for tool in (tools.doctor, tools.plan, tools.scale):
+    mpigraph.add_command(tool)

@@ -4,7 +4,7 @@ import inspect
 import logging
 import statistics
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import mpigraph as mg
@@ -37,6 +37,7 @@ def run_job(command: str, given: dict[str, Any]) -> None:
     with started(given) as team:
         as_json, output, raw_names = given.pop("as_json"), given.pop("output"), given.pop("raw_names")
         verify, repeat, target = given.pop("verify"), given.pop("repeat"), given.pop("target", None)
+        profiled, timeline = given.pop("profile"), given.pop("timeline")
         _check_options(team, command, given, output, repeat, target)
         solve, seed = getattr(mg, command), given["seed"]
         graph = load(given)
@@ -49,7 +50,8 @@ def run_job(command: str, given: dict[str, Any]) -> None:
         if command == "apsp" and given["checkpoint"]:
             last["keep"] = False
         try:
-            result = _repeated(solve, graph, given, last, repeat)
+            profile = mg.profile(graph, timeline) if profiled or timeline else nullcontext(None)
+            result = _repeated(solve, graph, given, last, repeat, profile)
         except mg.CycleError as error:
             if as_json and team.is_root:
                 show({"command": command, "error": str(error), "cycle": error.cycle}, as_json=True)
@@ -74,10 +76,15 @@ def run_report(command: str, given: dict[str, Any]) -> None:
             show(report.summary, as_json=as_json, output=output)
 
 
-def _repeated(solve: Any, graph: "mg.Graph", given: dict[str, Any], last: dict[str, Any], repeat: int) -> Any:
+def _repeated(
+    solve: Any, graph: "mg.Graph", given: dict[str, Any], last: dict[str, Any], repeat: int, profile: Any
+) -> Any:
+    """The last run is the one that is profiled and kept."""
     earlier = {"keep": False} if last.get("output") else {}
     times = [solve(graph, **given, **earlier).summary["seconds"]["compute"] for _ in range(repeat - 1)]
-    result = solve(graph, **given, **last)
+    with profile as ranks:
+        result = solve(graph, **given, **last)
+    result.summary |= {"profile": ranks} if ranks else {}
     result.summary["seconds"]["compute"] = statistics.median([*times, result.summary["seconds"]["compute"]])
     return result
 

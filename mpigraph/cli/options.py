@@ -36,6 +36,8 @@ def output(kinds: str = ".csv, .tsv or .parquet") -> Decorator:
         raw_names,
         click.option("--verify", is_flag=True, help="Check the result by its defining properties."),
         click.option("--repeat", type=click.IntRange(1), default=1, metavar="N", help="Time N runs; show the median."),
+        click.option("--profile", is_flag=True, help="Show each rank's time computing, communicating and waiting."),
+        click.option("--timeline", metavar="FILE.json", help="Profile, and write a trace for Perfetto or Chrome."),
     )
 
 

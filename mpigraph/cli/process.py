@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import sys
+import time
 import traceback
 from typing import Any, NoReturn
 
@@ -42,7 +43,7 @@ def main() -> NoReturn:
         with stopping.listening():  # from the start: by default the signal kills
             status = _run()
     except MemoryError:
-        _abort(f"rank {launch()[2]} ran out of memory. Run on more nodes, or with fewer ranks a node")
+        _abort("a rank ran out of memory. Run on more nodes, or with fewer ranks a node")
     except Exception:
         _abort(f"rank {launch()[2]} failed, through a fault of the program:\n{traceback.format_exc()}")
     sys.exit(status)
@@ -74,15 +75,16 @@ def _leave_together(status: int) -> int:
 
 
 def _interrupted(number: int, _: Any) -> NoReturn:
-    _abort("interrupted" if is_speaker() else "", 128 + number)
+    _abort("interrupted", 128 + number)
 
 
 def _abort(message: str, status: int = 1) -> NoReturn:
     """For a fault that the other ranks do not know of: they are waiting for us, so end them all."""
-    if message:
-        log.error("error: %s", message.rstrip())
     if files := sys.modules.get("mpigraph.parallel.files"):
         files.discard_drafts()
+    # Where several ranks fail alike, the first to speak ends the others before they repeat it.
+    time.sleep(0.6 * min(launch()[2], 4))
+    log.error("error: %s", message.rstrip())
     if runtime := sys.modules.get("mpigraph.parallel.runtime"):
         runtime.abort(status)
     os._exit(status)

@@ -7,11 +7,20 @@ from typing import Any
 from mpigraph.report import describe_cycle, describe_path, format_bytes, format_seconds
 
 _COMMON = ("command", "method", "ranks", "vertices", "edges", "directed", "weighted", "verified")
-_MEASURES = ("seconds", "traffic", "peak_memory")
+_MEASURES = ("seconds", "traffic", "peak_memory", "oversubscribed", "profile")
 
 
 def show(summary: dict[str, Any], *, as_json: bool, output: str | None = None) -> None:
-    print(json.dumps(_strict(summary), allow_nan=False) if as_json else _readable(summary, output), flush=True)
+    if as_json:
+        return print_json(summary)
+    print(_readable(summary, output), flush=True)
+    if ranks := summary.get("profile"):
+        rows = [[str(rank), *map(format_seconds, times.values())] for rank, times in enumerate(ranks)]
+        print("\n" + columns([["rank", *ranks[0]], *rows]), flush=True)
+
+
+def print_json(summary: dict[str, Any]) -> None:
+    print(json.dumps(_strict(summary), allow_nan=False), flush=True)
 
 
 def _strict(value: Any) -> Any:
@@ -27,7 +36,7 @@ def _readable(summary: dict[str, Any], output: str | None) -> str:
     kind = f"{'' if summary['directed'] else 'un'}directed, {'' if summary['weighted'] else 'un'}weighted"
     rows = {"graph": f"{summary['vertices']:,} vertices, {summary['edges']:,} edges, {kind}"}
     rows |= {
-        key.replace("_", " "): _spell(key, value) for key, value in summary.items() if key not in _COMMON + _MEASURES
+        key.replace("_", " "): spell(key, value) for key, value in summary.items() if key not in _COMMON + _MEASURES
     }
     if summary["verified"]:
         rows["verified"] = "yes"
@@ -37,15 +46,21 @@ def _readable(summary: dict[str, Any], output: str | None) -> str:
     rows["memory"] = f"{format_bytes(summary['peak_memory'])} on the largest rank"
     if output is not None:
         rows["written to"] = output
-    return table(f"{summary['command']}{method} on {ranks} rank{'s' * (ranks != 1)}", rows)
+    crowded = " (more than there are cores)" * summary["oversubscribed"]
+    return labelled(f"{summary['command']}{method} on {ranks} rank{'s' * (ranks != 1)}{crowded}", rows)
 
 
-def table(title: str, rows: dict[str, str]) -> str:
+def columns(rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("".join(map(str.rjust, row, (width + 2 for width in widths))).rstrip() for row in rows)
+
+
+def labelled(title: str, rows: dict[str, str]) -> str:
     width = max(map(len, rows))
     return "\n".join([title, *(f"  {name:<{width}}  {text}" for name, text in rows.items())])
 
 
-def _spell(key: str, value: Any) -> str:
+def spell(key: str, value: Any) -> str:
     if value is None or value == []:
         return "none"
     if isinstance(value, bool):

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from mpigraph.arrays import Array
-from mpigraph.errors import InputError
+from mpigraph.errors import InputError, optional
 from mpigraph.formats.columns import Choice, choose_columns
 from mpigraph.formats.options import parse_columns
 from mpigraph.graph.graph import Graph, loading
@@ -65,16 +65,12 @@ def to_table(graph: Graph, kind: str = "arrow") -> Any:
 def frame(columns: dict[str, Any], kind: str) -> Any:
     table = pa.table(columns)
     if kind == "polars":
-        import polars
-
-        return polars.from_arrow(table)
+        return optional("polars", "this kind of table").from_arrow(table)
     if kind not in ("arrow", "pandas"):
         raise InputError(f"there is no kind of table {kind!r}. Choose arrow, pandas or polars")
     if kind == "arrow":
         return table
-    import pandas
-
-    result = table.to_pandas()
+    pandas, result = optional("pandas", "this kind of table"), table.to_pandas()
     for name, column in zip(table.column_names, table.columns, strict=True):
         if column.null_count and pa.types.is_integer(column.type):  # as floats they would be rounded
             result[name] = column.to_pandas(types_mapper=lambda _: pandas.Int64Dtype())

@@ -4,11 +4,11 @@ import re
 import warnings
 from typing import Any
 
-from mpigraph.errors import InputError
+from mpigraph.errors import InputError, optional
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.interop import graph_from_networkx, optional
+from mpigraph.graph.interop import graph_from_networkx
 
 _WEIGHT_KEYS = ("weight", "value", "cost", "distance", "length")
 

@@ -6,7 +6,7 @@ from mpigraph.arrays import Array, index_type, infinity, starts_of
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency, Lists, transpose
 from mpigraph.graph.edges import Edges
-from mpigraph.kernels.bits import add_bits, bitmap, members_of, number_members
+from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.grouping import group_sizes
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
@@ -19,7 +19,7 @@ DUPLICATE_RULES = ("min", "max", "sum")
 _MIN, _MAX, _SUM = range(3)
 
 _VERTEX_COST = 4  # in arcs, when balancing blocks
-_BINS_PER_RANK = 1024
+_BINS, _BINS_PER_RANK = 4096, 32
 _NOTHING = np.empty(0, np.uint32)
 
 
@@ -27,7 +27,7 @@ def balanced_blocks(team: Team, order: int, sources: Array) -> Blocks:
     """Blocks of vertices with about equal shares of the arcs and the vertices together."""
     if team.size == 1 or order == 0:
         return Blocks.even(team, order)
-    shift = (order // (_BINS_PER_RANK * team.size)).bit_length()
+    shift = (order // max(_BINS, _BINS_PER_RANK * team.size)).bit_length()
     bins = ((order - 1) >> shift) + 1
     cost = starts_of(team.allreduce(group_sizes(sources, bins, shift), "sum") + (_VERTEX_COST << shift))
     cuts = np.searchsorted(cost, [int(cost[-1]) * rank // team.size for rank in range(team.size + 1)])
@@ -37,18 +37,9 @@ def balanced_blocks(team: Team, order: int, sources: Array) -> Blocks:
 def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, loops: bool = False) -> Adjacency:
     """Send arcs to the owners of their sources, and merge parallel ones. Empties `arcs` as it goes, to save memory."""
     send_arcs(blocks.route(arcs.sources), arcs)
-    present = bitmap(blocks.total)
-    add_bits(present, blocks.mine().astype(arcs.targets.dtype), 0)
-    add_bits(present, arcs.targets, 0)
-    vertex_of = members_of(present, index_type(blocks.total))
-    if 4 * len(vertex_of) > 3 * blocks.total:  # a few idle slots spare a renumbering now and look-ups later
-        vertex_of = np.arange(blocks.total, dtype=vertex_of.dtype)
+    mine = blocks.mine().astype(arcs.targets.dtype)
+    vertex_of, (arcs.targets, _) = numbered(blocks.total, arcs.targets, mine, roughly=True)
     first = int(np.searchsorted(vertex_of, blocks.start))
-    if len(vertex_of) < blocks.total:
-        slots = np.empty(len(arcs), index_type(len(vertex_of)))
-        number_members(present, arcs.targets, 0, slots)
-        arcs.targets = slots
-        del slots
     offsets, neighbours, weights = sort_arcs(arcs, blocks.start, blocks.count, len(vertex_of))
 
     if duplicates == "sum" and weights is not None and weights.dtype == np.int32:

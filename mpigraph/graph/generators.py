@@ -33,7 +33,7 @@ KINDS: dict[str, dict[str, str]] = {
     "dense": {"n": "", "weights": "1..1000", "directed": "true", "seed": "0"},
 }
 _BATCH = 1 << 20
-_BYTES_PER_ARC = 28  # at the peak of building the lists
+BYTES_PER_ARC = 28  # at the peak of building the lists
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def generate(team: Team, recipe: Recipe, rules: Rules) -> Graph:
         rows = _dense_rows(names.blocks, recipe)
         return graph_from_rows(names, rows, rules, origin="dense", weighted=recipe.weights is not None)
     arcs = recipe.draws * recipe.keep * (1 if recipe.directed and not rules.undirected else 2)
-    require_memory(team, arcs * _BYTES_PER_ARC + recipe.order * 24, f"this {recipe.kind} graph", "make it smaller")
+    require_memory(team, arcs * BYTES_PER_ARC + recipe.order * 24, f"this {recipe.kind} graph", "make it smaller")
     return graph_from_edges(names, draw_edges(team, recipe), rules, directed=recipe.directed)
 
 

@@ -1,12 +1,11 @@
 """To and from SciPy, NetworkX and NumPy, whose graphs live whole on rank 0."""
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from mpigraph.arrays import Array
-from mpigraph.errors import InputError
+from mpigraph.errors import InputError, optional
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, loading
@@ -16,14 +15,6 @@ from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.team import Team
 
 _NONE = np.empty(0, np.int64)
-
-
-def optional(package: str, purpose: str) -> Any:
-    try:
-        return import_module(package)
-    except ImportError:
-        extra = {"matplotlib": "plot"}.get(name := package.partition(".")[0], name)
-        raise InputError(f"{purpose} needs {name}. Install it with: pip install 'mpigraph[{extra}]'") from None
 
 
 @loading

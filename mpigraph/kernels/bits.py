@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, starts_of, u64
+from mpigraph.arrays import Array, distinct, index_type, starts_of, u64
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import count_ones, lowest_one
+
+SPARSE = 256
 
 
 def bitmap(size: int) -> Array:
@@ -35,12 +37,20 @@ def members_of(words: Array, dtype: type = np.int64) -> Array:
     return members
 
 
-def numbered(size: int, *columns: Array) -> tuple[Array, list[Array]]:
-    """The distinct values in columns from range(size), in order, and each column as indices into them."""
+def numbered(size: int, *columns: Array, roughly: bool = False) -> tuple[Array, list[Array]]:
+    """The distinct values in columns from range(size), in order, and each column as indices into them.
+
+    `roughly` allows the whole range where most of it occurs, which spares the renumbering.
+    """
+    if size > SPARSE * sum(map(len, columns)):  # a bitmap would be larger than the columns
+        members = distinct(np.concatenate(columns)).astype(index_type(size))
+        return members, [members.searchsorted(column).astype(index_type(len(members))) for column in columns]
     words = bitmap(size)
     for column in columns:
         add_bits(words, column, 0)
     members = members_of(words, index_type(size))
+    if 4 * len(members) > 3 * size and roughly:
+        return np.arange(size, dtype=members.dtype), list(columns)
     numbers = [np.empty(len(column), index_type(len(members))) for column in columns]
     for column, result in zip(columns, numbers, strict=True):
         number_members(words, column, 0, result)

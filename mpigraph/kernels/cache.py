@@ -74,6 +74,21 @@ def _announce(folder: Path | None) -> None:
         log.info("compiling kernels for this CPU; later runs load them from %s", folder.parent)
 
 
+class Stopwatch:
+    """The time that this process has spent loading and compiling kernels. One compilation may start another."""
+
+    seconds, _depth, _since = 0.0, 0, 0.0
+
+    @classmethod
+    def start(cls) -> None:
+        cls._depth, cls._since = cls._depth + 1, cls._since if cls._depth else time.perf_counter()
+
+    @classmethod
+    def stop(cls) -> None:
+        cls._depth -= 1
+        cls.seconds += 0 if cls._depth else time.perf_counter() - cls._since
+
+
 class KernelCache(caching.NullCache):
     """Stands in for a dispatcher's cache. One rank compiles a missing kernel while the others wait for its file."""
 
@@ -82,6 +97,7 @@ class KernelCache(caching.NullCache):
         self._lock: IO[bytes] | None = None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        Stopwatch.start()
         path = self._path(sig)
         compiled = None
         if path is not None and (compiled := _load(path, target_context)) is None:
@@ -92,6 +108,7 @@ class KernelCache(caching.NullCache):
             target_context.refresh()
         else:
             self._end_turn()
+            Stopwatch.stop()
         return compiled
 
     def save_overload(self, sig: Any, cres: Any) -> None:
@@ -103,6 +120,7 @@ class KernelCache(caching.NullCache):
                     draft.write(hashlib.sha256(payload).digest() + payload)
                 Path(draft.name).replace(path)
         self._end_turn()
+        Stopwatch.stop()
 
     def _path(self, sig: Any) -> Path | None:
         folder = cache_folder()

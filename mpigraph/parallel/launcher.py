@@ -16,3 +16,9 @@ def launch() -> tuple[str, int, int]:
         if os.environ.get(size, "").isdigit():
             return name, int(os.environ[size]), int(os.environ.get(rank) or 0)
     return "none", 1, 0
+
+
+def outside_job() -> dict[str, str]:
+    """The environment without what a launcher has added, for starting a job of one's own."""
+    added = ("PMI_", "PMIX_", "HYDI_", "OMPI_COMM_", "OMPI_UNIVERSE", "OMPI_MCA_orte_", "OMPI_MCA_ess", "MPI_LOCAL")
+    return {name: value for name, value in os.environ.items() if not name.startswith(added)}

@@ -14,7 +14,7 @@ from mpigraph.errors import InputError
 from mpigraph.parallel.team import Team
 from mpigraph.report import format_bytes
 
-_USABLE = 0.85  # of the limit; the rest is for Python, MPI and the system
+USABLE = 0.85  # of the limit; the rest is for Python, MPI and the system
 _TRIFLE = 1 << 12  # bytes that are not worth asking about
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
 
@@ -46,7 +46,7 @@ def allowance(team: Team) -> int:
         else:
             mine = _node_limit() // team.on_node
             address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-            mine = int(_USABLE * (mine if address_space < 0 else min(mine, address_space)))
+            mine = int(USABLE * (mine if address_space < 0 else min(mine, address_space)))
     return team.min(min(mine, 2**62))
 
 

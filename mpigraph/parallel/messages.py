@@ -1,7 +1,7 @@
 """The few MPI calls that all communication is built from: counted, and cut into pieces that any MPI can send."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -35,10 +35,12 @@ class Pending:
 
     def __init__(self, channel: "Channel", requests: list[MPI.Request]) -> None:
         self._channel, self._requests = channel, requests
+        self._timeline = channel.meter.timeline if requests and channel.size > 1 else None
+        self._call = 0 if self._timeline is None else self._timeline.leave()
 
     def arrived(self) -> bool:
         """Whether all are done. MPI moves data only during its own calls, so ask often."""
-        return MPI.Request.Testall(self._requests)
+        return MPI.Request.Testall(self._requests) if self._timeline is None else self._recorded(MPI.Request.Testall)
 
     def wait(self, meanwhile: Iterator[object] | None = None) -> None:
         """Block until all are done, taking steps of other work for as long as there are any."""
@@ -46,12 +48,24 @@ class Pending:
             for _ in meanwhile:
                 if self.arrived():
                     break
-        if self._channel.crowded:
-            # MPI waits by spinning, which starves the very rank that it waits for.
-            while not self.arrived():
-                os.sched_yield()
+        if self._timeline is None:
+            self._block(self._requests)
         else:
-            MPI.Request.Waitall(self._requests)
+            self._recorded(self._block)
+
+    def _block(self, requests: list[MPI.Request]) -> bool:
+        if not self._channel.crowded:
+            return MPI.Request.Waitall(requests)
+        # MPI waits by spinning, which starves the very rank that it waits for.
+        while not MPI.Request.Testall(requests):
+            os.sched_yield()
+        return True
+
+    def _recorded(self, enter: Callable[[list[MPI.Request]], bool]) -> bool:
+        assert self._timeline is not None
+        since, done = self._timeline.now(), enter(self._requests)
+        self._timeline.leave(self._call, since)
+        return done
 
 
 class Channel:
@@ -63,27 +77,32 @@ class Channel:
         self.crowded = crowded  # more ranks than cores
         self.ranks = ranks  # of the members, in the user's communicator
 
-    def _count(self, received: int, peers: Sequence[int] = ()) -> None:
+    def _count(self, name: str, received: int, senders: Sequence[int] = (), receivers: Sequence[int] = ()) -> None:
+        """Called as a call is posted. A collective names no partners, unless it is made of messages between them."""
         if self.size > 1:
             usage = self.meter.current
             usage.rounds += 1
             usage.bytes += received
-            usage.peers.update(peers)
+            usage.peers.update(senders, receivers)
+            if self.meter.timeline is not None:
+                team, me = tuple(self.ranks), self.ranks[self.rank]
+                links = [(team, rank, me) for rank in senders] + [(team, me, rank) for rank in receivers]
+                self.meter.timeline.post(name, links or [team])
 
     def barrier(self) -> None:
-        self._count(0)
+        self._count("barrier", 0)
         Pending(self, [self.comm.Ibarrier()]).wait()
 
     def allreduce(self, values: Array, operation: str) -> Array:
         """Combine the ranks' arrays in place, by "sum", "min", "max" or bitwise "or"."""
         if self.size > 1:
-            self._count(values.nbytes)
+            self._count("allreduce", values.nbytes)
             how = _OPERATIONS[operation]
             Pending(self, [self.comm.Iallreduce(MPI.IN_PLACE, piece, how) for piece in _pieces(_flat(values))]).wait()
         return values
 
     def start_broadcast(self, values: Array, root: int) -> Pending:
-        self._count(0 if self.rank == root else values.nbytes)
+        self._count("broadcast", 0 if self.rank == root else values.nbytes)
         return Pending(self, [self.comm.Ibcast(piece, root) for piece in _pieces(_raw(values))])
 
     def broadcast(self, values: Array, root: int = 0) -> Array:
@@ -94,8 +113,8 @@ class Channel:
         """One row for each rank, from a few words on each. The cheapest call: some methods make it once a vertex."""
         if everyones is None:
             everyones = np.empty((self.size, *mine.shape), mine.dtype)
-        self._count(everyones.nbytes - mine.nbytes)
-        if self.crowded:
+        self._count("allgather", everyones.nbytes - mine.nbytes)
+        if self.crowded or self.meter.timeline is not None:
             Pending(self, [self.comm.Iallgather(mine, everyones)]).wait()
         else:
             self.comm.Allgather(mine, everyones)
@@ -112,7 +131,8 @@ class Channel:
             for rank in range(self.size):
                 self.broadcast(whole[starts[rank] : starts[rank + 1]], rank)
         elif whole.nbytes:
-            self._count(whole.nbytes - mine.nbytes, [rank for rank in self.ranks if rank != self.ranks[self.rank]])
+            others = [rank for rank in self.ranks if rank != self.ranks[self.rank]]
+            self._count("allgather", whole.nbytes - mine.nbytes, others, others)
             width = whole.nbytes // len(whole)
             layout = [_raw(whole), (counts * width).tolist(), (starts[:-1] * width).tolist(), MPI.BYTE]
             Pending(self, [self.comm.Iallgatherv(MPI.IN_PLACE, layout)]).wait()
@@ -121,27 +141,20 @@ class Channel:
     def alltoall(self, outgoing: Array) -> Array:
         """Row i goes to rank i. For a few words a rank."""
         incoming = np.empty_like(outgoing)
-        self._count(incoming.nbytes - incoming[0].nbytes)
+        self._count("alltoall", incoming.nbytes - incoming[0].nbytes)
         Pending(self, [self.comm.Ialltoall(outgoing, incoming)]).wait()
         return incoming
 
     def start_transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> Pending:
         """Point-to-point messages, by rank. Both sides know each size; an empty array is no message."""
-        requests: list[MPI.Request] = []
-        peers, received = [], 0
-        for rank, array in receives.items():
-            if rank == self.rank:
-                array[...] = sends[rank]
-            elif array.size:
-                requests += [self.comm.Irecv(piece, rank) for piece in _pieces(_raw(array))]
-                received += array.nbytes
-                peers.append(self.ranks[rank])
-        for rank, array in sends.items():
-            if rank != self.rank and array.size:
-                requests += [self.comm.Isend(piece, rank) for piece in _pieces(_raw(array))]
-                peers.append(self.ranks[rank])
-        if requests:
-            self._count(received, peers)
+        if self.rank in receives:
+            receives[self.rank][...] = sends[self.rank]
+        sends, receives = ({r: a for r, a in side.items() if a.size and r != self.rank} for side in (sends, receives))
+        if sends or receives:
+            partners = ([self.ranks[rank] for rank in side] for side in (receives, sends))
+            self._count("messages", sum(array.nbytes for array in receives.values()), *partners)
+        requests = [self.comm.Irecv(piece, rank) for rank, array in receives.items() for piece in _pieces(_raw(array))]
+        requests += [self.comm.Isend(piece, rank) for rank, array in sends.items() for piece in _pieces(_raw(array))]
         return Pending(self, requests)
 
     def transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> None:

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from mpigraph.kernels.cache import Stopwatch
+from mpigraph.parallel.timeline import Timeline
+
 
 @dataclass
 class Usage:
@@ -16,12 +19,13 @@ class Usage:
 
 
 class Meter:
-    """Charges time and traffic to the innermost open phase: "load", "compute" or "write"."""
+    """Charges time and traffic to the innermost open phase: "load", "compute" or "write". Kernels count as load."""
 
     def __init__(self) -> None:
         self.phases: defaultdict[str, Usage] = defaultdict(Usage)
         self.current = Usage()
-        self._since = time.perf_counter()
+        self.timeline: Timeline | None = None  # only while profiling
+        self._since, self._compiled = time.perf_counter(), Stopwatch.seconds
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -36,6 +40,9 @@ class Meter:
 
     def _switch(self, usage: Usage) -> Usage:
         now, previous = time.perf_counter(), self.current
-        previous.seconds += now - self._since
-        self.current, self._since = usage, now
+        compiling = Stopwatch.seconds - self._compiled
+        previous.seconds += now - self._since - compiling
+        if compiling and any(previous is open_phase for open_phase in self.phases.values()):
+            self.phases["load"].seconds += compiling
+        self.current, self._since, self._compiled = usage, now, Stopwatch.seconds
         return previous

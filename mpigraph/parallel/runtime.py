@@ -10,11 +10,14 @@ from mpigraph.errors import Error
 try:
     from mpi4py import MPI
 except (ImportError, RuntimeError) as cause:  # RuntimeError is how mpi4py says that it found no library
-    raise Error(
-        "no MPI library could be loaded. Load your site's MPI module, or run: pip install 'mpigraph[mpich]'"
-    ) from cause
+    raise Error("no MPI library could be loaded. Load your site's MPI module, or run: pip install mpich") from cause
 
-__all__ = ["MPI", "abort"]
+__all__ = ["MPI", "abort", "library"]
+
+
+def library() -> str:
+    vendor, version = MPI.get_vendor()
+    return f"{vendor} {'.'.join(map(str, version))}"
 
 
 def abort(status: int) -> NoReturn:

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 import os
 import pickle
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ from mpigraph.parallel.runtime import MPI
 from mpigraph.report import Progress, log
 
 Value = TypeVar("Value")
+
+FLAT_RANKS = 64  # up to so many, hearing from every rank is quicker than reducing along a grid's rows and columns
 
 # A communicator carries its team, so that it is duplicated once, and the team ends when it is freed.
 _TEAM = MPI.Comm.Create_keyval(delete_fn=lambda comm, key, team: team.free())
@@ -80,6 +83,14 @@ class Team(Channel):
 
     def any(self, condition: Any) -> bool:
         return self.sum(bool(condition)) > 0
+
+    def contenders(self, mine: Array) -> Array:
+        """A few rows, the same on every rank, among which is the least of the ranks' rows in dictionary order."""
+        if self.size <= FLAT_RANKS:
+            return self.allgather(mine)
+        width = max(divisor for divisor in range(1, math.isqrt(self.size) + 1) if self.size % divisor == 0)
+        nearby = self.split(width).allgather(mine)
+        return self.split(width, across=True).allgather(nearby[np.lexsort(nearby.T[::-1])[0]])
 
     def counts(self, count: int) -> Array:
         return self.allgather(np.array([count], np.int64))[:, 0]

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.costs import Rates, Shape
+from mpigraph.algorithms.costs import SCAN_MATRICES, Rates, Shape
 from mpigraph.parallel.memory import allowance
 
 _TINY = 128  # vertices; Floyd is done with so few before another method is set up
@@ -16,12 +16,8 @@ _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its r
 
 
 def auto_method(problem: Problem) -> str:
-    team, shape = problem.team, problem.shape()
-
-    def reduced() -> Shape:
-        return replace(shape, core=len(problem.reduction.core), fill=problem.reduction.fill)
-
-    ranking = ranked_methods(shape, reduced, team.size, allowance(team), unit=problem.has_unit_weights)
+    team, unit = problem.team, problem.has_unit_weights
+    ranking = ranked_methods(problem.shape(), problem.reduced_shape, team.size, allowance(team), unit=unit)
     chosen = next((name for name, fits in ranking if fits), ranking[0][0])
     if chosen != ranking[0][0]:
         team.note(f"{ranking[0][0]} does not fit in memory, so the method is {chosen}")
@@ -37,7 +33,8 @@ def ranked_methods(
         return METHODS.cost(name, shapes[name], 1).seconds(Rates(), 1)
 
     def fits(name: str) -> bool:
-        return METHODS.cost(name, shapes[name], ranks).memory + shape.list_bytes / ranks < memory
+        graph = shape.matrix_bytes + (0 if shape.matrix and name in SCAN_MATRICES else shape.list_bytes)
+        return METHODS.cost(name, shapes[name], ranks).memory + graph / ranks < memory
 
     if shape.order <= _TINY:
         return [("floyd-pipelined", True)]

@@ -24,7 +24,7 @@ from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 from mpigraph.report import format_bytes
 
-_ROOM = 0.6  # of a rank's memory, for the kept rows and what the method holds
+ROOM = 0.6  # of a rank's memory, for the kept rows and what the method holds
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ class AllPairs(Result):
         if keep or wishes.predecessors is True:
             require_memory(self._team, size, "the result", "write it to a file instead of keeping it")
         if keep is None and wishes.output is None:
-            keep = size / self._team.size + held < _ROOM * allowance(self._team)
+            keep = size / self._team.size + held < ROOM * allowance(self._team)
             if not keep:
                 self._team.note(f"the matrix ({format_bytes(size)}) does not fit in memory, so its rows are not kept")
         with self._team.together():

@@ -1,7 +1,7 @@
 """An all-pairs problem as the methods see it: no negative weights, in the narrowest type that is provably exact."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -106,6 +106,9 @@ class Problem:
         depth = self.bound / 1.5 if self.has_unit_weights and self.bound < self.order - 1 else 0
         stored = graph.matrix is not None, graph.weight_type.itemsize * graph.weighted
         return Shape(self.order, graph.arc_count, graph.directed, *stored, depth, False, self.rows, self.dtype.itemsize)
+
+    def reduced_shape(self) -> Shape:
+        return replace(self.shape(), core=len(self.reduction.core), fill=self.reduction.fill)
 
     def batch(self) -> int:
         return max(BATCH_BYTES // max(self.order * self.dtype.itemsize, 1), 1)

@@ -1,9 +1,12 @@
 """Direction-optimising breadth-first search on 1-D blocks, after Beamer, Asanović and Patterson."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mpigraph.algorithms.bfs.bottom_up import search_bottom_up
-from mpigraph.algorithms.bfs.wave import Wave
+from mpigraph.algorithms.bfs.wave import Wave, wave_cost
+from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.arrays import Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
@@ -24,10 +27,28 @@ def bfs_1d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     return search_lists(graph.outgoing(), sources, ceiling, graph if reversible else None)
 
 
+def bfs_1d_cost(shape: Shape, ranks: int) -> Cost:
+    """Bottom-up, three levels are taken to be wide, and a twentieth of the arcs to be looked at."""
+    if shape.directed or shape.mesh or not _bitmaps_pay(shape.order, shape.arcs, ranks):
+        return wave_cost(shape, ranks, shape.ghosts(ranks), ranks)
+    narrow, bitmap = (
+        wave_cost(replace(shape, arcs=shape.arcs // 20), ranks, shape.ghosts(ranks) / 20, ranks),
+        shape.order / 8,
+    )
+    return narrow + Cost(steps=bitmap, rounds=4, bytes=4 * bitmap, memory=2 * bitmap + 13 * shape.ghosts(ranks))
+
+
+def _bitmaps_pay(order: int, arcs: int, ranks: int) -> bool:
+    """On very many ranks, a bit for every vertex outweighs a rank's own lists."""
+    return order / 8 < 4 * arcs / ranks
+
+
 def search_lists(outgoing: Adjacency, sources: Array, ceiling: int, graph: Graph | None = None) -> tuple[Array, Array]:
     """Top-down only, unless the `graph` that these lists belong to is given."""
     wave = Wave(outgoing.lists, outgoing.vertex_of, outgoing.blocks.total, ceiling, quiet=outgoing.own)
     wave.start(outgoing.own_slots(sources))
+    if graph is not None and not _bitmaps_pay(graph.vertex_count, graph.arc_count, graph.team.size):
+        graph = None
     while True:
         fronts = outgoing.team.allgather(np.array(wave.lowest()))
         level = int(fronts[:, 0].min())

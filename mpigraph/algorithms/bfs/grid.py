@@ -1,11 +1,15 @@
 """Breadth-first search on a 2-D grid of ranks, after Yoo et al."""
 
+import math
+
 import numpy as np
 
-from mpigraph.algorithms.bfs.wave import Wave
+from mpigraph.algorithms.bfs.wave import Wave, wave_cost
+from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.arrays import Array
 from mpigraph.graph.checkerboard import checkerboard
 from mpigraph.graph.graph import Graph
+from mpigraph.parallel.partition import grid_shape
 
 
 def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
@@ -27,3 +31,11 @@ def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
         is_own = (found >= board.own.start) & (found < board.own.stop)
         foreign = found[~is_own]
         frontier = np.concatenate([found[is_own], wave.offer(*board.fold(foreign, wave.labels[foreign]))])
+
+
+def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
+    """A rank hears of every vertex in its grid column, and finds some of those in its grid row."""
+    (height, width), own = grid_shape(ranks), shape.order / ranks
+    found = shape.ghosts(width) if shape.mesh else own * (width - 1) * -math.expm1(-shape.degree / width)
+    search = wave_cost(shape, ranks, found + own * (height - 1), height + width)
+    return search + Cost(steps=30 * own * height, rounds=search.rounds, memory=2.5 * shape.list_bytes / ranks)

@@ -7,6 +7,7 @@ goes level by level.
 
 import numpy as np
 
+from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape
 from mpigraph.arrays import INT64_MAX, Array, i64, index_type, u64
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Lists
@@ -80,6 +81,15 @@ class Wave:
     def _wait(self, slots: Array) -> None:
         waiting = np.concatenate([self.waiting, slots])
         self.waiting = waiting[(self.labels.take(waiting) >> u64(self.shift)).argsort(kind="stable")]
+
+
+def wave_cost(shape: Shape, ranks: int, news: float, peers: int) -> Cost:
+    """Of a top-down search in which a rank passes on so many slots, among so many peers."""
+    own, arcs = shape.order / ranks, shape.arcs / ranks
+    exchanges = (own + arcs) / STRIDE + ranks if shape.mesh else shape.levels
+    steps = (3 if shape.mesh else 1.2) * arcs + 4 * own + 20 * news + EXCHANGE_STEPS * exchanges
+    sent = (8 + shape.index_bytes) * news + 24 * peers * exchanges
+    return Cost(0, steps, 16 * own, 3 * exchanges, sent, 25 * own + 40 * news)
 
 
 @inline

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mpigraph.algorithms.costs import Cost, Shape, log2
 from mpigraph.algorithms.pointers import commonest
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
@@ -33,6 +34,15 @@ def forest_merge(graph: Graph) -> Array:
     _link_outside(lists.lists, trees, labels, commonest(graph.team, labels), _SAMPLED_EDGES)
     flatten(trees)
     return _merge(lists, trees)
+
+
+def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
+    own, ghosts = shape.order / ranks, shape.ghosts(ranks)
+    sampled = not shape.directed and shape.degree >= _SAMPLING_DEGREE
+    linked, shared = (2 * own, min(ghosts, own / 2)) if sampled else (shape.arcs / ranks / (2 - shape.directed), ghosts)
+    steps = (2 if shape.mesh else 4) * linked + (2 + 2 * sampled) * (own + ghosts) + 10 * shared + 0.5 * shape.order
+    rounds, held = (1 + sampled) * (6 + 2 * log2(ranks)), shape.order * shape.index_bytes + 32 * ghosts + 24 * own
+    return Cost(0, steps, 16 * own, rounds, 2 * shape.index_bytes * shared, held)
 
 
 def local_forest(graph: Graph) -> Array:

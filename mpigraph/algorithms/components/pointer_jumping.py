@@ -3,6 +3,7 @@
 import numpy as np
 
 from mpigraph.algorithms.components.forest_merge import local_forest
+from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.pointers import shortcut
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
@@ -25,3 +26,10 @@ def pointer_jumping(graph: Graph) -> Array:
             return parent.astype(np.int64)
         np.minimum.at(parent, *blocks.deliver(roots[hooking], lowest[tree_of[hooking]]))
         shortcut(blocks, parent)
+
+
+def pointer_jumping_cost(shape: Shape, ranks: int) -> Cost:
+    """The ranks' own forests do most of the joining, so few passes are left."""
+    slots, passes = shape.order / ranks + shape.ghosts(ranks), 1 + log2(ranks)
+    steps = 1.5 * shape.arcs / ranks + passes * (5 * slots + 4 * EXCHANGE_STEPS)
+    return Cost(0, steps, 16 * slots, 12 * passes, (3 + passes) * shape.index_bytes * shape.ghosts(ranks), 40 * slots)

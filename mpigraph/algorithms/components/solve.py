@@ -49,9 +49,13 @@ def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> C
     return Components(graph, method, METHODS[method](graph))
 
 
+def merging_fits(order: int, list_bytes: float, memory: int) -> bool:
+    """A rank needs a parent for every vertex and two forests of links, and may spend half its memory on them."""
+    return 2 * 24 * order + list_bytes <= memory
+
+
 def _auto_method(graph: Graph) -> str:
-    merging = 24 * graph.vertex_count  # bytes on a rank: a parent for every vertex, and two forests of links
-    if 2 * merging + graph.replica_bytes // graph.team.size <= allowance(graph.team):
+    if merging_fits(graph.vertex_count, graph.replica_bytes / graph.team.size, allowance(graph.team)):
         return "forest-merge"
     graph.team.note("a word for every vertex does not fit on a rank, so the method is pointer-jumping")
     return "pointer-jumping"

@@ -22,18 +22,19 @@ def gathered(graph: Graph) -> Replica:
     require_memory(team, size * team.size, what, remedy, spreads=False)
     arcs = graph.outgoing().edges().merged(graph.loops)
     degrees = np.bincount(arcs.sources - graph.blocks.start, minlength=graph.blocks.count)
-    columns = degrees, arcs.targets, np.ones(len(arcs), np.int32) if arcs.weights is None else arcs.weights
-    degrees, targets, weights = map(graph.blocks.route_to(_on_root(graph)).send, columns)
-    return Replica(Lists(starts_of(degrees), targets, 0), weights)
+
+    def on_root(column: Array) -> Array:
+        whole = team.gather(column)
+        return column[:0] if whole is None else whole
+
+    weights = np.ones(len(arcs), np.int32) if arcs.weights is None else arcs.weights
+    return Replica(Lists(starts_of(on_root(degrees)), on_root(arcs.targets), 0), on_root(weights))
 
 
 def scattered(graph: Graph, whole: Array) -> Array:
     """This rank's block of rank 0's array."""
-    return _on_root(graph).route_to(graph.blocks).send(whole)
-
-
-def _on_root(graph: Graph) -> Blocks:
-    return Blocks(graph.team, np.array([0, *[graph.vertex_count] * graph.team.size]))
+    on_root = Blocks(graph.team, np.array([0, *[graph.vertex_count] * graph.team.size]))
+    return on_root.route_to(graph.blocks).send(whole)
 
 
 class Walk:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.mst.links import Links, best_offers
 from mpigraph.algorithms.pointers import commonest, shortcut
 from mpigraph.arrays import Array, infinity
@@ -33,6 +34,15 @@ def boruvka(graph: Graph) -> Edges:
         links = Links.heavy(lists, lists.spread(parent), commonest(graph.team, parent))
         forest += _contract(blocks, links, parent)
     return Edges.concatenated(forest)
+
+
+def boruvka_cost(shape: Shape, ranks: int) -> Cost:
+    """Local contraction leaves a mesh's border, and of another graph the share of the edges that leave their rank."""
+    own, ghosts = shape.order / ranks, shape.ghosts(ranks)
+    links = own * _LIGHT_ARCS * 2 if shape.degree > _FILTERING_DEGREE else shape.arcs / ranks / 2
+    iterations = log2(ghosts) / 2
+    steps = 0.7 * shape.arcs / ranks + 14 * links + 10 * own + 50 * ghosts + 6 * EXCHANGE_STEPS * iterations
+    return Cost(0, steps, 20 * links + 40 * own, 18 * iterations, 50 * ghosts, 40 * links + 60 * (own + ghosts))
 
 
 def _contract(blocks: Blocks, links: Links, parent: Array) -> list[Edges]:

@@ -11,13 +11,13 @@ def prim(graph: Graph) -> Edges:
     """Grow each tree by the globally closest vertex: a local minimum, a global reduction, a local update.
 
     When nothing is in reach, the first vertex left starts a new tree. Work O(n²/P) on a matrix, O(n + (m/P) log n) on
-    lists; n rounds of 24 P bytes; memory O(n/P) beside the graph's columns.
+    lists; n rounds of O(√P) bytes; memory O(n/P) beside the graph's columns.
     """
     team = graph.team
     fringe = Fringe.of(graph, unreached_keys(graph), adds=False)
     progress = team.progress("prim", graph.vertex_count, "vertices")
     for joined in range(graph.vertex_count):
-        fringe.admit(team.allgather(fringe.closest))
+        fringe.admit(team.contenders(fringe.closest))
         progress.reach(joined)
     attached = np.flatnonzero(fringe.via >= 0)
     return Edges(fringe.via[attached], attached + graph.blocks.start, fringe.keys[attached])

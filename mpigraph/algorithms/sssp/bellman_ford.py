@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape
 from mpigraph.algorithms.pointers import find_loop
 from mpigraph.algorithms.sssp.solve import overflow_error
 from mpigraph.arrays import Array, infinity, sum_type
@@ -45,6 +46,14 @@ def bellman_ford(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Non
             _refuse_cycle(graph, distance[lists.own], parent[lists.own])
         if not busy:
             return distance[lists.own].copy(), None
+
+
+def bellman_ford_cost(shape: Shape, ranks: int) -> Cost:
+    """A vertex's distance is taken to fall about once for every twenty levels, and at least thrice."""
+    falls, ghosts, own = 3 + shape.levels / 20, shape.ghosts(ranks), shape.order / ranks
+    exchanges = falls * shape.arcs / ranks / _STRIDE + ranks
+    steps = falls * (2 * shape.arcs / ranks + 10 * own + 10 * ghosts) + EXCHANGE_STEPS * exchanges
+    return Cost(0, steps, 32 * own, 3 * exchanges, 20 * falls * ghosts + 8 * ranks * exchanges, 48 * (own + ghosts))
 
 
 def potentials(graph: Graph) -> Array:

@@ -12,7 +12,7 @@ from mpigraph.graph.graph import Graph
 def dijkstra(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Array]:
     """Settle the globally closest vertex, again and again: a local minimum, a global reduction, a local update.
 
-    Work O(n²/P) on a matrix, O(n + (m/P) log n) on lists; a round of 24 P bytes for each vertex reached; memory
+    Work O(n²/P) on a matrix, O(n + (m/P) log n) on lists; a round of O(√P) bytes for each vertex reached; memory
     O(n/P) beside the graph's columns. A vertex's parent is the first of the settled vertices that give its distance.
     """
     team, blocks = graph.team, graph.blocks
@@ -21,7 +21,7 @@ def dijkstra(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Array]:
     fringe = Fringe.of(graph, distance, adds=True)
     progress = team.progress("dijkstra", graph.vertex_count, "vertices")
     for settled in range(graph.vertex_count):
-        if fringe.admit(team.allgather(fringe.closest)) >= ceiling:
+        if fringe.admit(team.contenders(fringe.closest)) >= ceiling:
             break
         progress.reach(settled)
     return distance, fringe.via

@@ -1,0 +1,89 @@
+"""A whole run's time, traffic and memory: a method's own cost formula, with loading and the result around it."""
+
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any
+
+from mpigraph.algorithms import Methods
+from mpigraph.algorithms.apsp.choice import ranked_methods
+from mpigraph.algorithms.apsp.matrix import ROOM
+from mpigraph.algorithms.apsp.problem import BATCH_BYTES
+from mpigraph.algorithms.components.solve import merging_fits
+from mpigraph.algorithms.costs import SCAN_MATRICES, Cost, Rates, Shape
+from mpigraph.graph.generators import BYTES_PER_ARC
+from mpigraph.planning.shapes import Subject
+
+
+def methods_of(command: str) -> Methods:
+    return import_module(f"mpigraph.algorithms.{command}").METHODS
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    subject: Subject
+    command: str
+    method: str
+    rates: Rates
+    memory: int  # that a rank may use
+    baseline: int  # bytes of a process that has done nothing yet
+
+    def at(self, ranks: int) -> dict[str, Any]:
+        """Under the keys of a run's summary."""
+        method = methods_of(self.command).choose(self.method, lambda: self._auto(ranks))
+        shape = self.subject.shape
+        if method == "elimination":
+            shape = replace(self.subject.reduced(), mesh=shape.mesh)
+        load, stored = self._loading(shape, ranks)
+        cost = methods_of(self.command).cost(method, shape, ranks)
+        cost += self._result(shape, ranks, cost.memory)
+        if shape.matrix and method not in SCAN_MATRICES:
+            stored += shape.list_bytes / ranks
+        peak = self.baseline + max(load.memory, stored + cost.memory)
+        return {
+            "method": method,
+            "ranks": ranks,
+            "seconds": {
+                "load": load.seconds(self.rates, ranks),
+                "compute": cost.seconds(self.rates, ranks),
+                "write": 0.0,
+            },
+            "traffic": {"rounds": round(cost.rounds) * (ranks > 1), "bytes": round(cost.bytes) * (ranks > 1)},
+            "peak_memory": round(peak),
+            "fits": peak - self.baseline <= self.memory,
+        }
+
+    def _auto(self, ranks: int) -> str:
+        shape = self.subject.shape
+        if self.command == "apsp":
+            unit = shape.weight_bytes == 0
+            ranking = ranked_methods(replace(shape, mesh=False), self.subject.reduced, ranks, self.memory, unit=unit)
+            return next((name for name, fits in ranking if fits), ranking[0][0])
+        dense = shape.matrix and 8 * shape.arcs > shape.order**2
+        merges = merging_fits(shape.order, shape.list_bytes / ranks, self.memory)
+        return {
+            "sssp": "bellman-ford" if self.subject.negative else "dijkstra" if dense else "delta-stepping",
+            "bfs": "1d",
+            "mst": "prim" if dense else "boruvka",
+            "components": "forest-merge" if merges else "pointer-jumping",
+        }[self.command]
+
+    def _loading(self, shape: Shape, ranks: int) -> tuple[Cost, float]:
+        """The cost of loading, and the bytes that stay."""
+        if shape.matrix:
+            stored = shape.matrix_bytes / ranks
+            copies = 1 if shape.directed else 2 + (ranks > 1)
+            return Cost(steps=5 * shape.order**2 / ranks, filled=copies * stored, memory=copies * stored), stored
+        arcs = shape.arcs / ranks
+        stored = shape.list_bytes / ranks + shape.index_bytes * shape.ghosts(ranks)
+        peak = arcs * BYTES_PER_ARC * shape.index_bytes / 4 + 32 * shape.order / ranks
+        return Cost(0, 30 * arcs, peak, 30, arcs * (8 + shape.weight_bytes) * (1 - 1 / ranks), peak), stored
+
+    def _result(self, shape: Shape, ranks: int, held: float) -> Cost:
+        if self.command != "apsp":
+            own = shape.order / ranks
+            return Cost(steps=2 * own + 2e5, rounds=5, bytes=8 * own * (self.command == "mst"), memory=16 * own)
+        entries = -(-shape.sources // ranks) * shape.order
+        kept = 8 * entries if 8 * entries + held < ROOM * self.memory else 0
+        measuring = (0.5 if shape.entry_bytes == 8 else 0.15) * entries
+        batches = -(-entries * shape.entry_bytes // BATCH_BYTES)
+        return Cost(steps=measuring + 4e5, filled=kept, rounds=10 + batches * (kept > 0), memory=kept + 4 * BATCH_BYTES)

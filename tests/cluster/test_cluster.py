@@ -1,0 +1,109 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from launching import ROOT, summary
+
+LIBRARIES = {"MPICH": {"MPIGRAPH_MPI": "wheel"}, "Open MPI": {"MPIGRAPH_MPI": "site"}}
+
+
+@pytest.fixture(params=LIBRARIES)
+def library(request):
+    return request.param
+
+
+@pytest.fixture
+def submit(slurm, library):
+    def submit(job, *arguments, ranks=2, **settings):
+        settings |= LIBRARIES[library] | {"SLURM_SITE_PARTITION": "work", "SLURM_SITE_ACCOUNT": "physics"}
+        options = "--parsable", "--nodes=2", f"--ntasks={ranks}"
+        return slurm(ROOT / "slurm/submit", job, *options, "--", *arguments, env=settings)
+
+    return submit
+
+
+def log_of_finished(slurm, job):
+    slurm.wait(lambda: slurm.field(job, "State") not in ("PENDING", "RUNNING", "COMPLETING", "CONFIGURING"))
+    log = Path(f"slurm-{job}.out").read_text()
+    assert (slurm.field(job, "State"), slurm.field(job, "Account")) == ("COMPLETED", "physics"), log
+    return log
+
+
+def last_summary(log):
+    return json.loads([line for line in log.splitlines() if line.startswith("{")][-1])
+
+
+def test_the_general_job(slurm, submit, library):
+    report = last_summary(log_of_finished(slurm, submit("run", "doctor", "--json")))
+    assert report["ranks"] == 2 and report["library"].startswith(library)
+    awkward, source = "a b; $(touch x) 'q' *.csv", '$HOME & "co"'
+    Path(awkward).write_text('from,to\n"$HOME & ""co""",b\nb,c\n')
+    log_of_finished(slurm, submit("run", "bfs", awkward, "--source", source, "-o", "out put.csv", ranks=3))
+    assert Path("out put.csv").read_text().splitlines()[-1] == "c,2,b" and not Path("x").exists()
+
+
+def test_the_long_job_is_signalled_requeued_and_resumed(slurm, submit):
+    work = "apsp", "grid:side=110", "--method", "dijkstra", "--dtype", "int32"
+    job = submit("allpairs", *work, "-o", "resumed.npy", "--json")
+    slurm.wait(lambda: any(Path().glob(f"checkpoint-{job}/*.rows")))
+    slurm("scancel", "--signal=USR1", job)
+    slurm.wait(lambda: slurm.field(job, "State") == "PENDING")
+    slurm("scontrol", "update", f"jobid={job}", "StartTime=now")
+    log = log_of_finished(slurm, job)
+    assert "stopped at a checkpoint" in log and 0 < last_summary(log)["resumed"] < 1
+    assert slurm.field(job, "RestartCnt") == "1" and not Path(f"checkpoint-{job}").exists()
+    summary(2, *work, "-o", "undisturbed.npy")
+    assert Path("resumed.npy").read_bytes() == Path("undisturbed.npy").read_bytes()
+
+
+def test_the_sweep_and_its_chart(slurm, submit):
+    job = submit("sweep", "apsp", "dense:n=300", ranks=3, SWEEP_METHODS="floyd squaring")
+    log_of_finished(slurm, job)
+    points = summary(0, "scale", "dense:n=300", "--command", "apsp", "--results", f"sweep-{job}.jsonl")["points"]
+    assert [(p["method"], p["ranks"]) for p in points] == [(m, p) for m in ("floyd", "squaring") for p in (1, 2, 3)]
+    assert Path("scale.png").exists()
+
+
+def test_the_wrong_plugin_is_refused(slurm):
+    settings = {"MPIGRAPH_MPI": "wheel", "SLURM_SITE_PLUGIN": "none", "SLURM_SITE_PARTITION": "work"}
+    job = slurm(ROOT / "slurm/submit", "run", "--parsable", "--ntasks=2", "--", "mst", "grid:side=3", env=settings)
+    slurm.wait(lambda: slurm.field(job, "State") == "FAILED")
+    assert Path(f"slurm-{job}.out").read_text().count("srun --mpi=pmi2") == 1
+
+
+@pytest.mark.parametrize("command", ["apsp", "sssp", "bfs", "mst", "components"])
+def test_two_hosts_over_tcp(command, two_hosts):
+    one, other = two_hosts
+    wrapper = Path("enter").absolute()
+    wrapper.write_text(f"""#!/bin/sh
+case $1 in 10.77.0.1) space={one} ;; 10.77.0.2) space={other} ;; *) exit 1 ;; esac
+shift
+exec ip netns exec "$space" unshare --uts sh -c "hostname $space; $*"
+""")
+    wrapper.chmod(0o755)
+
+    def received():
+        report = subprocess.check_output(["ip", "-n", other, "-json", "-stats", "link", "show", "e0"])
+        return json.loads(report)[0]["stats64"]["rx"]["bytes"]
+
+    work = [command, "random:n=1200,degree=40,weights=0.0..1.0"]
+    suffix = ".npy" if command == "apsp" else ".csv"
+    launch = [
+        "ip",
+        "netns",
+        "exec",
+        one,
+        "env",
+        "UCX_TLS=tcp,self",
+        "UCX_NET_DEVICES=e0",
+        "mpiexec",
+        "-launcher",
+        "rsh",
+    ]
+    launch += ["-launcher-exec", wrapper, "-iface", "e0", "-hosts", "10.77.0.1:1,10.77.0.2:1", "-n", "2"]
+    subprocess.run([*launch, sys.executable, "-m", "mpigraph", *work, "-o", f"two{suffix}"], check=True, timeout=200)
+    summary(0, *work, "-o", f"one{suffix}")
+    assert Path(f"two{suffix}").read_bytes() == Path(f"one{suffix}").read_bytes()
+    assert received() > 100_000  # the edges really crossed the link

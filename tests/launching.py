@@ -1,0 +1,55 @@
+"""Starting whole jobs, as a user does. A test may first run some lines on every rank, to plant a fault."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+PATIENCE = 120
+
+_PRELUDE = """
+import os, pathlib, signal, time
+from mpigraph.parallel.launcher import launch
+rank = launch()[2]
+pathlib.Path(f".pid{rank}").write_text(str(os.getpid()))
+"""
+
+
+def start(ranks, *arguments, first=None, env=None):
+    program = ["-m", "mpigraph"] if first is None else ["-c", f"{_PRELUDE}{first}\nimport mpigraph.__main__"]
+    words = ["mpiexec", "-n", ranks] * bool(ranks) + [sys.executable, *program, *arguments]
+    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(list(map(str, words)), text=True, env=os.environ | (env or {}), **pipes)
+
+
+def finish(job, patience=PATIENCE):
+    try:
+        out, err = job.communicate(timeout=patience)
+    except subprocess.TimeoutExpired:
+        job.terminate()  # the launcher takes its ranks with it
+        raise AssertionError(f"{job.args[-6:]} hangs: {job.communicate()[1]}") from None
+    return subprocess.CompletedProcess(job.args, job.returncode, out, err)
+
+
+def run(ranks, *arguments, **options):
+    return finish(start(ranks, *arguments, **options))
+
+
+def summary(ranks, *arguments, **options):
+    job = run(ranks, *arguments, "--json", **options)
+    assert job.returncode == 0, job.stderr
+    return json.loads(job.stdout)
+
+
+def send(rank, number=signal.SIGKILL):
+    """Signal a rank of a job that was started with `first`."""
+    with suppress(ProcessLookupError):
+        os.kill(int(Path(f".pid{rank}").read_text()), number)
+
+
+def files():
+    return sorted(file.name for file in Path().iterdir() if not file.name.startswith(".pid"))
