@@ -54,10 +54,10 @@ def fringe_cost(shape: Shape, ranks: int) -> Cost:
     """Of admitting every vertex."""
     order = shape.order
     if shape.matrix:
-        steps, memory = 0.62 * order**2 / ranks, order**2 / ranks * shape.weight_bytes * (ranks > 1)
+        steps, memory = 0.8 * order**2 / ranks, order**2 / ranks * shape.weight_bytes * (ranks > 1)
     else:
         steps, memory = (shape.arcs + 6 * order * log2(order)) / ranks, 2 * shape.list_bytes / ranks
-    calls = 1700 * order  # Python's time, in steps
+    calls = 500 * order  # Python's time, in steps
     stages = [ranks] if ranks <= FLAT_RANKS else grid_shape(ranks)
     heard = sum(stages) - len(stages)
     return Cost(

@@ -18,6 +18,11 @@ from mpigraph.planning.shapes import subject_of
 
 _MOST_RANKS = 1 << 22
 _MARGIN = 1.5  # on the time to ask for
+_ASSUMED = {
+    "all": ["every rank has a core of its own, and the full bandwidth", "no output is written"],
+    "squaring": ["the weights are random, which sets the number of products"],
+    "elimination": ["the core and the shortcuts are typical of such graphs, unless the graph could be read"],
+}
 
 
 def plan(
@@ -69,7 +74,7 @@ def plan(
         | {"predictions": predictions, "memory_per_rank": forecaster.memory, "fewest_ranks": fewest}
         | {"half_efficiency_ranks": half}
         | {"sbatch": _sbatch_lines(asked, ranks_per_node), "rates": asdict(machine), "rate_sources": sources}
-        | {"assumptions": [*subject.assumptions, "every rank has a core, and its own share of the network"]}
+        | {"assumptions": [*subject.assumptions, *_ASSUMED.get(forecaster.method, ()), *_ASSUMED["all"]]}
     )
 
 

@@ -1,6 +1,5 @@
 """Measuring this machine in the terms of the cost formulas. Takes a few tenths of a second."""
 
-import statistics
 import time
 from collections.abc import Callable
 
@@ -12,31 +11,33 @@ from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.team import Team
 
 _MESSAGE_BYTES = 1 << 21
+_PROBE_STEPS = 2.6  # a step costs so many of the probe's edges, which stay in the cache and never surprise the CPU
 
 
-def _median_time(call: Callable[[], object], repeat: int) -> float:
+def _time(call: Callable[[], object], repeat: int) -> float:
+    """The lower quartile: so short a probe would otherwise be at the mercy of one disturbance."""
     times = []
     for _ in range(repeat):
         began = time.perf_counter()
         call()
         times.append(time.perf_counter() - began)
-    return statistics.median(times)
+    return sorted(times)[repeat // 4]
 
 
-def minplus_rate(repeat: int = 31) -> float:
+def minplus_rate(repeat: int = 101) -> float:
     tiles, rights = np.random.default_rng(0).random((2, 4, 128, 128))
     strips, wanted = minplus.pack(rights), np.ones(4, bool)
-    return 4 * 128**3 / _median_time(lambda: minplus.multiply_row(tiles, rights[0], strips, wanted), repeat)
+    return 4 * 128**3 / _time(lambda: minplus.multiply_row(tiles, rights[0], strips, wanted), repeat)
 
 
 def step_rate() -> float:
     targets, values = np.random.default_rng(0).integers(0, 1 << 18, (2, 1 << 18), np.uint32)
-    return len(targets) / _median_time(lambda: _lower_at(values.copy(), targets), 21) / 1.5
+    return len(targets) / _time(lambda: _lower_at(values, targets), 201) / _PROBE_STEPS
 
 
 def fill_rate() -> float:
     held: list[Array] = []  # or else the allocator would hand back the same pages
-    return 3 * (40 << 20) / sum(_median_time(lambda: held.append(np.ones(5 << 20)), 1) for _ in range(3))
+    return (40 << 20) / _time(lambda: held.append(np.ones(5 << 20)), 3)
 
 
 def network(team: Team) -> dict[str, float]:
@@ -46,10 +47,10 @@ def network(team: Team) -> dict[str, float]:
     word, leaving, arriving = np.zeros(1), *np.ones((2, _MESSAGE_BYTES), np.uint8)
     half = team.size // 2  # far apart, and so on different nodes if there are several
     sends, receives = {(team.rank + half) % team.size: leaving}, {(team.rank - half) % team.size: arriving}
-    latency = _median_time(lambda: team.allgather(word), 301) / np.log2(team.size)
+    latency = _time(lambda: team.allgather(word), 2001) / np.log2(team.size)
     return {
         "latency": team.max(latency),
-        "bandwidth": _MESSAGE_BYTES / team.max(_median_time(lambda: team.transfer(sends, receives), 15)),
+        "bandwidth": _MESSAGE_BYTES / team.max(_time(lambda: team.transfer(sends, receives), 15)),
     }
 
 

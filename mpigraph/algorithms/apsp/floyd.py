@@ -9,10 +9,10 @@ from mpigraph.algorithms.apsp.panels import (
     fill_lower_half,
     finish,
     maintained,
-    panel_cost,
     relax,
 )
 from mpigraph.algorithms.apsp.problem import Checkpoints, Problem, Rows
+from mpigraph.algorithms.apsp.tile_costs import panel_cost
 from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.graph.tiles import Tiles
 

@@ -1,18 +1,14 @@
 """The steps of blocked Floyd. For pivot block k, the *cross* is tile row k and tile column k; its arms are panels."""
 
-import math
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import BATCH_BYTES
-from mpigraph.algorithms.costs import Cost, Shape, as_float64_updates
 from mpigraph.arrays import Array
-from mpigraph.graph.tiles import Tiles, tile_side
+from mpigraph.graph.tiles import Tiles
 from mpigraph.kernels.minplus import close_tile, empty_strips, mark_reachable, multiply_row, pack
-from mpigraph.parallel.partition import grid_shape
 
 Work = Iterator[None]  # each step of it computes a little
 
@@ -90,32 +86,6 @@ def relax(matrix: Tiles, panels: Panels, chosen: Array) -> Work:
             part = slice(start, start + run)
             multiply_row(matrix.local[row, part], panels.left[row], panels.strips[part], chosen[row, part])
             yield
-
-
-def panel_cost(shape: Shape, ranks: int, *, products: int = 1, copies: int = 1, pivots: bool = False) -> Cost:
-    """Of dealing out the matrix, passing every pair of panels over it `products` times, and fetching its rows."""
-    (height, width), side = grid_shape(ranks), tile_side(shape.order)
-    count, tile = -(-shape.order // side), side * side * shape.entry_bytes
-    rows, columns = -(-count // height), -(-count // width)  # of tiles, on the busiest rank
-    halved = pivots and not shape.directed
-    updated = rows * columns * ((count + 1 + 2 * (height + width)) / (2 * count) if halved and count > 8 else 1)
-    tiles: float = products * (rows * (count - columns) + columns * (count - rows))
-    if pivots:
-        diagonal = -(-count // math.lcm(height, width))
-        tiles += rows + columns - 2 * diagonal
-        tiles += halved * rows * columns * (1 - 1 / ranks if height != width else 1) * 1.5
-    dealt = rows * columns * tile * (1 - 1 / ranks)
-    fetched = -(-shape.sources // ranks) * count * side * shape.entry_bytes * (1 - 1 / ranks)
-    held = (copies * rows * columns + 4 * (rows + columns)) * tile
-    batches = shape.order * (shape.order + shape.sources) * shape.entry_bytes / ranks / BATCH_BYTES
-    return Cost(
-        updates=as_float64_updates(1.05 * products * count * updated * side**3, shape.entry_bytes),
-        steps=products * count * (6e4 + 2e3 * rows) + 0.4 * rows * columns * side**2,
-        filled=held,
-        rounds=products * count * (3 + halved) + 3 * batches,
-        bytes=tiles * tile + dealt + fetched,
-        memory=held,
-    )
 
 
 def _reachable(matrix: Tiles, tiles: Array) -> Array:

@@ -70,6 +70,10 @@ class Checkpoints:
     def clear(self) -> None: ...
 
 
+def rows_in_batch(order: int, entry_bytes: int) -> int:
+    return max(BATCH_BYTES // max(order * entry_bytes, 1), 1)
+
+
 def narrowest_type(bound: int | float, *, whole: bool) -> np.dtype[Any]:
     if whole:
         for dtype in (np.uint8, np.uint16, np.uint32):
@@ -111,7 +115,7 @@ class Problem:
         return replace(self.shape(), core=len(self.reduction.core), fill=self.reduction.fill)
 
     def batch(self) -> int:
-        return max(BATCH_BYTES // max(self.order * self.dtype.itemsize, 1), 1)
+        return rows_in_batch(self.order, self.dtype.itemsize)
 
     def replica(self) -> Replica:
         """The whole graph on every rank, with weights as a method is to use them."""

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.panels import broadcast_panels, finish, panel_cost, relax
+from mpigraph.algorithms.apsp.panels import broadcast_panels, finish, relax
 from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.tile_costs import panel_cost
 from mpigraph.algorithms.costs import Cost, Shape, log2
 
 
@@ -32,7 +33,12 @@ def squaring(problem: Problem) -> Rows:
 
 
 def squaring_cost(shape: Shape, ranks: int) -> Cost:
-    """With random weights a shortest path has up to about 3 ln n edges; one more product finds no change."""
-    edges = shape.levels if shape.mesh or shape.weight_bytes == 0 else 3 * math.log(max(shape.order, 2))
+    """With random weights a shortest path has up to 3.6 ln n edges, or 2 ln n where small integers tie. One more
+    product finds no change."""
+    edges = (
+        shape.levels
+        if shape.mesh or shape.weight_bytes == 0
+        else (3.6 if shape.entry_bytes == 8 else 2) * math.log(shape.order + 1)
+    )
     products = min(math.ceil(log2(edges)) + 1, math.ceil(log2(shape.order - 1)))
     return panel_cost(shape, ranks, products=products, copies=2)

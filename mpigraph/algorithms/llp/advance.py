@@ -52,7 +52,7 @@ def advance(
 
 def advance_cost(shape: Shape, ranks: int, advances: float) -> Cost:
     own, ghosts, rounds = shape.order / ranks, shape.ghosts(ranks), shape.levels + 1
-    steps = advances * (9 * shape.arcs / ranks + 12 * (own + ghosts)) + 2 * EXCHANGE_STEPS * rounds
+    steps = advances * (6 * shape.arcs / ranks + 12 * (own + ghosts)) + 2 * EXCHANGE_STEPS * rounds
     sent = (advances * 12 + 8) * ghosts + 8 * ranks * rounds
     return Cost(0, steps, 16 * own, 5 * rounds, sent * (ranks > 1), 48 * (own + ghosts) + 64 * _BATCH)
 
