@@ -18,7 +18,7 @@ ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
 SlurmUser=root
 AuthType=auth/munge
-AuthInfo=socket={folder}/munge.sock
+AuthInfo=socket={folder}/munge.sock,cred_expire=10
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool/%n
@@ -66,6 +66,10 @@ def link(one, other, names):
     for number, (space, name) in enumerate(zip((one, other), names, strict=True), 1):
         ip("-n", space, "address", "add", f"10.77.0.{number}/24", "dev", name)
         ip("-n", space, "link", "set", name, "up")
+    deadline = time.monotonic() + 10  # the carrier comes up to a second later, and MPI skips a link without one
+    while not all("state UP" in ip("-n", space, "link", "show", name) for space, name in zip((one, other), names, strict=True)):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 @pytest.fixture
