@@ -140,6 +140,11 @@ def test_a_type_that_cannot_hold_a_distance_is_refused(weight, dtype):
         mg.apsp(Case(2, [(0, 1, weight)]).graph(), dtype=dtype)
 
 
+def test_fractions_are_not_cut_to_integers():
+    with pytest.raises(mg.InputError, match=r"0\.5.*float64"):
+        mg.apsp(Case(2, [(0, 1, 0.5)]).graph(), dtype="int32")
+
+
 def test_a_matrix_too_large_is_refused_at_once(monkeypatch):
     graph = mg.read("grid:side=300")
     monkeypatch.setenv("MPIGRAPH_MEMORY", "100MB")

@@ -55,6 +55,22 @@ SAMPLES = [
     ("savetxt", "1.0e+00 2.0e+00 5.0e+00\n2.0e+00 3.0e+00 7.0e+00\n", TRIO, True),
     ("exact", "1 2 0.1234567890123456789\n", [(1, 2, 0.1234567890123456789)], True),
     ("networkx", "1 2 {'weight': 5}\n2 3 {'weight': 7}\n", TRIO, True),
+    ("networkx", "a b {'weight': 3}\nb c {'weight': 4, 'x': 1}\n", [("a", "b", 3), ("b", "c", 4)], True),
+    ("letters", "s u 1\nu v 3\nv t 4\n", [("s", "u", 1), ("u", "v", 3), ("v", "t", 4)], True),
+    ("numbered", "v0 v1\nv1 v2\nv2 v3\n", [("v0", "v1"), ("v1", "v2"), ("v2", "v3")], True),
+    ("numbered", "v1 v2\nv3 v4\n", [("v1", "v2"), ("v3", "v4")], True),
+    ("arrows", "1 -> 2 5\n2 -> 3 7\n", TRIO, True),
+    ("reused.csv", "source,target\na,target\n", [("a", "target")], True),
+    ("dated.csv", "a,b,start_date,end_date\n1,2,May,June\n", [(1, 2)], True),
+    ("prefixed.csv", "id,to_stop,from_stop\n8,2,1\n9,3,2\n", [(1, 2), (2, 3)], True),
+    ("r.csv", "source,target\n1,100000\n1e+05,2\n", [(1, 100000), (100000, 2)], True),
+    ("pandas.csv", "0,1,2\na,b,4\nb,c,5\nc,d,6\n", [("a", "b", 4), ("b", "c", 5), ("c", "d", 6)], True),
+    ("pandas.csv", ",0,1\n0,1,2\n1,2,3\n2,3,4\n", [(1, 2), (2, 3), (3, 4)], True),
+    ("lower.csv", ",A,B,C\nA,,,\nB,1,,\nC,2,3,\n", [("B", "A", 1), ("C", "A", 2), ("C", "B", 3)], True),
+    ("lower.csv", ",C,B,A\nA,-,-,-\nB,4,-,-\nC,-,3,2\n", [("B", "C", 4), ("C", "A", 2), ("C", "B", 3)], True),
+    ("r.csv", '"","V1","V2","V3"\n"1",0,5,0\n"2",0,0,7\n"3",0,0,0\n', TRIO, True),
+    ("g.gml", "graph [ node [ id 0 ] edge [ source 0 target 0 weight 1e-05 ] ]", [(0, 0, 1e-05)], False),
+    ("two-mode.net", "*Vertices 3 1\n*Matrix\n9007199254740993 0\n", [(1, 2, 2**53 + 1)], True),
     ("pandas.csv", ",weight,Target,Source\n0,5,2,1\n1,7,3,2\n", TRIO, True),
     ("r.csv", '"","from","to","cost"\n"1",1,2,5\n"2",2,3,7\n', TRIO, True),
     ("quoted.csv", 'source,target\n"a,\n""b""",#c\n#c,NA\n', [("#c", "NA"), ('a,\n"b"', "#c")], True),
@@ -169,6 +185,9 @@ def test_npz(layout, write):
         ("g.csv", "from;to;w\na;b;1,5\nb;c;1.5\n", "decimal mark"),
         ("g.csv", "from,to\na,\n", "line 2: .*empty"),
         ("g", "", "empty"),
+        ("g.csv", "source,target\n1,2\n2,NA\n", "missing value"),
+        ("g", "(1, 2)\n(2, 3)\n", "line 1: .*brackets"),
+        ("g.net", "*Vertices 2\n*Arcs\n1 2 x\n", "'x'"),
         ("g", "é b\n".encode() + b"c \xe9\n", "one encoding"),
         ("g.csv", ",a,b,c\na,0,1,x\nb,1,0,y\nc,1,1,0\n", "line 2: the weight 'x'"),
         ("g", b"\x00\x01\x02\xff" * 9, "neither text"),
@@ -219,6 +238,8 @@ def test_a_second_reading_is_noted_and_can_be_chosen(content, note, options, edg
 def test_declared_vertices(write):
     write("g.v", "1\n2\n9\n")
     assert mg.read(write("g.e", "1 2\n")).vertices.allgather().tolist() == [1, 2, 9]
+    for content in ("label,id\nAnn,1\nCy,9\n", "station\n9\n1\n", ",x\n0,9\n"):
+        assert mg.read(write("g", "1 2\n"), vertices=write("v", content)).vertices.allgather().tolist() == [1, 2, 9]
     listed = write("people.csv", "name,age\nAda King,36\nb,1\n")
     assert mg.read(write("g", "b c\n"), vertices=listed).vertices.allgather().tolist() == ["Ada King", "b", "c"]
 

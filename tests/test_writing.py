@@ -106,6 +106,12 @@ def test_results_keep_names_as_text(folder, notes):
     assert pa.concat_tables(MPI.COMM_WORLD.allgather(result.to_table())).to_pydict() == expected
 
 
+def test_pandas_labels():
+    frame = pd.DataFrame([[4, 0], [0, 0]], index=["z", "y"], columns=["y", "z"])
+    assert edges_of(mg.from_numpy(frame)) == [("z", "y", 4)]
+    assert edges_of(mg.from_table(pd.DataFrame([[7, 8, 9]]), [2, 0])) == [(9, 7)]
+
+
 def test_scipy_numpy_and_networkx_both_ways(any_comm):
     for case in random_cases(8, WEIGHTS | SIGNED):
         oracle, graph = case.oracle(), case.graph(any_comm)
@@ -137,6 +143,8 @@ def test_tables_both_ways(kind, make, comm):
         (mg.from_networkx, nx.Graph([(1, "a")])),
         (mg.from_table, pd.DataFrame({"source": ["a", None], "target": ["b", "c"]})),
         (mg.from_table, 7),
+        (lambda names: mg.from_edges(names, ["b", "c"]), ["a", np.nan]),
+        (lambda graph: mg.from_networkx(graph, weight="wieght"), nx.path_graph(2)),
     ],
 )
 def test_unusable_objects_are_refused(make, given):

@@ -156,7 +156,8 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
         options = dict(bound.arguments)
         graph = options.pop("graph")
         if not isinstance(graph, Graph):
-            raise InputError(f"{solve.__name__} takes a Graph, not {type(graph).__name__}. Use mg.read or mg.from_*")
+            given = f"{type(graph).__module__.partition('.')[0]}'s {type(graph).__name__}"
+            raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
         graph.team.require_same(solve.__name__, graph=graph, **options)
         graph.team.meter.reset()
         with graph.team.meter.phase("compute"):

@@ -70,7 +70,7 @@ def run_job(command: str, given: dict[str, Any]) -> None:
 def run_report(command: str, given: dict[str, Any]) -> None:
     with started(given) as team:
         as_json, output = given.pop("as_json"), given.get("path")
-        _check_output(team, command, output, given["graph"])
+        _check_output(team, command, output, given)
         report = getattr(mg, command)(load(given), **given)
         if team.is_root:
             show(report.summary, as_json=as_json, output=output)
@@ -97,8 +97,8 @@ def _check_options(
         raise mg.InputError("--target needs parents to follow. Leave out --no-parents")
     if repeat > 1 and given.get("checkpoint"):
         raise mg.InputError("--repeat would time runs that resume each other. Leave out --checkpoint")
-    _check_output(team, command, output, given["graph"])
-    _check_output(team, command, given.get("predecessors"), given["graph"])
+    _check_output(team, command, output, given)
+    _check_output(team, command, given.get("predecessors"), given)
     if "source" in given:
         given["source"] = list(given["source"]) or None
     if (listing := given.pop("source_file", None)) is not None:
@@ -108,9 +108,10 @@ def _check_options(
         given["source"] = [*(given["source"] or ()), *listed_names(Source(team, listing))]
 
 
-def _check_output(team: "Team", command: str, output: str | None, graph: str) -> None:
+def _check_output(team: "Team", command: str, output: str | None, given: dict[str, Any]) -> None:
     from mpigraph.parallel.files import require_suffix, require_writable
 
     if output is not None:
         require_suffix(output, {"apsp": MATRIX_SUFFIXES, "convert": GRAPH_SUFFIXES}.get(command, TABLE_SUFFIXES))
-        require_writable(team, output, protect=graph)
+        for name in filter(given.get, ("graph", "vertices", "source_file")):
+            require_writable(team, output, protect=given[name])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from mpigraph.errors import InputError
@@ -20,10 +21,9 @@ _ENDS = [
     ("start", "end"),
     ("parent", "child"),
     ("sender", "receiver"),
-    ("u", "v"),
-    ("1", "2"),  # what remains of node1 and node2, or id_1 and id_2
-    ("v1", "v2"),
 ]
+# These are as likely to be vertices. "1" and "2" are what remains of node1 and node2, or id_1 and id_2.
+_SHORT_ENDS = [("u", "v"), ("1", "2"), ("v1", "v2")]
 # The first group that matches decides.
 _WEIGHTS = [("weight", "weights", "w", "wt"), ("cost", "distance", "dist", "length", "len", "value")]
 _NEVER_WEIGHTS = ("", "id", "key", "index", "type", "label", "timestamp", "date", "year")
@@ -39,10 +39,20 @@ def _plain(name: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name.casefold())
 
 
-def recognised_ends(header: Sequence[str]) -> tuple[int, int] | None:
+def recognised_ends(header: Sequence[str], *, surely: bool = False) -> tuple[int, int] | None:
+    """`surely` leaves out the column names that could as well be vertices."""
     names = ["" if name.isdigit() else re.sub(r"node|vertex|id$|^id|name$", "", _plain(name)) for name in header]
     names = [re.sub(r"id$", "", name) for name in names]
-    return next(((names.index(a), names.index(b)) for a, b in _ENDS if a in names and b in names), None)
+    for a, b in _ENDS if surely else _ENDS + _SHORT_ENDS:
+        if a in names and b in names:
+            return names.index(a), names.index(b)
+    for (a, b), name in product(_ENDS, names):  # such as from_station and to_station
+        if re.search("(date|time|timestamp|year|day|at|lon|lng|itude)$", name):
+            continue
+        for other in (b + name.removeprefix(a), name.removesuffix(a) + b):
+            if len(other) - len(b) == len(name) - len(a) and other in names:
+                return names.index(name), names.index(other)
+    return None
 
 
 def choose_columns(

@@ -30,7 +30,8 @@ def detect(source: Source, options: ReadOptions) -> str:
         return found
     if by_name in ("graphml", "gml"):
         return by_name
-    if options.columns is not None or options.vertices is not None:
+    is_konect = re.match(r"\s*%\s*(sym|asym|bip)\b", "".join(line.text for line in islice(source.head.content(""), 1)))
+    if options.columns is not None or options.vertices is not None or is_konect:
         return "edges"
     if _is_dimacs(source, named=by_name == "dimacs"):
         return "dimacs"

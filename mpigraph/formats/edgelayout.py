@@ -1,5 +1,6 @@
 """How a text edge list is laid out: its header, its columns, and any line of counts."""
 
+import re
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -24,13 +25,17 @@ class Counts:
 class EdgeLayout:
     dialect: Dialect
     after: Line  # the edges follow this
-    width: int
+    width: int  # 0 for NetworkX's lists, whose lines vary
     choice: Choice
     counts: Counts | None
 
 
 def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     source, rows = table.head.source, [row for row in table.rows if row.filled]
+    if all(re.fullmatch(r"\s*[(\[].*,.*[)\]],?\s*", row.line.text) for row in rows):
+        raise source.fault(rows[0].line.number, "the edges are in brackets. Write them as plain columns")
+    if not table.delimiter and all("".join(row.cells[2:3]).startswith("{") for row in rows):
+        return _networkx_layout(table, rows, options)
     counts, skipped = _counts(rows, table, options.header)
     header = None
     if counts is None and _has_header(table, rows, options):
@@ -40,8 +45,6 @@ def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     numeric_ends = all(is_number(cell) for row in data for cell in row.cells[:2])
     dialect = Dialect(table.delimiter, marked_names=not numeric_ends)
 
-    if not table.delimiter and data and all("".join(row.cells[2:3]).startswith("{") for row in data):
-        return _networkx_layout(table, data, replace(dialect, spaces=dialect.spaces + "{},"), after, options)
     if header is None and counts is None and not numeric_ends and not table.titles:
         after = _marked_opening(table, rows[0])
     width = _width(data, header)
@@ -51,7 +54,11 @@ def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     numeric = [2 * sum(map(is_value, column)) > len(column) for column in columns]
     header = header and header[:width]
     note, unweighted = source.team.note, options.rules.unweighted
-    choice = choose_columns(source.name, header, numeric, options.columns, note, unweighted=unweighted)
+    wanted = options.columns
+    if wanted is None and data and all(row.cells[1:2] in (["->"], ["--"]) for row in data):
+        wanted = ("1", "3", "4")[: 2 + (width > 3)]
+        note(f"{source.name}: each edge is read from its left end to its right; --undirected reads it both ways")
+    choice = choose_columns(source.name, header, numeric, wanted, note, unweighted=unweighted)
     if table.delimiter == "\t" and all(is_number(cell) for row in data for cell in row.cells):
         dialect = replace(dialect, delimiter="")  # published lists mix tabs and spaces
     source.details["columns"] = [header[i] if header else i + 1 for i in choice if i is not None]
@@ -73,7 +80,7 @@ def _width(data: list[Row], header: list[str] | None) -> int:
 def _counts(rows: list[Row], table: Table, header: bool | None) -> tuple[Counts | None, int]:
     """An opening "n m", "n", or "n" above "m"; and how many rows it takes."""
     first = rows[0].filled
-    if header is False or len(first) > 2 or not all(map(is_count, first)):
+    if header is False or len(first) > 2 or not all(map(is_count, [rows[0].cells[0], *first])):
         return None, 0
     if len(first) == 1:
         second = rows[1].filled if len(rows) > 1 else []
@@ -94,13 +101,22 @@ def _has_header(table: Table, rows: list[Row], options: ReadOptions) -> bool:
         return options.header
     if not all(map(is_count, options.columns or ())):
         return True
-    if recognised_ends(first.cells):
-        # One-letter headers are also everyday vertex names, which a header's words would not be.
-        reused = {cell for row in data for cell in row.cells[:2]} & set(first.cells[:2])
-        return first.is_wordy and not (reused and len(first.cells) == 2)
+    source = table.head.source
+    if first.is_wordy and recognised_ends(first.cells, surely=True):
+        return True
+    if first.is_wordy and recognised_ends(first.cells):
+        ends = {cell for row in data for cell in row.cells[:2]}
+        if len(first.cells) > 2 or all(map(is_number, ends)):
+            return True
+        stems = [{cell.rstrip("0123456789") for cell in cells} for cells in (first.cells, ends)]
+        is_header = not stems[0] & stems[1]
+        reading = "a header; --no-header" if is_header else "an edge; --header"
+        source.team.note(f"{source.name}: line {first.line.number} is read as {reading} overrides")
+        return is_header
+    if first.cells == [str(i) for i in range(len(first.cells))] and table.delimiter == ",":  # pandas' own labels
+        return bool(data) and not any(is_number(cell) for row in data for cell in row.cells[:2])
     if not first.is_wordy or not data:
         return bool(data) and first.cells[0] == "" and all(first.cells[1:])
-    source = table.head.source
     pairs = [(cell, [row.cells[i] for row in data if i < len(row.cells)]) for i, cell in enumerate(first.cells)]
     words_above_numbers = [
         i for i, (cell, below) in enumerate(pairs) if not is_value(cell) and below and all(map(is_number, below))
@@ -109,7 +125,7 @@ def _has_header(table: Table, rows: list[Row], options: ReadOptions) -> bool:
         if len(first.cells) == 2:
             source.team.note(f"{source.name}: line {first.line.number} is read as a header; --no-header overrides")
         return True
-    if table.delimiter and not {cell for row in data for cell in row.cells} & set(first.cells):
+    if (table.delimiter or words_above_numbers) and not {cell for row in data for cell in row.cells} & set(first.cells):
         source.team.note(f"{source.name}: line {first.line.number} is read as an edge; --header makes it a header")
     return False
 
@@ -126,15 +142,18 @@ def _marked_opening(table: Table, first: Row) -> Line:
     return before(start)
 
 
-def _networkx_layout(table: Table, data: list[Row], dialect: Dialect, after: Line, options: ReadOptions) -> EdgeLayout:
+def _networkx_layout(table: Table, data: list[Row], options: ReadOptions) -> EdgeLayout:
     """`write_edgelist` ends each line with a dictionary, which reads as key and value fields once braces are spaces."""
+    dialect, after = Dialect(spaces=Dialect.spaces + "{},"), before(data[0].line)
     words = data[0].line.text.translate(str.maketrans("{},", "   ")).split()
     weighted = [("'weight':" in row.line.text) for row in data]
     if options.rules.unweighted or not any(weighted):
+        if len(words) > 2 and not options.rules.unweighted:
+            table.head.source.team.note(f"{table.head.source.name}: no attribute is called weight, so none is read")
         return EdgeLayout(dialect, after, 0, Choice(0, 1, None), None)
     at = words.index("'weight':") if "'weight':" in words else -1
     for row in data:
         if at < 0 or row.line.text.translate(str.maketrans("{},", "   ")).split()[at : at + 1] != ["'weight':"]:
             remedy = "Write the file with write_weighted_edgelist, or add --unweighted"
             raise table.head.source.fault(row.line.number, f"the weight is missing or has moved. {remedy}")
-    return EdgeLayout(dialect, after, len(words), Choice(0, 1, at + 1), None)
+    return EdgeLayout(dialect, after, 0, Choice(0, 1, at + 1), None)

@@ -67,7 +67,11 @@ def _take(tokens: Tokens, layout: EdgeLayout, parts: EdgeParts) -> None:
         least = needed if layout.dialect.delimiter or layout.width == 4 else layout.width
         tokens.require_widths(least, layout.width, f"the table has {layout.width} columns")
     else:
-        tokens.require_widths(needed, None, "an edge needs two")
+        tokens.require_widths(needed, None, f"an edge needs {needed}")
+        if layout.choice.weight is not None:
+            keys = tokens.records + layout.choice.weight - 1
+            moved = (tokens.lengths(keys) != len("'weight':")) | (tokens.initials(keys) != ord("'"))
+            tokens.reject(keys, moved, "{} stands where other lines have 'weight'. Use write_weighted_edgelist")
     source, target, weight = layout.choice
     weights = None if weight is None else tokens.weights(tokens.records + weight, remedy=_WEIGHT_REMEDY)
     parts.add(tokens.names(tokens.records + source), tokens.names(tokens.records + target), weights)

@@ -37,8 +37,11 @@ def from_table(
     team = Team.of(comm)
     team.require_same("from_table", columns=columns)
     wanted = parse_columns(columns)
+    by_label = isinstance(columns, list | tuple) and hasattr(table, "iloc") and all(c in table for c in columns)
+    if team.any(by_label):  # pandas' labels may be numbers, and its other columns may hold anything
+        table, wanted = table[list(columns or ())] if by_label else table, ("1", "2", "3")[: len(wanted or ())]
     with team.together():
-        table = _as_arrow(table, wanted)
+        table = _as_arrow(table)
     schemas = [share for share in team.collect(None if table is None else (len(table) == 0, table.schema)) if share]
     if not schemas:
         raise InputError("no rank gave a table. Give one on at least one rank")
@@ -99,11 +102,9 @@ def _plain_type(kind: pa.DataType) -> pa.DataType:
     return pa.large_string() if pa.types.is_string_view(kind) else kind
 
 
-def _as_arrow(table: Any, wanted: Sequence[str] | None) -> pa.Table | None:
+def _as_arrow(table: Any) -> pa.Table | None:
     try:
         if hasattr(table, "iloc"):
-            if wanted and set(wanted) <= set(table.columns) and not any(map(str.isdigit, wanted)):
-                table = table[list(wanted)]  # the other columns may hold anything
             return pa.Table.from_pandas(table, preserve_index=False)
         return None if table is None else pa.table(table)
     except (pa.ArrowException, TypeError, ValueError) as error:

@@ -22,7 +22,14 @@ def read(source: Source, options: ReadOptions) -> Graph:
             if all(re.fullmatch("0|-?[1-9][0-9]{0,17}", str(node)) for node in graph):
                 graph = nx.relabel_nodes(graph, int)
             key = _weight_key(source, options, {key for *_, data in graph.edges(data=True) for key in data})
+            for *_, data in graph.edges(data=True):
+                if isinstance(data.get(key), str):  # as some tools store numbers
+                    data[key] = _number(data[key])
     return graph_from_networkx(team, graph, key, options.rules, source.name)
+
+
+def _number(text: str) -> int | float:
+    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
 
 
 def _text(source: Source) -> str:
@@ -48,6 +55,8 @@ def _weight_key(source: Source, options: ReadOptions, keys: set[str]) -> str | N
 
 
 def _graphml(nx: Any, text: str) -> Any:
+    if "graphml" not in text[:4096]:
+        raise InputError("this XML is not GraphML. Export the graph as GraphML, GML or an edge list")
     graph = nx.parse_graphml(text.lstrip(), force_multigraph=True)
     for *_, data in graph.edges(data=True):
         data.update(graph.graph.get("edge_default", {}) | data)
@@ -55,6 +64,8 @@ def _graphml(nx: Any, text: str) -> Any:
 
 
 def _gml(nx: Any, text: str) -> Any:
+    # NetworkX would read 1e-05 as 1, followed by a key.
+    text = re.sub(r'"[^"]*"|(\s[-+]?\d+)([eE][-+]?\d+)\b', lambda m: f"{m[1]}.0{m[2]}" if m[1] else m[0], text)
     # Many published files repeat an edge without declaring themselves multigraphs.
     text = re.sub(r"(?m)^\s*multigraph\s+\d\s*$", "", text)
     graph = nx.parse_gml(re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1), label=None)
@@ -63,11 +74,12 @@ def _gml(nx: Any, text: str) -> Any:
 
 
 def _pajek(nx: Any, text: str) -> Any:
-    """NetworkX takes one section, and needs every vertex listed; so feed it the sections one by one."""
+    """Into a NetworkX graph, but not by its parser, which takes a second section of edges for more of the first."""
     lines = [line.strip() for line in text.splitlines() if line.strip()[:1] not in "%"]
     _, *parts = re.split(r"(?m)^\*(\w+)(.*)$", "\n".join(lines))
     sections = [(kind.lower(), rest, body.split("\n")[1:]) for kind, rest, body in zip(*[iter(parts)] * 3, strict=True)]
-    count, rows = next((int(rest.split()[0]), rows) for kind, rest, rows in sections if kind == "vertices")
+    sizes, rows = next((rest.split(), rows) for kind, rest, rows in sections if kind == "vertices")
+    count, second_mode = int(sizes[0]), 1 + int("".join(sizes[1:2]) or 0)
     if count > 64 * len(text):
         raise ValueError(f"it declares {count:,} vertices, far more than it mentions")
     labels = {row[1]: row[2] or row[3] for row in (re.match(r'(\d+)\s+(?:"([^"]+)"|(\S+))', r) for r in rows) if row}
@@ -78,14 +90,19 @@ def _pajek(nx: Any, text: str) -> Any:
         if kind in ("arcslist", "edgeslist"):
             rows = [f"{row.split()[0]} {other}" for row in filter(None, rows) for other in row.split()[1:]]
         elif kind == "matrix":
-            rows = [f"{u} {v} {w}" for u, row in enumerate(rows, 1) for v, w in enumerate(row.split(), 1) if float(w)]
+            rows = [
+                f"{u} {v} {w}"
+                for u, row in enumerate(rows, 1)
+                for v, w in enumerate(row.split(), second_mode)
+                if float(w)
+            ]
         elif kind not in ("arcs", "edges"):
             continue
-        edges = nx.parse_pajek([f"*vertices {count}", *(f"{i} {i}" for i in ids), "*arcs", *filter(None, rows)])
+        edges = [(u, v, {"weight": rest[0]} if rest else {}) for u, v, *rest in map(str.split, filter(None, rows))]
         if kind.startswith("edges"):
-            undirected += edges.edges(data=True)
+            undirected += edges
         else:
-            graph.add_edges_from(edges.edges(data=True))
+            graph.add_edges_from(edges)
     if graph.number_of_edges():
         undirected += [(v, u, data) for u, v, data in undirected if u != v]
     else:

@@ -67,7 +67,8 @@ def is_matrix(table: Table, has_header: bool | None) -> bool:
         return True
     if 4 * sum(not all(map(is_value, row)) for row in cells) > len(cells) + 1:
         return False
-    if header and recognised_ends(header.cells) and not (order > 4 and _blank_diagonal(cells)):
+    is_r_matrix = layout.row_labels and order > 2 and layout.column_labels == [f"V{i + 1}" for i in range(order)]
+    if header and recognised_ends(header.cells) and not ((order > 4 or is_r_matrix) and _blank_diagonal(cells)):
         return False
     square = len(cells) == order if table.is_whole else len(cells) <= order
     hollow = _blank_diagonal(cells)
@@ -76,7 +77,7 @@ def is_matrix(table: Table, has_header: bool | None) -> bool:
     )
     if order >= 5:
         return square or (hollow and len(cells) > 1) or layout.count is not None
-    if not square:
+    if not square or any(len(row) < order for row in cells):
         return order == 4 and len(cells) < 6 and layout.count is not None and hollow
     if marked or (hollow and (layout.count or header or layout.row_labels)):
         return True

@@ -64,8 +64,9 @@ def read(source: Source, options: ReadOptions) -> Graph:
             rows, columns, values = _entries(archive, Blocks.even(team, archive.length("data")), shape[0])
             if len(rows) != len(columns) or any(((end < 0) | (end >= shape[0])).any() for end in (rows, columns)):
                 raise ValueError("an index is out of range")
-            weights = None if values.dtype == bool else weight_column(values, source.name)
-    return graph_from_edges(CountedNames(team, shape[0]), Edges(rows, columns, weights), options.rules, directed=True)
+            edges = Edges(rows, columns, None if values.dtype == bool else weight_column(values, source.name))
+    del rows, columns, values  # so that building the lists can free them
+    return graph_from_edges(CountedNames(team, shape[0]), edges, options.rules, directed=True)
 
 
 def _entries(archive: _Archive, share: Blocks, order: int) -> tuple[Array, Array, Array]:

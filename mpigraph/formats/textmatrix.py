@@ -1,11 +1,7 @@
 """Matrices as text: bare, after an "n" line, or labelled on one or both sides."""
 
-import re
-from collections import Counter
-
 import numpy as np
 
-from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries
 from mpigraph.formats.matrixlayout import MatrixLayout, matrix_layout
 from mpigraph.formats.options import ReadOptions
@@ -17,7 +13,7 @@ from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.graph.names import CountedNames, IntegerNames, Names
+from mpigraph.graph.names import labelled_names
 from mpigraph.parallel.partition import Blocks
 
 
@@ -55,7 +51,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
         labels = _decoded(source, [label for _, _, label in rows[:order]])
         if (columns := _column_order(source, layout, labels)) is not None:
             matrix = matrix[:, columns]
-    return graph_from_rows(_names(source, blocks, labels), matrix, options.rules, origin=source.name)
+    return graph_from_rows(labelled_names(blocks, labels, source.name), matrix, options.rules, origin=source.name)
 
 
 def _decoded(source: Source, labels: list[bytes]) -> list[str]:
@@ -79,19 +75,3 @@ def _column_order(source: Source, layout: MatrixLayout, labels: list[str]) -> li
         raise source.fault(layout.header.line.number, message)
     source.team.note(f"{source.name}: column {column!r} is taken to be row {row!r}; the rows' labels are used")
     return None
-
-
-def _names(source: Source, blocks: Blocks, labels: list[str] | None) -> Names:
-    if labels is None:
-        return CountedNames(blocks.team, blocks.total)
-    if faulty := [label for label, times in Counter(labels).items() if times > 1 or not label]:
-        fault = f"the label {faulty[0]!r} stands twice" if faulty[0] else "a label is empty"
-        raise InputError(f"{source.name}: {fault}. Give each row and column a name of its own")
-    mine = labels[blocks.start : blocks.stop]
-    if all(re.fullmatch("0|-?[1-9][0-9]{0,18}", label) and abs(int(label)) < 2**63 for label in labels):
-        return IntegerNames(blocks.team, np.array(list(map(int, mine)), np.int64))
-    import pyarrow as pa
-
-    from mpigraph.graph.text_names import TextNames
-
-    return TextNames(blocks.team, pa.array(mine, pa.large_string()))

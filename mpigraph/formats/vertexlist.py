@@ -1,4 +1,4 @@
-"""A file that declares vertices: one a line, in the first column."""
+"""A file that declares vertices: one a line, in the column with a usual name, or else the first."""
 
 from itertools import islice
 
@@ -10,6 +10,7 @@ from mpigraph.formats.text.head import before
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.table import is_number, split
+from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.edges import joined
 from mpigraph.graph.names import Column, Name
 
@@ -23,11 +24,21 @@ def read_vertex_list(source: Source) -> list[Column]:
     delimiter = next((mark for mark in "\t;," if all(len(split(line.text, mark)) > 1 for line in lines)), "\t")
     if all(is_number("".join(split(line.text, "")[:1])) for line in lines[1:]) and delimiter == "\t" and lines[1:]:
         delimiter = ""  # ids, perhaps with more columns; otherwise a name may hold spaces
-    has_header = "".join(split(lines[0].text, delimiter)[:1]).lower() in _HEADERS
-    columns: list[Column] = []
-    after = lines[0] if has_header else before(lines[0])
-    dialect = Dialect(delimiter, marked_names=bool(delimiter))
-    parse_chunks(source, after, dialect, lambda tokens: columns.append(tokens.names(tokens.records)))
+    titles, columns = [cell.lower() for cell in split(lines[0].text, delimiter)] or [""], list[Column]()
+    named = [titles.index(title) for title in _HEADERS if title in titles]
+    above_ids = lines[1:] and all(is_number("".join(split(line.text, delimiter)[:1])) for line in lines[1:])
+    has_header = bool(named or not titles[0] or (above_ids and not is_number(titles[0])))
+    column = named[0] if named else int(not titles[0])
+    if len(named) > 1 or (has_header and not named):
+        source.team.note(f"{source.name}: the vertices are read from the column {titles[column % len(titles)]!r}")
+
+    def take(tokens: Tokens) -> None:
+        tokens.require_widths(column + 1, None, f"the vertices are in column {column + 1}")
+        columns.append(tokens.names(tokens.records + column))
+
+    parse_chunks(
+        source, lines[0] if has_header else before(lines[0]), Dialect(delimiter, marked_names=bool(delimiter)), take
+    )
     return columns
 
 

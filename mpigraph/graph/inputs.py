@@ -11,7 +11,7 @@ from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows, re
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.graph.names import Column, CountedNames, Names, number_integers
+from mpigraph.graph.names import Column, Names, labelled_names, number_integers
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
@@ -66,7 +66,7 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     """A graph from a square matrix given on rank 0, whose entry [u, v] is the weight from u to v.
 
     inf, nan and masked entries mean no edge. Where there are none off the diagonal, 0 does; `no_edge` names another
-    value, or "none".
+    value, or "none". The index of a pandas frame names the vertices.
 
     >>> import mpigraph as mg, numpy as np
     >>> mg.from_numpy(np.array([[0, 3], [np.inf, 0]]))
@@ -76,14 +76,23 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     team.require_same("from_numpy", directed=bool(directed), no_edge=no_edge)
     rules = Rules(undirected=not directed, no_edge=no_edge)
     with team.together():
+        labels = None
+        if team.is_root and hasattr(matrix, "iloc"):
+            matrix, labels = _aligned(matrix), list(map(str, matrix.index))
         matrix = _square_matrix(matrix) if team.is_root else np.empty((0, 0))
-    order, dtype = team.share((len(matrix), matrix.dtype))
-    names = CountedNames(team, order)
+    order, dtype, labels = team.share((len(matrix), matrix.dtype, labels))
+    names = labelled_names(Blocks.even(team, order), labels, "the matrix")
     require_matrix_memory(names.blocks, max(dtype.itemsize, 4))
     rows = np.empty((names.blocks.count, order), dtype)
     shares = dict(enumerate(np.split(matrix, names.blocks.bounds[1:-1]))) if team.is_root else {}
     team.transfer(shares, {0: rows})
     return graph_from_rows(names, rows, rules, origin="the matrix")
+
+
+def _aligned(frame: Any) -> Any:
+    """A pandas frame with its columns in the order of its rows, where both bear the same labels."""
+    same = frame.columns.is_unique and set(frame.columns) == set(frame.index)
+    return frame[list(frame.index)] if same else frame
 
 
 def _square_matrix(matrix: Any) -> Array:
@@ -137,7 +146,7 @@ def name_column(values: Any, what: str) -> Column:
         return _text_column(values, what)
     array = _flat_array(values, what)
     if array.dtype.kind in "OUT":
-        return _text_column(array, what)
+        return _text_column(np.array(values, object) if isinstance(values, list | tuple) else array, what)
     if array.dtype.kind == "f" and (np.abs(array) <= 2**53).all() and (array == np.floor(array)).all():
         return array.astype(np.int64)
     if array.dtype.kind not in "iu" or array.max(initial=0) > INT64_MAX:

@@ -69,6 +69,8 @@ def graph_from_networkx(team: Team, graph: Any, key: str | None, rules: Rules, o
             columns = [name_column(names, f"the nodes of {origin}") for names in ends]
             if not rules.unweighted and any(value is not None for value in values):
                 weights = weight_column([1 if value is None else value for value in values], f"{key!r} of {origin}")
+            elif values and key not in (None, "weight") and not rules.unweighted:
+                raise InputError(f"no edge of {origin} has the attribute {key!r}. Correct it, or give weight=None")
             directed = graph.is_directed()
     directed, weighted = team.share((directed, weights is not None))
     names = number_names(team, columns)

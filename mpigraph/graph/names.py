@@ -2,6 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -91,6 +92,23 @@ class IntegerNames(Names):
         order = np.argsort(self.local, kind="stable")  # a labelled matrix keeps its own order
         found = order[np.searchsorted(self.local, wanted, sorter=order).clip(max=len(order) - 1)]
         return np.where((self.local[found] == wanted) & np.array([n is not None for n in numbers], bool), found, -1)
+
+
+def labelled_names(blocks: Blocks, labels: list[str] | None, origin: str) -> Names:
+    """A matrix's vertices, in its own order. Every rank gives all the labels, or None."""
+    if labels is None:
+        return CountedNames(blocks.team, blocks.total)
+    if faulty := [label for label, times in Counter(labels).items() if times > 1 or not label]:
+        fault = f"the label {faulty[0]!r} stands twice" if faulty[0] else "a label is empty"
+        raise InputError(f"{origin}: {fault}. Give each row and column a name of its own")
+    mine = labels[blocks.start : blocks.stop]
+    if all(re.fullmatch("0|-?[1-9][0-9]{0,18}", label) and abs(int(label)) < 2**63 for label in labels):
+        return IntegerNames(blocks.team, np.array(list(map(int, mine)), np.int64))
+    import pyarrow as pa
+
+    from mpigraph.graph.text_names import TextNames
+
+    return TextNames(blocks.team, pa.array(mine, pa.large_string()))
 
 
 def number_integers(team: Team, columns: list[Array]) -> Names:

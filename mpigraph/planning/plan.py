@@ -1,5 +1,6 @@
 """`plan`: what a run would take, and what to ask a batch system for."""
 
+import inspect
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, replace
@@ -7,6 +8,7 @@ from typing import Any
 
 from mpigraph.algorithms.costs import Rates
 from mpigraph.errors import InputError
+from mpigraph.formats.reader import read
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.memory import USABLE, allowance, limited, peak_memory
@@ -51,6 +53,7 @@ def plan(
     team.require_same("plan", graph=graph, command=command, method=method, ranks=ranks, rates=rates, **reading)
     if command not in PLANNED:
         raise InputError(f"there is no cost formula for {command!r}. Choose from {', '.join(PLANNED)}")
+    inspect.signature(read).bind(graph, **reading)
     counts, _ = parse_ranks(ranks), methods_of(command).choose(method, str)
     machine, baseline, sources = _machine(team, rates or {})
     subject = subject_of(team, graph, reading, all_pairs=command == "apsp")

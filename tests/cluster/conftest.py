@@ -67,7 +67,9 @@ def link(one, other, names):
         ip("-n", space, "address", "add", f"10.77.0.{number}/24", "dev", name)
         ip("-n", space, "link", "set", name, "up")
     deadline = time.monotonic() + 10  # the carrier comes up to a second later, and MPI skips a link without one
-    while not all("state UP" in ip("-n", space, "link", "show", name) for space, name in zip((one, other), names, strict=True)):
+    while not all(
+        "state UP" in ip("-n", space, "link", "show", name) for space, name in zip((one, other), names, strict=True)
+    ):
         assert time.monotonic() < deadline
         time.sleep(0.1)
 

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -50,6 +51,7 @@ def test_the_long_job_is_signalled_requeued_and_resumed(slurm, submit):
     slurm.wait(lambda: any(Path().glob(f"checkpoint-{job}/*.rows")))
     slurm("scancel", "--signal=USR1", job)
     slurm.wait(lambda: slurm.field(job, "State") == "PENDING")
+    time.sleep(3)  # nodes refuse a job that comes back in the very second in which it was revoked
     slurm("scontrol", "update", f"jobid={job}", "StartTime=now")
     log = log_of_finished(slurm, job)
     assert "stopped at a checkpoint" in log and 0 < last_summary(log)["resumed"] < 1

@@ -41,6 +41,7 @@ def test_all_pairs_by_name():
         (["bfs", "g", "--method", "x"], 2, "is not one of"),
         (["bfs", "missing"], 2, "does not exist"),
         (["bfs", "g", "-o", "out.xlsx"], 2, "End its name"),
+        (["bfs", "g", "--vertices", "v.csv", "-o", "v.csv"], 2, "would replace"),
         (["convert", "g.csv", "g.csv"], 2, "would replace"),
         (["sssp", "g", "--json"], 3, "negative cycle 0 -> 1 -> 0"),
     ],

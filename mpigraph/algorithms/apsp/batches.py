@@ -66,6 +66,8 @@ class Batch:
 
     def require_fit(self, dtype: np.dtype[Any]) -> None:
         low, high = self.extremes() or (0, 0)
+        if dtype.kind != "f" and not self.whole and (fractional := self.values != np.floor(self.values)).any():
+            raise InputError(f"{dtype} cannot hold distances such as {self.values[fractional][0]}. Use --dtype float64")
         if dtype.kind != "f":
             fits = np.iinfo(dtype).min <= low and high < np.iinfo(dtype).max
         elif not self.whole:

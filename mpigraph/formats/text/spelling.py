@@ -8,7 +8,8 @@ from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.graph.names import Column, Names, number_integers
 
-_WHOLE_FLOAT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$|^-?[0-9]\.[0-9]+[eE]\+[0-9]+$"
+_WHOLE_FLOAT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$|^-?[0-9](\.[0-9]+[eE]|e)\+[0-9]+$"
+_MISSING = r"^(NA|NaN|nan|NULL|null|None|\\N)$"
 
 
 def number_file_names(source: Source, columns: list[Column]) -> Names:
@@ -26,11 +27,16 @@ def _to_integers(source: Source, columns: list[Column]) -> bool:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    converted = []
+    converted: list[Column] = []
+    missing = shortened = False
     for column in columns:
         if not isinstance(column, np.ndarray):
-            if not pc.all(pc.match_substring_regex(column.dictionary, _WHOLE_FLOAT)).as_py():
+            if not pc.all(pc.match_substring_regex(column.dictionary, f"{_WHOLE_FLOAT}|{_MISSING}")).as_py():
                 break
+            shortened |= pc.any(pc.match_substring(column.dictionary, "E+")).as_py()
+            if pc.any(pc.match_substring_regex(column.dictionary, _MISSING)).as_py():
+                converted, missing = [*converted, column], True
+                continue
             values = pc.replace_substring(column.dictionary, ",", ".").cast(pa.large_string()).cast(pa.float64())
             values = values.to_numpy()
             if (np.abs(values) >= 2**53).any() or (values != np.floor(values)).any():
@@ -39,6 +45,10 @@ def _to_integers(source: Source, columns: list[Column]) -> bool:
         converted.append(column)
     if source.team.any(len(converted) < len(columns)):
         return False
+    if source.team.any(missing):
+        raise InputError(f"{source.name} has a missing value such as NA among its integer ids. Remove those rows")
+    if source.team.any(shortened):
+        source.team.note(f"{source.name} has ids such as 1.2E+11; if a spreadsheet wrote them, they have lost digits")
     columns[:] = converted
     return True
 

@@ -129,16 +129,17 @@ def _title_count(rows: list[Row]) -> int:
     filled = [row for row in rows[len(rows) // 2 :] if row.filled] or rows
     width = Counter(len(row.cells) for row in filled).most_common(1)[0][0]
     for index, row in enumerate(opening):
-        if recognised_ends(row.cells) and abs(len(row.cells) - width) <= 1:
+        unlike_data = all(len(above.filled) != width for above in opening[:index])
+        if row.is_wordy and recognised_ends(row.cells, surely=not unlike_data) and abs(len(row.cells) - width) <= 1:
             return index
     numeric = all(all(map(is_value, row.cells[1:])) for row in filled)
     count = 0
     for row, following in zip(opening, rows[1:], strict=False):
-        if all(map(is_value, row.cells)) and (row.filled or not count):
+        if (all(map(is_value, row.cells)) and (row.filled or not count)) or row.line.text.rstrip().endswith("}"):
             break
         lone = len(row.filled) <= 1 and all(map(is_value, row.cells[1:]))
         misfit = len(row.cells) not in (width, width - 1) and not all(map(is_value, row.cells[1:]))
-        above_header = row.is_wordy and following.is_wordy and following.filled
+        above_header = row.is_wordy and following.is_wordy and not all(map(is_value, following.cells[1:]))
         if not ((lone and (len(row.cells) < width or following.is_wordy)) or (numeric and (misfit or above_header))):
             break
         count += 1

@@ -1,0 +1,83 @@
+"""The examples in the docstrings, the README and the manual all run; and the package keeps its shape."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from launching import ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["kernels", "parallel", "graph", "formats", "algorithms", "planning", "cli"]
+DOCTESTS = """
+import doctest, inspect, mpigraph as mg
+from mpigraph.algorithms.apsp.matrix import AllPairs
+from mpigraph.algorithms.search import ShortestPaths
+public = [getattr(mg, name) for name in mg.__all__ if not name.endswith("Error")]
+public += [mg.Result.verify, mg.Result.save, mg.Result.to_table, mg.Result.clear_checkpoint]
+public += [AllPairs.path, AllPairs.save, ShortestPaths.path]
+runner = doctest.DocTestRunner()
+for item in sorted(public, key=lambda item: item is not mg.scale):  # which launches jobs, and so precedes MPI
+    test = doctest.DocTestParser().get_doctest(inspect.getdoc(item), {}, item.__name__, None, 0)
+    assert test.examples, f"{item.__name__} has no example"
+    runner.run(test)
+print(runner.failures)
+"""
+
+
+def blocks(language):
+    return [block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
+
+
+def python(ranks, *arguments):
+    words = [*["mpiexec", "-n", str(ranks)] * bool(ranks), sys.executable, "-m", "mpi4py", *arguments]
+    words = words if ranks else [sys.executable, *arguments]
+    return subprocess.run(words, stdout=subprocess.PIPE, text=True, timeout=200, check=True).stdout
+
+
+@pytest.fixture(autouse=True)
+def examples(scratch_folder):
+    Path("examples").symlink_to(ROOT / "examples")
+
+
+def test_every_public_function_has_an_example_that_holds():
+    assert python(0, "-c", DOCTESTS) == "0\n"
+
+
+def test_the_python_in_the_manual():
+    assert "Köln" in python(2, "-c", "\n".join(blocks("python")))
+    assert python(3, "examples/in_groups.py").count("percolation") == 2
+
+
+@pytest.mark.parametrize(
+    "line", [line for block in blocks("sh") for line in block.splitlines() if "scripts/test" not in line]
+)
+def test_the_commands_in_the_manual(line):
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "mpigraph":
+        job = run(0, *arguments)
+    else:  # in the environment that the tests have, so as not to install another
+        env = os.environ | {"MPIGRAPH_VENV": sys.prefix}
+        job = subprocess.run([ROOT / program, *arguments], capture_output=True, text=True, env=env, timeout=280)
+    assert job.returncode == 0 and job.stdout, job.stderr
+
+
+def test_links_lead_somewhere():
+    links = [page.parent / link for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())]
+    assert links and [link for link in links if not link.exists()] == []
+
+
+def test_imports_point_one_way():
+    upward = []
+    for height, layer in enumerate(LAYERS):
+        for source in (ROOT / "mpigraph" / layer).rglob("*.py"):
+            modules = [
+                node.module for node in ast.walk(ast.parse(source.read_text())) if isinstance(node, ast.ImportFrom)
+            ]
+            above = tuple(f"mpigraph.{name}" for name in LAYERS[height + 1 :])
+            upward += [(source.name, module) for module in modules if module.startswith(above)]
+    assert upward == []
