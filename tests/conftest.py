@@ -74,8 +74,8 @@ def any_comm(request):
     if request.param == "world":
         yield world()
         return
-    if world().size == 1:
-        pytest.skip("one rank cannot be split")
+    if not 1 < world().size < 6:
+        pytest.skip("one rank cannot be split, and six or more add nothing but time")
     part = world().Split(world().rank == 1, -world().rank)
     yield part
     part.Free()

@@ -14,6 +14,7 @@ from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
 
 WEIGHTED_METHODS = [name for name in METHODS.names if name != "bfs"]
+ON_THE_GRID = ["floyd", "floyd-pipelined", "squaring", "elimination"]
 ZERO_LOOP = Case(5, [(0, 1, 4), (1, 2, 0), (2, 1, 0), (2, 3, 1), (0, 3, 9)])
 
 
@@ -38,8 +39,9 @@ def check(case, graph, method):
     result.verify()
 
 
-@pytest.mark.grid
-@pytest.mark.parametrize("method", METHODS.names)
+@pytest.mark.parametrize(
+    "method", [pytest.param(name, marks=[pytest.mark.grid] * (name in ON_THE_GRID)) for name in METHODS.names]
+)
 def test_agrees_with_networkx(method, any_comm):
     for case in [Case(0, []), *random_cases(18, WEIGHTS if method in WEIGHTED_METHODS else {"unit": None})]:
         check(case, case.graph(any_comm), method)

@@ -120,8 +120,8 @@ class Channel:
             self.comm.Allgather(mine, everyones)
         return everyones
 
-    def concatenate(self, mine: Array, counts: Array | None = None) -> Array:
-        """The ranks' arrays end to end, on every rank."""
+    def concatenate(self, mine: Array, counts: Array | None = None, *, small: bool = False) -> Array:
+        """The ranks' arrays end to end, on every rank. `small` ones travel along a tree, and so make no peers."""
         if counts is None:
             counts = self.allgather(np.array([len(mine)]))[:, 0]
         starts = starts_of(counts)
@@ -131,7 +131,7 @@ class Channel:
             for rank in range(self.size):
                 self.broadcast(whole[starts[rank] : starts[rank + 1]], rank)
         elif whole.nbytes:
-            others = [rank for rank in self.ranks if rank != self.ranks[self.rank]]
+            others = [rank for rank in self.ranks if rank != self.ranks[self.rank] and not small]
             self._count("allgather", whole.nbytes - mine.nbytes, others, others)
             width = whole.nbytes // len(whole)
             layout = [_raw(whole), (counts * width).tolist(), (starts[:-1] * width).tolist(), MPI.BYTE]

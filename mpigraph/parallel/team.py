@@ -110,7 +110,7 @@ class Team(Channel):
             return [value]
         data = _pickled(value)
         counts = self.counts(len(data))
-        whole = self.concatenate(data, counts)
+        whole = self.concatenate(data, counts, small=True)
         return [pickle.loads(part.data) for part in np.split(whole, starts_of(counts)[1:-1])]
 
     def gather(self, mine: Array, root: int = 0) -> Array | None:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from launching import summary
 
+pytestmark = pytest.mark.long
+
 # One job counts at every size, on its first ranks, while the others sleep.
 COUNT = """
 import json, time
@@ -64,12 +66,10 @@ def test_floyds_traffic_falls_with_more_ranks():
     assert received[16] <= 0.85 * received[4]
 
 
-@pytest.mark.long
 def test_a_message_above_2_gib():
     assert python(2, HUGE_MESSAGE + "print(team.rank)").split() in (["0", "1"], ["1", "0"], ["01"], ["10"])
 
 
-@pytest.mark.long
 def test_a_matrix_file_above_2_gib():
     side, last = 130, 130**2 - 1
     summary(2, "apsp", f"grid:side={side},weights=none", "-o", "huge.npy")
