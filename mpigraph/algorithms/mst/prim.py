@@ -3,6 +3,7 @@
 import numpy as np
 
 from mpigraph.algorithms.fringe import Fringe, fringe_cost, unreached_keys
+from mpigraph.arrays import index_type
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 
@@ -20,7 +21,8 @@ def prim(graph: Graph) -> Edges:
         fringe.admit(team.contenders(fringe.closest))
         progress.reach(joined)
     attached = np.flatnonzero(fringe.via >= 0)
-    return Edges(fringe.via[attached], attached + graph.blocks.start, fringe.keys[attached])
+    ends = np.array([fringe.via[attached], attached + graph.blocks.start], index_type(graph.vertex_count))
+    return Edges(ends[0], ends[1], fringe.keys[attached].astype(graph.weight_type))
 
 
 prim_cost = fringe_cost
