@@ -16,8 +16,8 @@ from mpigraph.formats import LOSSES
 def mpigraph() -> None:
     """Graph algorithms over MPI ranks: mpiexec -n 4 mpigraph COMMAND GRAPH [OPTIONS]
 
-    GRAPH is a file, or a generator: kronecker:scale=20, grid:side=1024, random:n=1000,degree=8, dense:n=4096 or
-    dag:n=1000,degree=4. Each generator also takes seed=N and weights=1..100.
+    GRAPH is a file, or a generator: kronecker:scale=20, grid:side=1024, random:n=1000,degree=8, dense:n=4096,
+    neighbours:n=1000,k=5 or dag:n=1000,degree=4. Each generator also takes seed=N, weights=1..100 and shuffle=true.
     """
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, u64
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.jit import inline, kernel
 
 
@@ -25,6 +25,33 @@ def hashes(seed: int, positions: Array) -> Array:
     words = np.empty(len(positions), np.uint64)
     _draw_all(seed % 2**63, np.ascontiguousarray(positions, np.int64), words)
     return words
+
+
+def fractions(words: Array) -> Array:
+    """A float from 0 up to 1 for each word."""
+    return (words >> u64(11)) * 2.0**-53
+
+
+def shuffled(seed: int, size: int, positions: Array) -> Array:
+    """Where each position goes in one random permutation of range(size), which is never stored."""
+    images = np.array(positions, np.int64)
+    _shuffle(seed % 2**63, size, (size.bit_length() + 1) // 2, images.reshape(-1))
+    return images
+
+
+@kernel
+def _shuffle(seed: int, size: int, half_bits: int, positions: Array) -> None:
+    """Four Feistel rounds permute the numbers of 2 × half_bits bits. They are repeated until one is in range."""
+    mask = (1 << half_bits) - 1
+    key = mix(seed)
+    for i in range(len(positions)):
+        while True:
+            high, low = positions[i] >> half_bits, positions[i] & mask
+            for turn in range(4):
+                high, low = low, high ^ (i64(mix(key ^ u64(4 * low + turn))) & mask)
+            positions[i] = high << half_bits | low
+            if positions[i] < size:
+                break
 
 
 @kernel

@@ -117,7 +117,9 @@ def _check(command: str, output: Any, chart: Any) -> None:
 def _grown(recipe: str, command: str, factor: float) -> str:
     """The generator's description for `factor` times the work."""
     if (
-        size := re.match(r"((kronecker|grid|random|dag|dense):(?:.*,)?(?:scale|side|n)=)([0-9]+)(?![^,])", recipe)
+        size := re.match(
+            r"((kronecker|grid|random|neighbours|dag|dense):(?:.*,)?(?:scale|side|n)=)([0-9]+)(?![^,])", recipe
+        )
     ) is None:
         raise InputError(
             f"weak scaling grows the graph, which {recipe} cannot. Give a generator, such as grid:side=500"
