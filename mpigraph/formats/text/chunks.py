@@ -104,7 +104,9 @@ def _whole_records(source: Source, start: int, dialect: Dialect) -> Iterator[tup
 def _end_of_records(text: bytearray, dialect: Dialect) -> int:
     end = text.rfind(b"\n") + 1
     end = max(end, text.rfind(b"\r", end, len(text) - 1) + 1)  # a final CR may be half of a CRLF
-    if text.find(QUOTE, 0, end) < 0:
+    last_quote = text.rfind(QUOTE, 0, end)
+    # A quote that follows an ordinary byte neither opens a field nor is doubled, so none is open after it.
+    if last_quote < 0 or (last_quote > 0 and dialect.is_ordinary(text[last_quote - 1])):
         return end
     copy = np.frombuffer(text[:end], np.uint8)
     copy[-1] = LF

@@ -7,6 +7,8 @@ import numpy as np
 
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import lowest_one
+from mpigraph.kernels.words import bytes_below, bytes_equal, load
 
 LF, CR, QUOTE = b'\n\r"'
 _PLAIN, _SPACE, _DELIMITER, _NEWLINE = range(4)
@@ -29,6 +31,13 @@ class Dialect:
         table[1, list(self.comments.encode())] = 1
         return table
 
+    def is_ordinary(self, byte: int) -> bool:
+        return byte != QUOTE and self.classes()[0, byte] == _PLAIN
+
+    def stops_below(self) -> int:
+        """No byte from this one up ends a field, unless it is the delimiter."""
+        return max(LF, CR, *(b"" if self.delimiter else self.spaces.encode())) + 1
+
 
 class Scan(NamedTuple):
     starts: Array  # of each field
@@ -43,7 +52,7 @@ def scan(text: Array, dialect: Dialect) -> Scan:
     """`text` ends with a line feed. Doubled quotes are undone in place."""
     # Room for the worst case costs nothing: pages are mapped only when written.
     starts, ends, records, lines = (np.empty(len(text) + 2, np.uint32) for _ in range(4))
-    flags = bool(dialect.delimiter), dialect.marked_names, dialect.keep_blank
+    flags = ord(dialect.delimiter or "\0"), dialect.stops_below(), dialect.marked_names, dialect.keep_blank
     count, line_count, complete = _scan(text, dialect.classes(), *flags, starts, ends, records, lines)
     fields = records[count]
     return Scan(
@@ -55,7 +64,8 @@ def scan(text: Array, dialect: Dialect) -> Scan:
 def _scan(
     text: Array,
     table: Array,
-    delimited: bool,
+    delimiter: int,
+    low: int,
     marked_names: bool,
     keep_blank: bool,
     starts: Array,
@@ -64,6 +74,7 @@ def _scan(
     lines: Array,
 ) -> tuple[int, int, int]:
     classes, at, field, count, line = table[0], 0, 0, 0, 0
+    delimited = delimiter != 0
     widest = _SPACE if delimited else _PLAIN  # the highest class of byte that a field can hold
     records[0] = 0
     while at < len(text):
@@ -80,6 +91,7 @@ def _scan(
                 line += breaks
             else:
                 start = at
+                at = _skip_ordinary(text, at, low, delimiter)
                 while classes[text[u64(at)]] <= widest:
                     at += 1
                 end = at
@@ -104,6 +116,18 @@ def _scan(
 
 
 @inline
+def _skip_ordinary(text: Array, at: int, low: int, special: int) -> int:
+    """Advance eight bytes at a time, up to a byte that is below `low` or is `special`, or to near the text's end."""
+    while at + 8 <= len(text):
+        word = load(text, at)
+        found = bytes_below(word, low) | bytes_equal(word, special)
+        if found:
+            return at + (lowest_one(found) >> 3)
+        at += 8
+    return at
+
+
+@inline
 def _skip_spaces(text: Array, classes: Array, at: int) -> int:
     while classes[text[u64(at)]] == _SPACE:
         at += 1
@@ -121,6 +145,7 @@ def _opens_comment(text: Array, table: Array, at: int, strictly: bool) -> bool:
 @inline
 def _unquote(text: Array, classes: Array, at: int, widest: int) -> tuple[int, int, int]:
     """Read past the closing quote and anything stuck to it. Returns the content's end, the position and line breaks."""
+    at = _skip_ordinary(text, at, CR + 1, QUOTE)
     end, breaks, inside = at, 0, True
     while at < len(text) and (inside or classes[text[at]] <= widest):
         if inside and text[at] == QUOTE:
