@@ -24,6 +24,7 @@ from mpigraph.formats.vertexlist import read_vertex_list
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
+from mpigraph.kernels.interning import StringPool
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
 
@@ -36,11 +37,12 @@ def read(source: Source, options: ReadOptions) -> Graph:
     table.note_titles()
     layout = edge_layout(table, options)
     parts = EdgeParts(weighted=layout.choice.weight is not None)
+    pool = StringPool()
     totals = parse_chunks(
         source,
         layout.after,
         layout.dialect,
-        lambda tokens: _take(tokens, layout, parts),
+        lambda tokens: _take(tokens, layout, parts, pool),
         lambda text: _take_plain(text, layout, parts),
     )
     declared: list[Column] = []
@@ -60,7 +62,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     return graph_from_edges(names, edges, options.rules, directed=konect.directed)
 
 
-def _take(tokens: Tokens, layout: EdgeLayout, parts: EdgeParts) -> None:
+def _take(tokens: Tokens, layout: EdgeLayout, parts: EdgeParts, pool: StringPool) -> None:
     needed = max(column for column in layout.choice if column is not None) + 1
     if layout.width:
         # Between spaces, a short line may have lost any one of its fields.
@@ -74,7 +76,7 @@ def _take(tokens: Tokens, layout: EdgeLayout, parts: EdgeParts) -> None:
             tokens.reject(keys, moved, "{} stands where other lines have 'weight'. Use write_weighted_edgelist")
     source, target, weight = layout.choice
     weights = None if weight is None else tokens.weights(tokens.records + weight, remedy=_WEIGHT_REMEDY)
-    parts.add(tokens.names(tokens.records + source), tokens.names(tokens.records + target), weights)
+    parts.add(tokens.names(tokens.records + source, pool), tokens.names(tokens.records + target, pool), weights)
 
 
 def _take_plain(text: Array, layout: EdgeLayout, parts: EdgeParts) -> tuple[int, int] | None:

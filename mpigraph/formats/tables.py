@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.formats import TABLE_SUFFIXES
-from mpigraph.graph.text_names import text_parts
+from mpigraph.graph.text_names import from_arrow
 from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
 from mpigraph.parallel.team import Team
 
@@ -81,7 +81,7 @@ def joined_runs(cells: pa.Array, offsets: Array, delimiter: str) -> pa.Array:
 
 
 def line_bytes(lines: pa.Array) -> Any:
-    return text_parts(joined_cells([lines, "\n"], ""))[1].data
+    return from_arrow(joined_cells([lines, "\n"], "")).data.data
 
 
 def large(text: str) -> pa.Scalar:

@@ -8,12 +8,14 @@ from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.scanner import Dialect
+from mpigraph.formats.text.spelling import decoded
 from mpigraph.formats.text.table import sniff
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.graph.names import labelled_names
+from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 
 
@@ -31,7 +33,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
         tokens.require_widths(order + labelled, order + labelled, f"the matrix has {order} columns")
         fields = (tokens.records[kept, None] + labelled + np.arange(order)).reshape(-1)
         entries.add(tokens.first_line, tokens.weights(fields, markers=True))
-        labels = tokens.text(tokens.records[kept]).to_pylist() if labelled else [b""] * len(kept)
+        labels = tokens.text(tokens.records[kept]).tolist() if labelled else [b""] * len(kept)
         seen.extend(
             zip(map(tokens.line_of, kept.tolist()), (tokens.filled_widths()[kept] > 0).tolist(), labels, strict=True)
         )
@@ -55,11 +57,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
 
 
 def _decoded(source: Source, labels: list[bytes]) -> list[str]:
-    import pyarrow as pa
-
-    from mpigraph.formats.text.spelling import decoded
-
-    return decoded(source, pa.array(labels, pa.large_binary())).to_pylist()
+    names = decoded(source, Strings.of(labels), [np.arange(len(labels))])
+    return [name.decode() for name in names.tolist()]
 
 
 def _column_order(source: Source, layout: MatrixLayout, labels: list[str]) -> list[int] | None:

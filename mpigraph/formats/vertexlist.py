@@ -13,6 +13,7 @@ from mpigraph.formats.text.table import is_number, split
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.edges import joined
 from mpigraph.graph.names import Column, Name
+from mpigraph.kernels.interning import StringPool
 
 _HEADERS = ("vertex", "vertices", "node", "nodes", "id", "name", "label")
 
@@ -32,9 +33,11 @@ def read_vertex_list(source: Source) -> list[Column]:
     if len(named) > 1 or (has_header and not named):
         source.team.note(f"{source.name}: the vertices are read from the column {titles[column % len(titles)]!r}")
 
+    pool = StringPool()
+
     def take(tokens: Tokens) -> None:
         tokens.require_widths(column + 1, None, f"the vertices are in column {column + 1}")
-        columns.append(tokens.names(tokens.records + column))
+        columns.append(tokens.names(tokens.records + column, pool))
 
     parse_chunks(
         source, lines[0] if has_header else before(lines[0]), Dialect(delimiter, marked_names=bool(delimiter)), take

@@ -8,15 +8,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, distinct, index_type
+from mpigraph.arrays import INT64_MAX, Array, index_type
 from mpigraph.errors import InputError
+from mpigraph.graph.edges import joined
 from mpigraph.kernels.bits import add_bits, bitmap, members_of, number_members
+from mpigraph.kernels.ranking import rank_integers
+from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.sorting import sorting_route
 from mpigraph.parallel.team import Team
 
 Name: TypeAlias = int | str
-Column: TypeAlias = Any  # a NumPy array of numbers, or an Arrow array of text
+Column: TypeAlias = Any  # a NumPy array of numbers; or text, as an Arrow array or a PooledColumn
 
 
 class Names(ABC):
@@ -38,6 +41,11 @@ class Names(ABC):
 
     def spell(self, positions: Sequence[int] | Array) -> list[Name]:
         return self.take(np.asarray(positions, np.int64)).tolist()
+
+    def positions_of(self, indices: Array) -> Array:
+        """The positions of these indices into this rank's block. This alone is not collective."""
+        index = index_type(len(self))
+        return indices.astype(index, copy=False) + index(self.blocks.start)
 
     def find(self, names: Sequence[Any], role: str) -> Array:
         """The positions of names, which every rank gives alike."""
@@ -77,9 +85,9 @@ class CountedNames(Names):
 
 
 class IntegerNames(Names):
-    def __init__(self, team: Team, local: Array) -> None:
+    def __init__(self, team: Team, local: Array, *, is_sorted: bool) -> None:
         super().__init__(Blocks.of_counts(team, len(local)))
-        self.local = local
+        self.local, self._is_sorted = local, is_sorted
 
     def take(self, positions: Array) -> Array:
         return self.blocks.fetch(self.local, positions)
@@ -89,8 +97,10 @@ class IntegerNames(Names):
         wanted = np.array([number or 0 for number in numbers], np.int64)
         if not len(self.local):
             return np.full(len(names), -1)
-        order = np.argsort(self.local, kind="stable")  # a labelled matrix keeps its own order
-        found = order[np.searchsorted(self.local, wanted, sorter=order).clip(max=len(order) - 1)]
+        order = None if self._is_sorted else np.argsort(self.local)
+        found = np.searchsorted(self.local, wanted, sorter=order).clip(max=len(self.local) - 1)
+        if order is not None:
+            found = order[found]
         return np.where((self.local[found] == wanted) & np.array([n is not None for n in numbers], bool), found, -1)
 
 
@@ -103,12 +113,10 @@ def labelled_names(blocks: Blocks, labels: list[str] | None, origin: str) -> Nam
         raise InputError(f"{origin}: {fault}. Give each row and column a name of its own")
     mine = labels[blocks.start : blocks.stop]
     if all(re.fullmatch("0|-?[1-9][0-9]{0,18}", label) and abs(int(label)) < 2**63 for label in labels):
-        return IntegerNames(blocks.team, np.array(list(map(int, mine)), np.int64))
-    import pyarrow as pa
-
+        return IntegerNames(blocks.team, np.array(list(map(int, mine)), np.int64), is_sorted=False)
     from mpigraph.graph.text_names import TextNames
 
-    return TextNames(blocks.team, pa.array(mine, pa.large_string()))
+    return TextNames(blocks.team, Strings.of([label.encode() for label in mine]), is_sorted=False)
 
 
 def number_integers(team: Team, columns: list[Array]) -> Names:
@@ -136,15 +144,23 @@ def _number_by_bitmap(team: Team, columns: list[Array], low: int, high: int) -> 
     if count == high - low + 1:
         return CountedNames(team, count, low)
     words = Blocks.even(team, len(present))
-    return IntegerNames(team, members_of(present[words.start : words.stop]) + 64 * words.start + low)
+    mine = members_of(present[words.start : words.stop]) + 64 * words.start + low
+    return IntegerNames(team, mine, is_sorted=True)
 
 
 def _number_by_sorting(team: Team, columns: list[Array]) -> Names:
     """A sample sort: each rank numbers the names between two splitters."""
-    mine, codes = np.unique(np.concatenate([np.empty(0, np.int64), *columns]), return_inverse=True)
-    route = sorting_route(team, mine)
-    arrived = route.send(mine)
-    names = IntegerNames(team, distinct(arrived))
-    positions = route.reply(np.searchsorted(names.local, arrived) + names.blocks.start).astype(index_type(len(names)))
-    columns[:] = np.split(positions[codes], np.cumsum([len(column) for column in columns]))[:-1]
+    ends = np.cumsum([len(column) for column in columns], dtype=np.int64)
+    # A lone column may be the caller's own, so an empty one is added to make `joined` copy it.
+    columns.append(np.empty(0, np.int64))
+    mine, codes = rank_integers(joined(columns, np.int64))
+    if team.size == 1:
+        names = IntegerNames(team, mine, is_sorted=True)
+        positions = names.positions_of(codes)
+    else:
+        route = sorting_route(team, mine)
+        share, indices = rank_integers(route.send(mine))
+        names = IntegerNames(team, share, is_sorted=True)
+        positions = route.reply(names.positions_of(indices))[codes]
+    columns[:] = np.split(positions, ends)[:-1]
     return names

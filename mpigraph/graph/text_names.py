@@ -1,110 +1,159 @@
-"""Names that are text, held in Arrow arrays. UTF-8 bytes sort as code points do."""
+"""Names that are text. UTF-8 bytes sort as code points do.
 
-import bisect
+Arrow is imported only where its arrays come in or go out, since that takes as long as reading a million lines.
+"""
+
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from mpigraph.arrays import Array, index_type, starts_of
-from mpigraph.graph.names import Column, Names
+from mpigraph.arrays import Array, starts_of
+from mpigraph.graph.names import Column, Name, Names
+from mpigraph.kernels.bits import numbered
+from mpigraph.kernels.grouping import group_sizes, grouped, ungrouped
+from mpigraph.kernels.interning import StringPool
+from mpigraph.kernels.ranking import rank_strings
+from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
-from mpigraph.parallel.sorting import SAMPLES_PER_RANK
 from mpigraph.parallel.team import Team
+
+# Samples of unsorted names are as good as random, so even shares take many: so many in all, and no fewer a rank.
+_SAMPLES, _SAMPLES_PER_RANK = 8192, 128
+
+
+@dataclass
+class PooledColumn:
+    """Names as their codes in a pool, which all the columns of one file share."""
+
+    pool: StringPool
+    codes: Array
+
+    def __len__(self) -> int:
+        return len(self.codes)
 
 
 class TextNames(Names):
-    def __init__(self, team: Team, local: pa.Array) -> None:
-        super().__init__(Blocks.of_counts(team, len(local)))
-        self.local = local
+    def __init__(self, team: Team, local: Strings, *, is_sorted: bool) -> None:
+        super().__init__(Blocks.of_counts(team, local.size))
+        self.local, self._is_sorted = local, is_sorted
 
-    def take(self, positions: Array) -> pa.Array:
-        wanted, repeats = np.unique(positions, return_inverse=True)
-        route = self.blocks.route_sorted(wanted)
-        answers = self.local.take(route.send(wanted) - self.blocks.start)
-        return send_text(self.blocks.team, answers, route.arriving)[0].take(repeats)
+    def take(self, positions: Array) -> Column:
+        return to_arrow(self._fetch(positions))
+
+    def spell(self, positions: Sequence[int] | Array) -> list[Name]:
+        return [name.decode() for name in self._fetch(np.asarray(positions, np.int64)).tolist()]
+
+    def _fetch(self, positions: Array) -> Strings:
+        team = self.blocks.team
+        if team.size == 1:
+            return self.local.take(positions.astype(np.int64, copy=False))
+        wanted, (repeats,) = numbered(len(self), positions)
+        route = self.blocks.route_sorted(wanted.astype(np.int64))
+        answers = self.local.take(route.send(wanted).astype(np.int64) - self.blocks.start)
+        return _send(team, answers, route.arriving)[0].take(repeats)
 
     def _search(self, names: Sequence[Any]) -> Array:
+        if not self.local.size:
+            return np.full(len(names), -1)
         # An argument with undecodable bytes matches nothing, and must not raise here.
-        wanted = pa.array([str(name).encode(errors="backslashreplace") for name in names], pa.large_binary())
-        found = pc.index_in(wanted, self.local.cast(pa.large_binary()))
-        return found.fill_null(-1).to_numpy().astype(np.int64)
+        spellings = [str(name).encode(errors="backslashreplace") for name in names]
+        order = None if self._is_sorted else rank_strings(self.local)[0]
+        ordered = self.local if order is None else self.local.take(order)
+        nearest = ordered.count_below(Strings.of(spellings)).clip(max=ordered.size - 1)
+        found = [ours == theirs for ours, theirs in zip(ordered.take(nearest).tolist(), spellings, strict=True)]
+        return np.where(found, nearest if order is None else order[nearest].astype(np.int64), -1)
 
 
-def text_parts(text: pa.Array) -> tuple[Array, Array]:
-    """The offsets and the bytes of a large string array, without a copy of the bytes."""
+def from_arrow(text: Any) -> Strings:
+    """An array of large strings, without a copy of the bytes."""
     if len(text) == 0:
-        return np.zeros(1, np.int64), np.empty(0, np.uint8)
+        return Strings.of([])
     _, offsets, data = text.buffers()
     offsets = np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
-    return offsets - offsets[0], np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]]
+    return Strings(offsets - offsets[0], np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]])
 
 
-def text_from(offsets: Array, data: Array, kind: pa.DataType) -> pa.Array:
-    return pa.Array.from_buffers(kind, len(offsets) - 1, [None, pa.py_buffer(offsets), pa.py_buffer(data)])
+def to_arrow(strings: Strings) -> Any:
+    """An array of large strings, without a copy, and without a check that they are UTF-8."""
+    import pyarrow as pa
+
+    return pa.Array.from_buffers(pa.large_string(), strings.size, [None, *map(pa.py_buffer, strings)])
 
 
-def send_text(team: Team, text: pa.Array, counts: Array) -> tuple[pa.Array, Route]:
-    """Send runs of counts[i] strings to each rank i. Returns what arrives, and the route that it took."""
-    offsets, data = text_parts(text)
-    route = Route(team, counts)
-    lengths = route.send(np.diff(offsets))
-    return text_from(starts_of(lengths), Route(team, np.diff(offsets[starts_of(counts)])).send(data), text.type), route
-
-
-def as_text(column: Column) -> pa.Array:
-    return (column if isinstance(column, pa.Array) else pa.array(column)).cast(pa.large_string())
-
-
-def number_text(team: Team, columns: list[Column], respell: Callable[[pa.Array], pa.Array] | None = None) -> Names:
+def number_text(
+    team: Team, columns: list[Column], respell: Callable[[Strings, list[Array]], Strings] | None = None
+) -> Names:
     """As `number_integers`, for text, by a sample sort of each rank's distinct names.
 
-    `respell` is collective, and maps those names to their final spelling before they are sorted.
+    `respell` is collective, and maps those names to their final spelling before they are sorted. It is also given the
+    columns, as indices into them.
     """
-    mine = _encode(columns)
+    with team.together():
+        strings = _encode(columns)
     if respell is not None:
-        mine = respell(mine)
-    order = pc.sort_indices(mine).to_numpy()
-    mine = mine.take(order)
-    arrived, route = send_text(team, mine, _share_sizes(team, mine))
-    encoded = arrived.dictionary_encode()
-    sorting = pc.sort_indices(encoded.dictionary).to_numpy()
-    names = TextNames(team, encoded.dictionary.take(sorting))
-    positions = np.empty(len(mine), index_type(len(names)))
-    positions[order] = route.reply(_inverse(sorting)[encoded.indices.to_numpy()] + names.blocks.start)
+        strings = respell(strings, columns)
+    if team.size == 1:
+        names, positions = _number_share(team, strings)
+    else:
+        owners = _splitters(team, strings).count_below(strings).astype(np.uint32)
+        counts = group_sizes(owners, team.size)
+        indices = np.arange(strings.size, dtype=np.uint32)
+        strings = strings.take(grouped(indices, owners, starts_of(counts)))
+        strings, route = _send(team, strings, counts)
+        names, positions = _number_share(team, strings)
+        positions = ungrouped(route.reply(positions), owners, starts_of(counts))
     for i, codes in enumerate(columns):
-        columns[i] = positions[codes]
+        columns[i] = positions.take(codes)
     return names
 
 
-def _encode(columns: list[Column]) -> pa.Array:
-    """Replace each column by indices into the returned array of this rank's distinct names."""
-    words = []
+def _encode(columns: list[Column]) -> Strings:
+    """Replace each column by indices into the returned strings, which are this rank's distinct names."""
+    pools = list(dict.fromkeys(column.pool for column in columns if isinstance(column, PooledColumn)))
+    pool = pools[0] if pools else StringPool()
+    recoded = {other: pool.add_strings(other.drain()) for other in pools[1:]}
     for i, column in enumerate(columns):
-        encoded = column if isinstance(column, pa.DictionaryArray) else pa.array(column).dictionary_encode()
-        text = encoded.dictionary
-        words.append(text.view(pa.large_string()) if text.type == pa.large_binary() else as_text(text))
-        columns[i] = encoded.indices.to_numpy()
-    merged = pa.concat_arrays([pa.array([], pa.large_string()), *words]).dictionary_encode()
-    codes, starts = merged.indices.to_numpy(), starts_of(np.array([len(part) for part in words], np.int64))
-    for i, local_codes in enumerate(columns):
-        columns[i] = codes[starts[i] : starts[i + 1]][local_codes]
-    return merged.dictionary
+        if not isinstance(column, PooledColumn):
+            columns[i] = _add_column(pool, column)
+        elif column.pool is pool:
+            columns[i] = column.codes
+        else:
+            columns[i] = recoded[column.pool][column.codes]
+    return pool.drain()
 
 
-def _share_sizes(team: Team, ordered: pa.Array) -> Array:
-    """How many of these sorted names fall to each rank."""
-    picks = ordered.take(np.arange(0, len(ordered), len(ordered) // SAMPLES_PER_RANK + 1))
-    samples = sorted(name for part in team.collect(picks.to_pylist()) for name in part) or [""]
-    splitters = [samples[len(samples) * rank // team.size] for rank in range(1, team.size)]
-    cuts = [bisect.bisect_left(ordered, splitter, key=lambda name: name.as_py()) for splitter in splitters]
-    return np.diff([0, *cuts, len(ordered)])
+def _add_column(pool: StringPool, column: Column) -> Array:
+    """The codes of integers, or of an Arrow array."""
+    if len(column) == 0:
+        return np.empty(0, np.uint32)
+    import pyarrow as pa
+
+    encoded = column if isinstance(column, pa.DictionaryArray) else pa.array(column).dictionary_encode()
+    codes = pool.add_strings(from_arrow(encoded.dictionary.cast(pa.large_string())))
+    return codes[encoded.indices.to_numpy()]
 
 
-def _inverse(permutation: Array) -> Array:
-    inverse = np.empty(len(permutation), np.int64)
-    inverse[permutation] = np.arange(len(permutation))
-    return inverse
+def _splitters(team: Team, strings: Strings) -> Strings:
+    """The last name of each rank's share but the last rank's."""
+    wanted = max(_SAMPLES // team.size, _SAMPLES_PER_RANK)
+    picks = strings.take(np.arange(0, strings.size, strings.size // wanted + 1))
+    samples = sorted(name for part in team.collect(picks.tolist()) for name in part) or [b""]
+    return Strings.of([samples[len(samples) * rank // team.size] for rank in range(1, team.size)])
+
+
+def _send(team: Team, strings: Strings, counts: Array) -> tuple[Strings, Route]:
+    """Send runs of counts[i] strings to each rank i. Returns what arrives, and the route that it took."""
+    route = Route(team, counts)
+    offsets = starts_of(route.send(np.diff(strings.offsets)))
+    byte_counts = np.diff(strings.offsets[starts_of(counts)])
+    return Strings(offsets, Route(team, byte_counts).send(strings.data)), route
+
+
+def _number_share(team: Team, share: Strings) -> tuple[Names, Array]:
+    """The names, of which this rank holds the distinct ones in its share; and the position of each in the share."""
+    order, ranks = rank_strings(share)
+    names = TextNames(team, share.take(order), is_sorted=True)
+    return names, names.positions_of(ranks)

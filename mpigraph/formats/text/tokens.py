@@ -1,16 +1,16 @@
 """One chunk's fields, as numbers or as names, with faults that name the file and line."""
 
-from typing import Any
-
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, starts_of
+from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.formats.text import numbers
 from mpigraph.formats.text.scanner import Dialect, scan
 from mpigraph.graph.names import Column
-from mpigraph.kernels.jit import kernel
+from mpigraph.graph.text_names import PooledColumn, to_arrow
+from mpigraph.kernels.interning import StringPool
+from mpigraph.kernels.strings import Strings
 
 
 class Tokens:
@@ -120,7 +120,7 @@ class Tokens:
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        text = self.text(fields).view(pa.large_string())
+        text = to_arrow(self.text(fields))
         if self.decimal_marks & numbers.COMMA:
             text = pc.replace_substring(text, ",", ".")
         try:
@@ -128,30 +128,14 @@ class Tokens:
         except pa.ArrowInvalid:  # a spelling that Arrow does not take
             return np.array([float(word.replace("−", "-")) for word in text.to_pylist()])
 
-    def names(self, fields: Array) -> Column:
-        """Integers if all are written as plain integers, or else dictionary-encoded bytes."""
-        self.reject(fields, self.lengths(fields) == 0, "a vertex's name is empty. Fill it in, or remove the line")
-        kinds, integers, _, _ = self._parse(fields[:1])
-        if not kinds.any():
-            kinds, integers, _, _ = self._parse(fields)
-        if kinds.any():
-            return self.text(fields).dictionary_encode()
+    def names(self, fields: Array, pool: StringPool) -> Column:
+        """Integers if all are written as plain integers, or else bytes, which are added to the pool."""
+        starts, ends = self._starts[fields], self._ends[fields]
+        self.reject(fields, starts == ends, "a vertex's name is empty. Fill it in, or remove the line")
+        integers = np.empty(len(fields), np.int64)
+        if not numbers.parse_integers(self._text, starts, ends, integers):
+            return PooledColumn(pool, pool.add(self._text, starts, ends))
         return integers.astype(np.uint32) if (integers >> 32 == 0).all() else integers
 
-    def text(self, fields: Array) -> Any:
-        import pyarrow as pa
-
-        from mpigraph.graph.text_names import text_from
-
-        offsets = starts_of(self.lengths(fields))
-        data = np.empty(offsets[-1], np.uint8)
-        _copy_fields(self._text, self._starts[fields], offsets, data)
-        return text_from(offsets, data, pa.large_binary())
-
-
-@kernel
-def _copy_fields(text: Array, starts: Array, offsets: Array, data: Array) -> None:
-    for i in range(len(starts)):
-        field, target = text[starts[i] :], data[offsets[i] : offsets[i + 1]]
-        for at in range(len(target)):
-            target[at] = field[at]
+    def text(self, fields: Array) -> Strings:
+        return Strings.cut_from(self._text, self._starts[fields], self.lengths(fields))

@@ -1,0 +1,208 @@
+"""Ranking integers and strings among their distinct values, by a radix sort from the most significant bit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpigraph.arrays import Array, first_of_runs, i64, index_type, u64
+from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import prefetch
+from mpigraph.kernels.strings import AHEAD, Strings, common_prefix, span
+from mpigraph.kernels.words import leading_zeros, swap_bytes, word_at
+
+_DIGIT_BITS = 12  # spans two decimal digits of a name, and its buckets still fit in the cache
+_FEW = 24  # up to so many keys, an insertion sort is quicker
+_SIGN = u64(1 << 63)
+
+# A string's key holds its next seven bytes, and below them how many bytes are left, counted up to eight.
+_KEY_BYTES = 7
+_LOW_BYTE = u64(0xFF)
+
+
+class _Items(NamedTuple):
+    keys: Array
+    order: Array  # each key's index in the input
+
+
+class _Scratch(NamedTuple):
+    spare: _Items
+    cursors: Array  # for each bucket
+    stack: Array  # the start and the stop of each bucket that is still to be sorted
+
+
+def rank_integers(values: Array) -> tuple[Array, Array]:
+    """The distinct values in order, and each value's index among them. Overwrites `values`, which are int64."""
+    keys = values.view(np.uint64)
+    keys ^= _SIGN  # so that negative values come first
+    items = _Items(keys, np.arange(len(keys), dtype=index_type(len(keys))))
+    _sort(items, np.array([[0, len(keys), 0]]))
+    first = first_of_runs(keys)
+    ordered = keys[first]
+    ordered ^= _SIGN
+    return ordered.view(np.int64), _ranks(items.order, first)
+
+
+def rank_strings(strings: Strings) -> tuple[Array, Array]:
+    """The index of each distinct string, in the strings' order; and each string's rank among the distinct ones.
+
+    Each round sorts the *ties*, the runs of strings that are alike so far, by the first bytes in which they differ.
+    """
+    count = strings.size
+    items = _Items(np.empty(count, np.uint64), np.arange(count, dtype=index_type(count)))
+    first = np.ones(count, bool)  # whether a string differs from the one before it
+    ties = np.array([[0, count, 0]])  # the start, the stop, and how many bytes are known to be alike
+    while count and len(ties):
+        _load_keys(strings, items, ties)
+        _sort(items, ties)
+        remaining = np.empty((int((ties[:, 1] - ties[:, 0]).sum()) // 2, 3), np.int64)
+        ties = remaining[: _find_ties(items.keys, ties, first, remaining)]
+    return items.order[first], _ranks(items.order, first)
+
+
+def _sort(items: _Items, runs: Array) -> None:
+    longest = int((runs[:, 1] - runs[:, 0]).max())
+    spare = _Items(np.empty(longest, np.uint64), np.empty(longest, items.order.dtype))
+    # Each digit of a key leaves at most one bucket for each of its values waiting.
+    stack = np.empty((-(-64 // _DIGIT_BITS) << _DIGIT_BITS, 2), np.int64)
+    _sort_runs(items, runs, _Scratch(spare, np.empty(1 << _DIGIT_BITS, np.int64), stack))
+
+
+def _ranks(order: Array, first: Array) -> Array:
+    ranks = np.empty_like(order)
+    _scatter_ranks(order, first, ranks)
+    return ranks
+
+
+@kernel
+def _sort_runs(items: _Items, runs: Array, scratch: _Scratch) -> None:
+    stack = scratch.stack
+    for run in range(len(runs)):
+        stack[0, 0], stack[0, 1] = runs[run, 0], runs[run, 1]
+        waiting = 1
+        while waiting:
+            waiting -= 1
+            start, stop = stack[waiting, 0], stack[waiting, 1]
+            part = _Items(items.keys[start:stop], items.order[start:stop])
+            if stop - start <= _FEW:
+                _insertion_sort(part)
+                continue
+            at = start
+            for bucket in range(_distribute(part, scratch)):
+                end = start + scratch.cursors[bucket]
+                stack[waiting, 0], stack[waiting, 1] = at, end
+                waiting += end - at > 1
+                at = end
+
+
+@inline
+def _insertion_sort(items: _Items) -> None:
+    keys, order = items
+    for i in range(1, len(keys)):
+        key, index, at = keys[i], order[i], u64(i)
+        while at > 0 and keys[at - u64(1)] > key:
+            keys[at] = keys[at - u64(1)]
+            order[at] = order[at - u64(1)]
+            at -= u64(1)
+        keys[at] = key
+        order[at] = index
+
+
+@inline
+def _distribute(items: _Items, scratch: _Scratch) -> int:
+    """Group by the highest bits in which keys differ. Returns the number of buckets; the cursors hold their ends."""
+    keys, order = items
+    spare, cursors, _ = scratch
+    differing = u64(0)
+    for i in range(len(keys)):
+        differing |= keys[i] ^ keys[0]
+    if differing == 0:
+        return 0
+    top = 64 - leading_zeros(differing)
+    bits = min(_DIGIT_BITS, top, 63 - leading_zeros(u64(len(keys))))  # no more buckets than items
+    shift, mask = u64(top - bits), u64((1 << bits) - 1)
+
+    for bucket in range(1 << bits):
+        cursors[bucket] = 0
+    for i in range(len(keys)):
+        spare.keys[i] = keys[i]
+        spare.order[i] = order[i]
+        cursors[keys[i] >> shift & mask] += 1
+    sizes_to_starts(cursors[: 1 << bits], 0)
+    for i in range(len(keys)):
+        key = spare.keys[i]
+        at = u64(cursors[key >> shift & mask])
+        cursors[key >> shift & mask] = at + u64(1)
+        keys[at] = key
+        order[at] = spare.order[i]
+    return 1 << bits
+
+
+@inline
+def sizes_to_starts(cursors: Array, start: int) -> None:
+    """Replace the sizes of buckets by where each begins."""
+    for bucket in range(len(cursors)):
+        size = cursors[bucket]
+        cursors[bucket] = start
+        start += size
+
+
+@kernel
+def _load_keys(strings: Strings, items: _Items, ties: Array) -> None:
+    """Move each tie's depth past the bytes that all of its strings share, and take their keys from there."""
+    keys, order = items
+    for tie in range(len(ties)):
+        start, stop, depth = ties[tie, 0], ties[tie, 1], ties[tie, 2]
+        model, model_end = span(strings, order[start])
+        shared = model_end - model - depth
+        for i in range(start + 1, stop):
+            if shared == 0:
+                break
+            _prefetch_string(strings, order, i, depth)
+            at, end = span(strings, order[i])
+            limit = min(shared, end - at - depth)
+            shared = common_prefix(strings.data, model + depth, strings.data, at + depth, limit)
+        depth += shared
+        ties[tie, 2] = depth
+        for i in range(start, stop):
+            _prefetch_string(strings, order, i, depth - shared)
+            at, end = span(strings, order[i])
+            following = swap_bytes(word_at(strings.data, at + depth, end)) & ~_LOW_BYTE
+            keys[i] = following | u64(min(end - at - depth, _KEY_BYTES + 1))
+
+
+@inline
+def _prefetch_string(strings: Strings, order: Array, i: int, depth: int) -> None:
+    last = len(order) - 1
+    prefetch(strings.offsets, order[u64(min(i + 2 * AHEAD, last))])
+    start, end = span(strings, order[u64(min(i + AHEAD, last))])
+    prefetch(strings.data, start + depth)
+    prefetch(strings.data, end)
+
+
+@kernel
+def _find_ties(keys: Array, ties: Array, first: Array, remaining: Array) -> int:
+    """Mark where the sorted keys change, and list the runs of equal keys whose strings go on. Returns how many."""
+    count = 0
+    for tie in range(len(ties)):
+        start, stop = ties[tie, 0], ties[tie, 1]
+        while start < stop:
+            first[start] = True
+            end = start + 1
+            while end < stop and keys[end] == keys[start]:
+                first[end] = False
+                end += 1
+            if end - start > 1 and i64(keys[start] & _LOW_BYTE) > _KEY_BYTES:
+                remaining[count, 0], remaining[count, 1] = start, end
+                remaining[count, 2] = ties[tie, 2] + _KEY_BYTES
+                count += 1
+            start = end
+    return count
+
+
+@kernel
+def _scatter_ranks(order: Array, first: Array, ranks: Array) -> None:
+    rank = -1
+    for i in range(len(order)):
+        prefetch(ranks, order[min(i + 2 * AHEAD, len(order) - 1)])
+        rank += first[i]
+        ranks[order[i]] = rank

@@ -1,0 +1,112 @@
+"""Byte strings laid end to end: picking, comparing and searching them."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import lowest_one, prefetch
+from mpigraph.kernels.words import copy_bytes, word_at
+
+AHEAD = 16  # how many strings early a prefetch is issued: enough to cover a trip to memory
+
+
+class Strings(NamedTuple):
+    """String i is data[offsets[i]:offsets[i + 1]], as in an Arrow array of large strings."""
+
+    offsets: Array
+    data: Array
+
+    @staticmethod
+    def of(items: Sequence[bytes]) -> "Strings":
+        lengths = np.fromiter(map(len, items), np.int64, len(items))
+        return Strings(starts_of(lengths), np.frombuffer(bytearray().join(items), np.uint8))
+
+    @staticmethod
+    def cut_from(text: Array, starts: Array, lengths: Array) -> "Strings":
+        offsets = starts_of(lengths)
+        strings = Strings(offsets, np.empty(offsets[-1], np.uint8))
+        _copy(text, starts.astype(np.int64, copy=False), strings)
+        return strings
+
+    @property
+    def size(self) -> int:
+        return len(self.offsets) - 1
+
+    def take(self, indices: Array) -> "Strings":
+        starts, lengths = np.empty(len(indices), np.int64), np.empty(len(indices), np.int64)
+        _locate(self.offsets, indices, starts, lengths)
+        return Strings.cut_from(self.data, starts, lengths)
+
+    def tolist(self) -> list[bytes]:
+        data = self.data.tobytes()
+        return [data[start:end] for start, end in pairwise(self.offsets.tolist())]
+
+    def count_below(self, wanted: "Strings") -> Array:
+        """For each wanted string, how many of these, which are sorted, come before it."""
+        counts = np.empty(wanted.size, np.int64)
+        _bisect(self, wanted, counts)
+        return counts
+
+
+@inline
+def span(strings: Strings, index: int) -> tuple[int, int]:
+    return strings.offsets[u64(index)], strings.offsets[u64(index) + u64(1)]
+
+
+@inline
+def common_prefix(first: Array, first_at: int, second: Array, second_at: int, limit: int) -> int:
+    """For how many bytes, up to `limit`, two texts agree from these positions."""
+    done = 0
+    while done < limit:
+        ours = word_at(first, first_at + done, first_at + limit)
+        theirs = word_at(second, second_at + done, second_at + limit)
+        if ours != theirs:
+            return done + (lowest_one(ours ^ theirs) >> 3)
+        done += 8
+    return limit
+
+
+@kernel
+def _locate(offsets: Array, indices: Array, starts: Array, lengths: Array) -> None:
+    for i in range(len(indices)):
+        prefetch(offsets, indices[min(i + 2 * AHEAD, len(indices) - 1)])
+        index = i64(indices[i])
+        starts[i] = offsets[index]
+        lengths[i] = offsets[index + 1] - offsets[index]
+
+
+@kernel
+def _copy(text: Array, starts: Array, strings: Strings) -> None:
+    for i in range(len(starts)):
+        at, end = span(strings, i)
+        soon = starts[min(i + AHEAD, len(starts) - 1)]
+        prefetch(text, soon)
+        prefetch(text, soon + end - at)  # that string is likely to be as long as this one
+        copy_bytes(text, starts[i], strings.data, at, end - at)
+
+
+@kernel
+def _bisect(ordered: Strings, wanted: Strings, counts: Array) -> None:
+    for i in range(len(counts)):
+        low, high = 0, len(ordered.offsets) - 1
+        while low < high:
+            middle = (low + high) >> 1
+            before = _precedes(ordered, middle, wanted, i)
+            low = middle + 1 if before else low
+            high = high if before else middle
+        counts[i] = low
+
+
+@inline
+def _precedes(first: Strings, first_index: int, second: Strings, second_index: int) -> bool:
+    first_at, first_end = span(first, first_index)
+    second_at, second_end = span(second, second_index)
+    shorter = min(first_end - first_at, second_end - second_at)
+    shared = common_prefix(first.data, first_at, second.data, second_at, shorter)
+    if shared == shorter:
+        return first_end - first_at < second_end - second_at
+    return first.data[u64(first_at + shared)] < second.data[u64(second_at + shared)]
