@@ -1,15 +1,15 @@
-"""From edges lying anywhere to sorted adjacency lists on their owners: one exchange and two counting sorts."""
+"""From edges lying anywhere to sorted adjacency lists on their owners: one exchange and a radix sort."""
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, infinity, starts_of
+from mpigraph.arrays import Array, infinity, starts_of
 from mpigraph.errors import InputError
-from mpigraph.graph.adjacency import Adjacency, Lists, transpose
+from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.edges import Edges
+from mpigraph.kernels.arcs import Arcs, deal, sort_buckets
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.grouping import group_sizes
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import prefetch
 from mpigraph.kernels.sorting import sort_pairs
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
@@ -63,30 +63,15 @@ def send_arcs(route: Route, arcs: Edges) -> None:
 
 def sort_arcs(arcs: Edges, base: int, rows: int, columns: int) -> tuple[Array, Array, Array | None]:
     """Offsets, sorted neighbours and weights for arcs whose sources lie in `rows` from `base`. Empties `arcs`."""
-    by_target = starts_of(group_sizes(arcs.targets, columns))
-    sources = np.empty(len(arcs), index_type(rows))
-    weights = None if arcs.weights is None else np.empty_like(arcs.weights)
-    _group_by_target(arcs.sources, base, arcs.targets, arcs.weights, by_target.copy(), sources, weights)
+    dtype = None if arcs.weights is None else arcs.weights.dtype
+    buckets = deal(Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights)), base, rows, columns)
     arcs.sources, arcs.targets, arcs.weights = _NOTHING, _NOTHING, None
-    offsets = starts_of(group_sizes(sources, rows))
-    return offsets, *transpose(by_target, sources, weights, offsets)
+    offsets = sort_buckets(buckets, rows, columns)
+    return offsets, buckets.arcs.targets, None if dtype is None else buckets.arcs.weights.view(dtype)
 
 
-@kernel
-def _group_by_target(
-    sources: Array, base: int, targets: Array, weights: Array, cursor: Array, rows: Array, moved: Array
-) -> None:
-    last = len(targets) - 1
-    for arc in range(len(targets)):
-        prefetch(cursor, targets[min(arc + 32, last)])
-        soon = cursor[targets[min(arc + 16, last)]]
-        prefetch(rows, soon)
-        at = cursor[targets[arc]]
-        cursor[targets[arc]] = at + 1
-        rows[at] = sources[arc] - base
-        if weights is not None:
-            prefetch(moved, soon)
-            moved[at] = weights[arc]
+def _as_words(weights: Array | None) -> Array:
+    return _NOTHING if weights is None else weights.view(f"u{weights.itemsize}")
 
 
 @kernel
