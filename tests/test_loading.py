@@ -4,14 +4,17 @@ import csv
 import io
 import math
 import random
+import re
 from decimal import Decimal, localcontext
 from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from cases import edges_of
 
 import mpigraph as mg
+from mpigraph.formats.tables import spell_names
 from mpigraph.formats.text import numbers
 from mpigraph.graph.build import sort_arcs
 from mpigraph.graph.edges import Edges
@@ -152,3 +155,29 @@ def test_arcs_are_sorted_by_source_and_target(rows, columns, weighted):
     assert (offsets == np.searchsorted(sources[order], np.arange(rows + 1))).all()
     assert (neighbours == targets[order]).all()
     assert (moved == weights[order]).all() if weighted else moved is None
+
+
+def test_a_file_whose_columns_fill_several_blocks(write, monkeypatch):
+    monkeypatch.setattr("mpigraph.formats.text.chunks.CHUNK_BYTES", 500)
+    monkeypatch.setattr("mpigraph.formats.parts._SMALL_BYTES", 8)
+    monkeypatch.setattr("mpigraph.formats.parts._BLOCK_BYTES", 1003)
+    # Each column changes its type on the way, so that arrays of several item sizes share a block.
+    edges = [(i if i < 300 else i << 32, i + 1, i if i < 500 else i / 8) for i in range(900)]
+    assert edges_of(mg.read(write("long.txt", "".join(f"{u} {v} {w}\n" for u, v, w in edges)))) == edges
+    named = sorted((f"a{u}", f"b{v}", w) for u, v, w in edges)
+    assert edges_of(mg.read(write("named.txt", "".join(f"{u} {v} {w}\n" for u, v, w in named)))) == named
+
+
+@pytest.mark.parametrize("spaced", [False, True])
+def test_names_are_quoted_and_defused_only_where_needed(spaced):
+    draw = random.Random(6)
+    names = ["".join(draw.choices('aaa1.é",;|\t\r\n #%=+-@', k=draw.randrange(4))) for _ in range(3000)]
+
+    def spelled(name):
+        if re.match(r"[=+\-@\t\r]", name) and not re.fullmatch(r"[-+][0-9]+\.?[0-9]*", name):
+            name = f"'{name}"
+        unsafe = re.search(r'[",;|\t\r\n]|^[ #%]| \Z|^\Z', name) or (spaced and " " in name)
+        return '"' + name.replace('"', '""') + '"' if unsafe else name
+
+    column = pa.array(["cut off", None, *names], pa.large_string())[1:]
+    assert spell_names(column, raw=False, spaced=spaced).to_pylist() == [None, *map(spelled, names)]

@@ -14,7 +14,7 @@ from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
 from mpigraph.parallel.team import Team
 
 _BATCH_ROWS = 1 << 18
-_FORMULA = r"^[=+\-@\t\r]"
+_FORMULA_OPENERS = b"=+-@\t\r"
 _SIGNED_NUMBER = r"^[-+][0-9]+\.?[0-9]*$"
 
 
@@ -92,22 +92,34 @@ def _is_text(column: Any) -> bool:
     return isinstance(column, pa.Array) and column.type == pa.large_string()
 
 
-def _formulas(names: pa.Array) -> pa.Array:
-    return pc.and_not(pc.match_substring_regex(names, _FORMULA), pc.match_substring_regex(names, _SIGNED_NUMBER))
+def _formulas(names: pa.Array) -> Array:
+    marks = from_arrow(names).holding(first=_FORMULA_OPENERS)
+    if marks.any():
+        marks &= _marks(pc.invert(pc.match_substring_regex(names, _SIGNED_NUMBER)))
+    return marks
+
+
+def _marks(flags: pa.Array) -> Array:
+    return flags.fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def spell_names(names: Any, *, raw: bool, spaced: bool = False) -> Any:
     """Quote text where any reader could mistake it, and keep a spreadsheet from running it. Numbers pass through."""
     if not _is_text(names):
         return names
-    if not raw:
-        names = pc.if_else(_formulas(names), joined_cells(["'", names], ""), names)
+    if not raw and (formulas := _formulas(names)).any():
+        names = pc.if_else(formulas, joined_cells(["'", names], ""), names)
+    separators = b'",;|\t\r\n ' if spaced else b'",;|\t\r\n'
+    unsafe = from_arrow(names).holding(anywhere=separators, first=b" #%", last=b" ")
+    unsafe |= _marks(pc.equal(names, large("")))
+    if not unsafe.any():
+        return names
     quoted = joined_cells(['"', pc.replace_substring(names, '"', '""'), '"'], "")
-    return pc.if_else(pc.match_substring_regex(names, r'[",;|\t\r\n]|^[ #%]| $|^$' + "| " * spaced), quoted, names)
+    return pc.if_else(unsafe, quoted, names)
 
 
 def note_formulas(draft: Draft, *columns: Any) -> None:
-    if draft.team.any(any(_is_text(column) and pc.any(_formulas(column)).as_py() for column in columns)):
+    if draft.team.any(any(_is_text(column) and _formulas(column).any() for column in columns)):
         advice = "--raw-names writes them as they are"
         draft.team.note(f"{draft.path}: names that a spreadsheet would run as formulas got a leading '; {advice}")
 

@@ -51,6 +51,15 @@ class Strings(NamedTuple):
         _bisect(self, wanted, counts)
         return counts
 
+    def holding(self, *, anywhere: bytes = b"", first: bytes = b"", last: bytes = b"") -> Array:
+        """Marks the strings that hold one of the given bytes in the given place."""
+        table = np.zeros((3, 256), bool)
+        for row, wanted in zip(table, (anywhere, first, last), strict=True):
+            row[list(wanted)] = True
+        marks = np.empty(self.size, bool)
+        _mark(self, table, marks)
+        return marks
+
 
 @inline
 def span(strings: Strings, index: int) -> tuple[int, int]:
@@ -87,6 +96,17 @@ def _copy(text: Array, starts: Array, strings: Strings) -> None:
         prefetch(text, soon)
         prefetch(text, soon + end - at)  # that string is likely to be as long as this one
         copy_bytes(text, starts[i], strings.data, at, end - at)
+
+
+@kernel
+def _mark(strings: Strings, table: Array, marks: Array) -> None:
+    anywhere, first, last = table[0], table[1], table[2]
+    for i in range(len(marks)):
+        start, end = span(strings, i)
+        found = start < end and (first[strings.data[start]] or last[strings.data[end - 1]])
+        for at in range(u64(start), u64(end)):
+            found |= anywhere[strings.data[at]]
+        marks[i] = found
 
 
 @kernel
