@@ -49,7 +49,7 @@ def from_table(
     if any(other.names != schema.names for _, other in schemas):
         raise InputError("the ranks' tables have different columns. Give the same ones on every rank")
     choice = choose_fields(team, "the table", schema, wanted, unweighted=False)
-    ends = [[] if table is None else plain(table.column(i)) for i in choice if i is not None]
+    ends: list[Any] = [[] if table is None else plain(table.column(i)) for i in choice if i is not None]
     return from_edges(*ends, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
 
 

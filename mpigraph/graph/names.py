@@ -23,7 +23,7 @@ Column: TypeAlias = Any  # a NumPy array of numbers; or text, as an Arrow array 
 
 
 class Names(ABC):
-    """The names in vertex order, spread over the ranks. Every method is collective."""
+    """The names in vertex order, spread over the ranks. Every method but `positions_of` is collective."""
 
     def __init__(self, blocks: Blocks) -> None:
         self.blocks = blocks
@@ -43,7 +43,7 @@ class Names(ABC):
         return self.take(np.asarray(positions, np.int64)).tolist()
 
     def positions_of(self, indices: Array) -> Array:
-        """The positions of these indices into this rank's block. This alone is not collective."""
+        """The positions of these indices into this rank's block."""
         index = index_type(len(self))
         return indices.astype(index, copy=False) + index(self.blocks.start)
 

@@ -100,8 +100,7 @@ def number_text(
     else:
         owners = _splitters(team, strings).count_below(strings).astype(np.uint32)
         counts = group_sizes(owners, team.size)
-        indices = np.arange(strings.size, dtype=np.uint32)
-        strings = strings.take(grouped(indices, owners, starts_of(counts)))
+        strings = strings.take(grouped(np.arange(strings.size, dtype=np.uint32), owners, starts_of(counts)))
         strings, route = _send(team, strings, counts)
         names, positions = _number_share(team, strings)
         positions = ungrouped(route.reply(positions), owners, starts_of(counts))

@@ -35,7 +35,7 @@ class _Fields(NamedTuple):
 
 
 class StringPool:
-    """Distinct strings, each with a code: how many others came before it first did."""
+    """Distinct strings, each with a code: its place in the order in which they first came."""
 
     def __init__(self) -> None:
         self._clear()

@@ -1,4 +1,4 @@
-"""Handling text eight bytes at a time, as 64-bit words. The first byte is the lowest, as on every CPU of Numba's."""
+"""Handling text eight bytes at a time, as 64-bit words. The first byte is the lowest, as on x86 and ARM."""
 
 from typing import Any
 

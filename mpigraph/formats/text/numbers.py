@@ -9,6 +9,7 @@ from mpigraph.kernels.machine import lowest_one
 from mpigraph.kernels.words import ONES, word_at
 
 # What a field can be. Only the first can be written back from its value, and so can serve as an integer name.
+# A LONG_FLOAT is one whose rounding `nearest_float` cannot vouch for.
 INTEGER, PADDED_INTEGER, FLOAT, LONG_FLOAT, HUGE_INTEGER, NO_VALUE, NOT_A_NUMBER = range(7)
 POINT, COMMA = 1, 2  # decimal marks, as bits
 

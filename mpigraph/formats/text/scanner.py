@@ -64,8 +64,8 @@ def scan(text: Array, dialect: Dialect) -> Scan:
 def _scan(
     text: Array,
     table: Array,
-    delimiter: int,
-    low: int,
+    delimiter: int,  # 0 for runs of white space
+    stops_below: int,
     marked_names: bool,
     keep_blank: bool,
     starts: Array,
@@ -91,7 +91,7 @@ def _scan(
                 line += breaks
             else:
                 start = at
-                at = _skip_ordinary(text, at, low, delimiter)
+                at = _skip_ordinary(text, at, stops_below, delimiter)
                 while classes[text[u64(at)]] <= widest:
                     at += 1
                 end = at
