@@ -1,6 +1,12 @@
 """Reading text: how time and memory grow, and the whole command beside a script."""
 
 import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import compute, csv
 
 from benchmarks.footprint import memory_row
 from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
@@ -21,8 +27,62 @@ import numpy
 print(numpy.bincount(labels).max())
 """
 
+PANDAS_SCRIPT = """
+import sys
+import pandas
+from scipy.sparse import csgraph, csr_array
+table = pandas.read_csv(sys.argv[1], engine="pyarrow")
+codes, names = pandas.factorize(pandas.concat([table.source, table.target], ignore_index=True))
+matrix = csr_array((table.length.to_numpy(), codes.reshape(2, -1)), (len(names), len(names)))
+distances = csgraph.dijkstra(matrix, directed=False, indices=codes[0])
+print(len(distances), distances.max(), distances.sum())
+"""
+
+_SIDE = 2048
+
+
+def shuffled_grid(bench: Bench, *, named: bool) -> Path:
+    """A CSV file like a map's export: sparse ten-digit ids or text names, in no order, and decimal lengths."""
+
+    def make(path: Path) -> None:
+        rng = np.random.default_rng(0)
+        names = pa.array(10**9 + rng.choice(9 * 10**9, _SIDE**2, replace=False))
+        if named:
+            names = compute.binary_join_element_wise("node", names.cast(pa.string()), "_")
+        cells = np.arange(_SIDE**2).reshape(_SIDE, _SIDE)
+        sources = np.concatenate([cells[:, :-1], cells[:-1]], axis=None)
+        targets = np.concatenate([cells[:, 1:], cells[1:]], axis=None)
+        lines = rng.permutation(len(sources))
+        lengths = rng.uniform(1, 100, len(lines)).round(3)
+        table = pa.table([names.take(sources[lines]), names.take(targets[lines]), lengths], names=["u", "v", "w"])
+        with path.open("wb") as file:
+            file.write(b"source,target,length\n")
+            csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))
+
+    return bench.file(f"shuffled-grid-{_SIDE}-{'named' if named else 'ids'}.csv", make)
+
+
+def file_to_answer_row(bench: Bench, *, named: bool) -> None:
+    path = shuffled_grid(bench, named=named)
+    with path.open() as file:
+        file.readline()
+        source = file.readline().partition(",")[0]  # the script starts from the first name too
+    theirs, printed = timed(lambda: output_of(sys.executable, "-c", PANDAS_SCRIPT, path))
+    times = []
+    for ranks in (1, bench.ranks):
+        arguments = "sssp", path, "--undirected", "--source", source
+        ours, summary = timed(partial(bench.mpigraph, *arguments, ranks=ranks))
+        for key, answer in zip(("reached", "max_distance", "sum_distance"), printed.split(), strict=True):
+            agree(key, summary[key], float(answer))
+        times.append(ours)
+    row("text" if named else "ten-digit integers", *times, beside(theirs, times[-1]))
+
 
 def run(bench: Bench) -> None:
+    heading("From a CSV file to shortest paths", "Names", "1 rank", f"{bench.ranks} ranks", "pandas and SciPy")
+    for named in (False, True):
+        file_to_answer_row(bench, named=named)
+
     heading("Loading an edge list", "Lines", "Names", "Load", "For each line", "Memory, all ranks", "For each line")
     for named in (False, True):
         tiny = bench.mpigraph("bfs", text_file(bench, "random:n=100,degree=32", named=named))["peak_memory"]
