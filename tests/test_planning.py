@@ -79,10 +79,10 @@ def test_a_late_rank_shows_as_the_others_waiting(comm, folder):
 
 
 @pytest.mark.grid
-def test_prim_reduces_in_two_stages_on_many_ranks(monkeypatch):
+def test_prim_votes_in_stages_on_many_ranks(monkeypatch):
     graph = mg.read("random:n=60,weights=1..3")
     flat = mg.mst(graph, method="prim").to_table()
-    monkeypatch.setattr("mpigraph.parallel.team.FLAT_RANKS", 1)
+    monkeypatch.setattr("mpigraph.parallel.exchange.DIRECT_RANKS", 1)
     assert mg.mst(graph, method="prim").to_table().equals(flat)
 
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, i64
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+
+_COPIES_FOR_A_FETCH = 12  # items that can be copied in the time that it takes to ask for one
 
 
 def follow(blocks: Blocks, pointers: Array, start: int) -> list[int]:
@@ -41,12 +43,31 @@ def shortcut(blocks: Blocks, parent: Array, rows: Array | None = None) -> None:
     A chain may only pass through the rows that some rank has named.
     """
     rows = np.arange(blocks.count, dtype=parent.dtype) if rows is None else rows.copy()
-    _shortcut_here(parent, blocks.start, rows)
+    rows = rows[: _shortcut_here(parent, blocks.start, rows)]
     while blocks.team.any(len(rows)):
-        wanted, (repeats,) = numbered(blocks.total, parent[rows])  # a giant tree's root is asked for once
-        route = blocks.route_sorted(wanted)
-        grandparent = route.reply(parent[route.send(wanted) - wanted.dtype.type(blocks.start)])
-        rows = rows[: _jump(parent, rows, repeats, grandparent)]
+        rows = rows[: _jump(parent, rows, look_up(blocks, parent, parent.take(rows)))]
+
+
+def look_up(blocks: Blocks, local: Array, positions: Array) -> Array:
+    """As `Blocks.fetch`, for many positions, of which many may be the same, such as a giant tree's root."""
+    team = blocks.team
+    if team.size == 1:
+        return local.take(positions)
+    foreign = np.flatnonzero(~blocks.holds(positions))
+    if is_worth_copying(blocks.total, team.sum(len(foreign)) / team.size):
+        return team.concatenate(local, np.diff(blocks.bounds)).take(positions)
+    values = np.empty(len(positions), local.dtype)
+    if len(local):
+        local.take(positions - positions.dtype.type(blocks.start), out=values, mode="clip")
+    wanted, (repeats,) = numbered(blocks.total, positions[foreign])
+    route = blocks.route_sorted(wanted)
+    values[foreign] = route.reply(local[route.send(wanted) - wanted.dtype.type(blocks.start)])[repeats]
+    return values
+
+
+def is_worth_copying(total: float, wanted: float) -> bool:
+    """Whether a rank that wants so many items of a distributed array gets them sooner by a copy of it all."""
+    return total <= _COPIES_FOR_A_FETCH * wanted
 
 
 def commonest(team: Team, labels: Array) -> int:
@@ -57,25 +78,40 @@ def commonest(team: Team, labels: Array) -> int:
 
 
 @kernel
-def _shortcut_here(parent: Array, base: int, rows: Array) -> None:
-    """Follow the pointers for as long as they stay on this rank, halving each chain on the way."""
-    for row in rows:
-        at = i64(row)
-        up = i64(parent[at]) - base
-        while 0 <= up < len(parent) and up != at:
-            parent[row] = parent[at] = parent[up]
-            at, up = up, i64(parent[up]) - base
+def _shortcut_here(parent: Array, base: int, rows: Array) -> int:
+    """Jump pointers while they stay on this rank. Moves the rows that then point elsewhere to the front; counts them.
+
+    All rows take one jump before any takes the next, so that their cache misses overlap.
+    """
+    count, stuck = u64(len(parent)), 0
+    moving = len(rows)  # rows[stuck:moving] may be able to jump again
+    while moving > stuck:
+        kept = stuck
+        for i in range(stuck, moving):
+            row = rows[i]
+            up = u64(i64(parent[row]) - base)
+            grandparent = parent[up if up < count else u64(row)]
+            rows[u64(kept)] = row
+            kept += (grandparent != parent[row]) | (up >= count)
+            parent[row] = grandparent
+        moving = kept
+        for i in range(stuck, moving):
+            row = rows[i]
+            rows[i] = rows[u64(stuck)]
+            rows[u64(stuck)] = row
+            stuck += u64(i64(parent[row]) - base) >= count
+    return stuck
 
 
 @kernel
-def _jump(parent: Array, rows: Array, repeats: Array, grandparent: Array) -> int:
+def _jump(parent: Array, rows: Array, grandparent: Array) -> int:
     """Keep the rows that have moved."""
     moved = 0
     for i in range(len(rows)):
-        row, up = rows[i], grandparent[repeats[i]]
-        rows[moved] = row
-        moved += parent[row] != up
-        parent[row] = up
+        row = rows[i]
+        rows[u64(moved)] = row
+        moved += parent[row] != grandparent[i]
+        parent[row] = grandparent[i]
     return moved
 
 

@@ -1,4 +1,4 @@
-"""Adjacency lists in 1-D blocks, and the exchange of values between a vertex and its ghosts."""
+"""Adjacency lists in 1-D blocks."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, spans, starts_of, u64
+from mpigraph.arrays import Array, index_type, starts_of, u64
 from mpigraph.graph.edges import Edges
-from mpigraph.kernels.grouping import group_sizes, grouped
+from mpigraph.graph.halo import Halo
+from mpigraph.kernels.grouping import group_sizes
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.route import Route
 
 
 class Lists(NamedTuple):
@@ -32,6 +32,7 @@ class Adjacency:
     """
 
     def __init__(self, blocks: Blocks, lists: Lists, weights: Array | None, vertex_of: Array) -> None:
+        self.halo = Halo(blocks, vertex_of)
         self.blocks, self.team = blocks, blocks.team
         self.lists, self.stored_weights = lists, weights
         self.offsets, self.neighbours, self.first = lists
@@ -45,6 +46,15 @@ class Adjacency:
 
     def degrees(self) -> Array:
         return np.diff(self.offsets)
+
+    @cached_property
+    def compact_lists(self) -> Lists:
+        return compacted(self.lists)
+
+    @cached_property
+    def max_degree(self) -> int:
+        """On this rank."""
+        return int(self.degrees().max(initial=0))
 
     def rows(self) -> Array:
         """Each arc's row."""
@@ -66,57 +76,43 @@ class Adjacency:
     def subset(self, kept: Array) -> "Adjacency":
         """Only the arcs marked in `kept`, without weights, in the same slots."""
         lists = Lists(starts_of(kept)[self.offsets], self.neighbours[kept], self.first)
-        return Adjacency(self.blocks, lists, None, self.vertex_of)
+        return self._in_same_slots(lists)
 
     def within(self, groups: Array) -> "Adjacency":
         """Only the arcs between slots of one group, without weights. A negative group keeps none."""
         offsets, kept = np.zeros_like(self.offsets), np.empty(len(self.neighbours) + 1, self.neighbours.dtype)
         _keep_within(self.lists, groups, offsets, kept)
-        return Adjacency(self.blocks, Lists(offsets, kept[: offsets[-1]], self.first), None, self.vertex_of)
+        return self._in_same_slots(Lists(offsets, kept[: offsets[-1]], self.first))
+
+    def up_to(self, heaviest: float) -> "Adjacency":
+        """Only the arcs that weigh no more than this, in the same slots."""
+        offsets, room = np.zeros_like(self.offsets), len(self.neighbours) + 1
+        kept, weights = np.empty(room, self.neighbours.dtype), np.empty(room, self.weights.dtype)
+        _keep_light(self.lists, self.weights, heaviest, Lists(offsets, kept, self.first), weights)
+        return self._in_same_slots(Lists(offsets, kept[: offsets[-1]], self.first), weights[: offsets[-1]])
+
+    def _in_same_slots(self, lists: Lists, weights: Array | None = None) -> "Adjacency":
+        fewer = Adjacency(self.blocks, lists, weights, self.vertex_of)
+        fewer.halo = self.halo  # with its routes and buffers
+        return fewer
+
+    def awaited(self) -> Array:
+        """For each slot, the arcs here that lead to it, and for an own vertex one more for each rank that has any."""
+        counts = group_sizes(self.neighbours, self.slots)
+        targets = np.flatnonzero(counts)
+        (reporting,) = self.push(targets[(targets < self.own.start) | (targets >= self.own.stop)])
+        counts += group_sizes(reporting, self.slots)
+        return counts
 
     def own_slots(self, vertices: Array) -> Array:
         """The slots of those of `vertices` that this rank owns."""
         return vertices[self.blocks.holds(vertices)] + (self.first - self.blocks.start)
 
     def push(self, ghosts: Array, *values: Array) -> list[Array]:
-        """Tell these ghosts' owners their values, in one message each. Returns what arrives here, led by its slots."""
-        ghosts = np.sort(ghosts).astype(np.int64)
-        columns = [column[ghosts] for column in (self.vertex_of, *values)]
-        vertices, *arrived = self.blocks.route_sorted(columns[0]).send_together(*columns)
-        return [vertices - vertices.dtype.type(self.blocks.start - self.first), *arrived]
-
-    def publish(self, rows: Array, values: Array) -> list[Array]:
-        """Send own vertices' values to the ranks that hold them as ghosts. Returns the slots and values that arrive."""
-        starts, ranks, slots = self._readers
-        places = spans(starts[rows], counts := starts[rows + 1] - starts[rows])
-        order = np.argsort(ranks[places], kind="stable")
-        route = Route(self.team, np.bincount(ranks[places], minlength=self.team.size))
-        return route.send_together(slots[places[order]], np.repeat(values[rows + self.first], counts)[order])
-
-    @cached_property
-    def _readers(self) -> tuple[Array, Array, Array]:
-        """For each own vertex, a list of the ranks that hold it as a ghost, and of its slots there."""
-        route, rows = self.halo
-        ranks = np.repeat(np.arange(self.team.size, dtype=np.uint32), route.arriving)
-        starts = starts_of(group_sizes(rows, self.blocks.count))
-        slots = route.send(self.ghost_values(np.arange(self.slots)))
-        return starts, grouped(ranks, rows, starts), grouped(slots, rows, starts)
+        return self.halo.push(ghosts, *values)
 
     def spread(self, local: Array) -> Array:
-        """From a value for each own vertex, a value for each slot."""
-        route, wanted = self.halo
-        ghosts = route.reply(local[wanted])
-        return np.concatenate([ghosts[: self.first], local, ghosts[self.first :]])
-
-    def ghost_values(self, values: Array) -> Array:
-        return np.concatenate([values[: self.first], values[self.own.stop :]])
-
-    @cached_property
-    def halo(self) -> tuple[Route, Array]:
-        """The route from all ghosts to their owners, and the rows at which other ranks' ghosts arrive."""
-        ghosts = self.ghost_values(self.vertex_of)
-        route = self.blocks.route_sorted(ghosts)
-        return route, route.send(ghosts) - ghosts.dtype.type(self.blocks.start)
+        return self.halo.spread(local)
 
     @cached_property
     def by_slot(self) -> tuple[Lists, Array]:
@@ -126,6 +122,11 @@ class Adjacency:
             rows, weights = transpose(self.offsets, self.neighbours, self.weights, offsets)
         assert weights is not None
         return Lists(offsets, rows, 0), weights
+
+
+def compacted(lists: Lists) -> Lists:
+    """With 32-bit offsets where those will do. A search reads them at random, so half the size means fewer misses."""
+    return lists._replace(offsets=lists.offsets.astype(index_type(len(lists.neighbours)), copy=False))
 
 
 def transpose(offsets: Array, columns: Array, weights: Array | None, new_offsets: Array) -> tuple[Array, Array | None]:
@@ -145,6 +146,17 @@ def _keep_within(lists: Lists, groups: Array, offsets: Array, kept: Array) -> No
                 kept[u64(size)] = lists.neighbours[arc]
                 size += groups[lists.neighbours[arc]] == groups[lists.first + row]
         offsets[row + 1] = size
+
+
+@kernel
+def _keep_light(lists: Lists, weights: Array, heaviest: float, light: Lists, light_weights: Array) -> None:
+    size = 0
+    for row in range(len(lists.offsets) - 1):
+        for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
+            light.neighbours[u64(size)] = lists.neighbours[arc]
+            light_weights[u64(size)] = weights[arc]
+            size += weights[arc] <= heaviest
+        light.offsets[row + 1] = size
 
 
 @kernel

@@ -1,5 +1,7 @@
 """From edges lying anywhere to sorted adjacency lists on their owners: one exchange and a radix sort."""
 
+import math
+
 import numpy as np
 
 from mpigraph.arrays import Array, infinity, starts_of
@@ -23,13 +25,13 @@ _BINS, _BINS_PER_RANK = 4096, 32
 _NOTHING = np.empty(0, np.uint32)
 
 
-def balanced_blocks(team: Team, order: int, sources: Array) -> Blocks:
+def balanced_blocks(team: Team, order: int, sources: Array, vertex_cost: float = _VERTEX_COST) -> Blocks:
     """Blocks of vertices with about equal shares of the arcs and the vertices together."""
     if team.size == 1 or order == 0:
         return Blocks.even(team, order)
     shift = (order // max(_BINS, _BINS_PER_RANK * team.size)).bit_length()
     bins = ((order - 1) >> shift) + 1
-    cost = starts_of(team.allreduce(group_sizes(sources, bins, shift), "sum") + (_VERTEX_COST << shift))
+    cost = starts_of(team.allreduce(group_sizes(sources, bins, shift), "sum") + math.ceil(vertex_cost * 2**shift))
     cuts = np.searchsorted(cost, [int(cost[-1]) * rank // team.size for rank in range(team.size + 1)])
     return Blocks(team, np.minimum(cuts << shift, order))
 

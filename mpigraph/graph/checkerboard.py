@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type
-from mpigraph.graph.adjacency import Lists
+from mpigraph.arrays import index_type
+from mpigraph.graph.adjacency import Lists, compacted
 from mpigraph.graph.build import send_arcs, sort_arcs
 from mpigraph.graph.graph import Graph, layout
+from mpigraph.graph.halo import Halo
 from mpigraph.kernels.bits import numbered
 from mpigraph.parallel.partition import Grid
 from mpigraph.parallel.route import Route
 
 
 class Checkerboard:
-    """Slots number this rank's own vertices and the ends of its arcs, in vertex order. Every slot has a row."""
+    """Slots number this rank's own vertices and the ends of its arcs, in vertex order. Every slot has a row.
+
+    So a ghost is either a target, whose owner is in this grid row, or a source, whose owner is in this grid column.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self.blocks, self.grid = graph.blocks, Grid(graph.team)
@@ -22,27 +26,9 @@ class Checkerboard:
         mine = self.blocks.mine().astype(index_type(self.blocks.total))
         self.vertex_of, (arcs.sources, arcs.targets, _) = numbered(self.blocks.total, arcs.sources, arcs.targets, mine)
         offsets, neighbours, _ = sort_arcs(arcs, 0, len(self.vertex_of), len(self.vertex_of))
-        self.lists = Lists(offsets, neighbours, 0)
-        first = int(np.searchsorted(self.vertex_of, self.blocks.start))
-        self.own = slice(first, first + self.blocks.count)
-
-    def slots_of(self, vertices: Array) -> Array:
-        return np.searchsorted(self.vertex_of, vertices.astype(self.vertex_of.dtype))
-
-    def fold(self, slots: Array, *columns: Array) -> list[Array]:
-        """Send rows along the grid row to the owners of these targets. Returns those that arrive, led by slot."""
-        vertices = self.vertex_of[slots]
-        route = Route.to(self.grid.row, self.blocks.owners(vertices) % self.grid.width)
-        return [self.slots_of(route.send(vertices)), *map(route.send, columns)]
-
-    def expand(self, slots: Array, values: Array) -> tuple[Array, Array]:
-        """Share own vertices' values along the grid column. Returns those of other ranks' that have arcs here."""
-        pairs = np.column_stack([self.vertex_of[slots].astype(values.dtype), values])
-        vertices, values = self.grid.column.concatenate(pairs).T
-        slots = self.slots_of(vertices)
-        wanted = (slots < len(self.vertex_of)) & ~self.blocks.holds(vertices)
-        wanted[wanted] = self.vertex_of[slots[wanted]] == vertices[wanted]
-        return slots[wanted], values[wanted]
+        self.compact_lists = compacted(Lists(offsets, neighbours, 0))
+        self.max_degree = int(np.diff(offsets).max(initial=0))
+        self.halo = Halo(self.blocks, self.vertex_of, readers=np.diff(offsets) > 0)
 
 
 @layout

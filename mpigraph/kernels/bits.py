@@ -20,6 +20,12 @@ def add_bit(words: Array, member: int) -> None:
 
 
 @inline
+def clear_word(words: Array, member: int) -> None:
+    """Remove a member and those that share its word: for emptying a set whose members are known."""
+    words[u64(member) >> u64(6)] = 0
+
+
+@inline
 def has_bit(words: Array, member: int) -> bool:
     at = u64(member)
     return (words[at >> u64(6)] >> (at & u64(63))) & u64(1) != 0

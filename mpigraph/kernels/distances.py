@@ -1,9 +1,12 @@
-"""Adding a weight to a distance without wrapping round."""
+"""Adding a weight to a distance without wrapping round, and writing a distance as an integer."""
+
+from typing import Any
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX
+from mpigraph.arrays import INT64_MAX, Array, i64
 from mpigraph.kernels.jit import inline
+from mpigraph.kernels.machine import like
 
 
 @inline
@@ -28,3 +31,25 @@ def extend_signed(distance: float, weight: float) -> float:
     if distance >= 0:
         return distance + min(weight, INT64_MAX - distance)
     return distance + max(weight, -INT64_MAX - distance)
+
+
+@inline
+def as_word(value: float) -> int:
+    """A 64-bit integer that sorts as the value does, for a vote."""
+    if isinstance(value, float):
+        return _flip_negative(np.float64(value).view(np.int64))
+    return i64(value)
+
+
+@inline
+def from_word(values: Array, word: int) -> float:
+    """The inverse of `as_word`, in the type of `values`."""
+    if isinstance(like(values, 0), float):
+        return np.int64(_flip_negative(word)).view(np.float64)
+    return like(values, word)
+
+
+@inline
+def _flip_negative(bits: Any) -> Any:
+    """The bits of positive floats sort as the floats do, but those of negative ones sort backwards."""
+    return bits ^ (bits >> 63 & INT64_MAX)

@@ -34,6 +34,17 @@ def intervals_of(values: Array, bounds: Array) -> Array:
 
 
 @inline
+def interval_of(bounds: Array, value: int) -> int:
+    """The last i with bounds[i] <= value."""
+    low, span = u64(0), u64(len(bounds))
+    while span > u64(1):  # no branch depends on the value, so none is mispredicted
+        half = span >> u64(1)
+        low += half * u64(bounds[low + half] <= value)
+        span -= half
+    return low
+
+
+@inline
 def bisect(ordered: Array, value: int) -> int:
     """How many items lie below `value`."""
     low, high = 0, len(ordered)
@@ -73,9 +84,4 @@ def _ungroup(values: Array, groups: Array, cursor: Array, result: Array) -> None
 @kernel
 def _search(values: Array, bounds: Array, intervals: Array) -> None:
     for i in range(len(values)):
-        low, span = 0, len(bounds)
-        while span > 1:  # no branch depends on the value, so none is mispredicted
-            half = span >> 1
-            low += half * (bounds[u64(low + half)] <= values[i])
-            span -= half
-        intervals[i] = low
+        intervals[i] = interval_of(bounds, values[i])

@@ -4,10 +4,11 @@ Kernels never allocate: the caller passes every array, and gets counts back. Tha
 reference counting, which is faster to compile, to load and to run, and it keeps all memory in NumPy's hands.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from mpigraph.kernels.cache import KernelCache
 
@@ -25,5 +26,40 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def inline(function: Function) -> Function:
-    """Compile a helper into the kernels that call it. Python cannot call it."""
+    """Compile a helper into the kernels that call it. Python may call it only if it uses no intrinsic."""
     return cast(Function, numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def slicing(function: Function) -> Function:
+    """As `inline`, for a helper that returns part of an array, which Numba allows only once its text is pasted in."""
+    return cast(Function, numba.extending.register_jitable(inline="always", **_OPTIONS | {"_nrt": True})(function))
+
+
+def in_place_of(original: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Compile this function wherever a kernel calls `original`, which Python goes on calling as it is."""
+
+    def register(replacement: Function) -> Function:
+        options = {"forceinline": True, **_OPTIONS}
+        numba.extending.overload(original, jit_options=options, strict=False)(lambda *_: replacement)
+        return replacement
+
+    return register
+
+
+def by_class(implementations: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """A function for kernels that calls one of these, by the class of its first argument, which is a named tuple."""
+
+    def chosen(*arguments: Any) -> Any:
+        return implementations[type(arguments[0])](*arguments)
+
+    def choose(*types: Any) -> Callable[..., Any]:
+        return implementations[types[0].instance_class]
+
+    numba.extending.overload(chosen, jit_options=_OPTIONS, strict=False)(choose)
+    return chosen
+
+
+def record(**fields: Any) -> Any:
+    """Named numbers that a kernel can change in place. Each keeps the type of its first value."""
+    layout = np.dtype([(name, type(value)) for name, value in fields.items()], align=True)
+    return np.array([tuple(fields.values())], (np.record, layout))[0]

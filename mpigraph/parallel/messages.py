@@ -76,6 +76,7 @@ class Channel:
         self.rank, self.size = comm.rank, comm.size
         self.crowded = crowded  # more ranks than cores
         self.ranks = ranks  # of the members, in the user's communicator
+        self.exchanges = np.zeros(1, np.int64)  # rounds so far; see rounds.py
 
     def _count(self, name: str, received: int, senders: Sequence[int] = (), receivers: Sequence[int] = ()) -> None:
         """Called as a call is posted. A collective names no partners, unless it is made of messages between them."""
@@ -109,10 +110,9 @@ class Channel:
         self.start_broadcast(values, root).wait()
         return values
 
-    def allgather(self, mine: Array, everyones: Array | None = None) -> Array:
-        """One row for each rank, from a few words on each. The cheapest call: some methods make it once a vertex."""
-        if everyones is None:
-            everyones = np.empty((self.size, *mine.shape), mine.dtype)
+    def allgather(self, mine: Array) -> Array:
+        """One row for each rank, from a few words on each."""
+        everyones = np.empty((self.size, *mine.shape), mine.dtype)
         self._count("allgather", everyones.nbytes - mine.nbytes)
         if self.crowded or self.meter.timeline is not None:
             Pending(self, [self.comm.Iallgather(mine, everyones)]).wait()
@@ -138,13 +138,6 @@ class Channel:
             Pending(self, [self.comm.Iallgatherv(MPI.IN_PLACE, layout)]).wait()
         return whole
 
-    def alltoall(self, outgoing: Array) -> Array:
-        """Row i goes to rank i. For a few words a rank."""
-        incoming = np.empty_like(outgoing)
-        self._count("alltoall", incoming.nbytes - incoming[0].nbytes)
-        Pending(self, [self.comm.Ialltoall(outgoing, incoming)]).wait()
-        return incoming
-
     def start_transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> Pending:
         """Point-to-point messages, by rank. Both sides know each size; an empty array is no message."""
         if self.rank in receives:
@@ -153,7 +146,9 @@ class Channel:
         if sends or receives:
             partners = ([self.ranks[rank] for rank in side] for side in (receives, sends))
             self._count("messages", sum(array.nbytes for array in receives.values()), *partners)
-        requests = [self.comm.Irecv(piece, rank) for rank, array in receives.items() for piece in _pieces(_raw(array))]
+        requests = [
+            self.comm.Irecv(piece, rank, tag=0) for rank, array in receives.items() for piece in _pieces(_raw(array))
+        ]
         requests += [self.comm.Isend(piece, rank) for rank, array in sends.items() for piece in _pieces(_raw(array))]
         return Pending(self, requests)
 

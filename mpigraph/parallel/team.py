@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import math
 import os
 import pickle
 from collections.abc import Iterator
@@ -13,15 +12,15 @@ import numpy as np
 
 from mpigraph.arrays import Array, starts_of
 from mpigraph.errors import Error, InputError
+from mpigraph.parallel.exchange import Exchange
 from mpigraph.parallel.launcher import launch
 from mpigraph.parallel.messages import Channel
 from mpigraph.parallel.meter import Meter
+from mpigraph.parallel.rounds import IDLE
 from mpigraph.parallel.runtime import MPI
 from mpigraph.report import Progress, log
 
 Value = TypeVar("Value")
-
-FLAT_RANKS = 64  # up to so many, hearing from every rank is quicker than reducing along a grid's rows and columns
 
 # A communicator carries its team, so that it is duplicated once, and the team ends when it is freed.
 _TEAM = MPI.Comm.Create_keyval(delete_fn=lambda comm, key, team: team.free())
@@ -84,13 +83,32 @@ class Team(Channel):
     def any(self, condition: Any) -> bool:
         return self.sum(bool(condition)) > 0
 
-    def contenders(self, mine: Array) -> Array:
-        """A few rows, the same on every rank, among which is the least of the ranks' rows in dictionary order."""
-        if self.size <= FLAT_RANKS:
-            return self.allgather(mine)
-        width = max(divisor for divisor in range(1, math.isqrt(self.size) + 1) if self.size % divisor == 0)
-        nearby = self.split(width).allgather(mine)
-        return self.split(width, across=True).allgather(nearby[np.lexsort(nearby.T[::-1])[0]])
+    def announce(self, counts: Array) -> tuple[Array, bool]:
+        """Tell each rank i that counts[i] items will come from here. Only counts above zero travel.
+
+        Returns how many will come from each rank, and whether any rank has any item at all.
+        """
+        if self.size == 1:
+            return counts, bool(counts[0])
+        exchange = self._announcements
+        outbox, inbox, wire, _ = exchange.mailbox
+        places = wire.starts[:-1]
+        outbox["sender"] = self.rank
+        outbox["count"][places] = counts
+        wire.ends[:] = places + (counts > 0)
+        wire.ends[self.rank] = places[self.rank]
+        wire.vote[:] = 0 if counts.any() else IDLE
+        exchange.one_round()
+        announced = inbox[: wire.status.arrived]
+        arriving = np.zeros(self.size, np.int64)
+        arriving[announced["sender"]] = announced["count"]
+        arriving[self.rank] = counts[self.rank]
+        return arriving, not wire.status.finished
+
+    @functools.cached_property
+    def _announcements(self) -> Exchange:
+        announcement = np.dtype([("sender", np.int32), ("count", np.int64)])
+        return Exchange(self, announcement, np.ones(self.size, np.int64), self.size)
 
     def counts(self, count: int) -> Array:
         return self.allgather(np.array([count], np.int64))[:, 0]

@@ -30,9 +30,15 @@ class Timeline:
     def now(self) -> float:
         return time.perf_counter() - self._zero
 
-    def post(self, name: str, channels: Sequence[Hashable]) -> None:
+    def post(self, name: str, channels: Sequence[Hashable], when: float | None = None) -> None:
         self._seen.update(channels)
-        self.calls.append(Call(name, self.now(), [(channel, self._seen[channel]) for channel in channels]))
+        meetings: list[Hashable] = [(channel, self._seen[channel]) for channel in channels]
+        self.calls.append(Call(name, self.now() if when is None else when, meetings))
+
+    def add(self, name: str, team: Hashable, start: float, stop: float) -> None:
+        """Note a collective call that is already over."""
+        self.post(name, [team], start)
+        self.inside.append((len(self.calls) - 1, start, stop))
 
     def leave(self, call: int = -1, since: float | None = None) -> int:
         """Note a stay inside MPI: by default the one that posted the latest call. Returns the call's number."""

@@ -2,16 +2,14 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from mpigraph.algorithms.bfs.bottom_up import search_bottom_up
-from mpigraph.algorithms.bfs.wave import Wave, wave_cost
+from mpigraph.algorithms.bfs.top_down import Limits, TopDown, top_down_cost
 from mpigraph.algorithms.costs import Cost, Shape
-from mpigraph.arrays import Array
+from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 
-_WIDE = 24  # a frontier with this fraction of the arcs goes bottom-up
+_WIDE = 24  # a frontier that has this fraction of a rank's share of the arcs goes bottom-up
 
 
 def bfs_1d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
@@ -30,9 +28,9 @@ def bfs_1d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
 def bfs_1d_cost(shape: Shape, ranks: int) -> Cost:
     """Bottom-up, three levels are taken to be wide, and a twentieth of the arcs to be looked at."""
     if shape.directed or shape.mesh or not _bitmaps_pay(shape.order, shape.arcs, ranks):
-        return wave_cost(shape, ranks, shape.ghosts(ranks), ranks)
+        return top_down_cost(shape, ranks, shape.ghosts(ranks))
     narrow, bitmap = (
-        wave_cost(replace(shape, arcs=shape.arcs // 20), ranks, shape.ghosts(ranks) / 20, ranks),
+        top_down_cost(replace(shape, arcs=shape.arcs // 20), ranks, shape.ghosts(ranks) / 20),
         shape.order / 8,
     )
     return narrow + Cost(steps=bitmap, rounds=4, bytes=4 * bitmap, memory=2 * bitmap + 13 * shape.ghosts(ranks))
@@ -45,19 +43,12 @@ def _bitmaps_pay(order: int, arcs: int, ranks: int) -> bool:
 
 def search_lists(outgoing: Adjacency, sources: Array, ceiling: int, graph: Graph | None = None) -> tuple[Array, Array]:
     """Top-down only, unless the `graph` that these lists belong to is given."""
-    wave = Wave(outgoing.lists, outgoing.vertex_of, outgoing.blocks.total, ceiling, quiet=outgoing.own)
-    wave.start(outgoing.own_slots(sources))
-    if graph is not None and not _bitmaps_pay(graph.vertex_count, graph.arc_count, graph.team.size):
-        graph = None
-    while True:
-        fronts = outgoing.team.allgather(np.array(wave.lowest()))
-        level = int(fronts[:, 0].min())
-        if wave.is_over(level):
-            return wave.outcome(outgoing.own)
-        if (
-            graph is not None
-            and _WIDE * fronts[fronts[:, 0] == level, 1].sum() > graph.arc_count + 4 * graph.vertex_count
-        ):
-            search_bottom_up(graph.incoming(), wave, outgoing.own, level)
-        else:
-            wave.offer(*outgoing.push(wave.advance(level), wave.labels))
+    team, wide = outgoing.team, INT64_MAX
+    if graph is not None and _bitmaps_pay(graph.vertex_count, graph.arc_count, team.size):
+        wide = (graph.arc_count + 4 * graph.vertex_count) // (_WIDE * team.size)
+    top_down = TopDown(outgoing, Limits(ceiling, wide))
+    top_down.start(sources)
+    while (level := top_down.expand_while_narrow()) is not None:
+        assert graph is not None
+        top_down.resume(*search_bottom_up(graph.incoming(), top_down.search, level, ceiling))
+    return top_down.outcome()

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from mpigraph.algorithms.bfs.wave import Wave, wave_cost
+from mpigraph.algorithms.bfs.top_down import Limits, TopDown, top_down_cost
 from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.arrays import Array
 from mpigraph.graph.checkerboard import checkerboard
@@ -18,24 +16,15 @@ def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     A rank talks to r + c - 2 others, not P - 1, and runs ahead through its own vertices as in `1d`. Work
     O(m/P + n/c); at most two exchanges a level; O(n/r + n/c) bytes in all; memory O((n + m)/P).
     """
-    board, blocks = checkerboard(graph), graph.blocks
-    wave = Wave(board.lists, board.vertex_of, blocks.total, ceiling, quiet=slice(0, 0))
-    frontier = board.slots_of(sources[blocks.holds(sources)])
-    wave.start(frontier)
-    while True:
-        wave.offer(*board.expand(frontier, wave.labels[frontier]))
-        due = graph.team.min(wave.lowest()[0])
-        if wave.is_over(due):
-            return wave.outcome(board.own)
-        found = wave.advance(due)
-        is_own = (found >= board.own.start) & (found < board.own.stop)
-        foreign = found[~is_own]
-        frontier = np.concatenate([found[is_own], wave.offer(*board.fold(foreign, wave.labels[foreign]))])
+    top_down = TopDown(checkerboard(graph), Limits(ceiling))
+    top_down.start(sources)
+    top_down.expand_while_narrow()
+    return top_down.outcome()
 
 
 def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
     """A rank hears of every vertex in its grid column, and finds some of those in its grid row."""
     (height, width), own = grid_shape(ranks), shape.order / ranks
     found = shape.ghosts(width) if shape.mesh else own * (width - 1) * -math.expm1(-shape.degree / width)
-    search = wave_cost(shape, ranks, found + own * (height - 1), height + width)
+    search = top_down_cost(shape, ranks, found + own * (height - 1))
     return search + Cost(steps=30 * own * height, rounds=search.rounds, memory=2.5 * shape.list_bytes / ranks)

@@ -1,16 +1,18 @@
 """Greedy colouring in order of priority, and Jones and Plassmann's choice of that order."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, u64
+from mpigraph.algorithms.pace import stride
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
+from mpigraph.graph.halo import Readers, update_for_reader
 from mpigraph.kernels.hashing import hashes
-from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.jit import inline, kernel, record
+from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, next_round, stay_busy
 
 UNCOLOURED = -1
-_STRIDE = 1 << 17  # arcs between exchanges
 
 
 def jones_plassmann(lists: Adjacency, seed: int) -> Array:
@@ -25,69 +27,99 @@ def jones_plassmann(lists: Adjacency, seed: int) -> Array:
     return colour_greedily(lists, lists.spread(priority), np.full(lists.slots, UNCOLOURED))
 
 
-class _Queue(NamedTuple):
+class Colouring(NamedTuple):
+    """A row waits for one uncoloured neighbour of higher priority at a time, and goes on along its list from there."""
+
+    lists: Lists
+    readers: Readers
+    priority: Array  # of each slot
+    colours: Array
     ready: Array  # a stack of the rows that may be able to go on
+    tally: Any  # its `height`, and the `stride` of a round
     next_arc: Array  # a row's earlier neighbours are coloured, or come after it
     first_waiter: Array  # of each slot: a chain of the rows that wait for its colour
     next_waiter: Array
+    used_by: Array  # for each colour, the last row that saw it on a neighbour
 
 
 def colour_greedily(lists: Adjacency, priority: Array, colours: Array) -> Array:
     """Fill in the uncoloured slots, highest priority first. Returns the colours of this rank's vertices."""
     rows = np.flatnonzero(colours[lists.own] == UNCOLOURED)
-    rows, ready = rows[np.argsort(priority[lists.own][rows])], np.empty(lists.blocks.count, np.int64)
-    ready[: len(rows)], top = rows, len(rows)
-    queue = _Queue(ready, lists.offsets[:-1].copy(), np.full(lists.slots, -1), np.empty_like(ready))
-    used, done = np.full(lists.degrees().max(initial=0) + 2, -1), np.empty_like(ready)
-    slots, arrived = np.empty((2, 0), np.int64)
-    while lists.team.any(top or len(slots)):
-        top, count = _colour(lists.lists, priority, colours, queue, top, slots, arrived, used, done)
-        slots, arrived = lists.publish(done[:count], colours)
+    ready = np.empty(lists.blocks.count, np.int64)
+    ready[: len(rows)] = rows[np.argsort(priority[lists.own][rows])]
+    colouring = Colouring(
+        lists=lists.lists,
+        readers=lists.halo.readers,
+        priority=priority,
+        colours=colours,
+        ready=ready,
+        tally=record(height=len(rows), stride=stride()),
+        next_arc=lists.offsets[:-1].copy(),
+        first_waiter=np.full(lists.slots, -1),
+        next_waiter=np.empty_like(ready),
+        used_by=np.full(lists.max_degree + 2, -1),
+    )
+    lists.halo.exchange(readers=True, colour=lists.vertex_of.dtype).run(_colour, colouring)
     return colours[lists.own].copy()
 
 
-@inline
-def _settle(colours: Array, queue: _Queue, top: int, slot: int, colour: int) -> int:
-    colours[slot], row = colour, queue.first_waiter[slot]
-    while row >= 0:
-        queue.ready[top], top, row = row, top + 1, queue.next_waiter[row]
-    return top
-
-
 @kernel
-def _colour(
-    lists: Lists,
-    priority: Array,
-    colours: Array,
-    queue: _Queue,
-    top: int,
-    slots: Array,
-    arrived: Array,
-    used: Array,
-    done: Array,
-) -> tuple[int, int]:
-    offsets, neighbours, first = lists
-    for i, slot in enumerate(slots):
-        top = _settle(colours, queue, top, slot, arrived[i])
-    count = work = 0
-    while top and work < _STRIDE:
-        top -= 1
-        row = queue.ready[top]
-        slot, arc, stop = first + row, queue.next_arc[row], offsets[row + 1]
-        while arc < stop:
-            other = neighbours[u64(arc)]
-            if colours[other] == UNCOLOURED and (priority[other], slot) > (priority[slot], other):
-                break
-            arc += 1
-        work += 4 + arc - queue.next_arc[row]
-        if arc < stop:
-            queue.next_arc[row] = arc
-            queue.next_waiter[row], queue.first_waiter[other] = queue.first_waiter[other], row
-            continue
-        for other in neighbours[offsets[row] : stop]:
-            used[min(u64(colours[other]), u64(len(used) - 1))] = row
-        colour = 0
-        while used[colour] == row:
-            colour += 1
-        top, done[count], count = _settle(colours, queue, top, slot, colour), row, count + 1
-    return top, count
+def _colour(colouring: Colouring, mailbox: Mailbox) -> None:
+    lists, readers, tally = colouring.lists, colouring.readers, colouring.tally
+    while next_round(mailbox):
+        for update in arrivals(mailbox):
+            _settle(colouring, i64(update.slot), i64(update.colour))
+        scanned = 0
+        while tally.height and scanned < tally.stride:
+            tally.height -= 1
+            row = colouring.ready[tally.height]
+            scanned -= colouring.next_arc[row]
+            if not _must_wait(colouring, row):
+                colour = _lowest_free(colouring, row)
+                _settle(colouring, lists.first + row, colour)
+                for entry in range(readers.starts[row], readers.starts[row + 1]):
+                    update_for_reader(readers, mailbox, entry).colour = colour
+            scanned += colouring.next_arc[row] + 1
+        count_scanned(mailbox, scanned)
+        if tally.height:
+            stay_busy(mailbox)
+
+
+@inline
+def _must_wait(colouring: Colouring, row: int) -> bool:
+    """Move on to the row's next uncoloured neighbour of higher priority. If there is one, join its waiters."""
+    offsets, neighbours, first = colouring.lists
+    priority, slot = colouring.priority, first + row
+    for arc in range(u64(colouring.next_arc[row]), u64(offsets[row + 1])):
+        other = neighbours[arc]
+        if colouring.colours[other] == UNCOLOURED and (priority[other], slot) > (priority[slot], other):
+            colouring.next_arc[row] = arc
+            colouring.next_waiter[row] = colouring.first_waiter[other]
+            colouring.first_waiter[other] = row
+            return True
+    colouring.next_arc[row] = offsets[row + 1]
+    return False
+
+
+@inline
+def _lowest_free(colouring: Colouring, row: int) -> int:
+    offsets, neighbours, _ = colouring.lists
+    used_by = colouring.used_by
+    for other in neighbours[offsets[row] : offsets[row + 1]]:
+        # The last place takes UNCOLOURED, and the colours that are too high to matter.
+        used_by[min(u64(colouring.colours[other]), u64(len(used_by) - 1))] = row
+    colour = 0
+    while used_by[colour] == row:
+        colour += 1
+    return colour
+
+
+@inline
+def _settle(colouring: Colouring, slot: int, colour: int) -> None:
+    """Give a slot its colour, and wake the rows that wait for it."""
+    colouring.colours[slot] = colour
+    row = colouring.first_waiter[slot]
+    while row >= 0:
+        colouring.ready[colouring.tally.height] = row
+        colouring.tally.height += 1
+        row = colouring.next_waiter[row]

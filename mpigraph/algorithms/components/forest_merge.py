@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from mpigraph.algorithms.components.local import link_rows, local_forest, sampled_forest
 from mpigraph.algorithms.costs import Cost, Shape, log2
 from mpigraph.algorithms.pointers import commonest
 from mpigraph.arrays import Array, u64
-from mpigraph.graph.adjacency import Adjacency, Lists
+from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.halo import Border, vertex_in
 from mpigraph.kernels.jit import kernel
-from mpigraph.kernels.machine import prefetch
-from mpigraph.kernels.unionfind import find, flatten, keep_forest, unite
+from mpigraph.kernels.unionfind import keep_forest, root_of
+from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
-_SAMPLED_EDGES = 2  # of each vertex, to find the giant component
 _SAMPLING_DEGREE = 8  # below this mean degree, skipping the giant saves less than a second merge costs
 
 
@@ -27,12 +28,9 @@ def forest_merge(graph: Graph) -> Array:
     lists = graph.outgoing()
     if graph.directed or graph.arc_count < _SAMPLING_DEGREE * graph.vertex_count:
         return _merge(lists, local_forest(graph))
-    trees = np.arange(lists.slots, dtype=lists.neighbours.dtype)
-    _link_sample(lists.lists, trees, _SAMPLED_EDGES)
-    flatten(trees)
+    trees = sampled_forest(lists)
     labels = _merge(lists, trees)
-    _link_outside(lists.lists, trees, labels, commonest(graph.team, labels), _SAMPLED_EDGES)
-    flatten(trees)
+    link_rows(lists, trees, np.flatnonzero(labels != commonest(graph.team, labels)))
     return _merge(lists, trees)
 
 
@@ -45,91 +43,63 @@ def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
     return Cost(0, steps, 16 * own, rounds, 2 * shape.index_bytes * shared, held)
 
 
-def local_forest(graph: Graph) -> Array:
-    """For each slot, the first slot that this rank's edges connect it to."""
-    lists = graph.outgoing()
-    trees = np.arange(lists.slots, dtype=lists.neighbours.dtype)
-    _link_all(lists.lists, trees, graph.directed)
-    flatten(trees)
-    return trees
-
-
 def _merge(lists: Adjacency, trees: Array) -> Array:
     """The first vertex of each own vertex's component, in the union of all ranks' forests."""
-    merged = np.arange(lists.blocks.total, dtype=lists.vertex_of.dtype)  # union-find over the trees' roots
-    if lists.team.size > 1:
-        keep_forest(merged, _merge_in_pairs(lists.team, merged, _links(lists, trees)))
     labels = np.empty(lists.blocks.count, np.int64)
-    _label(trees[lists.own], lists.vertex_of, merged, labels)
+    merged = np.arange(lists.blocks.total if lists.team.size > 1 else 0, dtype=trees.dtype)  # sets of the trees' roots
+    if lists.team.size > 1:
+        _merge_in_pairs(lists.team, merged, _links(lists, trees))
+    _label(trees[lists.own], lists.blocks.start - lists.first, merged, labels)
     return labels
 
 
 def _links(lists: Adjacency, trees: Array) -> Array:
     """Pairs of roots whose trees share a vertex: a ghost in one, and the vertex itself in the other."""
-    linked = np.zeros(lists.slots, bool)
-    _mark_linked(trees, linked)
-    linked[lists.own] = False
-    ghosts = np.flatnonzero(linked)
-    route = lists.blocks.route_sorted(vertices := lists.vertex_of[ghosts])
-    arrived, their_roots = route.send(vertices), route.send(lists.vertex_of[trees[ghosts]])
-    return np.column_stack([lists.vertex_of[trees[lists.own][arrived - lists.blocks.start]], their_roots])
+    border = lists.halo.new_border()
+    ghosts = np.empty((lists.slots - lists.blocks.count + 1, 2), trees.dtype)
+    ghosts = ghosts[: _list_ghosts(trees, border, ghosts)]
+    links = lists.blocks.route_sorted(ghosts[:, 0]).send(ghosts)
+    _name_roots(trees, border, links)
+    return links
 
 
-def _merge_in_pairs(team: Team, merged: Array, links: Array) -> Array:
-    """Reduce the ranks' links to one forest, and give it to all."""
-    links, stride = links[: keep_forest(merged, links)], 1
-    while stride < team.size and team.rank % (2 * stride) == 0:
-        if team.rank + stride < team.size:
-            theirs = team.receive(links.dtype, team.rank + stride).reshape(-1, 2)
-            links = np.concatenate([links, theirs[: keep_forest(merged, theirs)]])
-        stride *= 2
-    if not team.is_root:
-        team.send(links.reshape(-1), team.rank - stride)
-    count = team.broadcast(np.array([len(links)]))[0]
-    return team.broadcast(links if team.is_root else np.empty((count, 2), links.dtype))
+def _merge_in_pairs(team: Team, merged: Array, links: Array) -> None:
+    """Unite all ranks' links. After step k, a rank has a forest of those of the 2^k ranks up to itself.
 
-
-@kernel
-def _link_all(lists: Lists, trees: Array, directed: bool) -> None:
-    offsets, neighbours, first = lists
-    for row in range(len(offsets) - 1):
-        root = find(trees, first + row)
-        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
-            if not directed and neighbours[arc] > first + row:
-                break  # an undirected edge is linked from its later end
-            if trees[neighbours[arc]] != root:
-                other = find(trees, neighbours[arc])
-                trees[max(root, other)] = min(root, other)
-                root = min(root, other)
+    So each rank is the root of a binary tree of merges, and none has to wait for a broadcast.
+    """
+    arrived, forest, distance = links, links[:0], 1
+    while distance < team.size:
+        forest = np.concatenate([forest, arrived[: keep_forest(merged, arrived)]])
+        counts = np.zeros(team.size, np.int64)
+        counts[(team.rank + distance) % team.size] = len(forest)
+        arrived = Route(team, counts).send(forest)
+        distance *= 2
+    keep_forest(merged, arrived)
 
 
 @kernel
-def _link_sample(lists: Lists, trees: Array, sampled: int) -> None:
-    offsets, neighbours, first = lists
-    rows = len(offsets) - 1
-    for row in range(rows):
-        prefetch(neighbours, offsets[min(row + 16, rows)])
-        for arc in range(offsets[row], min(offsets[row] + sampled, offsets[row + 1])):
-            unite(trees, first + row, neighbours[arc])
+def _list_ghosts(trees: Array, border: Border, ghosts: Array) -> int:
+    """For each ghost that is in a tree, a row of its vertex and that of the tree's root. Returns how many."""
+    count, shift = 0, border.start - border.first
+    for start, stop in ((0, border.first), (border.first + border.rows, len(trees))):
+        for slot in range(start, stop):
+            ghosts[u64(count), 0] = vertex_in(border, slot)
+            ghosts[u64(count), 1] = trees[slot] + shift
+            count += trees[slot] != slot
+    return count
 
 
 @kernel
-def _link_outside(lists: Lists, trees: Array, labels: Array, giant: int, sampled: int) -> None:
-    offsets, neighbours, first = lists
-    for row in range(len(labels)):
-        if labels[row] != giant:
-            for arc in range(offsets[row] + sampled, offsets[row + 1]):
-                unite(trees, first + row, neighbours[arc])
+def _name_roots(trees: Array, border: Border, links: Array) -> None:
+    """Replace the own vertex that opens each link by the root of its tree."""
+    shift = border.start - border.first
+    for link in range(len(links)):
+        links[link, 0] = trees[u64(links[link, 0] - shift)] + shift
 
 
 @kernel
-def _mark_linked(trees: Array, linked: Array) -> None:
-    for slot in range(len(trees)):
-        if trees[slot] != slot:
-            linked[slot] = linked[trees[slot]] = True
-
-
-@kernel
-def _label(roots: Array, vertex_of: Array, merged: Array, labels: Array) -> None:
+def _label(roots: Array, shift: int, merged: Array, labels: Array) -> None:
     for row in range(len(roots)):
-        labels[row] = find(merged, vertex_of[roots[row]])
+        root = roots[row] + shift
+        labels[row] = root_of(merged, root) if len(merged) else root

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.components.forest_merge import local_forest
+from mpigraph.algorithms.components.local import local_forest
 from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.pointers import shortcut
 from mpigraph.arrays import Array

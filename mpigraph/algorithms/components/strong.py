@@ -3,12 +3,12 @@
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
+from mpigraph.algorithms.components.flooding import flood
 from mpigraph.algorithms.toposort.layers import peel
 from mpigraph.arrays import INT64_MAX, Array, u64
-from mpigraph.graph.adjacency import Adjacency, Lists
+from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.hashing import hashes
-from mpigraph.kernels.jit import kernel
 
 DONE = -1
 
@@ -37,10 +37,10 @@ def forward_backward(graph: Graph) -> Array:
         if not graph.team.any((group != DONE).any()):
             break
         own_colour = hashes(0, mine)
-        colour = _flood(forward.within(whole[0].spread(group)), own_colour)
+        colour = flood(forward.within(whole[0].spread(group)), own_colour)
         group[group != DONE] = (colour >> u64(1)).view(np.int64)[group != DONE]
         leads = (colour == own_colour) & (group != DONE)
-        leader = _flood(backward.within(whole[1].spread(group)), np.where(leads, mine, INT64_MAX).view(np.uint64))
+        leader = flood(backward.within(whole[1].spread(group)), np.where(leads, mine, INT64_MAX).view(np.uint64))
         found = np.flatnonzero(leader != INT64_MAX)
         leaders, first = leader[found].view(np.int64), mine.copy()
         np.minimum.at(first, *blocks.deliver(leaders, mine[found]))
@@ -52,36 +52,3 @@ def _pivot(forward: Adjacency, backward: Adjacency) -> Array:
     score = forward.degrees() * backward.degrees().astype(float)
     best = (-score.max(), forward.blocks.start + int(score.argmax())) if len(score) else (1.0, 0)
     return np.array([min(forward.team.collect(best))[1]])
-
-
-def _flood(lists: Adjacency, own: Array) -> Array:
-    """For each vertex, the least value that reaches it."""
-    values = np.full(lists.slots, u64(2**64 - 1))
-    values[lists.own] = own
-    seeds, scratch = np.flatnonzero(lists.degrees()) + lists.first, np.empty((2, lists.slots), np.int64)
-    while lists.team.any(len(seeds)):
-        told = _flood_here(lists.lists, values, seeds[np.argsort(values[seeds])], *scratch)
-        slots, offered = lists.push(scratch[1, :told], values)
-        seeds = slots[offered < values[slots]].astype(np.int64)
-        np.minimum.at(values, slots, offered)
-    return values[lists.own]
-
-
-@kernel
-def _flood_here(lists: Lists, values: Array, seeds: Array, stack: Array, news: Array) -> int:
-    """Least value first, so that no slot falls twice."""
-    offsets, neighbours, first = lists
-    told = 0
-    for seed in seeds:
-        stack[0], top, value = seed, 1, values[seed]
-        while top:
-            top -= 1
-            row = stack[top] - first
-            for other in neighbours[offsets[row] : offsets[row + 1]]:
-                if value < values[other]:
-                    values[other] = value
-                    if first <= other < first + len(offsets) - 1:
-                        stack[top], top = other, top + 1
-                    else:
-                        news[told], told = other, told + 1
-    return told

@@ -1,15 +1,14 @@
-"""Borůvka's algorithm, with local contraction and edge filtering, after Sanders and Schimek."""
+"""Borůvka's algorithm, with edge filtering after Sanders and Schimek."""
 
 import numpy as np
 
 from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
-from mpigraph.algorithms.mst.links import Links, best_offers
-from mpigraph.algorithms.pointers import commonest, shortcut
-from mpigraph.arrays import Array, infinity
+from mpigraph.algorithms.mst.joining import Round, final_trees, join_trees
+from mpigraph.algorithms.mst.links import Links, lightest_arcs
+from mpigraph.algorithms.pointers import commonest
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.partition import Blocks
 
 _LIGHT_ARCS = 2  # for each vertex, in the first pass
 _FILTERING_DEGREE = 8  # below this mean degree, one pass takes all the edges
@@ -18,22 +17,20 @@ _FILTERING_DEGREE = 8  # below this mean degree, one pass takes all the edges
 def boruvka(graph: Graph) -> Edges:
     """Every tree takes its lightest edge out, and joined trees are contracted; their number at least halves.
 
-    Ranks first contract what they can on their own. On a dense enough graph only the lightest edges are taken at
-    first, and of the others, only those that still join two trees. Work O((m/P) log n) at worst, and near O(m/P);
-    O(log² n) rounds; O(n) bytes; memory O((n + m)/P) and n bits.
+    On a dense enough graph only the lightest edges are taken at first, and of the others, only those that still join
+    two trees. Work O((m/P) log n) at worst, and near O(m/P); O(log² n) rounds; O(n/P + ghosts) bytes a round; memory
+    O((n + m)/P) and n bits.
     """
-    lists, blocks = graph.either_way(), graph.blocks
-    threshold = _light_threshold(lists)
-    links = Links.light(lists, threshold)
-    forest, roots = links.contract_locally()
-    parent = roots.copy()
-    links.rename(lists.spread(roots))
-    forest += _contract(blocks, links, parent)
-    if threshold != infinity(lists.weights.dtype):
-        shortcut(blocks, parent)
-        links = Links.heavy(lists, lists.spread(parent), commonest(graph.team, parent))
-        forest += _contract(blocks, links, parent)
-    return Edges.concatenated(forest)
+    lists = graph.either_way()
+    light = _light_arcs(lists)
+    first = join_trees(graph.blocks, lightest_arcs(light))
+    rounds = [first]
+    if first.tree_count:
+        rounds += _contract(Links(light, first.successors, first.tree_count))
+    if light is not lists:
+        tree_of, tree_count = final_trees(rounds)
+        rounds += _contract(Links(lists, tree_of, tree_count, giant=commonest(graph.team, tree_of)))
+    return Edges.concatenated([past.edges for past in rounds])
 
 
 def boruvka_cost(shape: Shape, ranks: int) -> Cost:
@@ -45,25 +42,20 @@ def boruvka_cost(shape: Shape, ranks: int) -> Cost:
     return Cost(0, steps, 20 * links + 40 * own, 18 * iterations, 50 * ghosts, 40 * links + 60 * (own + ghosts))
 
 
-def _contract(blocks: Blocks, links: Links, parent: Array) -> list[Edges]:
-    """Join trees across ranks until no link is left. A tree is kept by the owner of the vertex that names it."""
-    forest = []
-    while blocks.team.any(len(links)):
-        trees, others, edges = best_offers(blocks, *links.lightest_exits())
-        rows = trees - trees.dtype.type(blocks.start)
-        parent[rows] = others
-        stays = (blocks.fetch(parent, others) == trees) & (trees < others)  # of two trees that chose each other
-        parent[rows[stays]] = trees[stays]
-        forest.append(edges.select(np.flatnonzero(~stays)))
-        shortcut(blocks, parent, rows)
-        links.rename(blocks.fetch(parent, links.trees))
-    return forest
+def _contract(links: Links) -> list[Round]:
+    """Join trees until no link is left."""
+    rounds = []
+    while links.blocks.team.any(len(links)):
+        rounds.append(join_trees(links.blocks, links.lightest_exits()))
+        links.rename(rounds[-1].successors, rounds[-1].tree_count)
+    return rounds
 
 
-def _light_threshold(lists: Adjacency) -> float:
+def _light_arcs(lists: Adjacency) -> Adjacency:
     team, order, weights = lists.team, lists.blocks.total, lists.weights
     arcs = team.sum(len(weights))
     if arcs <= _FILTERING_DEGREE * order:
-        return infinity(weights.dtype)
+        return lists
     sample = np.sort(team.concatenate(weights[:: arcs // 4096 + 1].copy()))
-    return sample[len(sample) * _LIGHT_ARCS * order // arcs]
+    threshold = sample[len(sample) * _LIGHT_ARCS * order // arcs]
+    return lists if threshold == sample[-1] else lists.up_to(threshold)

@@ -1,196 +1,176 @@
-"""The edges that one rank holds between trees, and the loops that Borůvka's algorithm runs over them."""
+"""The edges that one rank holds between trees, and the loops that Borůvka's algorithm runs over them.
+
+Trees are numbered from 0 in each round. An *exit* is a record of an edge out of a tree: its `weight`, its `first` and
+`second` vertex, and the tree that it leads `to`. A *link* is the same with the tree at its `start` as well.
+"""
 
 from typing import Any
 
 import numpy as np
 
-from mpigraph.arrays import Array, count, infinity, u64
+from mpigraph.arrays import Array, infinity, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.edges import Edges
+from mpigraph.graph.halo import Border, vertex_in
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
 
-# A link's columns: the two trees that it joins, as indices into `Links.trees`, and the edge's ends in order, as slots.
-_A, _B, _FIRST, _SECOND = range(4)
+_AHEAD = 16  # links whose trees are on their way from memory
+
+
+def no_exits(count: int, lists: Adjacency) -> Array:
+    """For so many trees, exits that any edge is lighter than."""
+    index, weight = lists.vertex_of.dtype, lists.weights.dtype
+    exits = np.empty(
+        count, np.dtype([("weight", weight), ("first", index), ("second", index), ("to", index)], align=True)
+    )
+    exits["weight"] = infinity(weight)
+    return exits
+
+
+def lightest_arcs(lists: Adjacency) -> Array:
+    """The exits of own vertices, while each is a tree by itself."""
+    exits = no_exits(lists.blocks.count, lists)
+    _find_lightest_arcs(lists.lists, lists.weights, lists.halo.new_border(), exits)
+    return exits
 
 
 class Links:
-    def __init__(self, lists: Adjacency, room: int) -> None:
+    """Each edge between two trees is held by one rank. `start` and `to` are places among the trees known here."""
+
+    def __init__(self, lists: Adjacency, tree_of: Array, tree_count: int, giant: int = -1) -> None:
+        """`tree_of` is for own vertices. The lists of the `giant` tree, if there is one, need not be read."""
         self._lists = lists
-        self._table = np.empty((room + 1, 4), lists.neighbours.dtype)
-        self._weights = np.empty(room + 1, lists.weights.dtype)
-        self._size = 0
-        self.trees = lists.vertex_of  # the vertex that names each
-
-    @staticmethod
-    def light(lists: Adjacency, threshold: Any) -> "Links":
-        """The edges up to a weight. One between two ranks is held by both."""
-        links = Links(lists, count(lists.weights <= threshold))
-        links._size = _list_light(lists.lists, lists.weights, threshold, links._table, links._weights)
-        return links
-
-    @staticmethod
-    def heavy(lists: Adjacency, tree_of: Array, giant: int) -> "Links":
-        """The edges between different trees, each held once, found without reading the giant tree's lists."""
-        links = Links(lists, int(lists.degrees().sum(where=tree_of[lists.own] != giant)))
-        links._size = _list_crossing(lists.lists, lists.weights, tree_of, giant, links._table, links._weights)
-        links.rename(tree_of)
-        return links
+        room = len(lists.neighbours) if giant < 0 else int(lists.degrees().sum(where=tree_of != giant))
+        exit_type = no_exits(0, lists).dtype
+        fields = [(name, exit_type[name]) for name in exit_type.names or ()]
+        self._links = np.empty(room + 1, [*fields, ("start", exit_type["to"])])
+        tree_of = lists.spread(tree_of)
+        places = self._know(tree_of, tree_count)
+        giant_place = self._trees.searchsorted(giant) if giant in self._trees else -1
+        border = lists.halo.new_border()
+        self._count = _list_links(lists.lists, lists.weights, border, places, giant_place, self._links)
 
     def __len__(self) -> int:
-        return self._size
+        return self._count
 
-    def contract_locally(self) -> tuple[list[Edges], Array]:
-        """Join each tree whose lightest exit stays on this rank. Returns those edges, and each own vertex's tree."""
-        lists, own = self._lists, self._lists.own
-        parent, best = np.arange(lists.slots, dtype=self._table.dtype), np.empty(lists.slots, self._table.dtype)
-        lightest, active = np.empty(lists.slots, self._weights.dtype), parent[own].copy()
-        chosen, weights = np.empty((len(active) + 1, 2), parent.dtype), np.empty(len(active) + 1, lightest.dtype)
-        scratch = best, lightest, infinity(lightest.dtype), active, own.start, own.stop
-        self._size, taken = _contract_locally(self._table, self._weights, self._size, parent, *scratch, chosen, weights)
-        forest = Edges(
-            lists.vertex_of.take(chosen[:taken, 0]), lists.vertex_of.take(chosen[:taken, 1]), weights[:taken]
-        )
-        return [forest], lists.vertex_of[parent[own]]
+    def _know(self, trees: Array, tree_count: int) -> Array:
+        """Make these the trees known here. Returns their places."""
+        self.blocks = Blocks.even(self._lists.team, tree_count)
+        self._trees, (places,) = numbered(tree_count, trees, roughly=True)
+        self._route = self.blocks.route_sorted(self._trees)
+        self._rows = self._route.send(self._trees) - self._trees.dtype.type(self.blocks.start)
+        return places.astype(self._lists.vertex_of.dtype, copy=False)
 
-    def rename(self, names: Array) -> None:
-        """Give each tree a new name, and drop the links that now lie within one."""
-        self.trees, (numbers,) = numbered(self._lists.blocks.total, names)
-        self._size = _rename(self._table, self._weights, self._size, numbers)
+    def lightest_exits(self) -> Array:
+        """The exits of the trees in this rank's block."""
+        known = no_exits(len(self._trees) + 1, self._lists)
+        _find_lightest_links(self._links[: self._count], known)
+        if len(self._trees) < self.blocks.total:
+            known["to"] = self._trees.take(known["to"], mode="clip") if len(self._trees) else 0
+        elif self.blocks.team.size == 1:
+            return known[:-1]
+        exits = no_exits(self.blocks.count + 1, self._lists)
+        _keep_lightest(self._route.send(known[:-1]), self._rows, exits)
+        return exits[:-1]
 
-    def lightest_exits(self) -> tuple[Array, Array, Edges]:
-        """The trees that have a link here, the trees that their lightest ones lead to, and those edges."""
-        none, vertex_of = infinity(self._weights.dtype), self._lists.vertex_of
-        best, lightest = np.empty(len(self.trees), self._table.dtype), np.full(len(self.trees), none)
-        _find_lightest(self._table, self._weights, self._size, best, lightest)
-        linked = np.flatnonzero(lightest != none)
-        a, b, first, second = self._table.take(best[linked], axis=0).T
-        edges = Edges(vertex_of[first], vertex_of[second], lightest[linked])
-        return self.trees[linked], self.trees[a ^ b ^ linked], edges
-
-
-def best_offers(blocks: Blocks, trees: Array, others: Array, edges: Edges) -> tuple[Array, Array, Edges]:
-    """Reduce all ranks' lightest exits to one for each of this rank's trees. `trees` is sorted."""
-    assert edges.weights is not None
-    route = blocks.route_sorted(trees)
-    trees, others, *columns = map(route.send, (trees, others, edges.sources, edges.targets, edges.weights))
-    trees, (numbers,) = numbered(blocks.total, trees)
-    best = np.full(len(trees), -1)
-    _find_best_offers(numbers, *columns, best)
-    return trees, others[best], Edges(*columns).select(best)
-
-
-@kernel
-def _find_best_offers(trees: Array, firsts: Array, seconds: Array, weights: Array, best: Array) -> None:
-    for i in range(len(trees)):
-        j = best[trees[i]]
-        if j < 0 or (weights[i], firsts[i], seconds[i]) < (weights[j], firsts[j], seconds[j]):
-            best[trees[i]] = i
+    def rename(self, successors: Array, tree_count: int) -> None:
+        """Go on to the next round's trees, given those of this rank's block, and drop the links within one."""
+        places = self._know(self._route.reply(successors.take(self._rows)), tree_count)
+        self._count = _rename(self._links[: self._count], places)
 
 
 @inline
-def _put(table: Array, at: int, a: int, b: int, first: int, second: int) -> None:
-    row = u64(at)
-    table[row, _A], table[row, _B], table[row, _FIRST], table[row, _SECOND] = a, b, first, second
+def _is_lighter(edge: Any, rival: Any) -> bool:
+    """In the one order of all edges. No branch, which would be mispredicted."""
+    is_earlier = (edge.first < rival.first) | ((edge.first == rival.first) & (edge.second < rival.second))
+    return (edge.weight < rival.weight) | ((edge.weight == rival.weight) & is_earlier)
+
+
+@inline
+def _offer(exits: Array, tree: int, edge: Any, to: int) -> None:
+    """The last exit is a spare, to which an edge that is not lighter is written."""
+    spare = u64(len(exits) - 1)
+    chosen = exits[spare ^ (spare ^ u64(tree)) * u64(_is_lighter(edge, exits[tree]))]
+    chosen.weight = edge.weight
+    chosen.first = edge.first
+    chosen.second = edge.second
+    chosen.to = to
 
 
 @kernel
-def _list_light(lists: Lists, weights: Array, threshold: Any, table: Array, kept: Array) -> int:
+def _find_lightest_arcs(lists: Lists, weights: Array, border: Border, exits: Array) -> None:
+    """A list is sorted, so of equally light edges the first comes first in the order of all edges too."""
+    offsets, neighbours, _ = lists
+    for row in range(len(exits)):
+        start, stop = u64(offsets[row]), u64(offsets[row + 1])
+        if start == stop:
+            continue
+        best, least = start, weights[start]
+        for arc in range(start + u64(1), stop):
+            best ^= (best ^ arc) * u64(weights[arc] < least)
+            least = min(least, weights[arc])
+        vertex, other = border.start + row, vertex_in(border, neighbours[best])
+        chosen = exits[row]
+        chosen.weight = least
+        chosen.first = min(vertex, other)
+        chosen.second = max(vertex, other)
+        chosen.to = other
+
+
+@kernel
+def _list_links(lists: Lists, weights: Array, border: Border, places: Array, giant: int, links: Array) -> int:
+    """Of an edge's two arcs, the sum of their vertices picks one, which shares the links evenly among the ranks."""
     offsets, neighbours, first = lists
-    size = 0
+    count, last = 0, u64(max(len(neighbours) - 1, 0))
     for row in range(len(offsets) - 1):
-        slot = first + row
+        vertex, start = border.start + row, places[first + row]
+        if start == giant:
+            continue
         for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
-            if weights[arc] <= threshold:
-                other, kept[u64(size)] = neighbours[arc], weights[arc]
-                _put(table, size, slot, other, min(slot, other), max(slot, other))
-                size += (other > slot) | (other < first)
-    return size
+            prefetch(places, neighbours[min(arc + u64(2 * _AHEAD), last)])
+            other, to = vertex_in(border, neighbours[arc]), places[neighbours[arc]]
+            link = links[u64(count)]
+            link.weight = weights[arc]
+            link.first = min(vertex, other)
+            link.second = max(vertex, other)
+            link.start = start
+            link.to = to
+            is_picked = (vertex < other) == ((vertex + other) & 1 == 1)
+            count += (to != start) & (is_picked | (to == giant))
+    return count
 
 
 @kernel
-def _list_crossing(lists: Lists, weights: Array, tree_of: Array, giant: int, table: Array, kept: Array) -> int:
-    offsets, neighbours, first = lists
-    size = 0
-    for row in range(len(offsets) - 1):
-        slot = first + row
-        if tree_of[slot] != giant:
-            for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
-                other, kept[u64(size)] = neighbours[arc], weights[arc]
-                _put(table, size, slot, other, min(slot, other), max(slot, other))
-                size += (tree_of[other] == giant) | (tree_of[other] > tree_of[slot])
-    return size
+def _find_lightest_links(links: Array, exits: Array) -> None:
+    for i, link in enumerate(links):
+        soon = links[u64(min(i + _AHEAD, len(links) - 1))]
+        prefetch(exits, soon.start)
+        prefetch(exits, soon.to)
+        _offer(exits, link.start, link, link.to)
+        _offer(exits, link.to, link, link.start)
 
 
 @kernel
-def _rename(table: Array, weights: Array, size: int, names: Array) -> int:
+def _keep_lightest(offered: Array, rows: Array, exits: Array) -> None:
+    for i, edge in enumerate(offered):
+        _offer(exits, rows[i], edge, edge.to)
+
+
+@kernel
+def _rename(links: Array, places: Array) -> int:
     kept = 0
-    for i in range(size):
-        a, b = names[table[i, _A]], names[table[i, _B]]
-        _put(table, kept, a, b, table[i, _FIRST], table[i, _SECOND])
-        weights[u64(kept)] = weights[i]
-        kept += a != b
+    for i, link in enumerate(links):
+        soon = links[u64(min(i + _AHEAD, len(links) - 1))]
+        prefetch(places, soon.start)
+        prefetch(places, soon.to)
+        start, to = places[link.start], places[link.to]
+        renamed = links[u64(kept)]
+        renamed.weight = link.weight
+        renamed.first = link.first
+        renamed.second = link.second
+        renamed.start = start
+        renamed.to = to
+        kept += start != to
     return kept
-
-
-@kernel
-def _find_lightest(table: Array, weights: Array, size: int, best: Array, lightest: Array) -> None:
-    for i in range(size):
-        for tree in (table[i, _A], table[i, _B]):
-            weight, old, rival = weights[i], lightest[tree], best[tree]
-            better = weight < old
-            if weight == old:
-                better = (table[i, _FIRST], table[i, _SECOND]) < (table[rival, _FIRST], table[rival, _SECOND])
-            lightest[tree], best[tree] = min(weight, old), rival ^ (rival ^ i) * better  # no branch to mispredict
-
-
-@kernel
-def _contract_locally(
-    table: Array,
-    weights: Array,
-    size: int,
-    parent: Array,
-    best: Array,
-    lightest: Array,
-    none: Any,
-    active: Array,
-    start: int,
-    stop: int,
-    chosen: Array,
-    chosen_weights: Array,
-) -> tuple[int, int]:
-    """Borůvka's rounds, for as long as they shrink the links well. Counts the links left and the edges taken."""
-    trees, taken, hooked = len(active), 0, size
-    lightest[:] = none
-    while 32 * hooked > size:
-        _find_lightest(table, weights, size, best, lightest)
-        before, left = taken, 0
-        for tree in active[:trees]:
-            if lightest[tree] != none:
-                link = best[tree]
-                other = table[link, _A] ^ table[link, _B] ^ tree
-                hooks = (other >= start) & (other < stop) & ((best[other] != link) | (other < tree))
-                chosen[taken, 0], chosen[taken, 1] = table[link, _FIRST], table[link, _SECOND]
-                chosen_weights[taken], parent[tree] = weights[link], tree ^ (tree ^ other) * hooks
-                taken += hooks
-        for tree in active[:trees]:
-            root = _root(parent, tree)
-            active[left], lightest[tree] = tree, none
-            left += root == tree
-        trees, hooked, size = left, taken - before, _rename(table, weights, size, parent)
-    for tree in range(start, stop):
-        _root(parent, tree)
-    return size, taken
-
-
-@inline
-def _root(parent: Array, tree: int) -> int:
-    """Find a tree's root, and point the whole way at it."""
-    root = parent[parent[parent[tree]]]
-    while parent[root] != root:
-        root = parent[root]
-    while parent[parent[parent[tree]]] != root:
-        parent[tree], tree = root, parent[tree]
-    parent[tree] = root
-    return root

@@ -2,27 +2,33 @@
 
 import numpy as np
 
-from mpigraph.algorithms.fringe import Fringe, fringe_cost, unreached_keys
-from mpigraph.arrays import index_type
+from mpigraph.algorithms.fringe import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
+from mpigraph.arrays import index_type, infinity, sum_type
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.exchange import Mailbox, next_round
 
 
 def prim(graph: Graph) -> Edges:
     """Grow each tree by the globally closest vertex: a local minimum, a global reduction, a local update.
 
     When nothing is in reach, the first vertex left starts a new tree. Work O(n²/P) on a matrix, O(n + (m/P) log n) on
-    lists; n rounds of O(√P) bytes; memory O(n/P) beside the graph's columns.
+    lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns.
     """
-    team = graph.team
-    fringe = Fringe.of(graph, unreached_keys(graph), adds=False)
-    progress = team.progress("prim", graph.vertex_count, "vertices")
-    for joined in range(graph.vertex_count):
-        fringe.admit(team.contenders(fringe.closest))
-        progress.reach(joined)
-    attached = np.flatnonzero(fringe.via >= 0)
-    ends = np.array([fringe.via[attached], attached + graph.blocks.start], index_type(graph.vertex_count))
-    return Edges(ends[0], ends[1], fringe.keys[attached].astype(graph.weight_type))
+    fringe = new_fringe(graph, np.full(graph.blocks.count, infinity(sum_type(graph.weight_type))), adds=False)
+    run_fringe(graph, "prim", _grow, fringe)
+    keys, via = fringe.state.keys, fringe.state.via
+    attached = np.flatnonzero(via >= 0)
+    ends = np.array([via[attached], attached + graph.blocks.start], index_type(graph.vertex_count))
+    return Edges(ends.min(axis=0), ends.max(axis=0), keys[attached].astype(graph.weight_type))
+
+
+@kernel
+def _grow(fringe: Fringe, mailbox: Mailbox) -> None:
+    while next_round(mailbox):
+        key, vertex = closest_of_all(fringe, mailbox)
+        admit(fringe, key, vertex, mailbox)
 
 
 prim_cost = fringe_cost

@@ -4,15 +4,13 @@ import numpy as np
 
 from mpigraph.algorithms.mst import METHODS
 from mpigraph.algorithms.result import Result, command, total
-from mpigraph.arrays import Array, starts_of, sum_type, u64
-from mpigraph.graph.build import send_arcs
+from mpigraph.arrays import sum_type
+from mpigraph.graph.build import balanced_blocks, send_arcs, sort_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.grouping import group_sizes
-from mpigraph.kernels.jit import kernel
-from mpigraph.kernels.sorting import sort_pairs
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
 
 
 class Forest(Result):
@@ -23,7 +21,7 @@ class Forest(Result):
 
     def __init__(self, graph: Graph, method: str, edges: Edges) -> None:
         super().__init__(graph, method)
-        edges = _sorted(graph.blocks, edges)
+        edges = _sorted(graph.vertex_count, graph.team, edges)
         assert edges.weights is not None
         blocks = Blocks.of_counts(graph.team, len(edges))
         self.source, self.target = DistributedArray(blocks, edges.sources), DistributedArray(blocks, edges.targets)
@@ -53,28 +51,11 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
     return Forest(graph, method, METHODS[method](graph))
 
 
-def _sorted(blocks: Blocks, edges: Edges) -> Edges:
-    edges = Edges(np.minimum(edges.sources, edges.targets), np.maximum(edges.sources, edges.targets), edges.weights)
+def _sorted(order: int, team: Team, edges: Edges) -> Edges:
+    """Most first ends are low, so the graph's own blocks would leave the first rank most of the work."""
+    blocks = balanced_blocks(team, order, edges.sources, vertex_cost=0.25)
     send_arcs(blocks.route(edges.sources), edges)
-    assert edges.weights is not None
-    rows = edges.sources - edges.sources.dtype.type(blocks.start)
-    starts = starts_of(group_sizes(rows, blocks.count))
-    firsts, seconds = np.empty((2, len(edges)), np.int64)
-    weights = np.empty(len(edges), sum_type(edges.weights.dtype))
-    _sort_edges(rows, edges.targets, edges.weights, blocks.start, starts, firsts, seconds, weights)
-    return Edges(firsts, seconds, weights)
-
-
-@kernel
-def _sort_edges(
-    rows: Array, targets: Array, weights: Array, base: int, cursor: Array, firsts: Array, seconds: Array, moved: Array
-) -> None:
-    for i in range(len(rows)):
-        at = u64(cursor[rows[i]])
-        cursor[rows[i]] += 1
-        firsts[at], seconds[at], moved[at] = base + rows[i], targets[i], weights[i]
-    start = 0
-    for stop in cursor:
-        if stop > start + 1:
-            sort_pairs(seconds[start:stop], moved[start:stop])
-        start = stop
+    offsets, targets, weights = sort_arcs(edges, blocks.start, blocks.count, order)
+    assert weights is not None
+    sources = np.repeat(blocks.mine(), np.diff(offsets))
+    return Edges(sources, targets.astype(np.int64), weights.astype(sum_type(weights.dtype), copy=False))

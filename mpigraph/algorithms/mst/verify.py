@@ -16,8 +16,10 @@ from mpigraph.parallel.partition import Blocks
 def verify_forest(graph: Graph, forest: Edges) -> None:
     team, blocks, lists = graph.team, graph.blocks, graph.either_way()
     assert forest.weights is not None
-    strays = outside(forest.sources, blocks.start, blocks.stop) | outside(forest.targets, 0, blocks.total)
+    strays = outside(forest.sources, 0, blocks.total) | outside(forest.targets, 0, blocks.total)
     require(team, strays, "an edge's end is out of place")
+    forest = Edges(*map(blocks.route(forest.sources).send, (forest.sources, forest.targets, forest.weights)))
+    assert forest.weights is not None
     require(team, ~_in_graph(graph, forest), "an edge is not in the graph, or has another weight there")
 
     group, none = blocks.mine(), infinity(forest.weights.dtype)

@@ -4,180 +4,204 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape
-from mpigraph.arrays import INT64_MAX, Array, infinity, u64
-from mpigraph.graph.adjacency import Adjacency, Lists
+from mpigraph.algorithms.costs import Cost, Shape
+from mpigraph.algorithms.pace import OFFERS, end_round, may_run_ahead, new_pace, round_arcs
+from mpigraph.algorithms.sssp.buckets import cut_bucket, length, new_buckets
+from mpigraph.algorithms.sssp.relaxing import Search, accept_arrivals, scan_near, send_offers
+from mpigraph.arrays import INT64_MAX, Array, infinity
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.distances import extend
-from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import like, prefetch
+from mpigraph.kernels.distances import as_word, from_word
+from mpigraph.kernels.jit import inline, kernel, record
+from mpigraph.kernels.machine import like
+from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, next_round, vote_bytes
 
-STRIDE = 1 << 16  # the fewest arcs that a rank follows between exchanges
-_ROUNDS = 128  # on a large graph the stride grows, so as to take about this many
+_ROUNDS = 256  # on a large graph the stride grows, so that a rank's arcs make about so many strides
+_BUCKET_ARCS = 512  # what it costs to start a bucket, counted in arcs, beside the pass over the far pile
+_ENTRIES_FOR_AN_ARC = 8  # of the far pile, which can be passed over in the time of one arc
 
-_NEAR, _FAR, _SCANNED, _TOLD = 1, 2, 4, 8  # a slot's flags
-_HEAD, _TAIL, _FAR_COUNT, _WORK, _WASTE = range(5)
-_LOW, _HIGH, _NEXT, _NONE = range(4)
+_LEAST, _DELTA = range(2)  # a vote: the least distance that a rank has left, and the width that it would like
 
 
-def delta_stepping(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, None]:
+class Stepping(NamedTuple):
+    search: Search
+    window: Any  # a record; see delta_stepping
+
+
+def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = False) -> tuple[Array, Array | None]:
     """Relax the edges of all vertices in the lowest bucket of distances, until it is empty; then take the next.
 
-    Each rank drains its own buckets between exchanges, and goes back if a shorter distance arrives. Work near
-    O((n + m)/P); a round for each stride of work, or each time a shortest path changes ranks, whichever is more;
-    O(ghosts) bytes; memory O((n + m)/P).
+    The width of a bucket, delta, shrinks when vertices are scanned again and again, and grows when few are.
+    A rank whose edges stay at home may run ahead into later buckets. Work near O((n + m)/P); a round each
+    time a path within a bucket changes ranks; O(ghosts) bytes; memory O((n + m)/P).
     """
-    lists = graph.outgoing()
-    buckets = Buckets(graph, lists, ceiling)
-    slots = lists.own_slots(sources)
-    slots, distances = slots.astype(lists.vertex_of.dtype), np.zeros(len(slots), buckets.distance.dtype)
-    while graph.team.any(len(slots) or buckets.busy):
-        ghosts = buckets.drain(slots, distances)
-        slots, distances = lists.push(ghosts, buckets.distance)
-    return buckets.outcome(), None
+    lists, unreached = graph.outgoing(), _unreached(graph, ceiling)
+    index = lists.vertex_of.dtype
+    exchange = lists.halo.exchange(vote_words=2, distance=unreached.dtype, parent=index)
+    offers = np.empty(OFFERS + lists.max_degree, exchange.mailbox.inbox.dtype)
+    search = Search(
+        lists=lists.compact_lists,
+        weights=lists.weights,
+        border=lists.halo.new_border(OFFERS),
+        pace=new_pace(lists.lists, lists.halo, graph.arc_count // (_ROUNDS * graph.team.size)),
+        buckets=new_buckets(graph.blocks.count, len(offers), index, unreached),
+        distance=np.full(lists.slots, unreached),
+        parent=np.empty(lists.slots if parents else 0, index),
+        offers=offers,
+    )
+    starts = lists.own_slots(sources)
+    search.distance[starts] = 0
+    near = search.buckets.near
+    near.slots[: len(starts)], near.distances[: len(starts)], near.tally.tail = starts, 0, len(starts)
+
+    zero = unreached.dtype.type(0)
+    window = record(
+        due_end=zero,  # the greatest distance of the bucket that is due, which all ranks agree on
+        due_delta=np.inf,  # its width
+        start=zero,  # the least distance of the bucket that this rank is working on,
+        delta=0.0,  # its width,
+        scanned=0,  # and the arcs that had been scanned, and repeated, when it was cut
+        repeated=0,
+    )
+    # With uniform weights, a vertex has about a quarter of an arc that is lighter than this.
+    delta = graph.weight_range.heaviest / 4 * min(graph.vertex_count / (graph.arc_count + 1), 1)
+    exchange.run(_step, Stepping(search, window), vote=[0, int(np.float64(delta).view(np.int64))])
+
+    distance = np.empty(graph.blocks.count, ceiling.dtype)
+    parent = np.empty(graph.blocks.count if parents else 0, np.int64)
+    _widen(search, ceiling, distance, parent)
+    if not parents or _may_have_flat_edges(graph, distance, ceiling):
+        return distance, None
+    parent[starts - lists.first] = -1
+    return distance, parent
 
 
 def delta_stepping_cost(shape: Shape, ranks: int) -> Cost:
-    """A ghost's distance is taken to fall twice."""
-    own, ghosts = shape.order / ranks, shape.ghosts(ranks)
-    exchanges = min(shape.arcs / ranks / STRIDE, _ROUNDS) + (ranks if shape.mesh else 2 * shape.levels)
-    steps = 2.5 * shape.arcs / ranks + 25 * own + 15 * ghosts + EXCHANGE_STEPS * exchanges
-    sent = 2 * ghosts * (shape.index_bytes + max(shape.weight_bytes, 4)) + 8 * ranks * exchanges
-    return Cost(0, steps, 24 * own, 3 * exchanges, sent * (ranks > 1), 40 * own + 24 * ghosts)
+    own, ghosts, rounds = shape.order / ranks, shape.ghosts(ranks), 2 * shape.levels
+    steps = 2.5 * shape.arcs / ranks + 25 * own + 15 * ghosts
+    received = 2 * ghosts * (2 * shape.index_bytes + max(shape.weight_bytes, 4)) + vote_bytes(2, ranks) * rounds
+    return Cost(0, steps, 24 * own, rounds, received, 40 * own + 24 * ghosts)
 
 
-class _State(NamedTuple):
-    distance: Array
-    flags: Array
-    near: Array  # a ring of the slots in the current bucket
-    far: Array  # the slots in all later buckets
-    counts: Array
-    bounds: Array  # the current bucket's ends, a lower bound on the far slots' distances, and "unreached"
-    delta: Array
+def _unreached(graph: Graph, ceiling: Any) -> Any:
+    """In 32 bits where no distance can need more, as half the memory means fewer cache misses."""
+    if graph.weight_type == np.int32 and graph.weight_range.heaviest * graph.vertex_count < infinity(np.uint32):
+        return np.uint32(min(ceiling, infinity(np.uint32)))
+    return ceiling
 
 
-class Buckets:
-    """Only the current bucket is kept apart; the next is cut from the far pile when it is due.
-
-    So delta can change: it halves when vertices are scanned again and again, and doubles when a bucket holds less
-    work than it took to cut.
-    """
-
-    def __init__(self, graph: Graph, lists: Adjacency, ceiling: Any) -> None:
-        self._lists, self._ceiling = lists, ceiling
-        heaviest, index = graph.weight_range.heaviest, lists.neighbours.dtype
-        narrow = graph.weight_type == np.int32 and heaviest * graph.vertex_count < infinity(np.uint32)
-        none = np.uint32(min(ceiling, infinity(np.uint32))) if narrow else ceiling
-        self.distance = np.full(lists.slots, none)
-        near, far = np.empty((2, lists.blocks.count + 1), index)
-        delta = np.array([heaviest / 4 * min(graph.vertex_count / (graph.arc_count + 1), 1)])
-        bounds, flags = np.array([0, 0, none, none], none.dtype), np.zeros(lists.slots, np.uint8)
-        self._state = _State(self.distance, flags, near, far, np.zeros(5, np.int64), bounds, delta)
-        self._news = np.empty(lists.slots + 1, index)
-        self._stride = max(STRIDE, graph.arc_count // (_ROUNDS * graph.team.size))
-        self.busy = False
-
-    def drain(self, slots: Array, distances: Array) -> Array:
-        """Take in offers, and work for a stride. Returns the ghosts whose distance fell."""
-        lists = self._lists
-        told, self.busy = _drain(lists.lists, lists.weights, self._state, slots, distances, self._news, self._stride)
-        return self._news[:told]
-
-    def outcome(self) -> Array:
-        own = self.distance[self._lists.own]
-        if own.dtype != np.uint32:
-            return own.copy()
-        wide = own.astype(np.int64)
-        wide[own == self._state.bounds[_NONE]] = self._ceiling
-        return wide
-
-
-@inline
-def _degree(lists: Lists, slot: int) -> int:
-    return lists.offsets[slot - lists.first + 1] - lists.offsets[slot - lists.first]
-
-
-@inline
-def _file(state: _State, slot: int) -> None:
-    """Put a slot whose distance has fallen into its bucket."""
-    distance, flags, near, far, counts, bounds, _ = state
-    flag = flags[slot] & ~_SCANNED
-    if distance[slot] > bounds[_HIGH]:
-        far[counts[_FAR_COUNT]] = slot
-        counts[_FAR_COUNT] += not flag & _FAR
-        flags[slot], bounds[_NEXT] = flag | _FAR, min(bounds[_NEXT], distance[slot])
-    elif not flag & _NEAR:
-        near[counts[_TAIL]], flags[slot] = slot, flag | _NEAR
-        counts[_TAIL] = 0 if counts[_TAIL] == len(near) - 1 else counts[_TAIL] + 1
-
-
-@inline
-def _cut_bucket(state: _State) -> None:
-    """Return the current bucket to the far pile, and cut a new one from the lowest distance up."""
-    distance, flags, near, far, counts, bounds, delta = state
-    size, head, low = counts[_FAR_COUNT], counts[_HEAD], bounds[_NEXT]
-    while head != counts[_TAIL]:
-        slot, head = near[head], 0 if head == len(near) - 1 else head + 1
-        far[size], low = slot, min(low, distance[slot])
-        size += not flags[slot] & _FAR
-        flags[slot] = _FAR
-    room = bounds[_NONE] - low
-    high = like(distance, low + (like(distance, delta[0]) if delta[0] < room else room))
-    tail, kept, following = 0, 0, bounds[_NONE]
-    for slot in far[:size]:
-        scanned = flags[slot] & _SCANNED
-        is_near, is_far = (scanned == 0) & (distance[slot] <= high), (scanned == 0) & (distance[slot] > high)
-        near[u64(tail)] = far[u64(kept)] = slot
-        tail, kept, flags[slot] = tail + is_near, kept + is_far, scanned + _NEAR * is_near + _FAR * is_far
-        following = min(following, distance[slot] if is_far else following)
-    counts[_HEAD], counts[_TAIL], counts[_FAR_COUNT], counts[_WORK], counts[_WASTE] = 0, tail, kept, 0, 0
-    bounds[_LOW], bounds[_HIGH], bounds[_NEXT] = low, high, following
+def _may_have_flat_edges(graph: Graph, distance: Array, ceiling: Any) -> bool:
+    """Whether an edge could fail to lengthen a path. Then the first vertex that gives a distance may close a loop."""
+    lightest = graph.weight_range.lightest
+    if distance.dtype.kind != "f" or lightest == 0:
+        return lightest == 0
+    return graph.team.any(lightest < np.spacing(distance.max(where=distance < ceiling, initial=0)))
 
 
 @kernel
-def _drain(
-    lists: Lists, weights: Array, state: _State, slots: Array, distances: Array, news: Array, stride: int
-) -> tuple[int, bool]:
-    offsets, neighbours, first = lists
-    distance, flags, near, _, counts, bounds, delta = state
-    rows, recut, told = u64(len(offsets) - 1), False, 0
-    for i in range(len(slots)):
-        if distances[i] < distance[slots[i]]:
-            distance[slots[i]] = distances[i]
-            recut |= distances[i] + delta[0] < bounds[_LOW]
-            _file(state, slots[i])
+def _step(stepping: Stepping, mailbox: Mailbox) -> None:
+    """In each round, empty this rank's part of the bucket that is due, and run ahead if that pays."""
+    search = stepping.search
+    buckets, pace = search.buckets, search.pace
+    while next_round(mailbox):
+        _follow_vote(stepping, mailbox.wire.agreed)
+        accept_arrivals(search, arrivals(mailbox))
+        while round_arcs(pace) < pace.stride:
+            if length(buckets.near) and not _is_too_wide(stepping):
+                scan_near(search)
+            elif _least_left(stepping) < buckets.unreached and may_run_ahead(pace):
+                _start_bucket(stepping, _least_left(stepping), _wanted_delta(stepping))
+            else:
+                break
+        count_scanned(mailbox, end_round(pace))
+        least = min(send_offers(search, mailbox), _least_left(stepping))
+        if least < buckets.unreached:
+            mailbox.wire.vote[_LEAST] = as_word(least)
+            mailbox.wire.vote[_DELTA] = as_word(_wanted_delta(stepping))
 
-    while stride > 0 and (counts[_HEAD] != counts[_TAIL] or counts[_FAR_COUNT]):
-        head, cost = counts[_HEAD], counts[_FAR_COUNT] + 16
-        if counts[_WASTE] > cost + counts[_WORK] // 8:
-            delta[0], recut = min(delta[0], bounds[_HIGH] - bounds[_LOW]) / 2, True
-        elif head == counts[_TAIL] and counts[_WORK] < 2 * cost:
-            delta[0] = min(max(2 * delta[0], (bounds[_NEXT] - bounds[_LOW]) / 64), INT64_MAX)
-        if recut or head == counts[_TAIL]:
-            _cut_bucket(state)
-            recut, stride = False, stride - cost // 4
-            continue
 
-        slot, counts[_HEAD] = near[head], 0 if head == len(near) - 1 else head + 1
-        if head + 4 < counts[_TAIL]:
-            prefetch(offsets, near[head + 4] - first)
-            prefetch(neighbours, offsets[near[head + 2] - first])
-            prefetch(weights, offsets[near[head + 2] - first])
-        here, flags[slot] = distance[slot], flags[slot] & _FAR | _SCANNED
-        counts[_WORK] += _degree(lists, slot) + 4
-        stride -= _degree(lists, slot) + 1
-        for arc in range(u64(offsets[slot - first]), u64(offsets[slot - first + 1])):
-            other, offered = neighbours[arc], extend(here, weights[arc])
-            if offered < distance[other]:
-                again = flags[other] & _SCANNED and distance[other] <= bounds[_HIGH]
-                distance[other] = offered
-                if u64(other - first) < rows:
-                    counts[_WASTE] += _degree(lists, other) + 4 if again else 0
-                    _file(state, other)
-                else:
-                    news[told] = other
-                    told += flags[other] != _TOLD
-                    flags[other] = _TOLD
-    for ghost in news[:told]:
-        flags[ghost] = 0
-    return told, counts[_HEAD] != counts[_TAIL] or counts[_FAR_COUNT] > 0
+@inline
+def _least_left(stepping: Stepping) -> float:
+    """No distance that waits on this rank is less."""
+    buckets = stepping.search.buckets
+    return stepping.window.start if length(buckets.near) else buckets.bounds.far_least
+
+
+@inline
+def _follow_vote(stepping: Stepping, agreed: Array) -> None:
+    """Start the next bucket if the last is empty on all ranks, or was too wide. The rank that is furthest behind has
+    chosen its width. A rank that has run ahead goes back, to take any corrections in order.
+    """
+    search, window = stepping
+    if agreed[_LEAST] == INT64_MAX:
+        return  # only offers that cannot improve anything are on their way
+    least = from_word(search.distance, agreed[_LEAST])
+    delta = np.int64(agreed[_DELTA]).view(np.float64)
+    if least > window.due_end or (2 * delta <= window.due_delta and window.due_delta > 0):
+        window.due_end = _end_of_bucket(search, least, delta)
+        window.due_delta = delta
+    if search.buckets.bounds.horizon != window.due_end or window.delta != window.due_delta:
+        _move_window(stepping, least, window.due_end, window.due_delta)
+
+
+@inline
+def _end_of_bucket(search: Search, start: float, delta: float) -> float:
+    room = search.buckets.unreached - start
+    return like(search.distance, start + (like(search.distance, delta) if delta < room else room))
+
+
+@inline
+def _start_bucket(stepping: Stepping, start: float, delta: float) -> None:
+    _move_window(stepping, start, _end_of_bucket(stepping.search, start, delta), delta)
+
+
+@inline
+def _move_window(stepping: Stepping, start: float, end: float, delta: float) -> None:
+    search, window = stepping
+    cut_bucket(search.buckets, search.distance, end)
+    window.start = start
+    window.delta = delta
+    window.scanned = search.pace.tally.scanned
+    window.repeated = search.pace.tally.repeated
+
+
+@inline
+def _waste(stepping: Stepping) -> float:
+    """The arcs that were scanned again in this bucket, as a multiple of what a further bucket would have cost."""
+    search, window = stepping
+    scanned = search.pace.tally.scanned - window.scanned
+    repeated = search.pace.tally.repeated - window.repeated
+    cutting = length(search.buckets.far) // _ENTRIES_FOR_AN_ARC
+    # On a small share of the graph, the fixed cost would excuse repeats of all its arcs.
+    return repeated / (cutting + min(_BUCKET_ARCS, scanned // 16) + 8)
+
+
+@inline
+def _is_too_wide(stepping: Stepping) -> bool:
+    scanned = stepping.search.pace.tally.scanned - stepping.window.scanned
+    repeated = stepping.search.pace.tally.repeated - stepping.window.repeated
+    return 8 * repeated > scanned and _waste(stepping) > 4 and stepping.window.delta > 0
+
+
+@inline
+def _wanted_delta(stepping: Stepping) -> float:
+    """The width for the next bucket; or half the present one, which asks for a new bucket at once."""
+    search, window = stepping
+    buckets, waste = search.buckets, _waste(stepping)
+    if length(buckets.near):
+        return window.delta / 2 if _is_too_wide(stepping) else window.delta
+    if waste > 0.25:
+        return window.delta * (0.75 if waste > 1 else 1.125)
+    # Doubling alone would be slow to cross many orders of magnitude, and could not leave zero.
+    gap = buckets.bounds.far_least - window.start if length(buckets.far) else 0
+    return min(max(2 * window.delta, gap / 64), buckets.unreached, 1e300)
+
+
+@kernel
+def _widen(search: Search, ceiling: Any, distance: Array, parent: Array) -> None:
+    """Copy own vertices' distances, and any parents, into the types of a result."""
+    first, unreached = search.border.first, search.buckets.unreached
+    found, found_parent = search.distance[first:], search.parent[first:]
+    for row in range(len(distance)):
+        distance[row] = ceiling if found[row] == unreached else like(distance, found[row])
+    for row in range(len(parent)):
+        parent[row] = -1 if found[row] == unreached else like(parent, found_parent[row])

@@ -4,27 +4,35 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.fringe import Fringe, fringe_cost
+from mpigraph.algorithms.fringe import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.exchange import Mailbox, finish, next_round
 
 
-def dijkstra(graph: Graph, sources: Array, ceiling: Any) -> tuple[Array, Array]:
+def dijkstra(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = False) -> tuple[Array, Array]:
     """Settle the globally closest vertex, again and again: a local minimum, a global reduction, a local update.
 
-    Work O(n²/P) on a matrix, O(n + (m/P) log n) on lists; a round of O(√P) bytes for each vertex reached; memory
+    Work O(n²/P) on a matrix, O(n + (m/P) log n) on lists; a round of O(log P) bytes for each vertex reached; memory
     O(n/P) beside the graph's columns. A vertex's parent is the first of the settled vertices that give its distance.
     """
-    team, blocks = graph.team, graph.blocks
+    blocks = graph.blocks
     distance = np.full(blocks.count, ceiling)
     distance[sources[blocks.holds(sources)] - blocks.start] = 0
-    fringe = Fringe.of(graph, distance, adds=True)
-    progress = team.progress("dijkstra", graph.vertex_count, "vertices")
-    for settled in range(graph.vertex_count):
-        if fringe.admit(team.contenders(fringe.closest)) >= ceiling:
-            break
-        progress.reach(settled)
-    return distance, fringe.via
+    fringe = new_fringe(graph, distance, adds=True)
+    run_fringe(graph, "dijkstra", _settle, fringe, ceiling)
+    return distance, fringe.state.via
+
+
+@kernel
+def _settle(fringe: Fringe, ceiling: float, mailbox: Mailbox) -> None:
+    while next_round(mailbox):
+        distance, vertex = closest_of_all(fringe, mailbox)
+        if distance >= ceiling:
+            finish(mailbox)
+        else:
+            admit(fringe, distance, vertex, mailbox)
 
 
 dijkstra_cost = fringe_cost

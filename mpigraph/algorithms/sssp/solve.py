@@ -42,7 +42,7 @@ def auto_method(graph: Graph) -> str:
 def shortest_paths(
     graph: Graph, sources: Array, ceiling: Any, method: str, *, parents: bool
 ) -> tuple[Array, Array | None]:
-    distance, parent = METHODS[method](graph, sources, ceiling)
+    distance, parent = METHODS[method](graph, sources, ceiling, parents=parents)
     if ceiling == infinity(distance.dtype):
         _refuse_overflow(graph, distance)
     else:

@@ -1,19 +1,29 @@
 """Layering: a vertex is fixed once all its predecessors are, one layer above the highest of them."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
+from mpigraph.algorithms.pace import degree, look_ahead, stride
 from mpigraph.algorithms.pointers import find_loop
 from mpigraph.arrays import Array, index_type, u64
 from mpigraph.errors import CycleError
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.grouping import group_sizes
-from mpigraph.kernels.jit import kernel
-from mpigraph.kernels.machine import prefetch
+from mpigraph.graph.halo import Border, is_own, update_for_owner
+from mpigraph.kernels.jit import inline, kernel, record
+from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, next_round, stay_busy
 from mpigraph.report import describe_cycle
 
-_STRIDE = 1 << 18  # arcs between exchanges
 _WAITING, _LAYER = range(2)
+
+
+class Peeling(NamedTuple):
+    lists: Lists
+    border: Border
+    state: Array  # for each slot, how many predecessors it waits for, and the layer that the others have demanded
+    queue: Array  # the fixed slots
+    tally: Any  # those from `head` up to `tail` have yet to be scanned, `stride` arcs in a round
 
 
 def by_layers(graph: Graph) -> tuple[Array, Array]:
@@ -36,17 +46,14 @@ def cycle_error(graph: Graph, cycle: list[int]) -> CycleError:
 def peel(lists: Adjacency) -> Array:
     """The longest path to each of this rank's vertices, or -1 where a cycle leads to it."""
     state = np.zeros((lists.slots, 2), index_type(lists.blocks.total))  # side by side, for one cache miss
-    state[:, _WAITING] = group_sizes(lists.neighbours, lists.slots)
-    ghosts = np.flatnonzero(state[:, _WAITING])
-    (reporting,) = lists.push(ghosts[(ghosts < lists.own.start) | (ghosts >= lists.own.stop)])
-    state[:, _WAITING] += group_sizes(reporting, lists.slots).astype(state.dtype)
-    queue, news = np.empty((2, lists.slots), state.dtype)
+    state[:, _WAITING] = lists.awaited()
     ready = np.flatnonzero(state[lists.own, _WAITING] == 0)
-    head, tail, slots, layers = 0, len(ready), reporting[:0], state[:0, _LAYER].copy()
-    queue[:tail] = ready + lists.first
-    while lists.team.any(head < tail or len(slots)):
-        head, tail, told = _fix(lists.lists, state, queue, head, tail, slots, layers, news)
-        slots, layers = lists.push(news[:told], state[:, _LAYER])
+    queue = np.empty(lists.blocks.count, state.dtype)
+    queue[: len(ready)] = ready + lists.first
+    peeling = Peeling(
+        lists.lists, lists.halo.new_border(), state, queue, record(head=0, tail=len(ready), stride=stride())
+    )
+    lists.halo.exchange(layer=state.dtype).run(_fix_layers, peeling)
     waiting, layer = state[lists.own].T
     return np.where(waiting == 0, layer.astype(np.int64), -1)
 
@@ -68,27 +75,38 @@ def directed_cycle(graph: Graph, layer: Array) -> list[int]:
 
 
 @kernel
-def _fix(
-    lists: Lists, state: Array, queue: Array, head: int, tail: int, slots: Array, layers: Array, news: Array
-) -> tuple[int, int, int]:
-    offsets, neighbours, first = lists
-    for i, slot in enumerate(slots):
-        state[slot, _LAYER] = max(state[slot, _LAYER], layers[i])
-        state[slot, _WAITING] -= 1
-        if state[slot, _WAITING] == 0:
-            queue[tail], tail = slot, tail + 1
-    told = work = 0
-    while head < tail and work < _STRIDE:
-        prefetch(neighbours, offsets[queue[min(head + 4, tail - 1)] - first])
-        row, above, head = queue[head] - first, state[queue[head], _LAYER] + 1, head + 1
-        work += 1 + offsets[row + 1] - offsets[row]
-        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
-            other = neighbours[arc]
-            state[other, _LAYER] = max(state[other, _LAYER], above)
-            state[other, _WAITING] -= 1
-            if state[other, _WAITING] == 0:
-                if u64(other - first) < u64(len(offsets) - 1):
-                    queue[tail], tail = other, tail + 1
+def _fix_layers(peeling: Peeling, mailbox: Mailbox) -> None:
+    lists, border, state, queue, tally = peeling
+    while next_round(mailbox):
+        for report in arrivals(mailbox):
+            if _raise(state, report.slot, report.layer):
+                queue[tally.tail] = report.slot
+                tally.tail += 1
+        head, tail, scanned = tally.head, tally.tail, 0
+        while head < tail and scanned < tally.stride:
+            look_ahead(lists, queue[:tail], head, None)
+            slot = queue[head]
+            head += 1
+            scanned += 1 + degree(lists, slot)
+            above, row = state[slot, _LAYER] + 1, slot - lists.first
+            for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
+                other = lists.neighbours[arc]
+                if not _raise(state, other, above):
+                    continue
+                if is_own(border, other):
+                    queue[tail] = other
+                    tail += 1
                 else:
-                    news[told], told = other, told + 1
-    return head, tail, told
+                    update_for_owner(border, mailbox, other).layer = state[other, _LAYER]
+        tally.head, tally.tail = head, tail
+        count_scanned(mailbox, scanned)
+        if head < tail:
+            stay_busy(mailbox)
+
+
+@inline
+def _raise(state: Array, slot: int, layer: int) -> bool:
+    """Take in one predecessor's demand. True if it was the last that the slot waited for."""
+    state[slot, _LAYER] = max(state[slot, _LAYER], layer)
+    state[slot, _WAITING] -= 1
+    return state[slot, _WAITING] == 0

@@ -1,0 +1,192 @@
+"""Lasting buffers for a method that goes in rounds, and the loop that runs it.
+
+Such a method is a kernel of this form:
+
+    while next_round(mailbox):
+        for update in arrivals(mailbox): ...
+        ...                                      # work, and fill in a new_update(mailbox, rank) for each thing to tell
+        mailbox.wire.vote[0] = ...               # unless nothing is left to do here
+
+All its state lies in its arguments, so it can return between any two rounds and be called again. It does so every few
+milliseconds, which lets Python report progress and handle signals.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.kernels.jit import inline, record, slicing
+from mpigraph.parallel import messages
+from mpigraph.parallel.messages import Channel
+from mpigraph.parallel.ports import CompiledPort, compiled_port, kernels_call_mpi, python_port
+from mpigraph.parallel.rounds import FIRST_SEND, Wire, exchange_round
+from mpigraph.parallel.runtime import MPI
+
+Kernel = Callable[..., None]
+
+# Up to so many ranks, a message to each of the others is at most one more than the barrier alone would send.
+DIRECT_RANKS = 4
+
+# A kernel returns to Python after so many rounds or scanned arcs: some milliseconds, against microseconds for the call.
+_ROUNDS_A_CALL = 512
+_ARCS_A_CALL = 1 << 22
+
+_PATIENCE = 500  # polls, of some 50 ns each, before a rank that has a core of its own offers it to others
+
+
+class Mailbox(NamedTuple):
+    """What a kernel needs of an exchange."""
+
+    outbox: Array
+    inbox: Array
+    wire: Wire
+    port: CompiledPort
+
+
+class Exchange:
+    def __init__(self, team: Channel, update: np.dtype[Any], sending: Array, receiving: int, vote_words: int = 1):
+        """In one round, at most sending[i] updates go to rank i, and `receiving` arrive. None goes to oneself."""
+        self._team = team
+        self._compiled = team.size == 1 or kernels_call_mpi()
+        direct = team.size <= DIRECT_RANKS
+        partners = np.flatnonzero(((sending > 0) | direct) & (np.arange(team.size) != team.rank))
+        vote_room = -(-8 * vote_words // update.itemsize)  # in updates
+        starts = starts_of(sending + vote_room)
+        # Room for the worst case costs nothing: pages are mapped only when written.
+        outbox = np.empty(starts[-1], update)
+        inbox = np.empty(receiving + vote_room, update)
+        status = record(
+            rank=team.rank,
+            ranks=team.size,
+            direct=direct,
+            compiled=self._compiled,
+            patience=0 if team.crowded else _PATIENCE,
+            update_bytes=update.itemsize,
+            piece_bytes=messages.PIECE_BYTES,
+            timed=False,
+            filled=0,  # bytes in the inbox
+            arrived=0,  # updates in the inbox
+            delivered=False,  # Python has made a round that the kernel has yet to see
+            finished=False,
+            # Counted since the kernel was last called:
+            rounds=0,
+            received=0,  # bytes
+            scanned=0,  # arcs
+        )
+        vote, agreed, heard = np.zeros((3, vote_words), np.int64)
+        wire = Wire(
+            outgoing=outbox.view(np.uint8),
+            incoming=inbox.view(np.uint8),
+            starts=starts,
+            ends=starts[:-1].copy(),
+            partners=partners,
+            vote=vote,
+            agreed=agreed,
+            heard=heard,
+            contacted=np.zeros(team.size, bool),
+            times=np.empty((_ROUNDS_A_CALL, 2)),
+            exchanges=team.exchanges,
+            status=status,
+        )
+        requests = FIRST_SEND + len(partners) + outbox.nbytes // messages.PIECE_BYTES
+        self.mailbox = Mailbox(outbox, inbox, wire, compiled_port(team.comm, requests))
+
+    def run(self, method: Kernel, *state: Any, vote: Sequence[int] = (0,), report: Kernel | None = None) -> None:
+        """Call `method(*state, mailbox)` until all ranks are idle, or the method finishes.
+
+        `vote` is for the first round. `report` is called each time the kernel returns, and must not communicate.
+        """
+        wire, status = self.mailbox.wire, self.mailbox.wire.status
+        wire.vote[:] = vote
+        wire.ends[:] = wire.starts[:-1]
+        status["finished"] = status["delivered"] = False
+        while not status["finished"]:
+            if not self._compiled:
+                self.one_round()
+                status["delivered"] = True
+            status["timed"] = self._is_profiled()
+            method(*state, self.mailbox)
+            self._account()
+            if report is not None:
+                report()
+
+    def one_round(self) -> None:
+        """Make a round from Python, with the outbox and the vote as they stand."""
+        wire = self.mailbox.wire
+        wire.status["timed"] = self._is_profiled()
+        if self._compiled:
+            exchange_round(wire, self.mailbox.port)
+        else:
+            exchange_round.py_func(wire, python_port(self._team.comm))  # type: ignore[attr-defined]
+        self._account()
+
+    def _is_profiled(self) -> bool:
+        return self._team.size > 1 and self._team.meter.timeline is not None
+
+    def _account(self) -> None:
+        """Move the kernel's counts to the meter."""
+        team, wire = self._team, self.mailbox.wire
+        status, usage, timeline = wire.status, team.meter.current, team.meter.timeline
+        usage.scanned += int(status["scanned"])
+        if team.size > 1:
+            usage.rounds += int(status["rounds"])
+            usage.bytes += int(status["received"])
+            usage.peers.update(team.ranks[rank] for rank in wire.contacted.nonzero()[0].tolist())
+            wire.contacted.fill(False)
+            if timeline is not None:
+                for start, stop in (wire.times[: status.rounds] + (timeline.now() - MPI.Wtime())).tolist():
+                    timeline.add("exchange", tuple(team.ranks), start, stop)
+        status["rounds"] = status["received"] = status["scanned"] = 0
+
+
+def vote_bytes(words: int, ranks: int) -> int:
+    """What a rank receives of the others' votes in one round."""
+    return 8 * words * (ranks - 1 if ranks <= DIRECT_RANKS else (ranks - 1).bit_length())
+
+
+@inline
+def next_round(mailbox: Mailbox) -> bool:
+    """Send the outbox and the vote, and fill the inbox. False if the kernel must return, for now or for good."""
+    status = mailbox.wire.status
+    if status.delivered:
+        status.delivered = False
+    elif status.finished or not status.compiled:
+        return False
+    elif status.rounds < _ROUNDS_A_CALL and status.scanned < _ARCS_A_CALL:
+        exchange_round(mailbox.wire, mailbox.port)
+    else:
+        return False
+    return not status.finished
+
+
+@slicing
+def arrivals(mailbox: Mailbox) -> Array:
+    """The updates of the last round. Each sender's are in its order, but the senders are in none."""
+    return mailbox.inbox[: mailbox.wire.status.arrived]
+
+
+@inline
+def new_update(mailbox: Mailbox, rank: int) -> Any:
+    """A record to fill in, which the next round takes to `rank`."""
+    place = mailbox.wire.ends[rank]
+    mailbox.wire.ends[rank] = place + 1
+    return mailbox.outbox[np.uint64(place)]
+
+
+@inline
+def stay_busy(mailbox: Mailbox) -> None:
+    """Vote for another round, where nothing else needs agreeing."""
+    mailbox.wire.vote[0] = 0
+
+
+@inline
+def finish(mailbox: Mailbox) -> None:
+    """End the run before the ranks are idle. All must do so in the same round, with nothing in their outboxes."""
+    mailbox.wire.status.finished = True
+
+
+@inline
+def count_scanned(mailbox: Mailbox, arcs: int) -> None:
+    mailbox.wire.status.scanned += arcs
