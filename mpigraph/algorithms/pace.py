@@ -7,8 +7,6 @@ for as long as it sees few repeats.
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from mpigraph.arrays import Array, count, i64, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.halo import Halo
@@ -23,7 +21,7 @@ OFFERS = 256  # a scan collects about so many before they are accepted, so that 
 
 _ARCS_FOR_ONE_LEAVING = 32  # at the least, on a rank whose arcs stay at home
 _ARCS_FOR_A_REPEAT = 4  # scanned once, at the least, for each that is scanned again
-_SAMPLED_ARCS = 2039
+_SAMPLED_ARCS = 1024
 _AHEAD = 16  # scans that cover the time of a cache miss
 
 
@@ -40,13 +38,21 @@ def stride() -> int:
     return STRIDE
 
 
+def stays_at_home(lists: Lists, halo: Halo) -> bool:
+    """Whether few of this rank's arcs lead to ghosts, to judge by a sample."""
+    sample = lists.neighbours[:: len(lists.neighbours) // _SAMPLED_ARCS | 1]  # an odd step, or a grid might hide some
+    leaving = count((sample < halo.own.start) | (sample >= halo.own.stop))
+    return _ARCS_FOR_ONE_LEAVING * leaving <= len(sample)
+
+
 def new_pace(lists: Lists, halo: Halo, least_stride: int = 0) -> Pace:
-    arcs, own = len(lists.neighbours), halo.own
-    sample = lists.neighbours[np.arange(min(arcs, _SAMPLED_ARCS)) * arcs // max(min(arcs, _SAMPLED_ARCS), 1)]
-    leaving = count((sample < own.start) | (sample >= own.stop))
-    stays_at_home = _ARCS_FOR_ONE_LEAVING * leaving <= len(sample)
-    tally = record(scanned=0, repeated=0, round_began=0)
-    return Pace(bitmap(len(lists.offsets)), tally, max(STRIDE, least_stride), stays_at_home, arcs // 8)
+    return Pace(
+        was_scanned=bitmap(len(lists.offsets)),
+        tally=record(scanned=0, repeated=0, round_began=0),
+        stride=max(STRIDE, least_stride),
+        stays_at_home=stays_at_home(lists, halo),
+        credit=len(lists.neighbours) // 8,
+    )
 
 
 @inline

@@ -4,11 +4,10 @@ import numpy as np
 
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.bits import numbered
+from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
-
-_COPIES_FOR_A_FETCH = 12  # items that can be copied in the time that it takes to ask for one
 
 
 def follow(blocks: Blocks, pointers: Array, start: int) -> list[int]:
@@ -43,31 +42,20 @@ def shortcut(blocks: Blocks, parent: Array, rows: Array | None = None) -> None:
     A chain may only pass through the rows that some rank has named.
     """
     rows = np.arange(blocks.count, dtype=parent.dtype) if rows is None else rows.copy()
-    rows = rows[: _shortcut_here(parent, blocks.start, rows)]
+    rows = rows[: shortcut_here(parent, blocks.start, rows)]
     while blocks.team.any(len(rows)):
-        rows = rows[: _jump(parent, rows, look_up(blocks, parent, parent.take(rows)))]
+        rows = rows[: _jump(parent, rows, look_up(blocks, parent, picked(parent, rows)))]
 
 
 def look_up(blocks: Blocks, local: Array, positions: Array) -> Array:
-    """As `Blocks.fetch`, for many positions, of which many may be the same, such as a giant tree's root."""
-    team = blocks.team
-    if team.size == 1:
-        return local.take(positions)
-    foreign = np.flatnonzero(~blocks.holds(positions))
-    if is_worth_copying(blocks.total, team.sum(len(foreign)) / team.size):
-        return team.concatenate(local, np.diff(blocks.bounds)).take(positions)
+    """As `Blocks.fetch`, where most positions may be this rank's own, or the same, such as a giant tree's root."""
     values = np.empty(len(positions), local.dtype)
-    if len(local):
-        local.take(positions - positions.dtype.type(blocks.start), out=values, mode="clip")
-    wanted, (repeats,) = numbered(blocks.total, positions[foreign])
+    foreign = np.empty(len(positions) + 1, np.int64)
+    foreign = foreign[: _pick_own(local, blocks.start, positions, values, foreign)]
+    wanted, (repeats,) = numbered(blocks.total, picked(positions, foreign))
     route = blocks.route_sorted(wanted)
-    values[foreign] = route.reply(local[route.send(wanted) - wanted.dtype.type(blocks.start)])[repeats]
+    values[foreign] = picked(route.reply(picked(local, route.send(wanted) - wanted.dtype.type(blocks.start))), repeats)
     return values
-
-
-def is_worth_copying(total: float, wanted: float) -> bool:
-    """Whether a rank that wants so many items of a distributed array gets them sooner by a copy of it all."""
-    return total <= _COPIES_FOR_A_FETCH * wanted
 
 
 def commonest(team: Team, labels: Array) -> int:
@@ -78,10 +66,11 @@ def commonest(team: Team, labels: Array) -> int:
 
 
 @kernel
-def _shortcut_here(parent: Array, base: int, rows: Array) -> int:
-    """Jump pointers while they stay on this rank. Moves the rows that then point elsewhere to the front; counts them.
+def shortcut_here(parent: Array, base: int, rows: Array) -> int:
+    """Jump pointers while they stay in this array. Moves the rows that then point elsewhere to the front; counts them.
 
-    All rows take one jump before any takes the next, so that their cache misses overlap.
+    All rows take one step before any takes the next, so that their cache misses overlap. A step also shortens the chain
+    for whoever comes the same way.
     """
     count, stuck = u64(len(parent)), 0
     moving = len(rows)  # rows[stuck:moving] may be able to jump again
@@ -90,17 +79,34 @@ def _shortcut_here(parent: Array, base: int, rows: Array) -> int:
         for i in range(stuck, moving):
             row = rows[i]
             up = u64(i64(parent[row]) - base)
-            grandparent = parent[up if up < count else u64(row)]
+            if up >= count:
+                rows[kept] = rows[stuck]
+                rows[stuck] = row
+                stuck += 1
+                kept += 1
+                continue
+            grandparent = parent[up]
+            above = u64(i64(grandparent) - base)
+            ancestor = parent[above if above < count else up]
+            parent[row] = parent[up] = ancestor
             rows[u64(kept)] = row
-            kept += (grandparent != parent[row]) | (up >= count)
-            parent[row] = grandparent
+            kept += (ancestor != grandparent) | (above >= count)
         moving = kept
-        for i in range(stuck, moving):
-            row = rows[i]
-            rows[i] = rows[u64(stuck)]
-            rows[u64(stuck)] = row
-            stuck += u64(i64(parent[row]) - base) >= count
     return stuck
+
+
+@kernel
+def _pick_own(local: Array, base: int, positions: Array, values: Array, foreign: Array) -> int:
+    """Fill in the values at own positions. Lists the places of the others, and counts them."""
+    count = 0
+    for i in range(len(positions)):
+        row = u64(i64(positions[i]) - base)
+        if row < u64(len(local)):
+            values[i] = local[row]
+        else:
+            foreign[count] = i
+            count += 1
+    return count
 
 
 @kernel

@@ -11,9 +11,11 @@ from mpigraph.arrays import Array, index_type, starts_of, u64
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.halo import Halo
 from mpigraph.kernels.grouping import group_sizes
-from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
+
+ARC_BATCH = 1024  # see rows_of_batch
 
 
 class Lists(NamedTuple):
@@ -127,6 +129,23 @@ class Adjacency:
 def compacted(lists: Lists) -> Lists:
     """With 32-bit offsets where those will do. A search reads them at random, so half the size means fewer misses."""
     return lists._replace(offsets=lists.offsets.astype(index_type(len(lists.neighbours)), copy=False))
+
+
+@inline
+def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
+    """Write the row of each arc of the batch from `start` into `rows`. Returns the `row` to pass for the next batch.
+
+    Batches must come in order, with `row` and `rows` zero at first. A loop over each short list would mispredict its end
+    every time. So this marks where lists begin, and takes a running maximum, which also wipes out the older marks.
+    """
+    latest = max(row - 1, 0)
+    while row < len(lists.offsets) - 1 and lists.offsets[u64(row)] < start + len(rows):
+        rows[u64(lists.offsets[u64(row)] - start)] = row
+        row += 1
+    for i in range(len(rows)):
+        latest = max(latest, rows[i])
+        rows[i] = latest
+    return row
 
 
 def transpose(offsets: Array, columns: Array, weights: Array | None, new_offsets: Array) -> tuple[Array, Array | None]:

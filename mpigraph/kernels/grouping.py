@@ -26,6 +26,13 @@ def ungrouped(values: Array, groups: Array, starts: Array) -> Array:
     return result
 
 
+def picked(values: Array, positions: Array) -> Array:
+    """As values[positions], without NumPy's checks and its 64-bit copy of the positions."""
+    result = np.empty(len(positions), values.dtype)
+    _pick(_bits(values), positions, _bits(result))
+    return result
+
+
 def intervals_of(values: Array, bounds: Array) -> Array:
     """For each value, the last i with bounds[i] <= value."""
     intervals = np.empty(len(values), np.uint32)
@@ -79,6 +86,12 @@ def _ungroup(values: Array, groups: Array, cursor: Array, result: Array) -> None
         at = cursor[groups[i]]
         cursor[groups[i]] = at + 1
         result[i] = values[u64(at)]
+
+
+@kernel
+def _pick(values: Array, positions: Array, result: Array) -> None:
+    for i in range(len(positions)):
+        result[i] = values[u64(positions[i])]
 
 
 @kernel

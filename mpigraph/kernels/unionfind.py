@@ -8,35 +8,51 @@ _AHEAD = 16  # pairs whose parents are on their way from memory
 
 
 @inline
-def root_of(parent: Array, member: int) -> int:
-    """Most paths are short, so two steps are taken without a test, which would often be mispredicted."""
-    at = parent[parent[u64(member)]]
+def find(parent: Array, member: int) -> int:
+    at = like(parent, member)
     while parent[at] != at:
         parent[at] = parent[parent[at]]
         at = parent[at]
-    return like(parent, at)
+    return at
 
 
 @inline
-def unite(parent: Array, a: int, b: int) -> bool:
-    """Join two members' sets. False if they were one already."""
-    root_a, root_b = root_of(parent, a), root_of(parent, b)
+def _unite(parent: Array, pairs: Array, place: int) -> tuple[int, int]:
+    """Join one pair's sets, and return the roots that they had.
+
+    Most paths are short, so two steps are taken, and the parents written, without tests that would be mispredicted.
+    """
+    soon = u64(min(place + _AHEAD, len(pairs) - 1))
+    prefetch(parent, pairs[soon, 0])
+    prefetch(parent, pairs[soon, 1])
+    a, b = pairs[place, 0], pairs[place, 1]
+    root_a, root_b = find(parent, parent[parent[a]]), find(parent, parent[parent[b]])
     root = min(root_a, root_b)
     parent[max(root_a, root_b)] = root
-    parent[u64(a)] = parent[u64(b)] = root
-    return root_a != root_b
+    parent[a] = parent[b] = root
+    return root_a, root_b
+
+
+@inline
+def unite_all(parent: Array, pairs: Array) -> None:
+    for place in range(len(pairs)):
+        _unite(parent, pairs, place)
 
 
 @kernel
 def keep_forest(parent: Array, pairs: Array) -> int:
-    """Unite the pairs, move those that joined two sets to the front, and count them."""
+    """Unite the pairs. Those that joined two sets move to the front, as the sets' roots. Returns how many."""
     kept = 0
-    for i in range(len(pairs)):
-        soon = u64(min(i + _AHEAD, len(pairs) - 1))
-        prefetch(parent, pairs[soon, 0])
-        prefetch(parent, pairs[soon, 1])
-        a, b = pairs[i, 0], pairs[i, 1]
-        pairs[u64(kept), 0] = a
-        pairs[u64(kept), 1] = b
-        kept += unite(parent, a, b)
+    for place in range(len(pairs)):
+        root_a, root_b = _unite(parent, pairs, place)
+        pairs[u64(kept), 0] = root_a
+        pairs[u64(kept), 1] = root_b
+        kept += root_a != root_b
     return kept
+
+
+@kernel
+def flatten(parent: Array) -> None:
+    """Point every member at its root."""
+    for member in range(len(parent)):
+        parent[member] = parent[parent[member]]

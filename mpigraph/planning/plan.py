@@ -65,7 +65,7 @@ def plan(
         return seconds[0] / seconds[1] / count
 
     predictions = [forecaster.at(count) | {"efficiency": efficiency(count)} for count in counts]
-    forecaster = replace(forecaster, method=predictions[-1]["method"])  # the advice is for one method
+    forecaster = replace(forecaster, method=str(predictions[-1]["method"]))  # the advice is for one method
     fewest = _first(lambda count: forecaster.at(count)["fits"])
     half = next((1 << i for i in range(_MOST_RANKS.bit_length()) if efficiency(1 << i) < 0.5), None)
     asked = predictions[-1] if predictions[-1]["fits"] or fewest is None else forecaster.at(fewest)

@@ -7,6 +7,7 @@ from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.pointers import shortcut
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.unionfind import flatten, keep_forest
 
 
 def pointer_jumping(graph: Graph) -> Array:
@@ -16,7 +17,7 @@ def pointer_jumping(graph: Graph) -> Array:
     O(m/P + (n/P + ghosts) log n); O(log² n) rounds; O(ghosts · log n) bytes; memory O((n + m)/P) and n bits.
     """
     lists, blocks = graph.outgoing(), graph.blocks
-    tree_of, parent = local_forest(graph), lists.vertex_of[lists.own].copy()
+    tree_of, parent = _trees_with_ghosts(graph), lists.vertex_of[lists.own].copy()
     while True:
         roots = lists.spread(parent)
         lowest = roots.copy()
@@ -26,6 +27,16 @@ def pointer_jumping(graph: Graph) -> Array:
             return parent.astype(np.int64)
         np.minimum.at(parent, *blocks.deliver(roots[hooking], lowest[tree_of[hooking]]))
         shortcut(blocks, parent)
+
+
+def _trees_with_ghosts(graph: Graph) -> Array:
+    """For each slot, the first slot that this rank's edges connect it to."""
+    lists, local = graph.outgoing(), local_forest(graph)
+    trees = np.arange(lists.slots, dtype=local.roots.dtype)
+    trees[lists.own] = local.roots + trees.dtype.type(lists.first)
+    keep_forest(trees, local.cut)
+    flatten(trees)
+    return trees
 
 
 def pointer_jumping_cost(shape: Shape, ranks: int) -> Cost:

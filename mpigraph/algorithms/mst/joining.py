@@ -4,11 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.pointers import look_up, shortcut
+from mpigraph.algorithms.pointers import look_up, shortcut, shortcut_here
 from mpigraph.arrays import Array, count, infinity, u64
 from mpigraph.graph.edges import Edges
+from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
+
+_COPIES_FOR_A_QUESTION = 24  # pointers that can be copied in the time that it takes to follow one to another rank
+_FEW_TREES = 1 << 12  # copying so many takes less than the rounds of asking
+_SAMPLE_STEP = 61
 
 
 class Round(NamedTuple):
@@ -23,20 +28,45 @@ class Round(NamedTuple):
 
 def join_trees(blocks: Blocks, exits: Array) -> Round:
     index, weight = exits.dtype["to"], exits.dtype["weight"]
-    is_finished = exits["weight"] == infinity(weight)
-    parent = np.empty(blocks.count, index)
-    _hook(exits, is_finished, blocks.start, parent)
+    parent, is_finished = np.empty(blocks.count, index), np.empty(blocks.count, bool)
+    _hook(exits, infinity(weight), blocks.start, parent, is_finished)
 
-    edges = np.empty(blocks.count + 1, index), np.empty(blocks.count + 1, index), np.empty(blocks.count + 1, weight)
-    numbers = np.empty(blocks.count, index)
-    taken, roots = _break_pairs(exits, look_up(blocks, parent, parent), blocks.start, parent, edges, numbers)
+    sample = parent[::_SAMPLE_STEP]
+    leaving = _SAMPLE_STEP * blocks.team.sum(count(~blocks.holds(sample))) / blocks.team.size
+    find_roots = _roots_in_copy if blocks.team.size == 1 or is_worth_copying(blocks.total, leaving) else _roots_by_asking
+    is_root, successors, tree_count = find_roots(blocks, parent)
+
+    firsts, seconds = np.empty((2, blocks.count + 1), index)
+    weights = np.empty(blocks.count + 1, weight)
+    taken = _take_edges(exits, is_root | is_finished, firsts, seconds, weights)
+    return Round(blocks, Edges(firsts[:taken], seconds[:taken], weights[:taken]), successors, is_finished, tree_count)
+
+
+def is_worth_copying(trees: float, leaving: float) -> bool:
+    """Whether a rank with so many pointers to other ranks follows them sooner in a copy of all pointers."""
+    return trees <= _COPIES_FOR_A_QUESTION * leaving + _FEW_TREES
+
+
+def _roots_by_asking(blocks: Blocks, parent: Array) -> tuple[Array, Array, int]:
+    """Returns which own trees are roots, each one's root's number among all roots, and how many roots there are."""
+    is_root, numbers = np.empty(blocks.count, bool), np.empty_like(parent)
+    roots = _break_pairs(parent, look_up(blocks, parent, parent), blocks.start, is_root, numbers)
     shortcut(blocks, parent)
-
     survivors = Blocks.of_counts(blocks.team, roots)
-    numbers += index.type(survivors.start)
+    numbers += numbers.dtype.type(survivors.start)
     np.minimum(numbers, max(survivors.total - 1, 0), out=numbers)  # for finished trees behind the last root
-    successors = look_up(blocks, numbers, parent)
-    return Round(blocks, Edges(*edges).select(slice(taken)), successors, is_finished, survivors.total)
+    return is_root, look_up(blocks, numbers, parent), survivors.total
+
+
+def _roots_in_copy(blocks: Blocks, parent: Array) -> tuple[Array, Array, int]:
+    """The same in one exchange."""
+    own = slice(blocks.start, blocks.stop)
+    if blocks.team.size > 1:
+        parent = blocks.team.concatenate(parent, np.diff(blocks.bounds))
+    is_root, numbers = np.empty(blocks.total, bool), np.empty_like(parent)
+    roots = _break_pairs(parent, picked(parent, parent), 0, is_root, numbers)
+    shortcut_here(parent, 0, np.arange(blocks.start, blocks.stop, dtype=parent.dtype))
+    return is_root[own], np.minimum(picked(numbers, parent[own]), max(roots - 1, 0)), roots
 
 
 def final_trees(rounds: list[Round]) -> tuple[Array, int]:
@@ -53,27 +83,32 @@ def final_trees(rounds: list[Round]) -> tuple[Array, int]:
 
 
 @kernel
-def _hook(exits: Array, is_finished: Array, start: int, parent: Array) -> None:
+def _hook(exits: Array, no_edge: Any, start: int, parent: Array, is_finished: Array) -> None:
     for row in range(len(exits)):
+        is_finished[row] = exits[row].weight == no_edge
         parent[row] = start + row if is_finished[row] else exits[row].to
 
 
 @kernel
-def _break_pairs(exits: Array, grandparent: Array, start: int, parent: Array, edges: Any, numbers: Array) -> Any:
-    """Of two trees that chose the same edge, the first becomes a root. Every other tree's exit joins the forest.
-
-    Each tree's number is that of the roots before it. Returns how many edges were taken, and how many roots there are.
-    """
-    firsts, seconds, weights = edges
-    taken = roots = 0
-    for row in range(len(exits)):
+def _break_pairs(parent: Array, grandparent: Array, start: int, is_root: Array, numbers: Array) -> int:
+    """Of two trees that chose the same edge, the first becomes a root. Numbers each tree by the roots before it."""
+    roots = 0
+    for row in range(len(parent)):
         tree, up = start + row, parent[row]
-        is_root = (grandparent[row] == tree) & (tree < up)
-        parent[row] = up + (tree - up) * is_root
+        is_first = (grandparent[row] == tree) & (tree < up)
+        parent[row] = up + (tree - up) * is_first
+        is_root[row] = is_first
         numbers[row] = roots
-        roots += is_root
+        roots += is_first
+    return roots
+
+
+@kernel
+def _take_edges(exits: Array, is_left_out: Array, firsts: Array, seconds: Array, weights: Array) -> int:
+    taken = 0
+    for row in range(len(exits)):
         firsts[u64(taken)] = exits[row].first
         seconds[u64(taken)] = exits[row].second
         weights[u64(taken)] = exits[row].weight
-        taken += (not is_root) & (up != tree)
-    return taken, roots
+        taken += not is_left_out[row]
+    return taken

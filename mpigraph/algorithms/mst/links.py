@@ -12,11 +12,13 @@ from mpigraph.arrays import Array, infinity, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, vertex_in
 from mpigraph.kernels.bits import numbered
+from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
 
 _AHEAD = 16  # links whose trees are on their way from memory
+_BATCH = 128
 
 
 def no_exits(count: int, lists: Adjacency) -> Array:
@@ -48,7 +50,9 @@ class Links:
         self._links = np.empty(room + 1, [*fields, ("start", exit_type["to"])])
         tree_of = lists.spread(tree_of)
         places = self._know(tree_of, tree_count)
-        giant_place = self._trees.searchsorted(giant) if giant in self._trees else -1
+        giant_place = -1
+        if giant >= 0 and (known := np.flatnonzero(self._trees == giant)).size:
+            giant_place = int(known[0])
         border = lists.halo.new_border()
         self._count = _list_links(lists.lists, lists.weights, border, places, giant_place, self._links)
 
@@ -77,7 +81,7 @@ class Links:
 
     def rename(self, successors: Array, tree_count: int) -> None:
         """Go on to the next round's trees, given those of this rank's block, and drop the links within one."""
-        places = self._know(self._route.reply(successors.take(self._rows)), tree_count)
+        places = self._know(self._route.reply(picked(successors, self._rows)), tree_count)
         self._count = _rename(self._links[: self._count], places)
 
 
@@ -123,22 +127,44 @@ def _find_lightest_arcs(lists: Lists, weights: Array, border: Border, exits: Arr
 def _list_links(lists: Lists, weights: Array, border: Border, places: Array, giant: int, links: Array) -> int:
     """Of an edge's two arcs, the sum of their vertices picks one, which shares the links evenly among the ranks."""
     offsets, neighbours, first = lists
-    count, last = 0, u64(max(len(neighbours) - 1, 0))
-    for row in range(len(offsets) - 1):
+    rows = len(offsets) - 1
+    count = 0
+    # First all arcs that may be links, while their other ends' trees are prefetched; then those trees, in a batch.
+    listed = 0
+    for row in range(rows):
         vertex, start = border.start + row, places[first + row]
-        if start == giant:
-            continue
-        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
-            prefetch(places, neighbours[min(arc + u64(2 * _AHEAD), last)])
-            other, to = vertex_in(border, neighbours[arc]), places[neighbours[arc]]
-            link = links[u64(count)]
+        for arc in range(u64(offsets[row]), u64(offsets[row if start == giant else row + 1])):
+            other = vertex_in(border, neighbours[arc])
+            link = links[u64(listed)]
             link.weight = weights[arc]
-            link.first = min(vertex, other)
-            link.second = max(vertex, other)
+            link.first = vertex
+            link.second = other
             link.start = start
-            link.to = to
-            is_picked = (vertex < other) == ((vertex + other) & 1 == 1)
-            count += (to != start) & (is_picked | (to == giant))
+            link.to = neighbours[arc]
+            prefetch(places, neighbours[arc])
+            listed += (giant >= 0) | _is_picked(vertex, other)
+        if listed > count + _BATCH or row == rows - 1:
+            count = listed = _finish_links(links, count, listed, places, giant)
+    return count
+
+
+@inline
+def _is_picked(vertex: int, other: int) -> bool:
+    return (vertex < other) == ((vertex + other) & 1 == 1)
+
+
+@inline
+def _finish_links(links: Array, count: int, listed: int, places: Array, giant: int) -> int:
+    """Keep those of links[count:listed] that join two trees and are this rank's to hold. Returns the new count."""
+    for link in links[count:listed]:
+        vertex, other, start, to = link.first, link.second, link.start, places[link.to]
+        kept = links[u64(count)]
+        kept.weight = link.weight
+        kept.first = min(vertex, other)
+        kept.second = max(vertex, other)
+        kept.start = start
+        kept.to = to
+        count += (to != start) & (_is_picked(vertex, other) | (to == giant))
     return count
 
 
