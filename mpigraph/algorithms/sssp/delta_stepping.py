@@ -18,6 +18,7 @@ from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, next_ro
 _ROUNDS = 256  # on a large graph the stride grows, so that a rank's arcs make about so many strides
 _BUCKET_ARCS = 512  # what it costs to start a bucket, counted in arcs, beside the pass over the far pile
 _ENTRIES_FOR_AN_ARC = 8  # of the far pile, which can be passed over in the time of one arc
+_FEW = 32  # vertices in a bucket
 
 _LEAST, _DELTA = range(2)  # a vote: the least distance that a rank has left, and the width that it would like
 
@@ -56,6 +57,7 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool 
     zero = unreached.dtype.type(0)
     window = record(
         due_end=zero,  # the greatest distance of the bucket that is due, which all ranks agree on
+        due_middle=zero,
         due_delta=np.inf,  # its width
         start=zero,  # the least distance of the bucket that this rank is working on,
         delta=0.0,  # its width,
@@ -108,6 +110,8 @@ def _step(stepping: Stepping, mailbox: Mailbox) -> None:
         while round_arcs(pace) < pace.stride:
             if length(buckets.near) and not _is_too_wide(stepping):
                 scan_near(search)
+                if length(buckets.near) < _FEW and search.border.tally.changes and not pace.stays_at_home:
+                    break  # so few would be scanned at the pace of single cache misses; more are about to arrive
             elif _least_left(stepping) < buckets.unreached and may_run_ahead(pace):
                 _start_bucket(stepping, _least_left(stepping), _wanted_delta(stepping))
             else:
@@ -122,22 +126,30 @@ def _step(stepping: Stepping, mailbox: Mailbox) -> None:
 @inline
 def _least_left(stepping: Stepping) -> float:
     """No distance that waits on this rank is less."""
-    buckets = stepping.search.buckets
-    return stepping.window.start if length(buckets.near) else buckets.bounds.far_least
+    near, bounds = stepping.search.buckets.near, stepping.search.buckets.bounds
+    if length(near) >= _FEW:
+        return stepping.window.start
+    least = bounds.far_least
+    for distance in near.distances[near.tally.head : near.tally.tail]:
+        least = min(least, distance)
+    return least
 
 
 @inline
 def _follow_vote(stepping: Stepping, agreed: Array) -> None:
-    """Start the next bucket if the last is empty on all ranks, or was too wide. The rank that is furthest behind has
-    chosen its width. A rank that has run ahead goes back, to take any corrections in order.
+    """Start the next bucket if the last was too wide, or if its first half is empty on all ranks: its last few
+    vertices would not fill a round. The rank that is furthest behind has chosen the width.
+
+    A rank that has run ahead goes back, to take any corrections in order.
     """
     search, window = stepping
     if agreed[_LEAST] == INT64_MAX:
         return  # only offers that cannot improve anything are on their way
     least = from_word(search.distance, agreed[_LEAST])
     delta = np.int64(agreed[_DELTA]).view(np.float64)
-    if least > window.due_end or (2 * delta <= window.due_delta and window.due_delta > 0):
+    if least > window.due_middle or (2 * delta <= window.due_delta and window.due_delta > 0):
         window.due_end = _end_of_bucket(search, least, delta)
+        window.due_middle = _end_of_bucket(search, least, delta / 2)
         window.due_delta = delta
     if search.buckets.bounds.horizon != window.due_end or window.delta != window.due_delta:
         _move_window(stepping, least, window.due_end, window.due_delta)
@@ -187,8 +199,10 @@ def _wanted_delta(stepping: Stepping) -> float:
     """The width for the next bucket; or half the present one, which asks for a new bucket at once."""
     search, window = stepping
     buckets, waste = search.buckets, _waste(stepping)
-    if length(buckets.near):
-        return window.delta / 2 if _is_too_wide(stepping) else window.delta
+    if length(buckets.near) and _is_too_wide(stepping):
+        return window.delta / 2
+    if length(buckets.near) >= _FEW:
+        return window.delta
     if waste > 0.25:
         return window.delta * (0.75 if waste > 1 else 1.125)
     # Doubling alone would be slow to cross many orders of magnitude, and could not leave zero.
