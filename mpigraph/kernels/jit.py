@@ -15,6 +15,7 @@ from mpigraph.kernels.cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = _OPTIONS | {"forceinline": True}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -27,20 +28,19 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it. Python may call it only if it uses no intrinsic."""
-    return cast(Function, numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.extending.register_jitable(**_HELPER_OPTIONS)(function))
 
 
 def slicing(function: Function) -> Function:
     """As `inline`, for a helper that returns part of an array, which Numba allows only once its text is pasted in."""
-    return cast(Function, numba.extending.register_jitable(inline="always", **_OPTIONS | {"_nrt": True})(function))
+    return cast(Function, numba.extending.register_jitable(inline="always", **_HELPER_OPTIONS | {"_nrt": True})(function))
 
 
 def in_place_of(original: Callable[..., Any]) -> Callable[[Function], Function]:
     """Compile this function wherever a kernel calls `original`, which Python goes on calling as it is."""
 
     def register(replacement: Function) -> Function:
-        options = {"forceinline": True, **_OPTIONS}
-        numba.extending.overload(original, jit_options=options, strict=False)(lambda *_: replacement)
+        numba.extending.overload(original, jit_options=_HELPER_OPTIONS, strict=False)(lambda *_: replacement)
         return replacement
 
     return register
@@ -55,7 +55,7 @@ def by_class(implementations: Mapping[type, Callable[..., Any]]) -> Callable[...
     def choose(*types: Any) -> Callable[..., Any]:
         return implementations[types[0].instance_class]
 
-    numba.extending.overload(chosen, jit_options=_OPTIONS, strict=False)(choose)
+    numba.extending.overload(chosen, jit_options=_HELPER_OPTIONS, strict=False)(choose)
     return chosen
 
 

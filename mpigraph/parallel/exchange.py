@@ -136,8 +136,7 @@ class Exchange:
             usage.peers.update(team.ranks[rank] for rank in wire.contacted.nonzero()[0].tolist())
             wire.contacted.fill(False)
             if timeline is not None:
-                for start, stop in (wire.times[: status.rounds] + (timeline.now() - MPI.Wtime())).tolist():
-                    timeline.add("exchange", tuple(team.ranks), start, stop)
+                timeline.add_rounds(tuple(team.ranks), wire.times[: status["rounds"]] + (timeline.now() - MPI.Wtime()))
         status["rounds"] = status["received"] = status["scanned"] = 0
 
 

@@ -99,11 +99,11 @@ class Team(Channel):
         wire.ends[self.rank] = places[self.rank]
         wire.vote[:] = 0 if counts.any() else IDLE
         exchange.one_round()
-        announced = inbox[: wire.status.arrived]
+        announced = inbox[: wire.status["arrived"]]
         arriving = np.zeros(self.size, np.int64)
         arriving[announced["sender"]] = announced["count"]
         arriving[self.rank] = counts[self.rank]
-        return arriving, not wire.status.finished
+        return arriving, not wire.status["finished"]
 
     @functools.cached_property
     def _announcements(self) -> Exchange:

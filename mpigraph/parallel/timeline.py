@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
+from mpigraph.arrays import Array
+
 
 class Call(NamedTuple):
     name: str
@@ -26,19 +28,29 @@ class Timeline:
         self._zero, self._seen = time.perf_counter(), Counter[Hashable]()
         self.calls: list[Call] = []
         self.inside: list[tuple[int, float, float]] = []  # for which call, from when, and until when
+        self._rounds: list[tuple[Hashable, Array]] = []
 
     def now(self) -> float:
         return time.perf_counter() - self._zero
 
-    def post(self, name: str, channels: Sequence[Hashable], when: float | None = None) -> None:
+    def post(self, name: str, channels: Sequence[Hashable]) -> None:
         self._seen.update(channels)
-        meetings: list[Hashable] = [(channel, self._seen[channel]) for channel in channels]
-        self.calls.append(Call(name, self.now() if when is None else when, meetings))
+        self.calls.append(Call(name, self.now(), [(channel, self._seen[channel]) for channel in channels]))
 
-    def add(self, name: str, team: Hashable, start: float, stop: float) -> None:
-        """Note a collective call that is already over."""
-        self.post(name, [team], start)
-        self.inside.append((len(self.calls) - 1, start, stop))
+    def add_rounds(self, team: Hashable, times: Array) -> None:
+        """Note when some rounds of an exchange began and ended. They take less time than listing them would."""
+        self._rounds.append((team, times))
+
+    def list_rounds(self) -> None:
+        """Once the recording is over, enter those rounds among the calls."""
+        for team, times in self._rounds:
+            for start, stop in times.tolist():
+                channel = "exchange", team
+                self._seen[channel] += 1
+                self.inside.append((len(self.calls), start, stop))
+                self.calls.append(Call("exchange", start, [(channel, self._seen[channel])]))
+        self._rounds.clear()
+        self.inside.sort(key=lambda stay: stay[1])
 
     def leave(self, call: int = -1, since: float | None = None) -> int:
         """Note a stay inside MPI: by default the one that posted the latest call. Returns the call's number."""

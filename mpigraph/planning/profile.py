@@ -49,7 +49,9 @@ def profile(graph: Graph, timeline: PathLike | None = None) -> Iterator[list[dic
 
 
 def _spans_on_root(team: Team, mine: Timeline) -> list[list[Span]]:
-    data = np.frombuffer(pickle.dumps((mine, mine.now())), np.uint8)
+    end = mine.now()
+    mine.list_rounds()
+    data = np.frombuffer(pickle.dumps((mine, end)), np.uint8)
     counts, whole = team.counts(len(data)), team.gather(data)
     if whole is None:
         return []

@@ -10,6 +10,7 @@ import numpy as np
 
 from mpigraph.arrays import Array, u64
 from mpigraph.kernels.jit import inline, record
+from mpigraph.kernels.machine import prefetch
 
 
 class Pile(NamedTuple):
@@ -54,6 +55,7 @@ def _drop_outdated(pile: Pile, distance: Array) -> None:
     """Leaves at most one entry for each vertex."""
     kept = 0
     for entry in range(pile.tally.head, pile.tally.tail):
+        prefetch(distance, pile.slots[u64(min(entry + 32, pile.tally.tail - 1))])
         slot, then = pile.slots[u64(entry)], pile.distances[u64(entry)]
         put(pile, kept, slot, then)
         kept += distance[slot] == then

@@ -96,6 +96,7 @@ def relax_in_rounds(sweep: Sweep, mailbox: Mailbox) -> None:
             _open_held(sweep)
         while tally.head != tally.tail and scanned < tally.stride:
             scanned += _scan_next(sweep)
+            tally.work += 1
             if all_stalled and tally.head == tally.tail and not sweep.border.tally.changes:
                 _open_held(sweep)  # nothing has been sent, so a further round would find the same stall
         is_busy = tally.head != tally.tail or sweep.border.tally.changes > 0
@@ -154,7 +155,7 @@ def _open_held(sweep: Sweep) -> None:
 
 @inline
 def _scan_next(sweep: Sweep) -> int:
-    """Relax the edges of the first slot in the queue. Returns the work that it took."""
+    """Relax the edges of the first slot in the queue. Returns their number."""
     lists, tally = sweep.lists, sweep.tally
     slot = sweep.ring[tally.head]
     tally.head = 0 if tally.head == len(sweep.ring) - 1 else tally.head + 1
@@ -173,7 +174,7 @@ def _scan_next(sweep: Sweep) -> int:
             else:
                 note_change(sweep.border, other)
     tally.repeated += 0 if is_first_scan else degree(lists, slot)
-    return 1 + degree(lists, slot)
+    return degree(lists, slot)
 
 
 @inline
