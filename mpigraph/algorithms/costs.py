@@ -17,7 +17,10 @@ class Shape:
     matrix: bool = False  # stored as a matrix, not as lists
     weight_bytes: int = 4  # 0 where the lists hold no weights
     depth: float = 0.0  # levels of a search, or 0 if not known
-    mesh: bool = False  # neighbours are close in vertex order, so only about √n edges leave a block
+    mesh: bool = False  # like a road network or a grid, however it is numbered
+    # How far apart in vertex order the ends of arcs are, as (distance, share of the arcs). Empty means at random.
+    spans: tuple[tuple[float, float], ...] = ()
+    busy: float = 0.0  # the vertices that most arcs lead to, as (Σ √degree)² / Σ degree; or 0 for all of them
     # For all pairs:
     sources: int = 0
     entry_bytes: int = 8  # of a distance while it is computed
@@ -26,7 +29,17 @@ class Shape:
 
     @property
     def levels(self) -> float:
-        return self.depth or (1.5 * math.sqrt(self.order) if self.mesh else 1 + log2(self.order) / log2(self.degree))
+        return self.depth or (1.4 * math.sqrt(self.order) if self.mesh else 1 + log2(self.order) / log2(self.degree))
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether every level of a search is thin."""
+        return self.levels > 2 * log2(self.order)
+
+    @property
+    def is_local(self) -> bool:
+        """Whether neighbours are mostly close in vertex order, and so in memory."""
+        return self.cut(16) < 0.25
 
     @property
     def degree(self) -> float:
@@ -44,11 +57,23 @@ class Shape:
     def matrix_bytes(self) -> int:
         return self.matrix * self.order**2 * max(self.weight_bytes, 4)
 
+    def cut(self, ranks: int) -> float:
+        """The share of the arcs that leave their rank."""
+        if not self.spans:
+            return 1 - 1 / ranks
+        return sum(share * min((ranks - 1) * span / max(self.order - span, 1), 1) for span, share in self.spans)
+
     def ghosts(self, ranks: int) -> float:
-        """The foreign vertices that one rank has edges to; but for a mesh, as if edges went anywhere at random."""
-        if self.mesh:
-            return min(ranks - 1, 2) * math.sqrt(self.order)
-        return self.order * (1 - 1 / ranks) * -math.expm1(-self.degree / ranks)
+        """The foreign vertices that one rank has edges to."""
+        return self._hit(self.order, ranks)
+
+    def busy_ghosts(self, ranks: int) -> float:
+        """The same for the traffic of a search, to which vertices with few edges add little."""
+        return self._hit(self.busy or self.order, ranks)
+
+    def _hit(self, vertices: float, ranks: int) -> float:
+        foreign = vertices * (1 - 1 / ranks)
+        return foreign and foreign * -math.expm1(-self.cut(ranks) * self.arcs / ranks / foreign)
 
 
 @dataclass(frozen=True)

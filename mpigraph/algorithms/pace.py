@@ -5,8 +5,10 @@ find detours, and then scans the same vertices again. So only a rank whose arcs 
 for as long as it sees few repeats.
 """
 
+import math
 from typing import Any, NamedTuple
 
+from mpigraph.algorithms.costs import Shape
 from mpigraph.arrays import Array, count, i64, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.halo import Halo
@@ -14,14 +16,17 @@ from mpigraph.kernels.bits import add_bit, bitmap, has_bit
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
 
-# Arcs that a rank scans between exchanges: enough to dwarf the exchange, few enough for the others to hear of it soon.
+# The most arcs that a rank scans between exchanges: enough to dwarf a round's cost. A search on a small share of a
+# graph takes shorter strides, or it would cross that share before it has heard of all the ways in.
 STRIDE = 1 << 15
+_STRIDES_A_SHARE = 32
+_SHORTEST_STRIDE = 1 << 11
 
 OFFERS = 256  # a scan collects about so many before they are accepted, so that their cache misses overlap
 
-_ARCS_FOR_ONE_LEAVING = 32  # at the least, on a rank whose arcs stay at home
-_ARCS_FOR_A_REPEAT = 4  # scanned once, at the least, for each that is scanned again
-_SAMPLED_ARCS = 1024
+_ARCS_FOR_ONE_LEAVING = 45  # at the least, at home. On a grid, running ahead pays in strips of 32 rows, but not of 16.
+_ARCS_FOR_A_REPEAT = 2  # scanned once, at the least, for each that is scanned again
+_SAMPLED_ARCS = 2048
 _AHEAD = 16  # scans that cover the time of a cache miss
 
 
@@ -38,6 +43,11 @@ def stride() -> int:
     return STRIDE
 
 
+def search_stride(arcs: float) -> int:
+    """For a rank with so many arcs."""
+    return min(STRIDE, max(int(arcs) // _STRIDES_A_SHARE, _SHORTEST_STRIDE))
+
+
 def stays_at_home(lists: Lists, halo: Halo) -> bool:
     """Whether few of this rank's arcs lead to ghosts, to judge by a sample."""
     sample = lists.neighbours[:: len(lists.neighbours) // _SAMPLED_ARCS | 1]  # an odd step, or a grid might hide some
@@ -49,10 +59,21 @@ def new_pace(lists: Lists, halo: Halo, least_stride: int = 0) -> Pace:
     return Pace(
         was_scanned=bitmap(len(lists.offsets)),
         tally=record(scanned=0, repeated=0, round_began=0),
-        stride=max(STRIDE, least_stride),
+        stride=max(search_stride(len(lists.neighbours)), least_stride),
         stays_at_home=stays_at_home(lists, halo),
         credit=len(lists.neighbours) // 8,
     )
+
+
+def runs_ahead(shape: Shape, ranks: int) -> bool:
+    """`stays_at_home`, for a cost formula."""
+    return _ARCS_FOR_ONE_LEAVING * shape.cut(ranks) <= 1
+
+
+def search_rounds(shape: Shape, ranks: int, in_step: float) -> float:
+    """For a search that takes so many rounds if no rank runs ahead. Otherwise the front must pass from rank to rank."""
+    strides = shape.arcs / search_stride(shape.arcs / ranks)
+    return min(in_step, ranks + strides / math.sqrt(ranks)) if runs_ahead(shape, ranks) else in_step
 
 
 @inline

@@ -135,8 +135,8 @@ def compacted(lists: Lists) -> Lists:
 def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
     """Write the row of each arc of the batch from `start` into `rows`. Returns the `row` to pass for the next batch.
 
-    Batches must come in order, with `row` and `rows` zero at first. A loop over each short list would mispredict its end
-    every time. So this marks where lists begin, and takes a running maximum, which also wipes out the older marks.
+    Batches must come in order, with `row` and `rows` zero at first. A loop over each short list would mispredict its
+    end every time. So this marks where lists begin, and takes a running maximum, which wipes out the older marks too.
     """
     latest = max(row - 1, 0)
     while row < len(lists.offsets) - 1 and lists.offsets[u64(row)] < start + len(rows):

@@ -33,7 +33,8 @@ def inline(function: Function) -> Function:
 
 def slicing(function: Function) -> Function:
     """As `inline`, for a helper that returns part of an array, which Numba allows only once its text is pasted in."""
-    return cast(Function, numba.extending.register_jitable(inline="always", **_HELPER_OPTIONS | {"_nrt": True})(function))
+    options = _HELPER_OPTIONS | {"_nrt": True}  # only while its types are checked: the pasted text counts no references
+    return cast(Function, numba.extending.register_jitable(inline="always", **options)(function))
 
 
 def in_place_of(original: Callable[..., Any]) -> Callable[[Function], Function]:

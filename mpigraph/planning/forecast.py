@@ -32,7 +32,7 @@ class Forecaster:
         method = methods_of(self.command).choose(self.method, lambda: self._auto(ranks))
         shape = self.subject.shape
         if method == "elimination":
-            shape = replace(self.subject.reduced(), mesh=shape.mesh)
+            shape = replace(self.subject.reduced(), mesh=shape.mesh, spans=shape.spans)
         load, stored = self._loading(shape, ranks)
         cost = methods_of(self.command).cost(method, shape, ranks)
         cost += self._result(shape, ranks, cost.memory)
@@ -81,7 +81,7 @@ class Forecaster:
     def _result(self, shape: Shape, ranks: int, held: float) -> Cost:
         if self.command != "apsp":
             own = shape.order / ranks
-            return Cost(steps=2 * own + 2e5, rounds=5, bytes=8 * own * (self.command == "mst"), memory=16 * own)
+            return Cost(steps=2 * own + 2e5, rounds=5, memory=16 * own)
         entries = -(-shape.sources // ranks) * shape.order
         kept = 8 * entries if 8 * entries + held < ROOM * self.memory else 0
         measuring = (0.5 if shape.entry_bytes == 8 else 0.15) * entries

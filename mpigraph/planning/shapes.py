@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
-from mpigraph.algorithms.costs import Shape
+from mpigraph.algorithms.bfs.blocks import search_lists
+from mpigraph.algorithms.costs import Shape, log2
+from mpigraph.algorithms.result import total
+from mpigraph.arrays import INT64_MAX
 from mpigraph.formats.reader import names_generator, read
 from mpigraph.formats.sizes import declared_size
 from mpigraph.formats.source import Source
@@ -44,13 +47,18 @@ def _of_recipe(recipe: Recipe, reading: dict[str, Any]) -> Subject:
     order, weights = recipe.order, None if reading.get("unweighted") else recipe.weights
     directed = recipe.directed and not reading.get("undirected")
     edges = {"grid": recipe.keep * 2 * (order - math.isqrt(order)), "kronecker": 0.94 * recipe.draws}
+    edges["neighbours"] = (1 if directed else 0.6) * recipe.draws  # many pairs choose each other
     arcs = edges.get(recipe.kind, recipe.draws) * (1 if directed else 2)
     dense, (low, high) = recipe.kind == "dense", weights or (1, 1)
     weight_bytes = 4 * dense if weights is None else 4 if isinstance(low, int) and max(high, -low) < 2**31 else 8
     pairs = order * (order - 1)
-    shape = Shape(
-        order, pairs if dense else int(min(arcs, pairs)), directed, dense, weight_bytes, mesh=recipe.kind == "grid"
-    )
+    shape = Shape(order, pairs if dense else int(min(arcs, pairs)), directed, dense, weight_bytes)
+    if recipe.kind in ("grid", "neighbours"):
+        shape = replace(shape, mesh=True)
+    if recipe.kind == "grid" and not recipe.shuffle:
+        shape = replace(shape, spans=((1, 0.5), (math.isqrt(order), 0.5)))
+    if recipe.kind == "kronecker":  # each bit of an end is 0 with a chance of 0.76
+        shape = replace(shape, busy=(0.76**0.5 + 0.24**0.5) ** (2 * math.log2(order)))
     bound = high if dense else shape.levels * (low + high) * (1 if weights is None else 0.6)
     shape = replace(shape, sources=order, entry_bytes=narrowest_type(bound, whole=isinstance(low, int)).itemsize)
     guesses = [] if dense else [_spread(shape)]
@@ -67,24 +75,42 @@ def _of_opening(source: Source, reading: dict[str, Any]) -> Shape | None:
 
 
 def _of_graph(graph: Graph, *, all_pairs: bool) -> Subject:
-    order, team = graph.vertex_count, graph.team
-    mesh = False
-    if graph.matrix is None:
-        arcs = graph.outgoing().edges()
-        reach = np.abs(arcs.sources.astype(np.int64) - arcs.targets)
-        mesh = 4 * team.sum(np.count_nonzero(reach > 4 * math.sqrt(order))) < graph.arc_count
     weight_bytes = graph.weight_type.itemsize * (graph.weighted or graph.matrix is not None)
-    shape = Shape(order, graph.arc_count, graph.directed, graph.matrix is not None, weight_bytes, mesh=mesh)
+    shape = Shape(graph.vertex_count, graph.arc_count, graph.directed, graph.matrix is not None, weight_bytes)
+    measured = _measurements(graph) if graph.arc_count and not graph.is_dense_matrix else {}
+    shape = replace(shape, **measured)
     guesses = [] if graph.is_dense_matrix else [_spread(shape)]
     if not all_pairs:
         return Subject(shape, lambda: shape, guesses, graph.has_negative_weights)
-    problem = Problem(graph, order)
-    return Subject(replace(problem.shape(), mesh=mesh), problem.reduced_shape, guesses, graph.has_negative_weights)
+    problem = Problem(graph, graph.vertex_count)
+    return Subject(replace(problem.shape(), **measured), problem.reduced_shape, guesses, graph.has_negative_weights)
+
+
+def _measurements(graph: Graph) -> dict[str, Any]:
+    """The fields of a Shape that take a look at the edges."""
+    team, lists = graph.team, graph.outgoing()
+    # Arcs by the number of binary digits in their span: how many there are, and the sum of their spans.
+    totals = np.zeros((2, 64))
+    for arcs in lists.batches():
+        spans = np.abs(lists.vertex_of[arcs.sources].astype(float) - lists.vertex_of[arcs.targets])
+        digits = np.frexp(spans)[1]
+        totals += np.bincount(digits, minlength=64), np.bincount(digits, spans, minlength=64)
+    counts, sums = team.allreduce(totals, "sum").tolist()
+    degrees = lists.degrees()
+    busiest = max(team.collect((lists.max_degree, -lists.blocks.start - int(degrees.argmax()) if len(degrees) else 0)))
+    levels, _ = search_lists(lists, np.array([-busiest[1]]), INT64_MAX)
+    depth = team.max(levels.max(where=levels != INT64_MAX, initial=1))
+    return {
+        "spans": tuple((length / n, n / graph.arc_count) for n, length in zip(counts, sums, strict=True) if n),
+        "busy": total(team, np.sqrt(degrees)) ** 2 / graph.arc_count,
+        "depth": depth,
+        "mesh": depth > 2 * log2(graph.vertex_count),
+    }
 
 
 def _spread(shape: Shape) -> str:
-    edges = "stay near their vertex, as in a mesh" if shape.mesh else "go anywhere at random"
-    return f"edges {edges}; a search reaches every vertex, in about {shape.levels:,.0f} levels"
+    edges = f"{shape.cut(2):.1%} of the edges leave their half of the vertices"
+    return f"{edges}; a search reaches every vertex, in about {shape.levels:,.0f} levels"
 
 
 def _guess_reduction(shape: Shape, *, skewed: bool = False) -> Shape:

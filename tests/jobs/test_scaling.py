@@ -11,26 +11,51 @@ pytestmark = pytest.mark.long
 
 # One job counts at every size, on its first ranks, while the others sleep.
 COUNT = """
-import json, time
+import json, sys, time
 from mpi4py import MPI
-import mpigraph as mg
+import mpigraph as mg, mpigraph.planning.rates as rates
+rates.minplus_rate = rates.step_rate = rates.fill_rate = lambda: 1.0
 world, rows = MPI.COMM_WORLD, []
-runs = [("apsp", method, "dense:n=1100") for method in ("floyd", "floyd-pipelined", "squaring")]
-runs += [("apsp", "floyd-pipelined", "dense:n=1100,directed=false"), ("apsp", "floyd", "dense:n=2048")]
-runs += [("mst", "prim", "dense:n=300"), ("sssp", "dijkstra", "dense:n=300")]
-for ranks in (2, 4, 6, 9, 16):
-    comm = world.Split(world.rank < ranks)
-    for command, method, graph in runs if world.rank < ranks else ():
-        counted = getattr(mg, command)(mg.read(graph, comm=comm), method=method).summary["traffic"]
-        rows.append([command, method, graph, ranks, counted])
+sizes, runs = json.loads(sys.argv[1])
+for ranks in sizes:
+    comm, graphs = world.Split(world.rank < ranks), {}
+    for command, method, recipe in runs if world.rank < ranks else ():
+        graph = graphs.pop(recipe, None) or mg.read(recipe, comm=comm)
+        graphs = {recipe: graph}
+        counted = getattr(mg, command)(graph, method=method).summary["traffic"]
+        scanned = graph.team.sum(graph.team.meter.phases["compute"].scanned)
+        run = {"command": command, "method": method, "graph": recipe, "ranks": ranks, "arcs": graph.arc_count}
+        rows.append(run | {"scanned": scanned, "counted": counted})
     done = world.Ibarrier()
     while not done.Test():
         time.sleep(0.05)
 if world.rank == 0:
     for row in rows:
-        row.append(mg.plan(row[2], row[0], method=row[1], ranks=row[3], comm=MPI.COMM_SELF)["traffic"])
+        plan = mg.plan(row["graph"], row["command"], method=row["method"], ranks=row["ranks"], comm=MPI.COMM_SELF)
+        row["predicted"] = plan["traffic"]
     print(json.dumps(rows))
 """
+
+DENSE_RUNS = [
+    *(("apsp", method, "dense:n=1100") for method in ("floyd", "floyd-pipelined", "squaring")),
+    ("apsp", "floyd-pipelined", "dense:n=1100,directed=false"),
+    ("apsp", "floyd", "dense:n=2048"),
+    ("mst", "prim", "dense:n=300"),
+    ("sssp", "dijkstra", "dense:n=300"),
+]
+SHUFFLED_MESH = "grid:side=256,keep=0.7,shuffle=true"
+SPARSE_GRAPHS = [
+    "grid:side=256",
+    SHUFFLED_MESH,
+    "neighbours:n=60000",
+    "kronecker:scale=15",
+    "random:n=100000,degree=16",
+]
+SPARSE_RUNS = [
+    *((command, "auto", graph) for graph in SPARSE_GRAPHS for command in ("bfs", "sssp", "mst", "components")),
+    ("sssp", "auto", "dag:n=50000,weights=-9..9"),
+    ("components", "pointer-jumping", "random:n=50000,degree=4"),
+]
 
 HUGE_MESSAGE = """
 import numpy as np
@@ -46,23 +71,47 @@ assert team.broadcast(data, 1)[marks].tolist() == [2, 4, 6, 8, 10]
 """
 
 
-def python(ranks, program):
-    words = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py", "-c", program]
+def python(ranks, program, *arguments):
+    words = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py", "-c", program, *arguments]
     return subprocess.run(words, stdout=subprocess.PIPE, text=True, timeout=280, check=True).stdout
 
 
 @cache
-def traffic():
-    return json.loads(python(16, COUNT))
+def dense_traffic():
+    return json.loads(python(16, COUNT, json.dumps([[2, 4, 6, 9, 16], DENSE_RUNS])))
 
 
-def test_predicted_traffic_is_within_a_tenth_of_the_counted():
-    rows = [(*run, key, counted[key], predicted[key]) for *run, counted, predicted in traffic() for key in predicted]
-    assert len(rows) == 70 and [row for row in rows if abs(row[-1] - row[-2]) > 0.1 * row[-2]] == []
+@cache
+def sparse_traffic():
+    return json.loads(python(16, COUNT, json.dumps([[1, 2, 4, 8, 16], SPARSE_RUNS])))
+
+
+def mispredicted(rows, least, most):
+    """The runs whose predicted rounds or bytes are not within these multiples of the counted."""
+    ratios = [(row, row["predicted"][key] / row["counted"][key]) for row in rows for key in ("rounds", "bytes")]
+    return [row for row, ratio in ratios if not least <= ratio <= most]
+
+
+def test_predicted_dense_traffic_is_within_a_tenth_of_the_counted():
+    assert len(dense_traffic()) == 35 and mispredicted(dense_traffic(), 0.9, 1.1) == []
+
+
+def test_predicted_sparse_traffic_is_within_a_factor_of_two():
+    rows = [row for row in sparse_traffic() if row["ranks"] > 1]
+    assert len(rows) == 88 and mispredicted(rows, 0.5, 2) == []
+
+
+@pytest.mark.parametrize("command", ["bfs", "sssp"])
+def test_a_search_of_a_shuffled_mesh_wastes_little(command):
+    alone, *shared = [row for row in sparse_traffic() if (row["command"], row["graph"]) == (command, SHUFFLED_MESH)]
+    assert [row["ranks"] for row in shared] == [2, 4, 8, 16] and alone["scanned"] > 0.9 * alone["arcs"]
+    for row in shared:
+        assert row["counted"]["bytes"] <= 16 * row["arcs"] / row["ranks"]
+        assert row["scanned"] <= 2 * alone["scanned"]
 
 
 def test_floyds_traffic_falls_with_more_ranks():
-    received = {ranks: counted["bytes"] for _, _, graph, ranks, counted, _ in traffic() if graph == "dense:n=2048"}
+    received = {row["ranks"]: row["counted"]["bytes"] for row in dense_traffic() if row["graph"] == "dense:n=2048"}
     assert received[16] <= 0.85 * received[4]
 
 

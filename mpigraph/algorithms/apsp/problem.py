@@ -109,7 +109,8 @@ class Problem:
         graph = self.graph
         depth = self.bound / 1.5 if self.has_unit_weights and self.bound < self.order - 1 else 0
         stored = graph.matrix is not None, graph.weight_type.itemsize * graph.weighted
-        return Shape(self.order, graph.arc_count, graph.directed, *stored, depth, False, self.rows, self.dtype.itemsize)
+        shape = Shape(self.order, graph.arc_count, graph.directed, *stored, depth)
+        return replace(shape, sources=self.rows, entry_bytes=self.dtype.itemsize)
 
     def reduced_shape(self) -> Shape:
         return replace(self.shape(), core=len(self.reduction.core), fill=self.reduction.fill)

@@ -23,8 +23,9 @@ def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
 
 
 def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
-    """A rank hears of every vertex in its grid column, and finds some of those in its grid row."""
+    """A rank hears of the vertices in its grid column that have arcs here, and finds some of those in its grid row."""
     (height, width), own = grid_shape(ranks), shape.order / ranks
-    found = shape.ghosts(width) if shape.mesh else own * (width - 1) * -math.expm1(-shape.degree / width)
-    search = top_down_cost(shape, ranks, found + own * (height - 1))
-    return search + Cost(steps=30 * own * height, rounds=search.rounds, memory=2.5 * shape.list_bytes / ranks)
+    heard = own * (height - 1) * -math.expm1(-shape.degree / height)
+    found = own * (width - 1) * -math.expm1(-shape.degree / width)
+    search = top_down_cost(shape, ranks, (heard + found) * shape.cut(ranks) / max(1 - 1 / ranks, 0.5))
+    return search + Cost(rounds=search.rounds, memory=2.5 * shape.list_bytes / ranks)

@@ -7,7 +7,7 @@ import numpy as np
 from mpigraph.algorithms.bfs.expanding import Search, drop_closed, expand, send_changes
 from mpigraph.algorithms.bfs.frontier import accept_arrivals, new_frontier, refill
 from mpigraph.algorithms.costs import Cost, Shape
-from mpigraph.algorithms.pace import OFFERS, degree, end_round, may_run_ahead, new_pace
+from mpigraph.algorithms.pace import OFFERS, degree, end_round, may_run_ahead, new_pace, search_rounds
 from mpigraph.arrays import INT64_MAX, Array, i64, u64
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
@@ -87,9 +87,10 @@ class TopDown:
 
 def top_down_cost(shape: Shape, ranks: int, offers: float) -> Cost:
     """Of a search in which a rank receives so many offers."""
-    own, arcs, rounds = shape.order / ranks, shape.arcs / ranks, shape.levels
+    own, arcs, rounds = shape.order / ranks, shape.arcs / ranks, search_rounds(shape, ranks, shape.levels)
     received = (8 + shape.index_bytes) * offers + vote_bytes(1, ranks) * rounds
-    return Cost(0, 3 * arcs + 4 * own + 6 * offers, 16 * own, rounds, received, 25 * own + 40 * offers)
+    steps = 2 * arcs + (6 if shape.is_local else 14) * own + 6 * offers
+    return Cost(0, steps, 16 * own, rounds + 3, received, 25 * own + 40 * offers)
 
 
 @kernel

@@ -32,7 +32,7 @@ def contraction_cost(shape: Shape, ranks: int) -> Cost:
     """On a mesh the edges halve each time; otherwise most survive two iterations, and then few."""
     arcs, own, iterations = shape.arcs / ranks, shape.order / ranks, log2(shape.order) / (2 if shape.mesh else 5)
     moved = arcs * (0.5 if shape.mesh else 1.5)
-    sent = 8 * shape.ghosts(ranks) + 8 * moved * (1 - 1 / ranks) * (not shape.mesh)
+    sent = 8 * shape.ghosts(ranks) + 8 * moved * shape.cut(ranks)
     steps = 2 * arcs + 3 * moved + iterations * (4 * own + 10 * EXCHANGE_STEPS)
     return Cost(0, steps, 17 * arcs, 25 * iterations, sent, 25 * arcs + 32 * own)
 

@@ -1,9 +1,11 @@
 """Components by merging the ranks' spanning forests."""
 
+import math
+
 import numpy as np
 
 from mpigraph.algorithms.components.local import local_forest, sampled_forest
-from mpigraph.algorithms.costs import Cost, Shape, log2
+from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.algorithms.pointers import commonest
 from mpigraph.arrays import Array, spans
 from mpigraph.graph.adjacency import Adjacency
@@ -45,12 +47,24 @@ def forest_merge(graph: Graph) -> Array:
 
 
 def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
-    own, ghosts = shape.order / ranks, shape.ghosts(ranks)
-    sampled = not shape.directed and shape.degree >= _SAMPLING_DEGREE
-    linked, shared = (2 * own, min(ghosts, own / 2)) if sampled else (shape.arcs / ranks / (2 - shape.directed), ghosts)
-    steps = (2 if shape.mesh else 4) * linked + (2 + 2 * sampled) * (own + ghosts) + 10 * shared + 0.5 * shape.order
-    rounds, held = (1 + sampled) * (6 + 2 * log2(ranks)), shape.order * shape.index_bytes + 32 * ghosts + 24 * own
-    return Cost(0, steps, 16 * own, rounds, 2 * shape.index_bytes * shared, held)
+    """A step passes on a link for each edge so far, until most trees are joined. The factors are fitted to counts."""
+    own, ghosts, steps = shape.order / ranks, shape.ghosts(ranks), (ranks - 1).bit_length()
+    is_sampled = not shape.directed and shape.degree >= _SAMPLING_DEGREE
+    edges, cut = shape.arcs / (1 if shape.directed else 2), shape.cut(ranks)
+    if is_sampled:
+        edges, cut = 2 * shape.order, cut * math.exp(-0.65 * shape.degree * (1 - cut))
+    elif shape.directed and shape.mesh:
+        edges /= 2  # most roads run both ways
+    trees = shape.order * math.exp(-1.1 * edges * (1 - cut) / max(shape.order, 1))
+    trees = min(trees, 24 * cut**4 * edges + 0.012 * ghosts * ranks) + 1  # where few edges leave, most trees touch none
+    links = sum(trees * -math.expm1(-cut * edges / ranks * 2**step / trees) for step in range(steps))
+    return Cost(
+        steps=(3 if shape.is_local or is_sampled else 6) * edges / ranks + 2 * own + 5 * links + 0.3 * shape.order,
+        filled=16 * own,
+        rounds=4 + (2 + is_sampled) * steps + 2 * is_sampled,
+        bytes=shape.index_bytes * (ghosts + 2 * links),
+        memory=shape.index_bytes * (shape.order + 4 * cut * edges / ranks + 4 * trees + ghosts) + 24 * own,
+    )
 
 
 def _edges_of(lists: Adjacency, rows: Array) -> Array:

@@ -42,5 +42,7 @@ def _trees_with_ghosts(graph: Graph) -> Array:
 def pointer_jumping_cost(shape: Shape, ranks: int) -> Cost:
     """The ranks' own forests do most of the joining, so few passes are left."""
     slots, passes = shape.order / ranks + shape.ghosts(ranks), 1 + log2(ranks)
+    if shape.is_deep and not shape.is_local:
+        passes += log2(shape.levels)  # but where ids are scattered they join little
     steps = 1.5 * shape.arcs / ranks + passes * (5 * slots + 4 * EXCHANGE_STEPS)
     return Cost(0, steps, 16 * slots, 12 * passes, (3 + passes) * shape.index_bytes * shape.ghosts(ranks), 40 * slots)

@@ -1,9 +1,11 @@
 """Borůvka's algorithm, with edge filtering after Sanders and Schimek."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
-from mpigraph.algorithms.mst.joining import Round, final_trees, join_trees
+from mpigraph.algorithms.mst.joining import FEW_TREES, Round, final_trees, is_worth_copying, join_trees
 from mpigraph.algorithms.mst.links import Links, lightest_arcs
 from mpigraph.algorithms.pointers import commonest
 from mpigraph.graph.adjacency import Adjacency
@@ -34,12 +36,20 @@ def boruvka(graph: Graph) -> Edges:
 
 
 def boruvka_cost(shape: Shape, ranks: int) -> Cost:
-    """Local contraction leaves a mesh's border, and of another graph the share of the edges that leave their rank."""
-    own, ghosts = shape.order / ranks, shape.ghosts(ranks)
-    links = own * _LIGHT_ARCS * 2 if shape.degree > _FILTERING_DEGREE else shape.arcs / ranks / 2
-    iterations = log2(ghosts) / 2
-    steps = 0.7 * shape.arcs / ranks + 14 * links + 10 * own + 50 * ghosts + 6 * EXCHANGE_STEPS * iterations
-    return Cost(0, steps, 20 * links + 40 * own, 18 * iterations, 50 * ghosts, 40 * links + 60 * (own + ghosts))
+    """Each round leaves about 0.3 of the trees, so all rounds together cost 1.4 times the first."""
+    if shape.directed and not shape.mesh:  # in a mesh, most roads run both ways already
+        shape = replace(shape, arcs=2 * shape.arcs)
+    own, ghosts, cut = shape.order / ranks, shape.busy_ghosts(ranks), shape.cut(ranks)
+    passes = 1.4 if shape.degree > _FILTERING_DEGREE else 1
+    is_copied = is_worth_copying(shape.order, cut * own)
+    pointers = 1.4 * (1 - 1 / ranks) * (shape.order if is_copied else FEW_TREES + 12 * cut * own)
+    exits = 0.7 * (4 * shape.index_bytes + max(shape.weight_bytes, 4)) * ghosts
+    sorting = cut * own * (2 * shape.index_bytes + max(shape.weight_bytes, 4)) + 8 * min(shape.order, 2500)
+    received = passes * (shape.index_bytes * (pointers + ghosts) + exits + sorting)
+    rounds = passes * log2(shape.order) * (4.5 if is_copied else 7)
+    links = own * min(shape.degree, _FILTERING_DEGREE) / 4
+    steps = passes * (2 * shape.arcs / ranks + 28 * own + 8 * ghosts + pointers) + rounds * EXCHANGE_STEPS / 4
+    return Cost(0, steps, 20 * links + 40 * own, rounds, received, 40 * links + 60 * (own + ghosts))
 
 
 def _contract(links: Links) -> list[Round]:

@@ -12,7 +12,7 @@ from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
 
 _COPIES_FOR_A_QUESTION = 24  # pointers that can be copied in the time that it takes to follow one to another rank
-_FEW_TREES = 1 << 12  # copying so many takes less than the rounds of asking
+FEW_TREES = 1 << 12  # copying so many takes less than the rounds of asking
 _SAMPLE_STEP = 61
 
 
@@ -33,8 +33,10 @@ def join_trees(blocks: Blocks, exits: Array) -> Round:
 
     sample = parent[::_SAMPLE_STEP]
     leaving = _SAMPLE_STEP * blocks.team.sum(count(~blocks.holds(sample))) / blocks.team.size
-    find_roots = _roots_in_copy if blocks.team.size == 1 or is_worth_copying(blocks.total, leaving) else _roots_by_asking
-    is_root, successors, tree_count = find_roots(blocks, parent)
+    if blocks.team.size == 1 or is_worth_copying(blocks.total, leaving):
+        is_root, successors, tree_count = _roots_in_copy(blocks, parent)
+    else:
+        is_root, successors, tree_count = _roots_by_asking(blocks, parent)
 
     firsts, seconds = np.empty((2, blocks.count + 1), index)
     weights = np.empty(blocks.count + 1, weight)
@@ -44,7 +46,7 @@ def join_trees(blocks: Blocks, exits: Array) -> Round:
 
 def is_worth_copying(trees: float, leaving: float) -> bool:
     """Whether a rank with so many pointers to other ranks follows them sooner in a copy of all pointers."""
-    return trees <= _COPIES_FOR_A_QUESTION * leaving + _FEW_TREES
+    return trees <= _COPIES_FOR_A_QUESTION * leaving + FEW_TREES
 
 
 def _roots_by_asking(blocks: Blocks, parent: Array) -> tuple[Array, Array, int]:

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape
-from mpigraph.algorithms.pace import stride
+from mpigraph.algorithms.costs import Cost, Shape
+from mpigraph.algorithms.pace import search_rounds
 from mpigraph.algorithms.pointers import find_loop
 from mpigraph.algorithms.sssp.ordering import BUSY, LOOK, new_sweep, relax_in_rounds
 from mpigraph.algorithms.sssp.solve import overflow_error
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import NegativeCycleError
 from mpigraph.graph.graph import Graph
+from mpigraph.parallel.exchange import vote_bytes
 from mpigraph.report import describe_cycle
 
 
@@ -38,11 +39,13 @@ def bellman_ford(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = 
 
 
 def bellman_ford_cost(shape: Shape, ranks: int) -> Cost:
-    """A vertex's distance is taken to fall about once for every twenty levels, and at least thrice."""
-    falls, ghosts, own = 3 + shape.levels / 20, shape.ghosts(ranks), shape.order / ranks
-    exchanges = falls * shape.arcs / ranks / stride() + ranks
-    steps = falls * (2 * shape.arcs / ranks + 10 * own + 10 * ghosts) + EXCHANGE_STEPS * exchanges
-    return Cost(0, steps, 32 * own, 3 * exchanges, 20 * falls * ghosts + 8 * ranks * exchanges, 48 * (own + ghosts))
+    """A directed graph is taken to be acyclic. In another, a vertex's distance is taken to fall three times."""
+    falls, ghosts, own = 1 if shape.directed else 3, shape.busy_ghosts(ranks), shape.order / ranks
+    rounds = 20 + search_rounds(shape, ranks, (2 if shape.directed else 5) * shape.levels)
+    steps = (1 + falls) * (3 * shape.arcs / ranks + 10 * own + 10 * ghosts)
+    update = 2 * shape.index_bytes + 9
+    received = (falls * update + 20) * ghosts + vote_bytes(1, ranks) * rounds  # 20 to count arcs and to find parents
+    return Cost(0, steps, 32 * own, rounds, received, 48 * (own + ghosts))
 
 
 def potentials(graph: Graph) -> Array:

@@ -1,11 +1,20 @@
 """Meyer and Sanders's delta-stepping, with a bucket width that adapts as the search goes."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.costs import Cost, Shape
-from mpigraph.algorithms.pace import OFFERS, end_round, may_run_ahead, new_pace, round_arcs
+from mpigraph.algorithms.pace import (
+    OFFERS,
+    end_round,
+    may_run_ahead,
+    new_pace,
+    round_arcs,
+    search_rounds,
+    search_stride,
+)
 from mpigraph.algorithms.sssp.buckets import cut_bucket, length, new_buckets
 from mpigraph.algorithms.sssp.relaxing import Search, accept_arrivals, scan_near, send_offers
 from mpigraph.arrays import INT64_MAX, Array, infinity
@@ -19,6 +28,7 @@ _ROUNDS = 256  # on a large graph the stride grows, so that a rank's arcs make a
 _BUCKET_ARCS = 512  # what it costs to start a bucket, counted in arcs, beside the pass over the far pile
 _ENTRIES_FOR_AN_ARC = 8  # of the far pile, which can be passed over in the time of one arc
 _FEW = 32  # vertices in a bucket
+_THIN_DEGREE = 5  # below this, so many offers go to parents that it pays to look for those
 
 _LEAST, _DELTA = range(2)  # a vote: the least distance that a rank has left, and the width that it would like
 
@@ -48,9 +58,12 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool 
         distance=np.full(lists.slots, unreached),
         parent=np.empty(lists.slots if parents else 0, index),
         offers=offers,
+        spares_parents=parents and graph.arc_count < _THIN_DEGREE * graph.vertex_count,
     )
     starts = lists.own_slots(sources)
     search.distance[starts] = 0
+    if parents:
+        search.parent[starts] = lists.vertex_of[starts]
     near = search.buckets.near
     near.slots[: len(starts)], near.distances[: len(starts)], near.tally.tail = starts, 0, len(starts)
 
@@ -78,9 +91,17 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool 
 
 
 def delta_stepping_cost(shape: Shape, ranks: int) -> Cost:
-    own, ghosts, rounds = shape.order / ranks, shape.ghosts(ranks), 2 * shape.levels
-    steps = 2.5 * shape.arcs / ranks + 25 * own + 15 * ghosts
-    received = 2 * ghosts * (2 * shape.index_bytes + max(shape.weight_bytes, 4)) + vote_bytes(2, ranks) * rounds
+    """Of k offers to a ghost in random order, about ln k improve on those before. The factors are fitted to counts."""
+    own, arcs, ghosts = shape.order / ranks, shape.arcs / ranks, shape.busy_ghosts(ranks)
+    offers = 1.2 * ghosts
+    if shape.weight_bytes:
+        offers *= 1 + 0.5 * math.log(max(shape.cut(ranks) * arcs / max(ghosts, 1), 1))
+    if shape.degree < _THIN_DEGREE and not shape.directed:
+        offers *= 1 - 0.7 / max(shape.degree, 1)
+    in_step = 1.7 * shape.levels if shape.is_deep else 4 * shape.levels + 10 + min(arcs / search_stride(arcs), _ROUNDS)
+    rounds = search_rounds(shape, ranks, in_step)
+    received = offers * (2 * shape.index_bytes + max(shape.weight_bytes, 4)) + vote_bytes(2, ranks) * rounds
+    steps = 2.5 * arcs + (10 if shape.is_local else 25) * own + 8 * offers
     return Cost(0, steps, 24 * own, rounds, received, 40 * own + 24 * ghosts)
 
 

@@ -27,6 +27,7 @@ class Search(NamedTuple):
     distance: Array  # for each slot, the least offered so far,
     parent: Array  # and the first vertex to have offered it; empty if parents are not wanted
     offers: Array  # records of `slot`, `distance` and `parent`
+    spares_parents: bool  # no offer is sent to a vertex's own parent
 
 
 @inline
@@ -117,10 +118,15 @@ def _accept(search: Search, offers: Array) -> None:
 @inline
 def send_offers(search: Search, mailbox: Mailbox) -> float:
     """Fill the outbox with the ghosts that have changed. Returns their least distance."""
+    border, parent = search.border, search.parent
     least = search.buckets.unreached
-    for ghost in take_changes(search.border):
-        offer = update_for_owner(search.border, mailbox, ghost)
+    for ghost in take_changes(border):
+        if search.spares_parents:
+            scanned = u64(parent[ghost] - border.start + border.first)  # the own slot that made the offer
+            if parent[scanned] == vertex_in(border, ghost):
+                continue
+        offer = update_for_owner(border, mailbox, ghost)
         offer.distance = search.distance[ghost]
-        offer.parent = search.parent[ghost] if len(search.parent) else 0
+        offer.parent = parent[ghost] if len(parent) else 0
         least = min(least, offer.distance)
     return least
