@@ -24,6 +24,7 @@ parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.jo
 parser.add_argument("--ranks", type=int, default=2, help="ranks for mpigraph, and threads for its peers")
 parser.add_argument("--gap", type=Path, metavar="FOLDER", help="also time the GAP suite's binaries in this folder")
 parser.add_argument("--data", type=Path, metavar="FOLDER", help="keep the generated inputs here for the next run")
+parser.add_argument("--graphs", type=Path, metavar="FOLDER", help="also time the public road networks in this folder")
 options = parser.parse_args()
 if unknown := set(options.suites) - set(SUITES):
     parser.error(f"no such suite: {', '.join(unknown)}")
@@ -33,4 +34,4 @@ with tempfile.TemporaryDirectory(prefix="mpigraph-bench-") as scratch:
     data = options.data or Path(scratch)
     data.mkdir(parents=True, exist_ok=True)
     for suite in options.suites or SUITES:
-        import_module(f"benchmarks.{suite}").run(Bench(options.ranks, data, options.gap))
+        import_module(f"benchmarks.{suite}").run(Bench(options.ranks, data, options.gap, options.graphs))

@@ -55,3 +55,11 @@ def run(bench: Bench) -> None:
         f"\n`floyd-pipelined` at n = 4096, float64, takes {ours:.2f} s: {rate / 1e9:.1f} billion updates a second, "
         f"{rate / alone / bench.ranks:.0%} of {bench.ranks} × the kernel's {alone / 1e9:.1f} on one core."
     )
+
+    heading("A round for each vertex, n = 8192", "Method", "Weights", "1 rank", f"{bench.ranks} ranks", "Speed-up")
+    for command, method in (("mst", "prim"), ("sssp", "dijkstra")):
+        for kind, weights in (("integers", "1..1000"), ("float64", "1.0..1000.0")):
+            asked = command, f"dense:n=8192,directed=false,weights={weights}", "--method", method
+            turns = [[bench.compute(*asked, ranks=ranks)[0] for ranks in (1, bench.ranks)] for _ in range(3)]
+            alone, shared = np.median(turns, axis=0).tolist()
+            row(f"`{method}`", kind, alone, shared, f"{alone / shared:.2f}")

@@ -18,6 +18,7 @@ class Bench:
     ranks: int
     data: Path
     gap: Path | None
+    graphs: Path | None
 
     def mpigraph(self, *arguments: object, ranks: int | None = None) -> dict[str, Any]:
         """The JSON summary of one command."""

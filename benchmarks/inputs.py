@@ -1,5 +1,6 @@
 """The sparse graphs that several suites share: mpigraph's own generators, without their isolated vertices."""
 
+import gzip
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -55,13 +56,24 @@ def matrix_file(bench: Bench, recipe: str, form: str = "symmetric", *, compact: 
         if form != "directed":
             u, v = np.minimum(u, v), np.maximum(u, v)
         order = int(max(u.max(), v.max())) + 1
-        keys = np.sort((u * order + v) * 1024 + w.astype(np.int64))
-        pairs, w = np.divmod(keys[np.diff(keys >> 10, prepend=-1) > 0], 1024)
+        keys = np.sort((u * order + v) * 2**16 + w.astype(np.int64))
+        pairs, w = np.divmod(keys[np.diff(keys >> 16, prepend=-1) > 0], 2**16)
         ends = [end.astype(np.int32) for end in np.divmod(pairs, order)]
         matrix = sparse.csr_array((w.astype(np.int32 if weights else bool), ends), (order, order))
         sparse.save_npz(path, matrix + matrix.T if form == "symmetric" else matrix, compressed=False)
 
     return cached(bench, recipe, f"-{form}{'-compact' * compact}.npz", make)
+
+
+def road_file(bench: Bench, network: Path) -> Path:
+    """The ends and lengths of a TNTP network's links, as an edge list."""
+
+    def make(path: Path) -> None:
+        with gzip.open(network, "rt") as lines:
+            links = [line.split() for line in lines if line.strip()[:1].isdigit()]
+        path.write_text("".join(f"{start} {end} {length}\n" for start, end, _, length, *_ in links))
+
+    return bench.file(f"{network.name}.txt", make)
 
 
 def networkit_graph(bench: Bench, matrix: sparse.csr_array, *, directed: bool = False, weighted: bool = True):

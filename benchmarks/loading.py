@@ -67,15 +67,17 @@ def file_to_answer_row(bench: Bench, *, named: bool) -> None:
     with path.open() as file:
         file.readline()
         source = file.readline().partition(",")[0]  # the script starts from the first name too
-    theirs, printed = timed(lambda: output_of(sys.executable, "-c", PANDAS_SCRIPT, path))
-    times = []
-    for ranks in (1, bench.ranks):
-        arguments = "sssp", path, "--undirected", "--source", source
-        ours, summary = timed(partial(bench.mpigraph, *arguments, ranks=ranks))
-        for key, answer in zip(("reached", "max_distance", "sum_distance"), printed.split(), strict=True):
-            agree(key, summary[key], float(answer))
-        times.append(ours)
-    row("text" if named else "ten-digit integers", *times, beside(theirs, times[-1]))
+    arguments, turns = ("sssp", path, "--undirected", "--source", source), []
+    for _ in range(3):  # in turn, since a shared machine's speed drifts
+        theirs, printed = timed(partial(output_of, sys.executable, "-c", PANDAS_SCRIPT, path), 1)
+        turns.append([theirs])
+        for ranks in (1, bench.ranks):
+            ours, summary = timed(partial(bench.mpigraph, *arguments, ranks=ranks), 1)
+            for key, answer in zip(("reached", "max_distance", "sum_distance"), printed.split(), strict=True):
+                agree(key, summary[key], float(answer))
+            turns[-1].append(ours)
+    theirs, alone, shared = np.median(turns, axis=0).tolist()
+    row("text" if named else "ten-digit integers", alone, shared, beside(theirs, shared))
 
 
 def run(bench: Bench) -> None:
