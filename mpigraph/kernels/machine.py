@@ -19,8 +19,10 @@ def vector_bits() -> int:
 @intrinsic
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(array)(context, builder, args[0]).data
-        address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
+        items = context.make_array(array)(context, builder, args[0])
+        address = builder.bitcast(
+            cgutils.get_item_pointer(context, builder, array, items, [args[1]]), cgutils.voidptr_t
+        )
         word = ir.IntType(32)
         prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")

@@ -18,6 +18,7 @@ from mpigraph.algorithms.pace import (
 from mpigraph.algorithms.sssp.buckets import cut_bucket, length, new_buckets
 from mpigraph.algorithms.sssp.relaxing import Search, accept_arrivals, scan_near, send_offers
 from mpigraph.arrays import INT64_MAX, Array, infinity
+from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.distances import as_word, from_word
 from mpigraph.kernels.jit import inline, kernel, record
@@ -28,7 +29,7 @@ _ROUNDS = 256  # on a large graph the stride grows, so that a rank's arcs make a
 _BUCKET_ARCS = 512  # what it costs to start a bucket, counted in arcs, beside the pass over the far pile
 _ENTRIES_FOR_AN_ARC = 8  # of the far pile, which can be passed over in the time of one arc
 _FEW = 32  # vertices in a bucket
-_THIN_DEGREE = 5  # below this, so many offers go to parents that it pays to look for those
+_THIN_DEGREE = 8  # a road network or a mesh has less; a good share of its offers would go back to parents
 
 _LEAST, _DELTA = range(2)  # a vote: the least distance that a rank has left, and the width that it would like
 
@@ -49,16 +50,18 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool 
     index = lists.vertex_of.dtype
     exchange = lists.halo.exchange(vote_words=2, distance=unreached.dtype, parent=index)
     offers = np.empty(OFFERS + lists.max_degree, exchange.mailbox.inbox.dtype)
+    is_thin = graph.arc_count < _THIN_DEGREE * graph.vertex_count
+    distance, parent = _new_labels(lists, unreached, parents=parents, is_thin=is_thin)
     search = Search(
         lists=lists.compact_lists,
         weights=lists.weights,
         border=lists.halo.new_border(OFFERS),
         pace=new_pace(lists.lists, lists.halo, graph.arc_count // (_ROUNDS * graph.team.size)),
         buckets=new_buckets(graph.blocks.count, len(offers), index, unreached),
-        distance=np.full(lists.slots, unreached),
-        parent=np.empty(lists.slots if parents else 0, index),
+        distance=distance,
+        parent=parent,
         offers=offers,
-        spares_parents=parents and graph.arc_count < _THIN_DEGREE * graph.vertex_count,
+        spares_parents=parents and is_thin,
     )
     starts = lists.own_slots(sources)
     search.distance[starts] = 0
@@ -110,6 +113,20 @@ def _unreached(graph: Graph, ceiling: Any) -> Any:
     if graph.weight_type == np.int32 and graph.weight_range.heaviest * graph.vertex_count < infinity(np.uint32):
         return np.uint32(min(ceiling, infinity(np.uint32)))
     return ceiling
+
+
+def _new_labels(lists: Adjacency, unreached: Any, *, parents: bool, is_thin: bool) -> tuple[Array, Array]:
+    """Each slot's distance and, if wanted, its parent.
+
+    In a thin graph most offers change both, so they lie side by side, and one cache miss brings both. In a denser one
+    most offers only read the distance, and more distances fit in the cache by themselves.
+    """
+    index = lists.vertex_of.dtype
+    if not (parents and is_thin):
+        return np.full(lists.slots, unreached), np.empty(lists.slots if parents else 0, index)
+    labels = np.empty(lists.slots, np.dtype([("distance", unreached.dtype), ("parent", index)], align=True))
+    labels["distance"] = unreached
+    return labels["distance"], labels["parent"]
 
 
 def _may_have_flat_edges(graph: Graph, distance: Array, ceiling: Any) -> bool:
