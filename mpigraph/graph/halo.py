@@ -131,7 +131,7 @@ class Halo:
         """For each rank: how many of its vertices are ghosts here, and how many of ours are ghosts there."""
         ghosts = np.diff(self.first_slots)
         ghosts[self.team.rank] = 0
-        return ghosts, self.team.announce(ghosts)[0]
+        return ghosts, self.team.announce(ghosts)
 
     @cached_property
     def _to_owners(self) -> tuple[Route, Array]:

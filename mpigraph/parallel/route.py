@@ -11,13 +11,12 @@ class Route:
     """An agreed all-to-all exchange, which any number of columns can travel in either direction.
 
     Items arrive ordered by the sender's rank, and then in the sender's order. `arriving` counts them by sender.
-    `has_items` says whether any rank has an item, so that a loop of routes needs no further call to know its end.
     """
 
     def __init__(self, team: Team, counts: Array, owners: Array | None = None) -> None:
         """For items that already stand in rank order, counts[i] of them for rank i."""
         self._team, self._owners = team, owners
-        self.arriving, self.has_items = team.announce(np.asarray(counts, np.int64))
+        self.arriving = team.announce(np.asarray(counts, np.int64))
         self._sent, self._received = starts_of(counts), starts_of(self.arriving)
 
     @staticmethod

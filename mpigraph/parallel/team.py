@@ -16,7 +16,6 @@ from mpigraph.parallel.exchange import Exchange
 from mpigraph.parallel.launcher import launch
 from mpigraph.parallel.messages import Channel
 from mpigraph.parallel.meter import Meter
-from mpigraph.parallel.rounds import IDLE
 from mpigraph.parallel.runtime import MPI
 from mpigraph.report import Progress, log
 
@@ -83,13 +82,13 @@ class Team(Channel):
     def any(self, condition: Any) -> bool:
         return self.sum(bool(condition)) > 0
 
-    def announce(self, counts: Array) -> tuple[Array, bool]:
+    def announce(self, counts: Array) -> Array:
         """Tell each rank i that counts[i] items will come from here. Only counts above zero travel.
 
-        Returns how many will come from each rank, and whether any rank has any item at all.
+        Returns how many will come from each rank.
         """
         if self.size == 1:
-            return counts, bool(counts[0])
+            return counts
         exchange = self._announcements
         outbox, inbox, wire, _ = exchange.mailbox
         places = wire.starts[:-1]
@@ -97,13 +96,12 @@ class Team(Channel):
         outbox["count"][places] = counts
         wire.ends[:] = places + (counts > 0)
         wire.ends[self.rank] = places[self.rank]
-        wire.vote[:] = 0 if counts.any() else IDLE
         exchange.one_round()
         announced = inbox[: wire.status["arrived"]]
         arriving = np.zeros(self.size, np.int64)
         arriving[announced["sender"]] = announced["count"]
         arriving[self.rank] = counts[self.rank]
-        return arriving, not wire.status["finished"]
+        return arriving
 
     @functools.cached_property
     def _announcements(self) -> Exchange:

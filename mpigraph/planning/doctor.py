@@ -14,6 +14,7 @@ from mpigraph.kernels.cache import cache_folder, cpu_features
 from mpigraph.kernels.machine import vector_bits
 from mpigraph.parallel.launcher import launch
 from mpigraph.parallel.memory import allowance
+from mpigraph.parallel.ports import kernels_call_mpi
 from mpigraph.parallel.runtime import library
 from mpigraph.parallel.team import Team
 from mpigraph.planning.rates import minplus_rate, network
@@ -37,6 +38,7 @@ def doctor(comm: Any = None) -> dict[str, Any]:
         "versions": f"mpigraph {__version__}, Python {platform.python_version()}, "
         + ", ".join(f"{name} {version(name)}" for name in ("mpi4py", "numba", "numpy")),
         "library": library(),
+        "rounds": "mpi4py" if team.any(not kernels_call_mpi()) else "compiled",
         "launcher": launch()[0],
         "nodes": len(set(hosts)),
         "ranks_per_node": sorted(set(Counter(hosts).values())),

@@ -83,6 +83,7 @@ def _of_graph(graph: Graph, *, all_pairs: bool) -> Subject:
     if not all_pairs:
         return Subject(shape, lambda: shape, guesses, graph.has_negative_weights)
     problem = Problem(graph, graph.vertex_count)
+    measured.pop("depth", None)  # `auto` goes by the problem's own
     return Subject(replace(problem.shape(), **measured), problem.reduced_shape, guesses, graph.has_negative_weights)
 
 

@@ -16,7 +16,7 @@ from mpigraph.parallel.route import Route
 def dijkstra_parallel(problem: Problem) -> Rows:
     """The ranks form groups of g, and each group runs the distributed Dijkstra's algorithm from its own sources.
 
-    For s sources: work O(s (g n + m log n)/P); s n g/P rounds within a group, of O(√g) bytes; memory O(n + m/g).
+    For s sources: work O(s (g n + m log n)/P); s n g/P rounds within a group, of O(log g) bytes; memory O(n + m/g).
     """
     size = min(problem.group_size or _default_group(problem.rows, problem.team.size), problem.team.size)
     return _searches(problem, _copy_for_groups(problem.nonnegative_graph(), size), "dijkstra")

@@ -13,8 +13,8 @@ from mpigraph.parallel.partition import grid_shape
 def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     """Expand the frontier along the grid's columns, follow the arcs at hand, and fold the finds along its rows.
 
-    A rank talks to r + c - 2 others, not P - 1, and runs ahead through its own vertices as in `1d`. Work
-    O(m/P + n/c); at most two exchanges a level; O(n/r + n/c) bytes in all; memory O((n + m)/P).
+    A rank talks to r + c - 2 others, not P - 1, and may run ahead as in `1d`. Work
+    O(m/P + n/c); at most two rounds a level; O(n/r + n/c) bytes in all; memory O((n + m)/P).
     """
     top_down = TopDown(checkerboard(graph), Limits(ceiling))
     top_down.start(sources)

@@ -22,10 +22,11 @@ _SAMPLING_DEGREE = 8  # below this mean degree, skipping the giant saves less th
 def forest_merge(graph: Graph) -> Array:
     """Each rank finds a spanning forest of its own edges, and the forests are merged in pairs up a binary tree.
 
-    Only the links between different ranks' trees travel. On a dense enough undirected graph, a first merge of two
-    edges a vertex finds the giant component, whose other edges are then skipped (Sutton et al.'s Afforest).
+    A rank learns its ghosts' trees, and then only links between trees travel. On a dense enough undirected graph, a
+    first merge of two edges a vertex finds the giant component, whose other edges are then skipped (Sutton et al.'s
+    Afforest).
 
-    Work O((m/P + n) α); O(log P) rounds of at most n links; memory O((n + m)/P), and n words for merging.
+    Work O((m/P + n log P) α); O(log P) rounds of at most n links; memory O((n + m)/P), and n words for merging.
     """
     team, lists = graph.team, graph.outgoing()
     is_sampled = not graph.directed and graph.arc_count >= _SAMPLING_DEGREE * graph.vertex_count

@@ -1,4 +1,4 @@
-"""Parents from distances alone, so that they do not depend on the order in which edges were relaxed.
+"""Parents from distances alone, for the cases in which a search cannot choose them as it goes.
 
 An edge is *tight* if it lies on a shortest path. A vertex's parent is the first vertex with a tight edge to it. Where
 some tight edge does not lengthen the path, that rule could make a loop, and a breadth-first search of the tight edges

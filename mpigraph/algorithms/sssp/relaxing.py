@@ -36,8 +36,7 @@ def scan_near(search: Search) -> None:
     lists, weights, distance, offers = search.lists, search.weights, search.distance, search.offers
     near = search.buckets.near
     queue, place, count = near.slots[: near.tally.tail], near.tally.head, 0
-    if place == 0:
-        begin_looking_ahead(lists, queue, weights)
+    begin_looking_ahead(lists, queue[place:], weights)  # the first may have been added since the last scan
     while place < len(queue) and count <= OFFERS:
         look_ahead(lists, queue, place, weights)
         prefetch(distance, queue[u64(min(place + 8, len(queue) - 1))])
