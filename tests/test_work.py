@@ -86,6 +86,14 @@ def test_running_ahead_on_any_graph_changes_no_answer(stride, monkeypatch):
             assert listed(result.parent) == [min(parents, default=-1) for parents in gives]
 
 
+def test_a_path_behind_a_hub_is_searched_top_down():
+    middle, hub, length = range(1, 3001), 3001, 6000
+    edges = [(end, v, 1) for v in middle for end in (0, hub)] + [(v, v + 1, 1) for v in range(hub, hub + length)]
+    graph = Case(hub + length + 1, edges, directed=False).graph()
+    assert mg.bfs(graph).summary["max_distance"] == length + 2
+    assert scanned(graph) <= 4 * graph.arc_count
+
+
 def test_delta_stepping_finds_parents_without_a_second_pass(monkeypatch):
     monkeypatch.setattr("mpigraph.algorithms.sssp.parents.parents_of", None)
     for weights in ("1..3", "0.5..2.0"):

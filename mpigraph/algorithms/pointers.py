@@ -70,7 +70,7 @@ def shortcut_here(parent: Array, base: int, rows: Array) -> int:
     """Jump pointers while they stay in this array. Moves the rows that then point elsewhere to the front; counts them.
 
     All rows take one step before any takes the next, so that their cache misses overlap. A step also shortens the chain
-    for whoever comes the same way.
+    for whoever comes the same way, so a chain may pass through rows that are not named.
     """
     count, stuck = u64(len(parent)), 0
     moving = len(rows)  # rows[stuck:moving] may be able to jump again

@@ -28,7 +28,7 @@ class Checkerboard:
         offsets, neighbours, _ = sort_arcs(arcs, 0, len(self.vertex_of), len(self.vertex_of))
         self.compact_lists = compacted(Lists(offsets, neighbours, 0))
         self.max_degree = int(np.diff(offsets).max(initial=0))
-        self.halo = Halo(self.blocks, self.vertex_of, readers=np.diff(offsets) > 0)
+        self.halo = Halo(self.blocks, self.vertex_of, is_read=np.diff(offsets) > 0)
 
 
 @layout

@@ -45,12 +45,12 @@ def no_readers(index: np.dtype[Any]) -> Readers:
 class Halo:
     """A rank's slots: its own vertices and its ghosts, in vertex order. Every method is collective.
 
-    `readers` marks the ghosts whose values are read here. By default all are.
+    `is_read` marks the ghosts whose values are read here. By default all are.
     """
 
-    def __init__(self, blocks: Blocks, vertex_of: Array, readers: Array | None = None) -> None:
+    def __init__(self, blocks: Blocks, vertex_of: Array, is_read: Array | None = None) -> None:
         self.blocks, self.team, self.vertex_of = blocks, blocks.team, vertex_of
-        self._is_read = readers
+        self._is_read = is_read
         self.first_slots = vertex_of.searchsorted(blocks.bounds.astype(vertex_of.dtype))
         first = int(self.first_slots[self.team.rank])
         self.own = slice(first, first + blocks.count)
@@ -74,18 +74,18 @@ class Halo:
         vertices, *arrived = self.blocks.route_sorted(columns[0]).send_together(*columns)
         return [vertices - vertices.dtype.type(self.blocks.start - self.own.start), *arrived]
 
-    def exchange(self, *, vote_words: int = 1, extra: int = 0, readers: bool = False, **fields: Any) -> Exchange:
+    def exchange(self, *, vote_words: int = 1, extra: int = 0, to_readers: bool = False, **fields: Any) -> Exchange:
         """Lasting buffers for rounds whose updates have these fields, and the receiver's `slot`.
 
-        A round may report each ghost to its owner once, and `extra` more; and each own vertex to its `readers`.
+        A round may report each ghost to its owner once, and `extra` more; and each own vertex `to_readers`.
         """
         update = np.dtype([("slot", self.vertex_of.dtype), *fields.items()])
-        key = update, vote_words, extra, readers
+        key = update, vote_words, extra, to_readers
         if key not in self._exchanges:
             ghosts, held_elsewhere = self._ghost_counts
             sending = ghosts + extra * (ghosts > 0)
             receiving = held_elsewhere + extra * (held_elsewhere > 0)
-            if readers:
+            if to_readers:
                 sending, receiving = sending + held_elsewhere, receiving + ghosts
             self._exchanges[key] = Exchange(self.team, update, sending, int(receiving.sum()), vote_words)
         return self._exchanges[key]
@@ -157,7 +157,7 @@ def vertex_in(border: Border, slot: int) -> int:
 
 @inline
 def make_room(border: Border, more: int) -> int:
-    """For so many more changes. Returns the place of the next."""
+    """For so many more changes. Returns the place of the next, from which the caller must set `tally.changes`."""
     changes = border.tally.changes
     return _drop_repeats(border, changes) if changes + more >= len(border.changed) else changes
 

@@ -7,7 +7,7 @@ from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 
-_WIDE = 24  # a frontier that has this fraction of a rank's share of the arcs goes bottom-up,
+_ARCS_FOR_ONE = 24  # a frontier that has one in so many of a rank's arcs goes bottom-up,
 _LEAST_WIDE = 1 << 11  # unless it has so few that following them takes less time than changing direction
 
 
@@ -29,7 +29,7 @@ def bfs_1d_cost(shape: Shape, ranks: int) -> Cost:
     if shape.directed or shape.is_deep or not _bitmaps_pay(shape.order, shape.arcs, ranks):
         return top_down_cost(shape, ranks, 1.25 * shape.busy_ghosts(ranks))
     own, bitmap, wide_levels = shape.order / ranks, shape.order / 8, 0.8 * shape.levels
-    wide = max((shape.arcs / ranks + 4 * own) / _WIDE, _LEAST_WIDE)
+    wide = max((shape.arcs / ranks + 4 * own) / _ARCS_FOR_ONE, _LEAST_WIDE)
     offers = min(0.4 * shape.cut(ranks) * wide, shape.busy_ghosts(ranks))
     return Cost(
         steps=8 * own + 20 * offers + bitmap,
@@ -49,7 +49,7 @@ def search_lists(outgoing: Adjacency, sources: Array, ceiling: int, graph: Graph
     """Top-down only, unless the `graph` that these lists belong to is given."""
     team, wide = outgoing.team, INT64_MAX
     if graph is not None and _bitmaps_pay(graph.vertex_count, graph.arc_count, team.size):
-        wide = max((graph.arc_count + 4 * graph.vertex_count) // (_WIDE * team.size), _LEAST_WIDE)
+        wide = max((graph.arc_count + 4 * graph.vertex_count) // (_ARCS_FOR_ONE * team.size), _LEAST_WIDE)
     top_down = TopDown(outgoing, Limits(ceiling, wide))
     top_down.start(sources)
     while (level := top_down.expand_while_narrow()) is not None:

@@ -12,7 +12,7 @@ from mpigraph.kernels.bits import add_bit, bitmap, has_bit
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import prefetch
 
-_NARROW = 256  # a shrinking frontier with less than this fraction of the vertices goes top-down again
+_VERTICES_FOR_ONE = 256  # in the frontier; with more, it is handed back, and may still prove wide by its arcs
 
 
 class Rows(NamedTuple):
@@ -34,11 +34,10 @@ def search_bottom_up(incoming: Adjacency, search: Search, level: int, ceiling: i
     )
     _forget(search.frontier.labels, u64(level + 1 << shift))
     left, count = _split(incoming.offsets, rows, u64(level << shift))
-    size = 0
+    first_level = level
     while level + 1 < ceiling:
-        previous = size
         size = int(np.bitwise_count(team.allreduce(rows.frontier, "or")).sum())
-        if size == 0 or (size < previous and _NARROW * size < blocks.total):
+        if size == 0 or (level > first_level and _VERTICES_FOR_ONE * size < blocks.total):
             break
         members = _by_slot(incoming, rows.frontier)
         rows = rows._replace(unreached=unreached[:left], frontier=bitmap(blocks.total))

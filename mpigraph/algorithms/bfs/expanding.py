@@ -47,9 +47,8 @@ def expand(search: Search, mailbox: Mailbox, due: int) -> int:
     """
     lists, frontier, offers, tally = search.lists, search.frontier, search.offers, search.frontier.tally
     slots = frontier.slots[: tally.count]
-    on_grid = (
-        len(search.readers.starts) > 0
-    )  # where a level takes two rounds, so that a ghost cannot be closed after one
+    # On a grid a level takes two rounds, so a ghost cannot be closed after one.
+    on_grid = len(search.readers.starts) > 0
     unmerged = not (search.pace.stays_at_home or on_grid) and len(slots) * search.max_degree < len(search.leaving)
     if tally.level == due or mailbox.wire.status.ranks == 1:  # then no correction can follow
         for slot in slots:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, i64, u64
+from mpigraph.arrays import INT64_MAX, Array, i64, u64
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
 from mpigraph.kernels.sorting import sort_pairs
@@ -20,14 +20,14 @@ _AHEAD = 64  # offers whose labels are on their way from memory
 
 
 class Frontier(NamedTuple):
-    """Unless some rank runs ahead, all slots that wait have one level, and `later` stays empty."""
+    """While all ranks expand the same level in each round, `later` stays empty."""
 
     labels: Array
     shift: int  # bits for a parent
     slots: Array  # those to expand next
     later: Array  # a stack of the others, the lowest level on top; an entry is a label with the slot as its low bits
     arrived: Array  # more such entries, while they are collected
-    tally: Any  # the `level` of `slots`, their `count`, and the `height` of the stack
+    tally: Any  # the `level` of `slots`, their `count`, the stack's `height`, and a level found `too_wide` to run into
 
 
 def new_frontier(vertex_of: Array, order: int, rows: int, most_arrivals: int) -> Frontier:
@@ -37,7 +37,7 @@ def new_frontier(vertex_of: Array, order: int, rows: int, most_arrivals: int) ->
         slots=np.empty(rows + 1, vertex_of.dtype),
         later=np.empty(3 * (rows + 1) + most_arrivals, np.uint64),  # see _make_room
         arrived=np.empty(most_arrivals, np.uint64),
-        tally=record(level=0, count=0, height=0),
+        tally=record(level=0, count=0, height=0, too_wide=-1),
     )
 
 
@@ -79,19 +79,26 @@ def accept_arrivals(frontier: Frontier, offers: Array, due: int) -> None:
 
 
 @inline
-def refill(frontier: Frontier) -> bool:
-    """Add the stack's slots of the frontier's level, or else of the next level that has any. False if none is left."""
+def next_level(frontier: Frontier) -> int:
+    """The lowest level of any slot that waits, or INT64_MAX."""
     tally = frontier.tally
-    while tally.height:
-        entry = frontier.later[tally.height - 1]
-        if tally.count and level_of(frontier, entry) > tally.level:
-            break
+    if tally.count:
+        return tally.level
+    while tally.height and not _is_current(frontier, frontier.later[tally.height - 1]):
         tally.height -= 1
-        if _is_current(frontier, entry):
-            tally.level = level_of(frontier, entry)
-            frontier.slots[tally.count] = _slot_in(frontier, entry)
-            tally.count += 1
-    return tally.count > 0
+    return level_of(frontier, frontier.later[tally.height - 1]) if tally.height else INT64_MAX
+
+
+@inline
+def refill(frontier: Frontier, level: int) -> None:
+    """Make the `next_level` the frontier, with all its slots that are on the stack."""
+    tally = frontier.tally
+    tally.level = level
+    while tally.height and level_of(frontier, frontier.later[tally.height - 1]) <= level:
+        tally.height -= 1
+        entry = frontier.later[tally.height]
+        frontier.slots[tally.count] = _slot_in(frontier, entry)
+        tally.count += _is_current(frontier, entry)
 
 
 @inline

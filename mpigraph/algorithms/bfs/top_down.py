@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.bfs.expanding import Search, drop_closed, expand, send_changes
-from mpigraph.algorithms.bfs.frontier import accept_arrivals, new_frontier, refill
+from mpigraph.algorithms.bfs.frontier import accept_arrivals, new_frontier, next_level, refill
 from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.algorithms.pace import OFFERS, degree, end_round, may_run_ahead, new_pace, search_rounds
 from mpigraph.arrays import INT64_MAX, Array, i64, u64
@@ -20,7 +20,7 @@ from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, finish,
 # A vote is a level times _WIDTHS, plus what a rank has seen of its width. So the least has the lowest level and the
 # widest verdict. A rank in doubt waits for a round to hear from the others, as it would lose its work to a wide one.
 _WIDE, _DOUBTFUL, _NARROW, _WIDTHS = range(4)
-_DOUBT = 8  # begins at this fraction of a wide frontier
+_DOUBT = 8  # begins where a frontier has one in so many of the arcs that would make it wide
 
 _UNMERGED_OFFERS = 1 << 16  # shared among the ranks; see `expand`
 
@@ -36,7 +36,7 @@ class TopDown:
         slots, rows = len(halo.vertex_of), len(lists.offsets) - 1
         unmerged = _UNMERGED_OFFERS // halo.team.size
         self._halo = halo
-        self._exchange = halo.exchange(extra=unmerged, readers=on_grid, label=np.uint64)
+        self._exchange = halo.exchange(extra=unmerged, to_readers=on_grid, label=np.uint64)
         inbox = self._exchange.mailbox.inbox
         frontier = new_frontier(halo.vertex_of, halo.blocks.total, rows, len(inbox))
         self._deepest = (1 << 64 - frontier.shift) - 1  # out of reach below 2³² vertices
@@ -106,15 +106,18 @@ def _expand_levels(search: Search, limits: Limits, mailbox: Mailbox) -> None:
             finish(mailbox)
             return
         width, lowest = _NARROW, INT64_MAX
-        while refill(frontier) and tally.level + 1 < limits.ceiling:
-            if tally.level > due and not may_run_ahead(search.pace):
+        while next_level(frontier) < limits.ceiling - 1:
+            level = next_level(frontier)
+            if level > due and (level == tally.too_wide or not may_run_ahead(search.pace)):
                 break
+            refill(frontier, level)
             width = _width(search, limits.wide)
-            if width == _WIDE or (width == _DOUBTFUL and (tally.level > due or agreed_width == _NARROW)):
+            if width == _WIDE or (width == _DOUBTFUL and (level > due or agreed_width == _NARROW)):
+                tally.too_wide = level
                 break
             width = _NARROW
             lowest = min(lowest, expand(search, mailbox, due))
-        lowest = min(lowest, send_changes(search, mailbox), tally.level if tally.count else INT64_MAX)
+        lowest = min(lowest, send_changes(search, mailbox), next_level(frontier))
         if lowest < INT64_MAX:
             mailbox.wire.vote[0] = _WIDTHS * lowest + (width if tally.level == due else _NARROW)
         count_scanned(mailbox, end_round(search.pace))

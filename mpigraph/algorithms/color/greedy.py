@@ -59,7 +59,7 @@ def colour_greedily(lists: Adjacency, priority: Array, colours: Array) -> Array:
         next_waiter=np.empty_like(ready),
         used_by=np.full(lists.max_degree + 2, -1),
     )
-    lists.halo.exchange(readers=True, colour=lists.vertex_of.dtype).run(_colour, colouring)
+    lists.halo.exchange(to_readers=True, colour=lists.vertex_of.dtype).run(_colour, colouring)
     return colours[lists.own].copy()
 
 

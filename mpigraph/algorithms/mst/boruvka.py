@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
-from mpigraph.algorithms.mst.joining import FEW_TREES, Round, final_trees, is_worth_copying, join_trees
+from mpigraph.algorithms.mst.joining import FEW_TREES, Phase, final_trees, is_worth_copying, join_trees
 from mpigraph.algorithms.mst.links import Links, lightest_arcs
 from mpigraph.algorithms.pointers import commonest
 from mpigraph.graph.adjacency import Adjacency
@@ -20,23 +20,23 @@ def boruvka(graph: Graph) -> Edges:
     """Every tree takes its lightest edge out, and joined trees are contracted; their number at least halves.
 
     On a dense enough graph only the lightest edges are taken at first, and of the others, only those that still join
-    two trees. Work O((m/P) log n) at worst, and near O(m/P); O(log² n) rounds; O(n/P + ghosts) bytes a round; memory
+    two trees. Work O((m/P) log n) at worst, and near O(m/P); O(log² n) rounds; O(n/P + ghosts) bytes a phase; memory
     O((n + m)/P) and n bits.
     """
     lists = graph.either_way()
     light = _light_arcs(lists)
     first = join_trees(graph.blocks, lightest_arcs(light))
-    rounds = [first]
+    phases = [first]
     if first.tree_count:
-        rounds += _contract(Links(light, first.successors, first.tree_count))
+        phases += _contract(Links(light, first.successors, first.tree_count))
     if light is not lists:
-        tree_of, tree_count = final_trees(rounds)
-        rounds += _contract(Links(lists, tree_of, tree_count, giant=commonest(graph.team, tree_of)))
-    return Edges.concatenated([past.edges for past in rounds])
+        tree_of, tree_count = final_trees(phases)
+        phases += _contract(Links(lists, tree_of, tree_count, giant=commonest(graph.team, tree_of)))
+    return Edges.concatenated([past.edges for past in phases])
 
 
 def boruvka_cost(shape: Shape, ranks: int) -> Cost:
-    """Each round leaves about 0.3 of the trees, so all rounds together cost 1.4 times the first."""
+    """Each phase leaves about 0.3 of the trees, so all phases together cost 1.4 times the first."""
     if shape.directed and not shape.mesh:  # in a mesh, most roads run both ways already
         shape = replace(shape, arcs=2 * shape.arcs)
     own, ghosts, cut = shape.order / ranks, shape.busy_ghosts(ranks), shape.cut(ranks)
@@ -52,13 +52,13 @@ def boruvka_cost(shape: Shape, ranks: int) -> Cost:
     return Cost(0, steps, 20 * links + 40 * own, rounds, received, 40 * links + 60 * (own + ghosts))
 
 
-def _contract(links: Links) -> list[Round]:
+def _contract(links: Links) -> list[Phase]:
     """Join trees until no link is left."""
-    rounds = []
+    phases = []
     while links.blocks.team.any(len(links)):
-        rounds.append(join_trees(links.blocks, links.lightest_exits()))
-        links.rename(rounds[-1].successors, rounds[-1].tree_count)
-    return rounds
+        phases.append(join_trees(links.blocks, links.lightest_exits()))
+        links.rename(phases[-1].successors, phases[-1].tree_count)
+    return phases
 
 
 def _light_arcs(lists: Adjacency) -> Adjacency:

@@ -1,4 +1,4 @@
-"""One round of Borůvka's algorithm: trees hook on to those that their exits lead to, and the results are numbered."""
+"""One phase of Borůvka's algorithm: trees hook on to those that their exits lead to, and the results are numbered."""
 
 from typing import Any, NamedTuple
 
@@ -16,17 +16,17 @@ FEW_TREES = 1 << 12  # copying so many takes less than the rounds of asking
 _SAMPLE_STEP = 61
 
 
-class Round(NamedTuple):
+class Phase(NamedTuple):
     """What has become of this rank's block of trees."""
 
     blocks: Blocks
     edges: Edges  # that have joined them
-    successors: Array  # the tree of the next round that each is part of
+    successors: Array  # the tree of the next phase that each is part of
     is_finished: Array  # it has no exit, and so no successor; its entry above is merely some tree's number
-    tree_count: int  # in the next round, on all ranks
+    tree_count: int  # in the next phase, on all ranks
 
 
-def join_trees(blocks: Blocks, exits: Array) -> Round:
+def join_trees(blocks: Blocks, exits: Array) -> Phase:
     index, weight = exits.dtype["to"], exits.dtype["weight"]
     parent, is_finished = np.empty(blocks.count, index), np.empty(blocks.count, bool)
     _hook(exits, infinity(weight), blocks.start, parent, is_finished)
@@ -41,7 +41,7 @@ def join_trees(blocks: Blocks, exits: Array) -> Round:
     firsts, seconds = np.empty((2, blocks.count + 1), index)
     weights = np.empty(blocks.count + 1, weight)
     taken = _take_edges(exits, is_root | is_finished, firsts, seconds, weights)
-    return Round(blocks, Edges(firsts[:taken], seconds[:taken], weights[:taken]), successors, is_finished, tree_count)
+    return Phase(blocks, Edges(firsts[:taken], seconds[:taken], weights[:taken]), successors, is_finished, tree_count)
 
 
 def is_worth_copying(trees: float, leaving: float) -> bool:
@@ -71,12 +71,12 @@ def _roots_in_copy(blocks: Blocks, parent: Array) -> tuple[Array, Array, int]:
     return is_root[own], np.minimum(picked(numbers, parent[own]), max(roots - 1, 0)), roots
 
 
-def final_trees(rounds: list[Round]) -> tuple[Array, int]:
-    """For the first round's trees, the tree that each has ended in, and the number of those."""
-    team, tree_count = rounds[0].blocks.team, rounds[-1].tree_count
+def final_trees(phases: list[Phase]) -> tuple[Array, int]:
+    """For the first phase's trees, the tree that each has ended in, and the number of those."""
+    team, tree_count = phases[0].blocks.team, phases[-1].tree_count
     blocks = Blocks.even(team, tree_count)
-    final = blocks.mine().astype(rounds[0].successors.dtype)
-    for past in reversed(rounds):
+    final = blocks.mine().astype(phases[0].successors.dtype)
+    for past in reversed(phases):
         final = look_up(blocks, final, past.successors) if blocks.total else past.successors.copy()
         finished = Blocks.of_counts(team, count(past.is_finished))
         final[past.is_finished] = tree_count + finished.mine()

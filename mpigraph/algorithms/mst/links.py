@@ -1,6 +1,6 @@
 """The edges that one rank holds between trees, and the loops that Borůvka's algorithm runs over them.
 
-Trees are numbered from 0 in each round. An *exit* is a record of an edge out of a tree: its `weight`, its `first` and
+Trees are numbered from 0 in each phase. An *exit* is a record of an edge out of a tree: its `weight`, its `first` and
 `second` vertex, and the tree that it leads `to`. A *link* is the same with the tree at its `start` as well.
 """
 
@@ -80,7 +80,7 @@ class Links:
         return exits[:-1]
 
     def rename(self, successors: Array, tree_count: int) -> None:
-        """Go on to the next round's trees, given those of this rank's block, and drop the links within one."""
+        """Go on to the next phase's trees, given those of this rank's block, and drop the links within one."""
         places = self._know(self._route.reply(picked(successors, self._rows)), tree_count)
         self._count = _rename(self._links[: self._count], places)
 
