@@ -10,6 +10,7 @@ from mpigraph.algorithms.apsp.matrix import ROOM
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
 from mpigraph.algorithms.components.solve import merging_fits
 from mpigraph.algorithms.costs import SCAN_MATRICES, Cost, Rates, Shape
+from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
 from mpigraph.planning.shapes import Subject
 
@@ -81,7 +82,8 @@ class Forecaster:
     def _result(self, shape: Shape, ranks: int, held: float) -> Cost:
         if self.command != "apsp":
             own = shape.order / ranks
-            return Cost(steps=2 * own + 2e5, rounds=5, memory=16 * own)
+            summary = Cost(steps=2 * own + 2e5, rounds=5, memory=16 * own)
+            return summary + sorting_cost(shape, ranks) if self.command == "mst" else summary
         entries = -(-shape.sources // ranks) * shape.order
         kept = 8 * entries if 8 * entries + held < ROOM * self.memory else 0
         measuring = (0.5 if shape.entry_bytes == 8 else 0.15) * entries

@@ -57,7 +57,7 @@ def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
     elif shape.directed and shape.mesh:
         edges /= 2  # most roads run both ways
     trees = shape.order * math.exp(-1.1 * edges * (1 - cut) / max(shape.order, 1))
-    trees = min(trees, 24 * cut**4 * edges + 0.012 * ghosts * ranks) + 1  # where few edges leave, most trees touch none
+    trees = min(trees, 16 * cut**4 * edges + 0.008 * ghosts * ranks) + 1  # where few edges leave, most trees touch none
     links = sum(trees * -math.expm1(-cut * edges / ranks * 2**step / trees) for step in range(steps))
     return Cost(
         steps=(3 if shape.is_local or is_sampled else 6) * edges / ranks + 2 * own + 5 * links + 0.3 * shape.order,

@@ -7,6 +7,7 @@ from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.pointers import shortcut
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.unionfind import flatten, keep_forest
 
 
@@ -25,7 +26,11 @@ def pointer_jumping(graph: Graph) -> Array:
         hooking = np.flatnonzero(lowest[tree_of] < roots)
         if not graph.team.any(len(hooking)):
             return parent.astype(np.int64)
-        np.minimum.at(parent, *blocks.deliver(roots[hooking], lowest[tree_of[hooking]]))
+        # One offer for each star, or the owner of a large one's root would hear of it from every slot.
+        stars, (star_of,) = numbered(blocks.total, roots[hooking])
+        offers = stars.astype(roots.dtype)
+        np.minimum.at(offers, star_of, lowest[tree_of[hooking]])
+        np.minimum.at(parent, *blocks.deliver(stars, offers))
         shortcut(blocks, parent)
 
 

@@ -44,8 +44,7 @@ def boruvka_cost(shape: Shape, ranks: int) -> Cost:
     is_copied = is_worth_copying(shape.order, cut * own)
     pointers = 1.4 * (1 - 1 / ranks) * (shape.order if is_copied else FEW_TREES + 12 * cut * own)
     exits = 0.7 * (4 * shape.index_bytes + max(shape.weight_bytes, 4)) * ghosts
-    sorting = cut * own * (2 * shape.index_bytes + max(shape.weight_bytes, 4)) + 8 * min(shape.order, 2500)
-    received = passes * (shape.index_bytes * (pointers + ghosts) + exits + sorting)
+    received = passes * (shape.index_bytes * (pointers + ghosts) + exits)
     rounds = passes * log2(shape.order) * (4.5 if is_copied else 7)
     links = own * min(shape.degree, _FILTERING_DEGREE) / 4
     steps = passes * (2 * shape.arcs / ranks + 28 * own + 8 * ghosts + pointers) + rounds * EXCHANGE_STEPS / 4

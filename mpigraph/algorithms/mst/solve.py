@@ -2,6 +2,7 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.algorithms.mst import METHODS
 from mpigraph.algorithms.result import Result, command, total
 from mpigraph.arrays import sum_type
@@ -49,6 +50,12 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
     """
     method = METHODS.choose(method, lambda: "prim" if graph.is_dense_matrix else "boruvka")
     return Forest(graph, method, METHODS[method](graph))
+
+
+def sorting_cost(shape: Shape, ranks: int) -> Cost:
+    """Of a histogram of the first ends, in a few thousand bins, and of moving the edges that lie on another rank."""
+    edge_bytes = 2 * shape.index_bytes + max(shape.weight_bytes, 4)
+    return Cost(rounds=4, bytes=8 * min(shape.order, 2500) + edge_bytes * shape.cut(ranks) * shape.order / ranks)
 
 
 def _sorted(order: int, team: Team, edges: Edges) -> Edges:
