@@ -14,11 +14,11 @@ BARS = {
     "All pairs, 90 × 90 grid": "Grid 90²",
     "All pairs, random, n = 4096": "Random, n = 4096",
     "BFS, Kronecker, 16 million edges": "Kronecker | BFS",
-    "Shortest paths, Kronecker": "Kronecker | SSSP",
+    "Shortest paths, Kronecker": "Kronecker | SSSP |",
     "Components, Kronecker": "Kronecker | components",
     "Spanning forest, Kronecker": "Kronecker | MST",
     "BFS, grid, 1 million vertices": "Grid | BFS",
-    "Shortest paths, grid": "Grid | SSSP",
+    "Shortest paths, grid": "Grid | SSSP |",
     "Components, grid": "Grid | components",
     "Spanning forest, grid": "Grid | MST",
 }
