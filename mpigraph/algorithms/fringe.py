@@ -14,17 +14,21 @@ from mpigraph.algorithms.costs import Cost, Shape, log2
 from mpigraph.arrays import Array, i64, infinity, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.bits import add_bit, bitmap
 from mpigraph.kernels.distances import as_word, extend, from_word
 from mpigraph.kernels.grouping import bisect
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import by_class, inline, kernel, record
-from mpigraph.kernels.machine import like, prefetch
+from mpigraph.kernels.machine import like, lowest_one, prefetch
 from mpigraph.parallel.exchange import Exchange, Mailbox, count_scanned, vote_bytes
 from mpigraph.parallel.rounds import IDLE
 
 # A vote is (key, tie, vertex), compared in that order. For Prim the tie is the edge's first end, which puts all edges
 # in one order: by weight, first end and second end.
 _KEY, _TIE, _VERTEX = range(3)
+
+_RUN = 64
+_BYTES_AHEAD = 4096  # of a row, that are on their way from memory. The CPU's own prefetching stops at each page.
 
 
 class State(NamedTuple):
@@ -39,12 +43,15 @@ class State(NamedTuple):
 
 
 class MatrixFringe(NamedTuple):
-    """Scans a row of this rank's columns for each vertex admitted: O(n/P)."""
+    """Scans a row of this rank's columns for each vertex admitted: O(n/P). Few keys change in one scan, so vector
+    instructions compare a *run* of 64 at a time, and each run remembers its closest vertex.
+    """
 
     state: State
     columns: Array
     no_edge: Any
-    waiting: Array  # the rows that are left, in order
+    waiting: Array  # a bitmap of the rows that are left, and so a word for each run
+    closest: Array  # for each run, the closest row that is left, or -1
 
 
 class ListFringe(NamedTuple):
@@ -67,7 +74,10 @@ def new_fringe(graph: Graph, keys: Array, *, adds: bool) -> Fringe:
     state = State(keys, ties, np.full(blocks.count, -1), record(left=blocks.count, joined=0), blocks.start, adds)
     if graph.matrix is not None:
         columns = graph.columns() if adds else graph.columns_either_way()
-        return MatrixFringe(state, columns, infinity(columns.dtype), np.arange(blocks.count, dtype=np.uint32))
+        waiting = bitmap(blocks.count)
+        fringe = MatrixFringe(state, columns, infinity(columns.dtype), waiting, np.empty(len(waiting), np.int64))
+        _fill_runs(fringe)
+        return fringe
     incoming = graph.incoming() if adds else graph.either_way()
     heap = empty_heap(keys, ties)
     heap.items[:] = np.argsort(keys, kind="stable")  # a sorted array is a heap
@@ -130,29 +140,87 @@ def _improve(state: State, row: int, key: float, joined: int) -> bool:
     if key < state.keys[row] or (key == state.keys[row] and joined < state.via[row]):
         state.keys[row] = key
         state.via[row] = joined
-        state.ties[row] = 0 if state.adds else min(joined, state.start + row)
+        state.ties[row] = 0 if state.adds else min(joined, state.start + i64(row))
         return True
     return False
 
 
+@inline
+def _closer(state: State, row: int, rival: int) -> int:
+    """The one that comes first by key, tie and row. Either may be -1, for none."""
+    if row < 0 or rival < 0:
+        return max(row, rival)
+    key, rival_key = state.keys[u64(row)], state.keys[u64(rival)]
+    if key != rival_key:
+        return row if key < rival_key else rival
+    return row if (state.ties[row], row) < (state.ties[rival], rival) else rival
+
+
+@inline
+def _find_closest(fringe: MatrixFringe, run: int) -> None:
+    closest, waiting = -1, fringe.waiting[run]
+    while waiting:
+        closest = _closer(fringe.state, _RUN * run + lowest_one(waiting), closest)
+        waiting &= waiting - u64(1)
+    fringe.closest[run] = closest
+
+
+@kernel
+def _fill_runs(fringe: MatrixFringe) -> None:
+    for row in range(len(fringe.state.keys)):
+        add_bit(fringe.waiting, row)
+    for run in range(len(fringe.waiting)):
+        _find_closest(fringe, run)
+
+
+@inline
+def _key_by(state: State, distance: float, weight: float) -> float:
+    return extend(distance, weight) if state.adds else like(state.keys, weight)
+
+
+@inline
+def _rivals(fringe: MatrixFringe, distance: float, weights: Array, keys: Array) -> int:
+    """A word that marks the edges of one run that are at least as good as its keys."""
+    marks = u64(0)
+    for i in range(len(weights)):
+        is_rival = (_key_by(fringe.state, distance, weights[i]) <= keys[i]) & (weights[i] != fringe.no_edge)
+        marks |= u64(is_rival) << u64(i)
+    return marks
+
+
+@inline
+def _improve_run(fringe: MatrixFringe, run: int, rivals: int, distance: float, joined: int) -> None:
+    state, weights, closest = fringe.state, fringe.columns[joined], fringe.closest[run]
+    lowest = state.keys[closest]
+    while rivals:
+        row = u64(_RUN * run + lowest_one(rivals))
+        key = _key_by(state, distance, weights[row])
+        if _improve(state, row, key, joined) and key <= lowest:
+            closest, lowest = _closer(state, i64(row), closest), key
+        rivals &= rivals - u64(1)
+    fringe.closest[run] = closest
+
+
 def _update_by_row(fringe: MatrixFringe, distance: float, joined: int) -> tuple[int, int]:
-    state, weights, waiting = fringe.state, fringe.columns[joined], fringe.waiting
-    keys, ties = state.keys, state.ties
-    for column in range(0, len(weights), 64 // weights.itemsize):
+    state, weights = fringe.state, fringe.columns[joined]
+    line, ahead = 64 // weights.itemsize, _BYTES_AHEAD // weights.itemsize
+    for column in range(0, ahead, line):
         prefetch(weights, column)
-    lowest, closest, kept = like(keys, 0), -1, 0
-    for row in waiting[: state.tally.left]:
-        if row == joined - state.start:
-            continue
-        waiting[u64(kept)] = row
-        kept += 1
-        key = extend(distance, weights[row]) if state.adds else like(keys, weights[row])
-        if key <= keys[row] and weights[row] != fringe.no_edge:
-            _improve(state, i64(row), key, joined)
-        if closest < 0 or (keys[row] <= lowest and (keys[row] < lowest or ties[row] < ties[closest])):
-            lowest, closest = keys[row], i64(row)
-    state.tally.left = kept
-    return closest, kept
+    if state.start <= joined < state.start + len(state.keys):
+        run, place = divmod(joined - state.start, _RUN)
+        fringe.waiting[run] ^= u64(1) << u64(place)
+        _find_closest(fringe, run)
+        state.tally.left -= 1
+    closest = -1
+    for run in range(len(fringe.waiting)):
+        start, stop = _RUN * run, _RUN * (run + 1)
+        for column in range(start + ahead, stop + ahead, line):
+            prefetch(weights, column)
+        rivals = fringe.waiting[run] & _rivals(fringe, distance, weights[start:stop], state.keys[start:stop])
+        if rivals:
+            _improve_run(fringe, run, rivals, distance, joined)
+        closest = _closer(state, fringe.closest[run], closest)
+    return closest, state.tally.left
 
 
 def _update_by_list(fringe: ListFringe, distance: float, joined: int) -> tuple[int, int]:
@@ -163,8 +231,7 @@ def _update_by_list(fringe: ListFringe, distance: float, joined: int) -> tuple[i
     if slot < len(vertex_of) and vertex_of[slot] == joined:
         for arc in range(lists.offsets[slot], lists.offsets[slot + 1]):
             row = i64(lists.neighbours[arc])
-            key = extend(distance, weights[arc]) if state.adds else like(heap.keys, weights[arc])
-            if heap.place[row] >= 0 and _improve(state, row, key, joined):
+            if heap.place[row] >= 0 and _improve(state, row, _key_by(state, distance, weights[arc]), joined):
                 promote(heap, state.tally.left, row)
             scanned += 1
     return heap.items[0] if state.tally.left else -1, scanned

@@ -90,7 +90,11 @@ def _accept(search: Search, offers: Array) -> None:
     nears, fars = buckets.near.tally.tail, buckets.far.tally.tail
     changes = make_room(border, len(offers))
     horizon, far_least = buckets.bounds.horizon, buckets.bounds.far_least
-    for offer in offers[: _sift(search, offers)]:
+    offers = offers[: _sift(search, offers)]
+    if len(parent) and not search.spares_parents:  # then a parent does not lie beside its distance
+        for offer in offers:
+            prefetch(parent, offer.slot)
+    for offer in offers:
         slot, offered = offer.slot, offer.distance
         own = is_own(border, slot)
         if offered < distance[slot]:
