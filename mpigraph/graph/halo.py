@@ -135,7 +135,8 @@ class Halo:
 
     @cached_property
     def _to_owners(self) -> tuple[Route, Array]:
-        return self._route(self.ghost_values(self.vertex_of))
+        with self.team.meter.phase("load"):
+            return self._route(self.ghost_values(self.vertex_of))
 
     def _route(self, ghosts: Array) -> tuple[Route, Array]:
         """The route from these vertices' ghosts to their owners, and the rows at which other ranks' ghosts arrive."""
