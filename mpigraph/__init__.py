@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from mpigraph.errors import CycleError, Error, InputError, NegativeCycleError, StoppedError, VerificationError
+from mpigraph.parallel import forks as _forks
 
 if TYPE_CHECKING:
     from mpigraph.algorithms.apsp.solve import apsp
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from mpigraph.planning.sweep import scale
 
 __version__ = "0.1.0"
+
+_forks.listen()
 
 _HOMES = {
     "DistributedArray": "graph.distributed",

@@ -3,18 +3,20 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+HOST = socket.gethostname().split(".")[0]
 PATIENCE = 120
 
 _PRELUDE = """
 import os, pathlib, signal, time
 from mpigraph.parallel.launcher import launch
-rank = launch()[2]
+rank = launch().rank
 pathlib.Path(f".pid{rank}").write_text(str(os.getpid()))
 """
 
@@ -43,6 +45,12 @@ def summary(ranks, *arguments, **options):
     job = run(ranks, *arguments, "--json", **options)
     assert job.returncode == 0, job.stderr
     return json.loads(job.stdout)
+
+
+def python(ranks, *arguments):
+    """What a Python program prints, on so many ranks; or with 0, without a launcher."""
+    launcher = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py"] if ranks else [sys.executable]
+    return subprocess.run([*launcher, *arguments], stdout=subprocess.PIPE, text=True, timeout=280, check=True).stdout
 
 
 def send(rank, number=signal.SIGKILL):

@@ -238,4 +238,5 @@ def _update_by_list(fringe: ListFringe, distance: float, joined: int) -> tuple[i
 
 
 # Returns the row of the closest vertex that is left, or -1, and the number of edges scanned.
-_update_keys = by_class({MatrixFringe: _update_by_row, ListFringe: _update_by_list})
+_UPDATES: dict[type, Any] = {MatrixFringe: _update_by_row, ListFringe: _update_by_list}
+_update_keys = by_class(_UPDATES)

@@ -72,6 +72,7 @@ class Result(Report, ABC):
     """
 
     _clear_checkpoints: Callable[[], None] | None = None  # for when the result is safe elsewhere
+    _table_needs_all_ranks = False  # for more than looking up names
 
     def verify(self) -> None:
         """Check the result by its defining properties, in parallel. Raises VerificationError if it fails.
@@ -106,7 +107,8 @@ class Result(Report, ABC):
         >>> mg.centrality(mg.read("grid:side=4"), checkpoint="saved").clear_checkpoint()
         """
         if self._clear_checkpoints is not None:
-            self._clear_checkpoints()
+            with self._team.call("clear_checkpoint"):
+                self._clear_checkpoints()
             self._clear_checkpoints = None
 
     def to_table(self, kind: str = "arrow") -> Any:
@@ -118,7 +120,8 @@ class Result(Report, ABC):
         """
         from mpigraph.formats.frames import frame
 
-        return frame(self._columns(), kind)
+        with (self._team if self._table_needs_all_ranks else self.graph.names).call("to_table"):
+            return frame(self._columns(), kind)
 
     @abstractmethod
     def _verify(self) -> None: ...
@@ -138,11 +141,11 @@ class Result(Report, ABC):
 
     @contextmanager
     def _finishing(self, call: str, **arguments: object) -> Iterator[None]:
-        self._team.require_same(call, **arguments)
-        self._team.meter.reset()
-        with self._team.meter.phase("write"):
-            yield
-        self._account()
+        with self._team.call(call, **arguments):
+            self._team.meter.reset()
+            with self._team.meter.phase("write"):
+                yield
+            self._account()
 
 
 def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
@@ -158,12 +161,12 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
         if not isinstance(graph, Graph):
             given = f"{type(graph).__module__.partition('.')[0]}'s {type(graph).__name__}"
             raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
-        graph.team.require_same(solve.__name__, graph=graph, **options)
-        graph.team.meter.reset()
-        with graph.team.meter.phase("compute"):
-            result = solve(*args, **kwargs)
-        result.summary["command"] = solve.__name__
-        result._account()
+        with graph.team.call(solve.__name__, graph=graph, **options):
+            graph.team.meter.reset()
+            with graph.team.meter.phase("compute"):
+                result = solve(*args, **kwargs)
+            result.summary["command"] = solve.__name__
+            result._account()
         return result
 
     return measured

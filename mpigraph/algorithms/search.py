@@ -76,7 +76,10 @@ class ShortestPaths(Result):
         >>> mg.bfs(mg.read("grid:side=3")).path(8)
         [0, 1, 2, 5, 8]
         """
-        self._team.require_same("path", target=target)
+        with self._team.call("path", target=target):
+            return self._path(target)
+
+    def _path(self, target: Name) -> list[Name]:
         if self.parent is None:
             raise InputError("a path needs parents. Search again without --no-parents (parents=False)")
         blocks, position = self.graph.blocks, self.graph.names.find([target], "target")

@@ -5,6 +5,7 @@ import logging
 import statistics
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import mpigraph as mg
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 @contextmanager
 def started(given: dict[str, Any]) -> Iterator["Team"]:
     """Start MPI, using up the options that every command has."""
+    # First of all: MPICH 5 sends the heap behind its address along, and SLURM's pmi2 takes that only while it is blank.
+    import_module("mpigraph.parallel.runtime")
     from mpigraph.parallel.memory import limited
     from mpigraph.parallel.team import Team
 

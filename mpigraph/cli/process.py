@@ -25,12 +25,16 @@ def is_speaker() -> bool:
     runtime = sys.modules.get("mpigraph.parallel.runtime")
     if runtime is not None and runtime.MPI.COMM_WORLD.size > 1:
         return runtime.MPI.COMM_WORLD.rank == 0
-    return launch()[2] == 0
+    started = launch()
+    # Where the launcher gives no size, rank 0 cannot tell that its world of one is too small, so the others must speak.
+    return started.rank == 0 or (runtime is not None and started.size is None)
 
 
 def main() -> NoReturn:
     # Ranks are the parallelism; a pool of idle BLAS threads on each would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Only the main thread calls MPI here, and support for more can cost Open MPI its fast network.
+    os.environ.setdefault("MPI4PY_RC_THREAD_LEVEL", "funneled")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # batch jobs often run in an ASCII locale
     handler = logging.StreamHandler()
@@ -39,20 +43,21 @@ def main() -> NoReturn:
     log.propagate = False
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupted)
+    signal.signal(signal.SIGUSR1, signal.SIG_IGN)  # for afterwards: a launcher and SLURM may each send one
     try:
         with stopping.listening():  # from the start: by default the signal kills
             status = _run()
     except MemoryError:
         _abort("a rank ran out of memory. Run on more nodes, or with fewer ranks a node")
     except Exception:
-        _abort(f"rank {launch()[2]} failed, through a fault of the program:\n{traceback.format_exc()}")
+        _abort(f"rank {launch().rank} failed, through a fault of the program:\n{traceback.format_exc()}")
     sys.exit(status)
 
 
 def _run() -> int:
     from mpigraph.cli.commands import mpigraph
 
-    quiet = contextlib.nullcontext() if launch()[2] == 0 else contextlib.redirect_stdout(io.StringIO())
+    quiet = contextlib.nullcontext() if launch().rank == 0 else contextlib.redirect_stdout(io.StringIO())
     try:
         with quiet:
             return mpigraph.main(prog_name="mpigraph", standalone_mode=False) or 0
@@ -68,7 +73,7 @@ def _run() -> int:
 
 def _leave_together(status: int) -> int:
     """A launcher may kill rank 0 before it has spoken if another rank fails first. Finalising MPI waits for all."""
-    if launch()[1] > 1:
+    if launch().is_one_of_many:
         with contextlib.suppress(Error):
             import mpigraph.parallel.runtime  # noqa: F401
     return status
@@ -83,7 +88,7 @@ def _abort(message: str, status: int = 1) -> NoReturn:
     if files := sys.modules.get("mpigraph.parallel.files"):
         files.discard_drafts()
     # Where several ranks fail alike, the first to speak ends the others before they repeat it.
-    time.sleep(0.6 * min(launch()[2], 4))
+    time.sleep(0.6 * min(launch().rank, 4))
     log.error("error: %s", message.rstrip())
     if runtime := sys.modules.get("mpigraph.parallel.runtime"):
         runtime.abort(status)

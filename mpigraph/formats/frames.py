@@ -60,8 +60,9 @@ def to_table(graph: Graph, kind: str = "arrow") -> Any:
     >>> mg.to_table(mg.from_edges(["a"], ["b"], [3])).to_pylist()
     [{'source': 'a', 'target': 'b', 'weight': 3}]
     """
-    edges = graph.all_edges()
-    columns = {"source": graph.names.take(edges.sources), "target": graph.names.take(edges.targets)}
+    with graph.names.call("to_table"):
+        edges = graph.all_edges()
+        columns = {"source": graph.names.take(edges.sources), "target": graph.names.take(edges.targets)}
     return frame(columns if edges.weights is None else columns | {"weight": edges.weights}, kind)
 
 

@@ -93,6 +93,9 @@ class Adjacency:
         _keep_light(self.lists, self.weights, heaviest, Lists(offsets, kept, self.first), weights)
         return self._in_same_slots(Lists(offsets, kept[: offsets[-1]], self.first), weights[: offsets[-1]])
 
+    def with_weights(self, weights: Array) -> "Adjacency":
+        return self._in_same_slots(self.lists, weights)
+
     def _in_same_slots(self, lists: Lists, weights: Array | None = None) -> "Adjacency":
         fewer = Adjacency(self.blocks, lists, weights, self.vertex_of)
         fewer.halo = self.halo  # with its routes and buffers

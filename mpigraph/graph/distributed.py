@@ -27,16 +27,20 @@ class DistributedArray:
 
     def gather(self) -> Array | None:
         """The whole array on rank 0, and None elsewhere."""
+        team = self._blocks.team
         if self.dtype == object:
             whole = self.allgather()
-            return whole if self._blocks.team.is_root else None
-        return self._blocks.team.gather(self.local)
+            return whole if team.is_root else None
+        with team.call("gather", shape=self.shape, dtype=self.dtype):
+            return team.gather(self.local)
 
     def allgather(self) -> Array:
         """The whole array on every rank."""
-        if self.dtype == object:
-            return np.concatenate(self._blocks.team.collect(self.local))
-        return self._blocks.team.concatenate(self.local, np.diff(self._blocks.bounds))
+        team = self._blocks.team
+        with team.call("allgather", shape=self.shape, dtype=self.dtype):
+            if self.dtype == object:
+                return np.concatenate(team.collect(self.local))
+            return team.concatenate(self.local, np.diff(self._blocks.bounds))
 
     def __len__(self) -> int:
         return self.shape[0]

@@ -7,17 +7,19 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
-from mpigraph.arrays import Array, count, index_type, infinity, starts_of
+from mpigraph.arrays import Array, count, index_type, infinity
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.matrix import adjacency_of, columns_of, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Names
-from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
 
 Layout = TypeVar("Layout")
+Converted = TypeVar("Converted")
 Arguments = ParamSpec("Arguments")
 
 
@@ -35,20 +37,32 @@ def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
 
 
 def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
-    """Have the graph remember how long it took to make."""
+    """Make a graph within a turn of its team, and have it remember how long that took."""
 
     @functools.wraps(load)
     def timed(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Graph":
         began = time.perf_counter()
-        graph = load(*args, **kwargs)
+        with Team.of(kwargs.get("comm")).turn():
+            graph = load(*args, **kwargs)
         graph.load_seconds = time.perf_counter() - began
         return graph
 
     return timed
 
 
+def public(convert: Callable[["Graph"], Converted]) -> Callable[["Graph"], Converted]:
+    """Run a function of a graph alone as a call of its team."""
+
+    @functools.wraps(convert)
+    def called(graph: "Graph") -> Converted:
+        with graph.team.call(convert.__name__, graph=graph):
+            return convert(graph)
+
+    return called
+
+
 class Replica(NamedTuple):
-    """The whole graph on one rank."""
+    """The whole graph, or a run of its lists, where one rank can read it."""
 
     lists: Lists
     weights: Array
@@ -98,13 +112,25 @@ class Graph:
     @property
     def vertices(self) -> DistributedArray:
         """The names in vertex order, in the same blocks as a result's arrays. Collective."""
-        names = self.names.take(self.blocks.mine())
+        with self.names.call("vertices"):
+            names = self.names.take(self.blocks.mine())
         return self.per_vertex(names if isinstance(names, np.ndarray) else names.to_numpy(zero_copy_only=False))
 
     @property
     def is_dense_matrix(self) -> bool:
         """Whether scanning whole rows beats making lists of them."""
         return self.matrix is not None and 8 * self.arc_count > self.vertex_count**2
+
+    @property
+    def adds_exactly(self) -> bool:
+        """Integers do, and so do floats that are small whole numbers."""
+        largest = max(self.weight_range.heaviest, -self.weight_range.lightest)
+        return self.weight_type.kind == "i" or (self.weight_range.whole and largest * self.vertex_count < 2**52)
+
+    @property
+    def has_signed_floats(self) -> bool:
+        """Whether sums can both cancel and round. They then round up, so that none is below its path's true length."""
+        return self.has_negative_weights and not self.adds_exactly
 
     def per_vertex(self, local: Array) -> DistributedArray:
         return DistributedArray(self.blocks, local)
@@ -121,10 +147,12 @@ class Graph:
         """Each vertex's list of the vertices that have an edge to it."""
         return build_adjacency(self.blocks, self.outgoing().edges().reversed()) if self.directed else self.outgoing()
 
-    @layout
     def reversed(self) -> "Graph":
-        if not self.directed:
-            return self
+        # A graph that kept itself as a layout would outlive its last use, until the garbage collector came by.
+        return self._turned_round() if self.directed else self
+
+    @layout
+    def _turned_round(self) -> "Graph":
         twin = Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
         twin.layouts["Graph.incoming"] = self.outgoing()
         return twin
@@ -160,15 +188,23 @@ class Graph:
 
     @layout
     def replica(self) -> Replica:
-        """All outgoing lists on every rank."""
-        what = "a copy of the whole graph on every rank"
-        require_memory(
-            self.team, 2 * self.replica_bytes * self.team.size, what, "use fewer ranks a node", spreads=False
-        )
+        """All outgoing lists, for every rank to read."""
         lists = self.outgoing()
-        offsets = starts_of(self.team.concatenate(lists.degrees()))
-        neighbours = self.team.concatenate(lists.vertex_of[lists.neighbours].astype(index_type(self.vertex_count)))
-        return Replica(Lists(offsets, neighbours, 0), self.team.concatenate(lists.weights))
+        return self.replicated(lists.vertex_of[lists.neighbours], lists.weights)
+
+    def replicated(self, targets: Array, weights: Array) -> Replica:
+        """From each rank's own arcs, which may stand in any order within a list."""
+        team, lists = self.team, self.outgoing()
+        # Twice its size, since methods add narrower weights or a reduced graph.
+        require_copy_memory(team, 2 * self.replica_bytes, "a copy of the whole graph", "use --method delta-stepping")
+        offsets = lists.offsets + Blocks.of_counts(team, len(targets)).start
+        offsets = concatenate_on_nodes(team, offsets if team.is_root else offsets[1:])
+        neighbours = concatenate_on_nodes(team, targets.astype(index_type(self.vertex_count), copy=False))
+        return Replica(Lists(offsets, neighbours, 0), concatenate_on_nodes(team, weights))
+
+    def with_weights(self, weights: Array) -> "Graph":
+        """The same arcs, as a directed graph, with other weights for this rank's outgoing lists."""
+        return Graph(self.names, self.outgoing().with_weights(weights), self.loops, directed=True, weighted=True)
 
     def first_loop(self) -> list[int]:
         """The first vertex with a self loop, as a cycle; or []."""

@@ -8,7 +8,7 @@ from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.edges import Edges
-from mpigraph.graph.graph import Graph, loading
+from mpigraph.graph.graph import Graph, loading, public
 from mpigraph.graph.inputs import name_column, number_names, require_square, weight_column
 from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.memory import require_memory
@@ -78,6 +78,7 @@ def graph_from_networkx(team: Team, graph: Any, key: str | None, rules: Rules, o
     return graph_from_edges(names, edges, rules, directed=directed)
 
 
+@public
 def to_scipy(graph: Graph) -> Any:
     """A CSR array in vertex order on rank 0, and None elsewhere. An undirected graph gives a symmetric one.
 
@@ -89,9 +90,14 @@ def to_scipy(graph: Graph) -> Any:
     if arcs is None:
         return None
     values = np.ones(len(arcs), bool) if arcs.weights is None else arcs.weights
-    return sparse.csr_array((values, (arcs.sources, arcs.targets)), shape=(graph.vertex_count,) * 2)
+    # Older releases of SciPy's csgraph take only 32-bit indices.
+    index = np.int32 if max(graph.vertex_count, len(arcs)) < 2**31 else np.int64
+    return sparse.csr_array(
+        (values, (arcs.sources.astype(index), arcs.targets.astype(index))), shape=(graph.vertex_count,) * 2
+    )
 
 
+@public
 def to_numpy(graph: Graph) -> Array | None:
     """A float64 matrix in vertex order on rank 0, and None elsewhere. inf is no edge; the diagonal holds 0 or a loop.
 
@@ -112,6 +118,7 @@ def to_numpy(graph: Graph) -> Array | None:
     return matrix
 
 
+@public
 def to_networkx(graph: Graph) -> Any:
     """A NetworkX Graph or DiGraph under the vertices' names on rank 0, and None elsewhere.
 

@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,6 +39,10 @@ class Names(ABC):
     @abstractmethod
     def _search(self, names: Sequence[Any]) -> Array:
         """Each name's index in this rank's block, or -1."""
+
+    def call(self, name: str) -> AbstractContextManager[None]:
+        """`Team.call`, for a public function that communicates only to look up names."""
+        return self.blocks.team.call(name)
 
     def spell(self, positions: Sequence[int] | Array) -> list[Name]:
         return self.take(np.asarray(positions, np.int64)).tolist()
@@ -74,6 +79,9 @@ class CountedNames(Names):
     def __init__(self, team: Team, count: int, first: int = 0) -> None:
         super().__init__(Blocks.even(team, count))
         self.first = first
+
+    def call(self, name: str) -> AbstractContextManager[None]:
+        return self.blocks.team.turns.take()  # nothing is sent, so a rank that calls alone does not wait for the others
 
     def take(self, positions: Array) -> Array:
         return np.add(positions, self.first, dtype=np.int64)

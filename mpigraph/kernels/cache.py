@@ -24,6 +24,7 @@ from numba.core import caching, compiler, serialize
 from numba.core.registry import cpu_target
 
 from mpigraph.report import log
+from mpigraph.sources import source_digests
 
 _PATIENCE = 60  # seconds to wait for another rank's compiler before starting our own
 
@@ -36,10 +37,7 @@ def cpu_features() -> tuple[str, str, str]:
 def _fingerprint() -> str:
     digest = hashlib.sha256(repr((sys.version, numba.__version__, llvmlite.__version__, cpu_features())).encode())
     digest.update(repr((numba.config.BOUNDSCHECK, int(numba.config.OPT))).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        text = source.read_bytes()
-        if b"mpigraph.kernels" in text or source.name == "arrays.py":  # all that a kernel can be built from
-            digest.update(text)
+    digest.update(source_digests().kernels.encode())
     return digest.hexdigest()[:20]
 
 

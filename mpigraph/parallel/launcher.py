@@ -1,24 +1,110 @@
 """What the environment says about how this process was started. Needs no MPI."""
 
+import functools
 import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
 
-# In order of trust: an mpiexec inside a SLURM step inherits the step's variables.
-_VARIABLES = (
+# Each launcher's name, and its variables for the size and the rank. In order of trust: an mpiexec inside a SLURM step
+# inherits the step's variables.
+_LAUNCHERS = (
     ("Open MPI's mpirun", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
     ("a PMI launcher (MPICH's mpiexec or srun --mpi=pmi2)", "PMI_SIZE", "PMI_RANK"),
+    ("PALS", None, "PALS_RANKID"),
     ("srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+    ("a PMIx launcher", None, "PMIX_RANK"),
+)
+_RANKS_ON_NODE = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE", "PALS_LOCAL_SIZE")
+
+# The beginnings of the variables by which a process finds its place in a job.
+_JOB_VARIABLES = (
+    *("PMI_", "PMIX_", "PALS_", "HYDI_", "MPI_LOCAL"),
+    *("OMPI_COMM_", "OMPI_UNIVERSE", "OMPI_MCA_orte_", "OMPI_MCA_ess"),
 )
 
 
-def launch() -> tuple[str, int, int]:
-    """The launcher's name, how many processes it started, and which of them this is."""
-    for name, size, rank in _VARIABLES:
-        if os.environ.get(size, "").isdigit():
-            return name, int(os.environ[size]), int(os.environ.get(rank) or 0)
-    return "none", 1, 0
+class Launch(NamedTuple):
+    launcher: str
+    size: int | None  # some launchers do not say
+    rank: int
+
+    @property
+    def is_one_of_many(self) -> bool:
+        return self.rank > 0 or (self.size or 1) > 1
+
+
+def launch() -> Launch:
+    """Which launcher has started how many processes, and which of them this is."""
+    found = Launch("none", 1, 0)
+    if is_alone():
+        return found
+    for launcher, size_variable, rank_variable in _LAUNCHERS:
+        size, rank = _number(size_variable), _number(rank_variable)
+        if size is None and (size_variable is not None or rank is None):
+            continue
+        found = Launch(launcher, size, rank or 0)
+        if launcher != "srun" or found.is_one_of_many:  # a step of one task may be a PMIx launcher's daemon
+            break
+    return found
+
+
+def is_alone() -> bool:
+    """Whether this process is a job of its own, whatever a launcher's variables say."""
+    return os.environ.get("MPIGRAPH_ALONE", "0") not in ("", "0") or _is_typed_into_srun_shell()
+
+
+def ranks_on_node() -> int | None:
+    """How many of the job's processes share this node, if the launcher says."""
+    for variable in _RANKS_ON_NODE:
+        if count := _number(variable):
+            return count
+    # SLURM writes "4(x2),3" for two nodes of four tasks and one of three.
+    runs = re.findall(r"([0-9]+)(?:\(x([0-9]+)\))?", os.environ.get("SLURM_STEP_TASKS_PER_NODE", ""))
+    counts = [int(tasks) for tasks, nodes in runs for _ in range(int(nodes or 1))]
+    node = _number("SLURM_NODEID")
+    return counts[node] if node is not None and node < len(counts) else None
 
 
 def outside_job() -> dict[str, str]:
     """The environment without what a launcher has added, for starting a job of one's own."""
-    added = ("PMI_", "PMIX_", "HYDI_", "OMPI_COMM_", "OMPI_UNIVERSE", "OMPI_MCA_orte_", "OMPI_MCA_ess", "MPI_LOCAL")
-    return {name: value for name, value in os.environ.items() if not name.startswith(added)}
+    left_out = (*_JOB_VARIABLES, "MPIGRAPH_ALONE")
+    return {name: value for name, value in os.environ.items() if not name.startswith(left_out)}
+
+
+@contextmanager
+def launcher_hidden() -> Iterator[None]:
+    """Keep an MPI library that starts meanwhile from waiting for the rest of a job."""
+    names = [name for name in os.environ if name.startswith((*_JOB_VARIABLES, "SLURM_"))]
+    hidden = {name: os.environ.pop(name) for name in names}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
+
+
+def _number(variable: str | None) -> int | None:
+    text = os.environ.get(variable or "", "")
+    return int(text) if text.isdecimal() else None
+
+
+def _is_typed_into_srun_shell() -> bool:
+    """The shell of `srun -n 4 --pty bash` has the variables of four tasks, but what is typed there runs once."""
+    if "SLURM_PTY_PORT" not in os.environ or _number("SLURM_PROCID"):
+        return False
+    has_own_pmi = "PMI_SIZE" in os.environ and "PMI_JOBID" not in os.environ  # srun's PMI sets both
+    if has_own_pmi or any(variable in os.environ for variable in (*_RANKS_ON_NODE, "OMPI_COMM_WORLD_SIZE")):
+        return False  # an mpiexec was typed
+    return _is_interactive(_number("SLURM_TASK_PID"))
+
+
+@functools.cache
+def _is_interactive(task: int | None) -> bool:
+    """A task that was given a script or a command runs it on every rank, as does an srun typed into the shell."""
+    try:
+        _, *arguments = Path(f"/proc/{task}/cmdline").read_bytes().rstrip(b"\0").split(b"\0")
+    except OSError:
+        return True
+    return all(argument.startswith(b"-") for argument in arguments)

@@ -44,7 +44,7 @@ def allowance(team: Team) -> int:
         if setting := _limit.get() or os.environ.get("MPIGRAPH_MEMORY"):
             mine = parse_bytes(setting)
         else:
-            mine = _node_limit() // team.on_node
+            mine = _node_limit() // team.surroundings.on_node
             address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
             mine = int(USABLE * (mine if address_space < 0 else min(mine, address_space)))
     return team.min(min(mine, 2**62))

@@ -35,15 +35,19 @@ class Pending:
 
     def __init__(self, channel: "Channel", requests: list[MPI.Request]) -> None:
         self._channel, self._requests = channel, requests
-        self._timeline = channel.meter.timeline if requests and channel.size > 1 else None
+        self._timeline = channel.meter.timeline if requests else None
         self._call = 0 if self._timeline is None else self._timeline.leave()
 
     def arrived(self) -> bool:
         """Whether all are done. MPI moves data only during its own calls, so ask often."""
+        if not self._requests:
+            return True
         return MPI.Request.Testall(self._requests) if self._timeline is None else self._recorded(MPI.Request.Testall)
 
     def wait(self, meanwhile: Iterator[object] | None = None) -> None:
         """Block until all are done, taking steps of other work for as long as there are any."""
+        if not self._requests:
+            return
         if meanwhile is not None and not self.arrived():
             for _ in meanwhile:
                 if self.arrived():
@@ -69,7 +73,10 @@ class Pending:
 
 
 class Channel:
-    """A communicator of mpigraph's own. Every method but the transfers is collective."""
+    """A communicator of mpigraph's own. Every method but the transfers is collective.
+
+    A channel of one rank makes no MPI calls, so it works in any thread and in a forked process.
+    """
 
     def __init__(self, comm: MPI.Intracomm, meter: Meter, crowded: bool, ranks: Sequence[int]) -> None:
         self.comm, self.meter = comm, meter
@@ -91,8 +98,9 @@ class Channel:
                 self.meter.timeline.post(name, links or [team])
 
     def barrier(self) -> None:
-        self._count("barrier", 0)
-        Pending(self, [self.comm.Ibarrier()]).wait()
+        if self.size > 1:
+            self._count("barrier", 0)
+            Pending(self, [self.comm.Ibarrier()]).wait()
 
     def allreduce(self, values: Array, operation: str) -> Array:
         """Combine the ranks' arrays in place, by "sum", "min", "max" or bitwise "or"."""
@@ -103,6 +111,8 @@ class Channel:
         return values
 
     def start_broadcast(self, values: Array, root: int) -> Pending:
+        if self.size == 1:
+            return Pending(self, [])
         self._count("broadcast", 0 if self.rank == root else values.nbytes)
         return Pending(self, [self.comm.Ibcast(piece, root) for piece in _pieces(_raw(values))])
 
@@ -114,7 +124,9 @@ class Channel:
         """One row for each rank, from a few words on each."""
         everyones = np.empty((self.size, *mine.shape), mine.dtype)
         self._count("allgather", everyones.nbytes - mine.nbytes)
-        if self.crowded or self.meter.timeline is not None:
+        if self.size == 1:
+            everyones[0] = mine
+        elif self.crowded or self.meter.timeline is not None:
             Pending(self, [self.comm.Iallgather(mine, everyones)]).wait()
         else:
             self.comm.Allgather(mine, everyones)
@@ -130,7 +142,7 @@ class Channel:
         if whole.nbytes > PIECE_BYTES:
             for rank in range(self.size):
                 self.broadcast(whole[starts[rank] : starts[rank + 1]], rank)
-        elif whole.nbytes:
+        elif whole.nbytes and self.size > 1:
             others = [rank for rank in self.ranks if rank != self.ranks[self.rank] and not small]
             self._count("allgather", whole.nbytes - mine.nbytes, others, others)
             width = whole.nbytes // len(whole)

@@ -15,7 +15,7 @@ from mpigraph.kernels.machine import vector_bits
 from mpigraph.parallel.launcher import launch
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.ports import kernels_call_mpi
-from mpigraph.parallel.runtime import library
+from mpigraph.parallel.runtime import library, thread_level
 from mpigraph.parallel.team import Team
 from mpigraph.planning.rates import minplus_rate, network
 
@@ -28,6 +28,11 @@ def doctor(comm: Any = None) -> dict[str, Any]:
     'ok'
     """
     team = Team.of(comm)
+    with team.call("doctor"):
+        return _examine(team)
+
+
+def _examine(team: Team) -> dict[str, Any]:
     if team.concatenate(np.full(1000, team.rank)).tolist() != np.repeat(np.arange(team.size), 1000).tolist():
         raise Error("a collective returned wrong data. Check that the launcher and the library belong together")
     hosts, cpus, widths = zip(*team.collect((socket.gethostname(), cpu_features()[1], vector_bits())), strict=True)
@@ -38,8 +43,9 @@ def doctor(comm: Any = None) -> dict[str, Any]:
         "versions": f"mpigraph {__version__}, Python {platform.python_version()}, "
         + ", ".join(f"{name} {version(name)}" for name in ("mpi4py", "numba", "numpy")),
         "library": library(),
+        "threads": thread_level(),
         "rounds": "mpi4py" if team.any(not kernels_call_mpi()) else "compiled",
-        "launcher": launch()[0],
+        "launcher": launch().launcher,
         "nodes": len(set(hosts)),
         "ranks_per_node": sorted(set(Counter(hosts).values())),
         "oversubscribed": team.crowded,

@@ -101,7 +101,7 @@ class _Jobs:
 
 
 def _check(command: str, output: Any, chart: Any) -> None:
-    if launch()[1] > 1:
+    if launch().is_one_of_many:
         raise InputError("scale starts jobs of its own. Run it without a launcher, and give the counts with --ranks")
     if command not in PLANNED:
         raise InputError(f"scale cannot predict {command!r}. Choose from {', '.join(PLANNED)}")

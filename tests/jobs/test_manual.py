@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from launching import ROOT, run
+from launching import ROOT, python, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = ["kernels", "parallel", "graph", "formats", "algorithms", "planning", "cli"]
@@ -31,12 +31,6 @@ print(runner.failures)
 
 def blocks(language):
     return [block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
-
-
-def python(ranks, *arguments):
-    words = [*["mpiexec", "-n", str(ranks)] * bool(ranks), sys.executable, "-m", "mpi4py", *arguments]
-    words = words if ranks else [sys.executable, *arguments]
-    return subprocess.run(words, stdout=subprocess.PIPE, text=True, timeout=200, check=True).stdout
 
 
 @pytest.fixture(autouse=True)

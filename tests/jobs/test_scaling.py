@@ -1,11 +1,9 @@
 import json
-import subprocess
-import sys
 from functools import cache
 
 import numpy as np
 import pytest
-from launching import summary
+from launching import python, summary
 
 pytestmark = pytest.mark.long
 
@@ -71,19 +69,14 @@ assert team.broadcast(data, 1)[marks].tolist() == [2, 4, 6, 8, 10]
 """
 
 
-def python(ranks, program, *arguments):
-    words = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py", "-c", program, *arguments]
-    return subprocess.run(words, stdout=subprocess.PIPE, text=True, timeout=280, check=True).stdout
-
-
 @cache
 def dense_traffic():
-    return json.loads(python(16, COUNT, json.dumps([[2, 4, 6, 9, 16], DENSE_RUNS])))
+    return json.loads(python(16, "-c", COUNT, json.dumps([[2, 4, 6, 9, 16], DENSE_RUNS])))
 
 
 @cache
 def sparse_traffic():
-    return json.loads(python(16, COUNT, json.dumps([[1, 2, 4, 8, 16], SPARSE_RUNS])))
+    return json.loads(python(16, "-c", COUNT, json.dumps([[1, 2, 4, 8, 16], SPARSE_RUNS])))
 
 
 def mispredicted(rows, least, most):
@@ -116,7 +109,7 @@ def test_floyds_traffic_falls_with_more_ranks():
 
 
 def test_a_message_above_2_gib():
-    assert python(2, HUGE_MESSAGE + "print(team.rank)").split() in (["0", "1"], ["1", "0"], ["01"], ["10"])
+    assert python(2, "-c", HUGE_MESSAGE + "print(team.rank)").split() in (["0", "1"], ["1", "0"], ["01"], ["10"])
 
 
 def test_a_matrix_file_above_2_gib():

@@ -12,6 +12,8 @@ from mpigraph.graph.graph import Graph
 class Cycle(Result):
     """`cycle` names a cycle's vertices in order, each once; it is [] if there is none."""
 
+    _table_needs_all_ranks = True
+
     def __init__(self, graph: Graph, cycle: list[int], witness: Array) -> None:
         super().__init__(graph, None)
         self.cycle, self._witness = graph.names.spell(cycle), witness

@@ -15,6 +15,8 @@ from mpigraph.parallel.sorting import positions_by_key
 class Order(Result):
     """`order` holds all positions, with every edge pointing forward. `layer` is the longest path to each vertex."""
 
+    _table_needs_all_ranks = True
+
     def __init__(self, graph: Graph, method: str, layer: Array, keys: Array) -> None:
         super().__init__(graph, method)
         order = positions_by_key(graph.blocks, keys)

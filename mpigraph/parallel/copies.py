@@ -1,0 +1,101 @@
+"""Read-only arrays that every rank needs whole: one copy a node, or one a rank where shared memory is short.
+
+All functions are collective.
+"""
+
+import math
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.parallel import windows
+from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
+from mpigraph.parallel.windows import Window
+
+LEAST_SHARED_BYTES = 1 << 22  # a smaller copy saves too little to pay for a window. Tests lower it.
+
+
+def is_shared(team: Team, size: int) -> bool:
+    """Whether a copy of so many bytes would be kept once a node. All ranks get the same answer."""
+    if team.size == 1 or size < LEAST_SHARED_BYTES:
+        return False
+    return not team.any(team.node.size > 1 and not windows.has_room(size))
+
+
+def ranks_to_a_copy(team: Team, size: int) -> int:
+    """On the node that has fewest."""
+    return team.min(team.node.size) if is_shared(team, size) else 1
+
+
+def require_copy_memory(team: Team, size: int, what: str, remedy: str) -> None:
+    sharing = ranks_to_a_copy(team, size)
+    if sharing == 1 and team.size > 1 and team.any(team.node.size > 1) and size >= LEAST_SHARED_BYTES:
+        team.note(f"shared memory (/dev/shm) is too small for {what}, so each rank keeps its own")
+    require_memory(team, size / sharing * team.size, what, remedy, spreads=False)
+
+
+class Copy:
+    """An array that its `sharers` fill together, and then `seal`."""
+
+    def __init__(self, team: Team, shape: tuple[int, ...], dtype: DTypeLike) -> None:
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        self.is_shared = is_shared(team, size)
+        self.sharers = team.node if self.is_shared else team.split(1)
+        self._window: Window | None = None
+        if self.sharers.size > 1:
+            self._window = Window(self.sharers, size)
+            team.windows.append(self._window)
+            self.values = self._window.contents().view(dtype).reshape(shape)
+        else:
+            self.values = np.empty(shape, dtype)
+
+    def rows(self) -> Blocks:
+        """An even share of the rows for each sharer to fill."""
+        return Blocks.even(self.sharers, len(self.values))
+
+    def synchronise(self) -> None:
+        if self._window is not None:
+            self._window.synchronise()
+
+    def seal(self) -> Array:
+        self.synchronise()
+        return read_only(self.values)
+
+
+def read_only(array: Array) -> Array:
+    """A private copy is marked so too, or each kernel would be compiled twice."""
+    array.flags.writeable = False
+    return array
+
+
+def concatenate_on_nodes(team: Team, mine: Array) -> Array:
+    """The ranks' arrays end to end. Each rank writes its own part, and the nodes' first ranks trade the rest."""
+    counts = team.counts(len(mine))
+    starts = starts_of(counts)
+    if not is_shared(team, int(starts[-1]) * mine.itemsize):
+        return read_only(team.concatenate(mine, counts))
+    copy = Copy(team, (int(starts[-1]),), mine.dtype)
+    copy.values[starts[team.rank] : starts[team.rank + 1]] = mine
+    copy.synchronise()
+    # Where shared memory has run short since we asked, each rank is a node of its own.
+    traders, nodes = (team.leaders, team.nodes) if copy.is_shared else (team, list(range(team.size)))
+    if copy.sharers.is_root:
+        for node, run in groupby(range(team.size), key=nodes.__getitem__):
+            ranks = list(run)
+            traders.broadcast(copy.values[starts[ranks[0]] : starts[ranks[-1] + 1]], node)
+    return copy.seal()
+
+
+def copy_from_leaders(team: Team, array: Array | None) -> Array:
+    """Of an array that the first rank of each node has made alike. The other ranks give None."""
+    shape, dtype = team.share(((), np.dtype(bool)) if array is None else (array.shape, array.dtype))
+    copy = Copy(team, shape, dtype)
+    if array is not None:
+        copy.values[...] = array
+    if not copy.is_shared:
+        team.node.broadcast(copy.values)
+    return copy.seal()

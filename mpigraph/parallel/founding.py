@@ -1,0 +1,90 @@
+"""What ranks must learn of each other before they form a team: that they belong together, and what they share."""
+
+import functools
+import os
+import sys
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from mpigraph import __version__
+from mpigraph.errors import InputError
+from mpigraph.parallel.launcher import is_alone, launch, ranks_on_node
+from mpigraph.parallel.runtime import MPI
+from mpigraph.sources import source_digests
+
+
+class Surroundings(NamedTuple):
+    on_node: int  # the job's ranks on this node, in whatever communicator, which all share its memory
+    crowded: bool  # some node has more ranks than cores
+
+
+class _Census(NamedTuple):
+    crowded: bool
+    builds: dict[str, int]  # the first rank that runs each
+
+
+@functools.cache
+def default_communicator() -> MPI.Intracomm:
+    """All ranks of the job. Refuses a launcher that does not belong to the MPI library."""
+    if is_alone():
+        return MPI.COMM_SELF
+    started = launch()
+    if started.is_one_of_many and MPI.COMM_WORLD.size == 1:
+        library = MPI.get_vendor()[0]
+        plugin = "pmix" if library == "Open MPI" else "pmi2"
+        raise InputError(
+            f"{started.launcher} started {started.size or 'several'} processes, but {library} sees each as a world of "
+            f"its own, so all would do the whole job and write the same files. Launch with {library}'s own mpiexec, or "
+            f"srun --mpi={plugin}; or set MPIGRAPH_ALONE=1 if each process is meant to be a job of its own"
+        )
+    return MPI.COMM_WORLD
+
+
+def survey(comm: MPI.Intracomm) -> Surroundings:
+    """Collective. Refuses ranks that run different builds of mpigraph, whose messages need not fit together."""
+    if comm.size == 1:
+        return _on_this_node([_usable_cores(0)])
+    # Every version must begin with these very calls, or it would hang before it could be refused.
+    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    here = _on_this_node(node.allgather(_usable_cores(0)))
+    node.Free()
+    census = comm.allreduce(_Census(here.crowded, {_build(): comm.rank}), _combined)
+    if len(census.builds) > 1:
+        ranks = (f"{build} on {f'rank {rank}' if rank >= 0 else 'some rank'}" for build, rank in census.builds.items())
+        raise InputError(f"the ranks run different versions of mpigraph: {', '.join(ranks)}. Install one on all nodes")
+    return here._replace(crowded=census.crowded)
+
+
+def _build() -> str:
+    order = "" if sys.byteorder == "little" else ", big-endian"
+    return f"{__version__} (source {source_digests().whole[:8]}{order})"
+
+
+def _combined(*parts: Any) -> _Census:
+    """The first version sends only whether it is crowded."""
+    lower, higher = (part if isinstance(part, _Census) else _Census(part, {"an older one": -1}) for part in parts)
+    later_builds = {build: rank for build, rank in higher.builds.items() if build not in lower.builds}
+    return _Census(lower.crowded or higher.crowded, lower.builds | later_builds)
+
+
+def _on_this_node(members_cores: list[set[int]]) -> Surroundings:
+    """From the cores of each of the communicator's ranks on this node.
+
+    Ranks of other communicators cannot be asked, as they make other calls. The launcher says how many there are. Where
+    it does not, the node is taken to be as full as the job and its cores allow.
+    """
+    members = len(members_cores)
+    cores = set().union(*members_cores)
+    world = 1 if is_alone() else MPI.COMM_WORLD.size
+    if members >= world:
+        return Surroundings(members, members > len(cores))
+    job_cores = cores | _usable_cores(os.getppid())  # a launcher may bind each rank to a few of its own cores
+    on_node = max(members, ranks_on_node() or min(world, len(job_cores)))
+    return Surroundings(on_node, members > len(cores) or on_node > len(job_cores))
+
+
+def _usable_cores(process: int) -> set[int]:
+    """Process 0 is this one."""
+    with suppress(AttributeError, OSError):  # not every system tells
+        return os.sched_getaffinity(process)
+    return set(range(os.cpu_count() or 1))
