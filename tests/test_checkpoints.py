@@ -123,11 +123,67 @@ def test_only_our_files_are_removed_and_only_when_the_result_is_safe(write, fold
     assert {file.name for file in folder.iterdir()} == theirs | {"out.csv"}
 
 
-@pytest.mark.parametrize("name", ["floyd-pipelined", "dijkstra", "centrality"])
-def test_version_1_checkpoints_still_open(name, folder):
-    stored = Path(__file__).parent / "checkpoints-v1"
-    on_root(lambda: shutil.copytree(stored / name, folder, dirs_exist_ok=True))
-    graph, solve = mg.read(stored / "graph.gr"), mg.centrality if name == "centrality" else mg.apsp
-    resumed, array = solve(graph, checkpoint=folder), "harmonic" if name == "centrality" else "distance"
+# Each was written by commit 1c95eb7, on two ranks.
+VERSION_1 = Path(__file__).parent / "checkpoints-v1"
+
+
+def resume_version_1(name, folder, solve, graph, **options):
+    on_root(lambda: shutil.copytree(VERSION_1 / name, folder, dirs_exist_ok=True))
+    return solve(graph, checkpoint=folder, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "graph"),
+    [
+        ("floyd-pipelined", VERSION_1 / "graph.gr"),
+        ("squaring", VERSION_1 / "graph.gr"),
+        ("dijkstra", VERSION_1 / "graph.gr"),
+        ("elimination", "grid:side=9,keep=0.9,weights=0.5..9.5"),
+        ("elimination-core", "random:n=130,degree=120,weights=1..9"),
+    ],
+)
+def test_version_1_distances_resume_to_the_same_bytes(name, graph, folder):
+    graph = mg.read(graph)
+    resumed = resume_version_1(name, folder, mg.apsp, graph)
+    undisturbed = mg.apsp(graph, method=name.removesuffix("-core"))
     assert 0 < resumed.summary["resumed"] < 1
-    np.testing.assert_array_equal(getattr(resumed, array).local, getattr(solve(graph), array).local)
+    assert resumed.distance.local.tobytes() == undisturbed.distance.local.tobytes()
+
+
+def test_version_1_totals_resume(folder):
+    graph = mg.read("random:n=150,degree=4,weights=none")
+    resumed = resume_version_1("bfs", folder, mg.apsp, graph, keep=False).summary
+    assert 0 < resumed["resumed"] < 1 and resumed["sum_distance"] == mg.apsp(graph).summary["sum_distance"]
+
+
+def test_version_1_centrality_resumes(folder):
+    graph = mg.read(VERSION_1 / "graph.gr")
+    resumed = resume_version_1("centrality", folder, mg.centrality, graph)
+    assert 0 < resumed.summary["resumed"] < 1
+    np.testing.assert_array_equal(resumed.harmonic.local, mg.centrality(graph).harmonic.local)
+
+
+@pytest.mark.parametrize("name", ["floats-floyd", "floats-dijkstra"])
+def test_version_1_reweighted_floats_resume_with_a_note(name, folder, notes):
+    graph = mg.read(VERSION_1 / "floats.edges")
+    resumed = resume_version_1(name, folder, mg.apsp, graph, verify=True, predecessors=True)
+    assert 0 < resumed.summary["resumed"] < 1 and "may be off by" in notes()
+    np.testing.assert_allclose(resumed.distance.local, mg.apsp(graph).distance.local, rtol=0, atol=1e-13)
+
+
+def test_version_1_floats_that_have_lost_their_digits_are_computed_again(folder, notes):
+    graph = mg.read(VERSION_1 / "steep.edges")
+    resumed = resume_version_1("steep-floyd", folder, mg.apsp, graph)
+    assert resumed.summary["method"] == "floyd" and "computed again" in notes()
+    assert resumed.distance.local.tobytes() == mg.apsp(graph, method="floyd").distance.local.tobytes()
+
+
+@pytest.mark.parametrize(("graph", "version"), [("graph.gr", 1), ("floats.edges", 2)])
+def test_only_negative_floats_need_version_2(graph, version, stop, folder):
+    graph = mg.read(VERSION_1 / graph)
+    stop(mg.apsp, graph, method="floyd")
+    assert json.loads(max(folder.glob("*.json")).read_text())["version"] == version
+    WORLD.barrier()
+    resumed = mg.apsp(graph, checkpoint=folder)
+    assert resumed.summary["resumed"] > 0
+    assert resumed.distance.local.tobytes() == mg.apsp(graph, method="floyd").distance.local.tobytes()

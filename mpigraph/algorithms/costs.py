@@ -88,6 +88,13 @@ class Rates:
 
 
 @dataclass(frozen=True)
+class Resources:
+    ranks: int
+    ranks_on_node: int  # that share one copy of the graph
+    memory: float  # that each may use
+
+
+@dataclass(frozen=True)
 class Cost:
     """Of the busiest rank."""
 
@@ -97,9 +104,13 @@ class Cost:
     rounds: float = 0
     bytes: float = 0  # received
     memory: float = 0  # bytes, beside the graph
+    node_memory: float = 0  # bytes that all ranks of a node share
 
     def __add__(self, other: "Cost") -> "Cost":
         return Cost(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+    def memory_share(self, ranks_on_node: int) -> float:
+        return self.memory + self.node_memory / ranks_on_node
 
     def seconds(self, rates: Rates, ranks: int) -> float:
         work = self.updates / rates.minplus + self.steps / rates.steps + self.filled / rates.fill

@@ -43,7 +43,7 @@ def doctor(as_json: bool) -> None:
 @options.together(options.graph, command_option)
 @click.option("--method", default="auto", metavar="M", help="One of the command's methods.")
 @click.option("--ranks", default="1..64", metavar="P", help="A count, a list (1,2,6) or a doubling range (1..64).")
-@click.option("--ranks-per-node", type=click.IntRange(1), metavar="N", help="For the #SBATCH lines.")
+@click.option("--ranks-per-node", type=click.IntRange(1), metavar="N", help="Default: this machine's cores.")
 @options.together(
     *(click.option(f"--{n}", type=float, metavar="X", help=f"Assume X {t}.") for n, (t, _) in _RATES.items())
 )

@@ -9,6 +9,7 @@ from mpigraph.arrays import Array, starts_of
 from mpigraph.graph.matrix import transposed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.minplus import aligned_empty, unreachable
+from mpigraph.kernels.rounding import Rounding
 from mpigraph.parallel.partition import Cyclic, Grid
 from mpigraph.parallel.route import by_rank
 
@@ -21,7 +22,8 @@ def tile_side(order: int) -> int:
 class Tiles:
     """Tile (I, J) lives on rank (I mod r, J mod c) of the grid. Padding is unreachable."""
 
-    def __init__(self, grid: Grid, order: int, dtype: DTypeLike) -> None:
+    def __init__(self, grid: Grid, order: int, dtype: DTypeLike, rounding: Rounding) -> None:
+        self.rounding = rounding  # of its sums
         self.grid, self.order, self.side = grid, order, tile_side(order)
         self.rows, self.columns = Cyclic(order, self.side, grid.height), Cyclic(order, self.side, grid.width)
         self.count = self.rows.tiles  # along each side
@@ -32,7 +34,7 @@ class Tiles:
             self.local[-1] = self.none
 
     def copy(self) -> "Tiles":
-        twin = Tiles(self.grid, self.order, self.local.dtype)
+        twin = Tiles(self.grid, self.order, self.local.dtype, self.rounding)
         twin.local[:] = self.local
         return twin
 

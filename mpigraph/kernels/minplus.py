@@ -1,6 +1,6 @@
 """The min-plus product C = min(C, A + B) on square tiles.
 
-Entries are never negative. An integer type's "unreachable" is half its range, so that a sum cannot wrap and, since
+Integers are never negative. An integer type's "unreachable" is half its range, so that a sum cannot wrap and, since
 C only falls, no entry ever exceeds it.
 """
 
@@ -29,15 +29,17 @@ def unreachable(dtype: DTypeLike) -> Any:
 
 
 def pack(tiles: Array) -> Array:
-    """Copy tiles into the order in which the product reads its right factor: (tile, strip, pivot, column)."""
-    strips = empty_strips(len(tiles), tiles.shape[1], tiles.dtype)
+    """Copy tiles into the order in which the product reads its right factor: (tile, strip, pivot, column).
+
+    A strip's width depends on the CPU, so strips must never be sent to another rank or saved.
+    """
+    count, side, _ = tiles.shape
+    width = _STRIP_BYTES // tiles.itemsize
+    if side % width:
+        width = side
+    strips = aligned_empty((count, side // width, side, width), tiles.dtype)
     _pack(tiles, strips)
     return strips
-
-
-def empty_strips(count: int, side: int, dtype: DTypeLike) -> Array:
-    width = _STRIP_BYTES // np.dtype(dtype).itemsize
-    return aligned_empty((count, 1, side, side) if side % width else (count, side // width, side, width), dtype)
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:

@@ -9,7 +9,7 @@ from mpigraph.algorithms.apsp.choice import ranked_methods
 from mpigraph.algorithms.apsp.matrix import ROOM
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
 from mpigraph.algorithms.components.solve import merging_fits
-from mpigraph.algorithms.costs import SCAN_MATRICES, Cost, Rates, Shape
+from mpigraph.algorithms.costs import SCAN_MATRICES, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
 from mpigraph.planning.shapes import Subject
@@ -27,6 +27,7 @@ class Forecaster:
     rates: Rates
     memory: int  # that a rank may use
     baseline: int  # bytes of a process that has done nothing yet
+    ranks_per_node: int
 
     def at(self, ranks: int) -> dict[str, Any]:
         """Under the keys of a run's summary."""
@@ -36,10 +37,11 @@ class Forecaster:
             shape = replace(self.subject.reduced(), mesh=shape.mesh, spans=shape.spans)
         load, stored = self._loading(shape, ranks)
         cost = methods_of(self.command).cost(method, shape, ranks)
-        cost += self._result(shape, ranks, cost.memory)
+        on_node = min(ranks, self.ranks_per_node)
+        cost += self._result(shape, ranks, cost.memory_share(on_node))
         if shape.matrix and method not in SCAN_MATRICES:
             stored += shape.list_bytes / ranks
-        peak = self.baseline + max(load.memory, stored + cost.memory)
+        peak = self.baseline + max(load.memory, stored + cost.memory_share(on_node))
         return {
             "method": method,
             "ranks": ranks,
@@ -57,7 +59,8 @@ class Forecaster:
         shape = self.subject.shape
         if self.command == "apsp":
             unit = shape.weight_bytes == 0
-            ranking = ranked_methods(replace(shape, mesh=False), self.subject.reduced, ranks, self.memory, unit=unit)
+            resources = Resources(ranks, min(ranks, self.ranks_per_node), self.memory)
+            ranking = ranked_methods(replace(shape, mesh=False), self.subject.reduced, resources, unit=unit)
             return next((name for name, fits in ranking if fits), ranking[0][0])
         dense = shape.matrix and 8 * shape.arcs > shape.order**2
         merges = merging_fits(shape.order, shape.list_bytes / ranks, self.memory)

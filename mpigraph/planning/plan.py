@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import os
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
@@ -43,22 +44,23 @@ def plan(
 
     `seconds`, `traffic` and `peak_memory` are for the last of `ranks`, and `predictions` lists them for each. `memory`
     is what a rank may use. `rates` replaces any of the measured "minplus", "steps", "fill", "latency" and "bandwidth".
-    Other options are those of `read`.
+    `ranks_per_node` is by default this machine's cores. Other options are those of `read`.
 
     >>> import mpigraph as mg
     >>> mg.plan("dense:n=1000000", "apsp", ranks=4096, memory="4G")["fits"]
     True
     """
     team = graph.team if isinstance(graph, Graph) else Team.of(comm)
-    team.require_same("plan", graph=graph, command=command, method=method, ranks=ranks, rates=rates, **reading)
-    if command not in PLANNED:
-        raise InputError(f"there is no cost formula for {command!r}. Choose from {', '.join(PLANNED)}")
-    inspect.signature(read).bind(graph, **reading)
-    counts, _ = parse_ranks(ranks), methods_of(command).choose(method, str)
-    machine, baseline, sources = _machine(team, rates or {})
-    subject = subject_of(team, graph, reading, all_pairs=command == "apsp")
-    with limited(memory):
-        forecaster = Forecaster(subject, command, method, machine, allowance(team), baseline)
+    with team.call("plan", graph=graph, command=command, method=method, ranks=ranks, rates=rates, **reading):
+        if command not in PLANNED:
+            raise InputError(f"there is no cost formula for {command!r}. Choose from {', '.join(PLANNED)}")
+        inspect.signature(read).bind(graph, **reading)
+        counts, _ = parse_ranks(ranks), methods_of(command).choose(method, str)
+        per_node = ranks_per_node or team.share(os.cpu_count() or 1)
+        machine, baseline, sources = _machine(team, rates or {})
+        subject = subject_of(team, graph, reading, all_pairs=command == "apsp")
+        with limited(memory):
+            forecaster = Forecaster(subject, command, method, machine, allowance(team), baseline, per_node)
 
     def efficiency(count: int) -> float:
         seconds = [forecaster.at(ranks)["seconds"]["compute"] for ranks in (1, count)]
@@ -69,7 +71,9 @@ def plan(
     fewest = _first(lambda count: forecaster.at(count)["fits"])
     half = next((1 << i for i in range(_MOST_RANKS.bit_length()) if efficiency(1 << i) < 0.5), None)
     asked = predictions[-1] if predictions[-1]["fits"] or fewest is None else forecaster.at(fewest)
-    shape = subject.shape
+    shape, assumptions = subject.shape, [*subject.assumptions, *_ASSUMED.get(forecaster.method, ()), *_ASSUMED["all"]]
+    if methods_of(command).cost(forecaster.method, shape, 1).node_memory:
+        assumptions.append(f"up to {per_node} ranks on a node (--ranks-per-node) share one copy of the graph")
     return (
         {"command": command, "predicted": True, "vertices": shape.order, "directed": shape.directed}
         | {"edges": shape.arcs // (1 if shape.directed else 2)}
@@ -77,7 +81,7 @@ def plan(
         | {"predictions": predictions, "memory_per_rank": forecaster.memory, "fewest_ranks": fewest}
         | {"half_efficiency_ranks": half}
         | {"sbatch": _sbatch_lines(asked, ranks_per_node), "rates": asdict(machine), "rate_sources": sources}
-        | {"assumptions": [*subject.assumptions, *_ASSUMED.get(forecaster.method, ()), *_ASSUMED["all"]]}
+        | {"assumptions": assumptions}
     )
 
 

@@ -11,6 +11,7 @@ from mpigraph.algorithms.apsp.problem import Problem, Rows
 from mpigraph.algorithms.sssp.solve import overflow_error
 from mpigraph.arrays import Array, i64, infinity
 from mpigraph.errors import InputError
+from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
@@ -115,9 +116,9 @@ def _true_distances(problem: Problem, step: slice, sources: Array, values: Array
     batch = Batch(step, sources, values, problem.none, problem.whole)
     if problem.bound >= min(problem.none.item(), 1e300):
         _refuse_overflow(problem, values)
-    if problem.heights is not None or (problem.whole and values.itemsize == 8):
+    if problem.is_reweighted or (problem.whole and values.itemsize == 8):
         batch = replace(batch, values=batch.as_type(problem.exact_type), none=infinity(problem.exact_type))
-    if problem.heights is not None:
+    if problem.is_reweighted:
         overflowed = _undo_heights(batch.values, batch.none, problem.heights[sources], problem.heights)
         if problem.team.any(overflowed):
             raise overflow_error()
@@ -127,9 +128,18 @@ def _true_distances(problem: Problem, step: slice, sources: Array, values: Array
 def _refuse_overflow(problem: Problem, values: Array) -> None:
     """A sum too large for the type comes out as "unreachable", though an edge leads there from a reached vertex."""
     lists = problem.graph.replica().lists
-    tails = np.repeat(np.arange(problem.order), np.diff(lists.offsets))
-    if problem.team.any(any((row[tails] & ~row[lists.neighbours]).any() for row in values != problem.none)):
+    if problem.team.any(_leads_out(lists, values != problem.none)):
         raise overflow_error()
+
+
+@kernel
+def _leads_out(lists: Lists, reached: Array) -> bool:
+    for row in reached:
+        for vertex in range(len(row)):
+            for other in lists.neighbours[lists.offsets[vertex] : lists.offsets[vertex + 1]]:
+                if row[vertex] and not row[other]:
+                    return True
+    return False
 
 
 @kernel

@@ -9,12 +9,14 @@ from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import lowest_one
+from mpigraph.parallel.copies import ranks_to_a_copy
 
 
 def bit_parallel_bfs(problem: Problem) -> Rows:
-    """Searches that reach a vertex at the same level follow its edges together. Every rank holds the whole graph.
+    """Searches that reach a vertex at the same level follow its edges together. Every node holds the whole graph.
 
-    For s sources and d levels: work O(s (n + m min(d, 64)/64)/P); no rounds; memory O(n + m).
+    For s sources and d levels: work O(s (n + m min(d, 64)/64)/P); no rounds; memory O(n) a rank and O(n + m) a
+    node.
     """
     if not problem.has_unit_weights:
         raise InputError("bfs counts edges, but this graph has weights. Add --unweighted, or use --method auto")
@@ -26,13 +28,15 @@ def bit_parallel_bfs(problem: Problem) -> Rows:
         _search_together(lists, sources, rows, *words, *active)
         return rows
 
-    return Rows(compute, 64, problem.graph.replica_bytes)
+    size = problem.graph.replica_bytes
+    return Rows(compute, 64, size // ranks_to_a_copy(problem.team, size))
 
 
 def bit_parallel_bfs_cost(shape: Shape, ranks: int) -> Cost:
     search = 0.7 * shape.order + (shape.arcs + 4 * shape.order) * min(shape.levels, 64) / 128
     rows = max(-(-shape.sources // ranks), 32)
-    return Cost(steps=rows * search + shape.arcs, memory=1.5 * shape.list_bytes + shape.order * 64 * shape.entry_bytes)
+    held = shape.list_bytes / ranks + shape.order * (40 + 64 * shape.entry_bytes)
+    return Cost(steps=rows * search + shape.arcs, memory=held, node_memory=shape.list_bytes + 4 * shape.arcs)
 
 
 @kernel

@@ -12,12 +12,14 @@ import numpy as np
 from mpigraph.algorithms.apsp.problem import Checkpoints, Problem, Rows
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError, StoppedError
-from mpigraph.formats.checkpoint import Folder, Part, RowReader
+from mpigraph.formats.checkpoint import Folder, Part, RowReader, State
 from mpigraph.graph.fingerprint import fingerprint
 from mpigraph.graph.tiles import Tiles
 from mpigraph.parallel import stopping
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.partition import Blocks
+
+_TOLERABLE_LOSS = 1e-9  # as a share of the smallest weight
 
 
 class FolderCheckpoints(Checkpoints):
@@ -29,10 +31,26 @@ class FolderCheckpoints(Checkpoints):
             self._folder = Folder(self._team, path)
             digest = hashlib.sha256(sources.astype("<i8").tobytes()).hexdigest()
             identity = {"graph": fingerprint(problem.graph), "sources": digest, "purpose": purpose}
-            self._state = self._folder.newest(identity) or {"identity": identity, "matrix": None, "rows": []}
+            fresh: State = {"identity": identity, "matrix": None, "rows": [], "version": 2 if problem.is_signed else 1}
+            self._state = self._folder.newest(identity) or fresh
+            if problem.is_signed and self._state["version"] == 1 and not self._resume_reweighted(problem):
+                self._state |= fresh
         self.method: str | None = self._state.get("method")
         self._resumed, self._saved_at = 0.0, time.monotonic()
         self._stopping, self._listening = False, ExitStack()
+
+    def _resume_reweighted(self, problem: Problem) -> bool:
+        """Version 1 reweighted negative floats too. Go on in that way, unless it has cost too many digits."""
+        weights = np.abs(problem.graph.outgoing().weights)
+        smallest = self._team.min(weights.min(where=weights > 0, initial=np.inf))
+        rounding = float(np.spacing(-problem.heights.min()))  # of each reweighted edge
+        opening = f"the checkpoint in {self._folder.path} holds reweighted distances"
+        if rounding > _TOLERABLE_LOSS * smallest:
+            self._team.note(f"{opening}, which have lost too many digits, so they are computed again")
+            return False
+        self._team.note(f"{opening}, so the result may be off by {rounding:.1g} for each edge of a path")
+        problem.reweight_floats()
+        return True
 
     def __enter__(self) -> None:
         self._listening.enter_context(stopping.listening())

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.costs import SCAN_MATRICES, Rates, Shape
+from mpigraph.algorithms.costs import SCAN_MATRICES, Rates, Resources, Shape
+from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
 
 _TINY = 128  # vertices; Floyd is done with so few before another method is set up
@@ -17,15 +18,17 @@ _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its r
 
 def auto_method(problem: Problem) -> str:
     team, unit = problem.team, problem.has_unit_weights
-    ranking = ranked_methods(problem.shape(), problem.reduced_shape, team.size, allowance(team), unit=unit)
+    resources = Resources(team.size, ranks_to_a_copy(team, problem.graph.replica_bytes), allowance(team))
+    ranking = ranked_methods(problem.shape(), problem.reduced_shape, resources, unit=unit)
     chosen = next((name for name, fits in ranking if fits), ranking[0][0])
+    chosen = team.share(chosen)  # the formulas' last bits, and so a near tie, could depend on the C library
     if chosen != ranking[0][0]:
         team.note(f"{ranking[0][0]} does not fit in memory, so the method is {chosen}")
     return chosen
 
 
 def ranked_methods(
-    shape: Shape, reduced: Callable[[], Shape], ranks: int, memory: float, *, unit: bool
+    shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool
 ) -> list[tuple[str, bool]]:
     """The candidates, quickest first, and whether each fits. `reduced` finds what elimination would leave."""
 
@@ -34,7 +37,8 @@ def ranked_methods(
 
     def fits(name: str) -> bool:
         graph = shape.matrix_bytes + (0 if shape.matrix and name in SCAN_MATRICES else shape.list_bytes)
-        return METHODS.cost(name, shapes[name], ranks).memory + graph / ranks < memory
+        cost = METHODS.cost(name, shapes[name], resources.ranks)
+        return cost.memory_share(resources.ranks_on_node) + graph / resources.ranks < resources.memory
 
     if shape.order <= _TINY:
         return [("floyd-pipelined", True)]

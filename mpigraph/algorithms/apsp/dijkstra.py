@@ -1,23 +1,30 @@
 """All pairs by Dijkstra's algorithm from each source, with the sources shared out."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.signed import signed_rows
 from mpigraph.algorithms.costs import Cost, Shape, log2
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import plus
+from mpigraph.parallel.copies import ranks_to_a_copy
 
 
 def dijkstra(problem: Problem) -> Rows:
-    """Every rank holds the whole graph, and searches it alone from each of its own sources.
+    """Every node holds the whole graph, and each rank searches it alone from each of its own sources.
 
-    Work O(s (m + n log n)/P) for s sources; no rounds, and no bytes but the copy of the graph; memory O(n + m).
+    Work O(s (m + n log n)/P) for s sources; no rounds, and no bytes but the copy of the graph; memory O(n) a
+    rank, with a heap that is seldom larger, and O(n + m) a node.
     """
-    lists, weights = problem.replica()
+    lists, weights = replica = problem.replica()
+    held = 2 * problem.graph.replica_bytes // ranks_to_a_copy(problem.team, problem.graph.replica_bytes)
+    if problem.is_signed:
+        return Rows(partial(signed_rows, replica, problem.heights), problem.batch(), held)
     keys, items = np.empty(len(weights) + 2, problem.dtype), np.empty(len(weights) + 2, lists.neighbours.dtype)
 
     def compute(sources: Array) -> Array:
@@ -25,12 +32,13 @@ def dijkstra(problem: Problem) -> Rows:
         _search_each(lists, weights, sources, rows, keys, items)
         return rows
 
-    return Rows(compute, problem.batch(), 2 * problem.graph.replica_bytes)
+    return Rows(compute, problem.batch(), held)
 
 
 def dijkstra_cost(shape: Shape, ranks: int) -> Cost:
     search = 0.7 * shape.arcs + (2 if shape.mesh else 3) * shape.order * log2(shape.order)
-    return Cost(steps=-(-shape.sources // ranks) * search + 2 * shape.arcs, memory=2.5 * shape.list_bytes)
+    steps = -(-shape.sources // ranks) * search + 2 * shape.arcs
+    return Cost(steps=steps, memory=shape.list_bytes / ranks + 24 * shape.order, node_memory=1.5 * shape.list_bytes)
 
 
 @kernel

@@ -13,7 +13,7 @@ from mpigraph.graph.matrix import transposed
 from mpigraph.graph.tiles import Tiles
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.minplus import aligned_empty, lower_row
-from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.copies import Copy, ranks_to_a_copy, require_copy_memory
 from mpigraph.parallel.partition import Blocks, Grid
 
 _LANES = 32  # sources that are swept together
@@ -23,11 +23,11 @@ def elimination(problem: Problem) -> Rows:
     """Remove vertices of low degree, solve the remaining core by Floyd, and sweep the removed vertices back.
 
     A path climbs from its source through later and later removed vertices, may cross the core, and descends again.
-    Every rank removes the same vertices; Floyd is distributed, and the sources are shared out. For s sources, a core
+    Every node removes the same vertices; Floyd is distributed, and the sources are shared out. For s sources, a core
     of c vertices and f edges and shortcuts outside it: work O((c³ + s (f + c · entries))/P), all in vector
-    instructions; Floyd's rounds and c² entries received; memory O(n + f + c²).
+    instructions; Floyd's rounds and c² entries received; memory O(n) a rank and O(f + c²) a node.
     """
-    reduction = problem.reduction
+    reduction, rounding = problem.reduction, problem.rounding
     core = _solve_core(problem, reduction)
     table, across = aligned_empty((problem.order, _LANES), problem.dtype), np.empty((_LANES, len(core)), problem.dtype)
 
@@ -36,13 +36,14 @@ def elimination(problem: Problem) -> Rows:
         table[sources, np.arange(len(sources))] = 0
         touched = np.zeros(problem.order, bool)
         touched[sources] = True
-        _climb(reduction.lists, reduction.removed, touched, table)
-        _cross(core, reduction.core, touched, table, across)
+        rounding(_climb)(reduction.lists, reduction.removed, touched, table)
+        rounding(_cross)(core, reduction.core, touched, table, across, problem.is_signed)
         table[reduction.core] = transposed(across)
-        _descend(reduction.lists, reduction.removed, table)
+        rounding(_descend)(reduction.lists, reduction.removed, table)
         return transposed(table)[: len(sources)]
 
-    return Rows(compute, _LANES, core.nbytes + 2 * table.nbytes + 2 * reduction.lists.weights.nbytes)
+    shared = core.nbytes + 2 * reduction.lists.weights.nbytes
+    return Rows(compute, _LANES, 2 * table.nbytes + shared // ranks_to_a_copy(problem.team, shared))
 
 
 def elimination_cost(shape: Shape, ranks: int) -> Cost:
@@ -50,17 +51,20 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
     core = floyd_pipelined_cost(replace(shape, order=shape.core, sources=0), ranks)
     sweeps = as_float64_updates(5 * rows * (shape.fill + shape.core * min(4 * width, shape.core)), shape.entry_bytes)
     copy = shape.core**2 * shape.entry_bytes
-    held = 4 * shape.list_bytes + 32 * shape.fill + 3 * _LANES * shape.order * shape.entry_bytes + copy
+    tables = 3 * _LANES * shape.order * shape.entry_bytes
+    shared = 4 * shape.list_bytes + 32 * shape.fill + copy
     steps = 0.3 * rows * shape.order + 8 * shape.fill * width + 20 * shape.arcs
-    return core + Cost(sweeps, steps, copy, bytes=copy * (1 - 1 / ranks), memory=held)
+    return core + Cost(sweeps, steps, copy, 0, copy * (1 - 1 / ranks), tables, shared)
 
 
 def _solve_core(problem: Problem, reduction: Reduction) -> Array:
-    """The core's distances, on every rank."""
+    """The core's distances, for every rank to read."""
     team, order = problem.team, len(reduction.core)
     what = f"the core of {order:,} vertices that elimination leaves"
-    require_memory(team, order**2 * problem.dtype.itemsize * (team.size + 1), what, "use dijkstra", spreads=False)
-    matrix, blocks = Tiles(Grid(team), order, problem.dtype), Blocks.even(team, order)
+    size = order**2 * problem.dtype.itemsize
+    tiles = size * ranks_to_a_copy(team, size) // team.size  # of the ranks that share one copy
+    require_copy_memory(team, size + tiles, what, "use dijkstra")
+    matrix, blocks = Tiles(Grid(team), order, problem.dtype, problem.rounding), Blocks.even(team, order)
     place = np.full(problem.order, -1)
     place[reduction.core] = np.arange(order)
     for step in blocks.steps(problem.batch()):
@@ -69,10 +73,11 @@ def _solve_core(problem: Problem, reduction: Reduction) -> Array:
         _spread_lists(reduction.lists, reduction.core[positions], place, rows)
         matrix.put_rows(positions, rows)
     run_pipeline(matrix, problem.checkpoints, symmetric=not problem.graph.directed)
-    core = np.empty((order, order), problem.dtype)
-    for start in range(0, order, batch := max(problem.batch() // team.size, matrix.side)):
-        core[start : start + batch] = matrix.get_rows(np.arange(start, min(start + batch, order)))
-    return core
+    core = Copy(team, (order, order), problem.dtype)
+    mine, batch = core.rows().mine(), max(problem.batch() // team.size, matrix.side)
+    for start in range(0, team.max(len(mine)), batch):
+        core.values[mine[start : start + batch]] = matrix.get_rows(mine[start : start + batch])
+    return core.seal()
 
 
 @kernel
@@ -93,11 +98,14 @@ def _climb(lists: Neighbours, removed: Array, touched: Array, table: Array) -> N
 
 
 @kernel
-def _cross(core: Array, vertices: Array, touched: Array, table: Array, across: Array) -> None:
+def _cross(core: Array, vertices: Array, touched: Array, table: Array, across: Array, is_signed: bool) -> None:
+    """A way into the core is skipped if an earlier one leads there as cheaply; but not where sums can cancel, as the
+    earlier path might round worse.
+    """
     for place, vertex in enumerate(vertices):
         if touched[vertex]:
             for lane in range(_LANES):
-                if table[vertex, lane] < across[lane, place]:  # or else an earlier entry leads here as cheaply
+                if table[vertex, lane] < across[lane, place] or (is_signed and table[vertex, lane] < np.inf):
                     lower_row(across[lane], table[vertex, lane], core[place])
 
 

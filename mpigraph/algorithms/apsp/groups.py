@@ -5,6 +5,7 @@ import numpy as np
 from mpigraph.algorithms.apsp.problem import Problem, Rows
 from mpigraph.algorithms.costs import Cost, Shape
 from mpigraph.algorithms.sssp import METHODS as SEARCHES
+from mpigraph.algorithms.sssp.ordering import relax_edges
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.graph.assemble import Rules, graph_from_edges
 from mpigraph.graph.build import send_arcs
@@ -19,7 +20,7 @@ def dijkstra_parallel(problem: Problem) -> Rows:
     For s sources: work O(s (g n + m log n)/P); s n g/P rounds within a group, of O(log g) bytes; memory O(n + m/g).
     """
     size = min(problem.group_size or _default_group(problem.rows, problem.team.size), problem.team.size)
-    return _searches(problem, _copy_for_groups(problem.nonnegative_graph(), size), "dijkstra")
+    return _searches(problem, _copy_for_groups(problem.searched, size), "dijkstra")
 
 
 def delta_stepping(problem: Problem) -> Rows:
@@ -27,7 +28,7 @@ def delta_stepping(problem: Problem) -> Rows:
 
     Costs s times `sssp`'s delta-stepping, and n entries to gather each row; memory O(n + m/P).
     """
-    return _searches(problem, problem.nonnegative_graph(), "delta-stepping")
+    return _searches(problem, problem.searched, "delta-stepping")
 
 
 def dijkstra_parallel_cost(shape: Shape, ranks: int) -> Cost:
@@ -66,15 +67,30 @@ def _copy_for_groups(graph: Graph, size: int) -> Graph:
 
 
 def _searches(problem: Problem, graph: Graph, method: str) -> Rows:
-    group, unreached = graph.team, infinity(sum_type(graph.weight_type))
+    group, reweighted = graph.team, problem.reweighted(graph)
+    unreached = infinity(sum_type(reweighted.weight_type))
 
     def compute(sources: Array) -> Array:
         rows = np.empty((len(sources), problem.order), problem.dtype)
         for member, theirs in enumerate(group.collect(sources)):
             for row, source in enumerate(theirs):
-                distance, _ = SEARCHES[method](graph, np.array([source]), unreached)
+                distance, _ = SEARCHES[method](reweighted, np.array([source]), unreached)
+                if problem.is_signed:
+                    distance = _corrected(graph, problem.heights, source, distance)
                 if (whole := group.gather(problem.clamped(distance), member)) is not None:
                     rows[row] = whole
         return rows
 
     return Rows(compute, min(problem.batch(), 4))
+
+
+def _corrected(graph: Graph, heights: Array, source: int, reweighted: Array) -> Array:
+    """True distances from those on the reweighted graph, whose floats have lost digits to the heights.
+
+    With their largest possible error added, they are bounds that keep a sweep over the true weights to the few edges
+    that can be on shortest paths.
+    """
+    with np.errstate(over="ignore"):
+        error = (graph.vertex_count + 4) * 2.0**-50 * (reweighted - 2 * heights.min())
+        bounds = reweighted - heights[source] + heights[graph.blocks.start : graph.blocks.stop] + error
+    return relax_edges(graph.outgoing(), np.array([source]), np.float64(np.inf), bounds=bounds).distance

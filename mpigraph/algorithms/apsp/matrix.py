@@ -12,6 +12,7 @@ from mpigraph.algorithms.apsp.batches import Batch, batches, measured_rows
 from mpigraph.algorithms.apsp.predecessors import predecessor_type, predecessors_of
 from mpigraph.algorithms.apsp.problem import Problem, Rows
 from mpigraph.algorithms.result import Result, as_number
+from mpigraph.algorithms.sssp.solve import sssp
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats import MATRIX_SUFFIXES
@@ -95,10 +96,11 @@ class AllPairs(Result):
         >>> mg.apsp(mg.from_edges(["a", "b"], ["b", "c"]), predecessors=True).path("a", "c")
         ['a', 'b', 'c']
         """
-        from mpigraph.algorithms.sssp.solve import sssp
+        with self._team.call("path", source=source, target=target):
+            return self._path(source, target)
 
+    def _path(self, source: Name, target: Name) -> list[Name]:
         team, names = self._team, self.graph.names
-        team.require_same("path", source=source, target=target)
         start, end = names.find([source], "source")[0], names.find([target], "target")[0]
         mine = np.flatnonzero(self.sources.local == start)
         owner = team.max(team.rank if len(mine) else -1)
@@ -166,7 +168,7 @@ class AllPairs(Result):
                 if self._kept is not None or wishes.output is not None:
                     with self._team.together():
                         batch.require_fit(self._dtype)
-                before = predecessors_of(self.graph, batch) if wishes.predecessors else None
+                before = predecessors_of(self._problem, batch) if wishes.predecessors else None
                 facts[batch.step] = batch.table()
                 if fresh and self._kept is not None:
                     batch.as_type(self._dtype, self._kept.local[batch.step])
@@ -182,7 +184,7 @@ class AllPairs(Result):
     def _check(self, batch: Batch, predecessors: Array | None) -> None:
         from mpigraph.algorithms.apsp.verify import verify_rows
 
-        verify_rows(self.graph, batch.sources, batch.values, batch.none, predecessors, whole=batch.whole)
+        verify_rows(self._problem, batch, predecessors)
 
     def _summarise(self, facts: Array) -> None:
         reached, nearest, farthest, high, low = facts[facts[:, 0] > 0].T

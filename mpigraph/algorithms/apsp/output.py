@@ -57,9 +57,9 @@ def matrix_writer(
             if as_text is not None:
                 as_text(batch)
             if as_rows is not None:
-                as_rows(batch.step.start, batch.as_type(dtype))
+                as_rows(batch.as_type(dtype))
             if as_paths is not None and predecessors is not None:
-                as_paths(batch.step.start, predecessors)
+                as_paths(predecessors)
 
         yield write
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.graph.tiles import Tiles
-from mpigraph.kernels.minplus import close_tile, empty_strips, mark_reachable, multiply_row, pack
+from mpigraph.kernels.minplus import close_tile, mark_reachable, multiply_row, pack
 
 Work = Iterator[None]  # each step of it computes a little
 
@@ -36,18 +36,19 @@ def close_cross(matrix: Tiles, k: int, *, symmetric: bool, meanwhile: Work | Non
         matrix.mirror(np.minimum(others, k), np.maximum(others, k), meanwhile)
     pivot = tiles[i, j] if in_row and in_column else np.empty(tiles.shape[2:], tiles.dtype)
     if in_row and in_column:
-        close_tile(pivot)
+        matrix.rounding(close_tile)(pivot)
     travelling = [grid.row.start_broadcast(pivot, column_owner)] if in_row else []
     travelling += [grid.column.start_broadcast(pivot, row_owner)] if in_column else []
     for message in travelling:
         message.wait(meanwhile)
+    multiply = matrix.rounding(multiply_row)
     if in_row:
-        multiply_row(tiles[i], pivot, pack(tiles[i]), (matrix.my_columns != k) & _reachable(matrix, tiles[i]))
+        multiply(tiles[i], pivot, pack(tiles[i]), (matrix.my_columns != k) & _reachable(matrix, tiles[i]))
     if in_column:
         strips = pack(pivot[None])
         for row in np.flatnonzero(matrix.my_rows != k).tolist():
             tile = tiles[row, j : j + 1]
-            multiply_row(tile, tile[0].copy(), strips, _reachable(matrix, tile))
+            multiply(tile, tile[0].copy(), strips, _reachable(matrix, tile))
 
 
 def broadcast_panels(matrix: Tiles, k: int, meanwhile: Work | None = None) -> Panels:
@@ -55,10 +56,10 @@ def broadcast_panels(matrix: Tiles, k: int, meanwhile: Work | None = None) -> Pa
     grid, tiles = matrix.grid, matrix.local
     (row_owner, i), (column_owner, j) = matrix.rows.place(k), matrix.columns.place(k)
     left = tiles[:, j].copy() if grid.j == column_owner else np.empty((len(tiles), *tiles.shape[2:]), tiles.dtype)
-    strips = pack(tiles[i]) if grid.i == row_owner else empty_strips(tiles.shape[1], matrix.side, tiles.dtype)
-    for message in (grid.row.start_broadcast(left, column_owner), grid.column.start_broadcast(strips, row_owner)):
+    right = tiles[i] if grid.i == row_owner else np.empty(tiles.shape[1:], tiles.dtype)
+    for message in (grid.row.start_broadcast(left, column_owner), grid.column.start_broadcast(right, row_owner)):
         message.wait(meanwhile)
-    return Panels(left, strips)
+    return Panels(left, pack(right))  # each rank packs for its own CPU's vectors
 
 
 def crossing(matrix: Tiles, k: int) -> Array:
@@ -80,11 +81,12 @@ def relax(matrix: Tiles, panels: Panels, chosen: Array) -> Work:
     """Lower the chosen tiles by the paths through the panels, skipping products with an unreachable factor."""
     rights = panels.strips.reshape(len(panels.strips), matrix.side, matrix.side)
     chosen = chosen & _reachable(matrix, panels.left)[:, None] & _reachable(matrix, rights)
+    multiply = matrix.rounding(multiply_row)
     run = max(_SLICE_BYTES // (matrix.local.itemsize * matrix.side**3), 1)
     for row in np.flatnonzero(chosen.any(axis=1)).tolist():
         for start in range(int(np.argmax(chosen[row])), chosen.shape[1], run):
             part = slice(start, start + run)
-            multiply_row(matrix.local[row, part], panels.left[row], panels.strips[part], chosen[row, part])
+            multiply(matrix.local[row, part], panels.left[row], panels.strips[part], chosen[row, part])
             yield
 
 

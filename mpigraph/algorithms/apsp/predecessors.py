@@ -4,68 +4,76 @@ A breadth-first search of the edges that account for a row's distances cannot lo
 and of the shortest paths it finds one with the fewest edges. It takes each vertex's edges by weight, then by target.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.batches import Batch
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.signed import signed_rows
 from mpigraph.arrays import Array, infinity, u64
-from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph, Replica, layout
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.machine import like
 
 
 def predecessor_type(order: int) -> np.dtype[Any]:
     return np.dtype(np.int32 if order < 2**31 else np.int64)
 
 
-def predecessors_of(graph: Graph, batch: Batch) -> Array:
-    lists, weights = _by_weight(graph)
-    dtype = np.int64 if batch.whole else np.float64
-    # A float sum may be off by a rounding for each edge, and reweighting adds and subtracts paths of negative edges.
-    relative = 0.0 if batch.whole else graph.vertex_count * 2.0**-52
-    absolute = max(-graph.weight_range.lightest, 0) * relative * 8
-    rows, farthest = batch.as_type(dtype), np.maximum(batch.facts.farthest, 0).astype(dtype)
-    result, queue = np.full(rows.shape, -1, predecessor_type(graph.vertex_count)), np.empty(rows.shape[1], np.int64)
-    weights = weights.astype(dtype) if batch.whole and weights.dtype.kind == "f" else weights
-    _search_tight(lists, weights, batch.sources, rows, infinity(dtype), farthest, relative, absolute, result, queue)
+class _Tightness(NamedTuple):
+    """What decides whether an edge accounts for a distance."""
+
+    rows: Array
+    none: Any
+    farthest: Array  # of each row
+    slack: float  # relative, as a float sum may be off by a rounding for each edge
+
+
+def predecessors_of(problem: Problem, batch: Batch) -> Array:
+    graph = problem.searched
+    replica = _by_weight(graph)
+    if graph.has_signed_floats:
+        # Where sums cancel, no slack tells a tight edge from a longer one. So add along the paths, and allow none.
+        rows = signed_rows(replica, problem.heights, batch.sources)
+        tightness = _Tightness(rows, np.inf, rows.max(axis=1, where=rows < np.inf, initial=0), 0.0)
+    else:
+        dtype = problem.exact_type
+        slack = 0.0 if batch.whole else graph.vertex_count * 2.0**-52
+        farthest = np.maximum(batch.facts.farthest, 0).astype(dtype)
+        tightness = _Tightness(batch.as_type(dtype), infinity(dtype), farthest, slack)
+    result = np.full(batch.values.shape, -1, predecessor_type(graph.vertex_count))
+    _search_tight(replica, batch.sources, tightness, result, np.empty(graph.vertex_count, np.int64))
     return result
 
 
 @layout
 def _by_weight(graph: Graph) -> Replica:
     """Lightest first, a dense graph's lists can be left as soon as an edge leads past the farthest vertex."""
-    (offsets, neighbours, _), weights = graph.replica()
-    order = np.lexsort((weights, np.repeat(np.arange(graph.vertex_count), np.diff(offsets))))
-    return Replica(Lists(offsets, neighbours[order], 0), weights[order])
+    lists = graph.outgoing()
+    order = np.lexsort((lists.weights, lists.rows()))
+    return graph.replicated(lists.vertex_of[lists.neighbours[order]], lists.weights[order])
 
 
 @kernel
-def _search_tight(
-    lists: Lists,
-    weights: Array,
-    sources: Array,
-    rows: Array,
-    none: Any,
-    farthest: Array,
-    relative: float,
-    absolute: float,
-    result: Array,
-    queue: Array,
-) -> None:
-    offsets, neighbours, _ = lists
+def _search_tight(graph: Replica, sources: Array, tightness: _Tightness, result: Array, queue: Array) -> None:
+    (offsets, neighbours, _), weights = graph
     for i, source in enumerate(sources):
-        distance, before, head, tail = rows[i], result[i], 0, 1
+        distance, farthest, before = tightness.rows[i], tightness.farthest[i], result[i]
         queue[0] = before[source] = source
+        head, tail = 0, 1
         while head < tail:
-            vertex, head = queue[head], head + 1
+            vertex = queue[head]
+            head += 1
             for arc in range(u64(offsets[vertex]), u64(offsets[vertex + 1])):
-                other, there = neighbours[arc], extend_signed(distance[vertex], weights[arc])
-                slack = relative * (abs(there) + abs(distance[vertex])) + absolute
-                if there > farthest[i] and (slack == 0 or there - farthest[i] > slack):
+                other, there = neighbours[arc], extend_signed(distance[vertex], like(distance, weights[arc]))
+                slack = tightness.slack * (abs(there) + abs(distance[vertex]))
+                if there > farthest and (slack == 0 or there - farthest > slack):
                     break
-                close = there <= distance[other] or (slack > 0 and there - distance[other] <= slack)
-                if close and before[other] < 0 and distance[other] != none:
-                    before[other], queue[tail], tail = vertex, other, tail + 1
+                is_tight = there <= distance[other] or (slack > 0 and there - distance[other] <= slack)
+                if is_tight and before[other] < 0 and distance[other] != tightness.none:
+                    before[other] = vertex
+                    queue[tail] = other
+                    tail += 1
         before[source] = -1

@@ -1,27 +1,28 @@
-"""An all-pairs problem as the methods see it: no negative weights, in the narrowest type that is provably exact."""
+"""An all-pairs problem as the methods see it: in the narrowest type that is provably exact, or else in float64."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.bounds import distance_bound
+from mpigraph.algorithms.apsp.shortcuts import Reduction, reduce_on_nodes
 from mpigraph.algorithms.costs import Shape
 from mpigraph.arrays import Array, infinity
 from mpigraph.graph.adjacency import Adjacency
+from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.graph.tiles import Tiles, tile_side
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
 from mpigraph.kernels.minplus import unreachable
+from mpigraph.kernels.rounding import Rounding, to_nearest, upward
+from mpigraph.parallel.copies import concatenate_on_nodes
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.partition import Grid
-
-if TYPE_CHECKING:
-    from mpigraph.algorithms.apsp.shortcuts import Reduction
 
 BATCH_BYTES = 1 << 21  # of rows in flight, small enough to stay in the cache
 _LEANER = "use --method dijkstra, which holds only a few rows at a time"
@@ -33,7 +34,7 @@ class Rows:
 
     compute: Callable[[Array], Array]
     batch: int
-    held_bytes: int = 0  # on each rank, for as long as rows are wanted
+    held_bytes: int = 0  # a rank's share, for as long as rows are wanted
     is_stored: bool = False  # the work is done, and rows are only fetched
 
     @staticmethod
@@ -84,26 +85,43 @@ def narrowest_type(bound: int | float, *, whole: bool) -> np.dtype[Any]:
 
 
 class Problem:
-    """Negative weights are removed as in Johnson's algorithm, which also finds any negative cycle."""
+    """Negative integers are removed by Johnson's reweighting, which is exact. Negative floats would lose digits by it,
+    so they stay, and the problem `is_signed`: its sums round up. No distance is then below the true one, and none is
+    above the rounded sum of its own shortest path. Finding the heights also finds any negative cycle.
+    """
 
     def __init__(self, graph: Graph, rows: int, group_size: int | None = None) -> None:
         self.graph, self.team, self.order = graph, graph.team, graph.vertex_count
         self.rows, self.group_size, self.checkpoints = rows, group_size, Checkpoints()
         weights = graph.weight_range
-        largest = max(weights.heaviest, -weights.lightest)
-        # Floats that are small whole numbers add exactly, and so can be treated as integers.
-        self.whole = graph.weight_type.kind == "i" or (weights.whole and largest * self.order < 2**52)
+        self.whole, self.is_signed = graph.adds_exactly, graph.has_signed_floats
         self.exact_type = np.dtype(np.int64 if self.whole else np.float64)
         self.has_unit_weights = graph.arc_count == 0 or weights.lightest == weights.heaviest == 1
-        self.heights: Array | None = None
+        self.searched = graph  # whose weights the methods take; see `potentials`
+        self.heights = np.empty(0, self.exact_type)
+        self.reweighting_error = 0.0
         self.bound = distance_bound(graph, rows, whole=self.whole)
         if graph.has_negative_weights:
             from mpigraph.algorithms.sssp.bellman_ford import potentials
 
-            self.heights = self.team.concatenate(potentials(graph)).astype(self.exact_type)
+            self.searched, heights = potentials(graph)
+            self.heights = self.team.concatenate(heights).astype(self.exact_type)
             self.bound -= self.heights.min().item()
         self.dtype = narrowest_type(self.bound, whole=self.whole)
         self.none = unreachable(self.dtype)
+
+    @property
+    def is_reweighted(self) -> bool:
+        return self.graph.has_negative_weights and not self.is_signed
+
+    @property
+    def rounding(self) -> Rounding:
+        return upward if self.is_signed else to_nearest
+
+    def reweight_floats(self) -> None:
+        """To go on from a checkpoint of version 1. A distance may then be off by `reweighting_error`."""
+        self.is_signed = False
+        self.reweighting_error = -self.heights.min().item() * (self.order + 16) * 2.0**-48
 
     def shape(self) -> Shape:
         graph = self.graph
@@ -119,38 +137,35 @@ class Problem:
         return rows_in_batch(self.order, self.dtype.itemsize)
 
     def replica(self) -> Replica:
-        """The whole graph on every rank, with weights as a method is to use them."""
-        lists, weights = self.graph.replica()
-        if self.heights is None:
-            return Replica(lists, self.clamped(weights))
-        tails = np.repeat(np.arange(self.order), np.diff(lists.offsets))
-        return Replica(lists, self.narrow(weights, tails, lists.neighbours))
+        """The whole graph, with weights as a method is to use them."""
+        lists, weights = self.searched.replica()
+        if weights.dtype == self.dtype and not self.is_reweighted:
+            return Replica(lists, weights)
+        mine = self.searched.outgoing()
+        return Replica(lists, concatenate_on_nodes(self.team, self.clamped(self._weights(mine))))
 
-    def nonnegative_graph(self) -> Graph:
-        """The graph where it lies, with weights that a search can take."""
-        if self.heights is None:
-            return self.graph
-        graph, lists = self.graph, self.graph.outgoing()
-        arcs, weights = lists.edges(), lists.weights.astype(self.exact_type)
-        _reweight(weights, self.heights[arcs.sources], self.heights[arcs.targets])
-        reweighted = Adjacency(lists.blocks, lists.lists, weights, lists.vertex_of)
-        return Graph(graph.names, reweighted, graph.loops, directed=True, weighted=True)
+    def reweighted(self, graph: Graph) -> Graph:
+        """A graph with this problem's arcs, wherever it lies, with weights that are not negative."""
+        if not self.graph.has_negative_weights:
+            return graph
+        return graph.with_weights(self._reweighted(graph.outgoing().edges()))
 
     @cached_property
-    def reduction(self) -> "Reduction":
+    def reduction(self) -> Reduction:
         """What elimination makes of the graph; `auto` looks at it before choosing."""
-        from mpigraph.algorithms.apsp.shortcuts import reduce
+        return reduce_on_nodes(self.graph, self.replica(), self.none, self.rounding)
 
-        return reduce(self.replica(), self.none, directed=self.graph.directed)
+    def _weights(self, lists: Adjacency) -> Array:
+        return self._reweighted(lists.edges()) if self.is_reweighted else lists.weights
 
-    def narrow(self, weights: Array, sources: Array, targets: Array) -> Array:
-        """Edges' weights as a method is to use them. One too heavy for the type is on no shortest path."""
-        if self.heights is not None:
-            weights = weights.astype(self.exact_type)
-            _reweight(weights, self.heights[sources], self.heights[targets])
-        return self.clamped(weights)
+    def _reweighted(self, arcs: Edges) -> Array:
+        assert arcs.weights is not None
+        weights = arcs.weights.astype(self.exact_type)
+        _reweight(weights, self.heights[arcs.sources], self.heights[arcs.targets])
+        return weights
 
     def clamped(self, weights: Array) -> Array:
+        """In the problem's type. An edge too heavy for it is on no shortest path."""
         narrow = np.empty(weights.shape, self.dtype)
         too_heavy = weights.dtype.type(min(infinity(weights.dtype).item(), self.none.item()))
         _clamp(weights.reshape(-1), too_heavy, self.none, narrow.reshape(-1))
@@ -162,22 +177,23 @@ class Problem:
         what = f"the {self.order:,} × {self.order:,} {self.dtype} matrix"
         stored = 0 if self.graph.matrix is None else self.order**2 * self.graph.matrix.itemsize
         require_memory(self.team, copies * padded**2 * self.dtype.itemsize + stored, what, _LEANER)
-        matrix, blocks = Tiles(Grid(self.team), self.order, self.dtype), self.graph.blocks
+        matrix, blocks = Tiles(Grid(self.team), self.order, self.dtype, self.rounding), self.graph.blocks
         for step in blocks.steps(self.batch()):
             matrix.put_rows(np.arange(step.start, step.stop) + blocks.start, self._weight_rows(step))
         return matrix
 
     def _weight_rows(self, step: slice) -> Array:
-        graph, count = self.graph, step.stop - step.start
+        graph, count = self.searched, step.stop - step.start
         vertices = np.arange(step.start, step.stop) + graph.blocks.start
-        if graph.matrix is not None and self.heights is None:
+        if graph.matrix is not None and not self.is_reweighted:
             rows = self.clamped(graph.matrix[step])
         else:
             lists, rows = graph.outgoing(), np.full((count, self.order), self.none)
             arcs = slice(lists.offsets[step.start], lists.offsets[step.stop])
             tails = np.repeat(np.arange(count), np.diff(lists.offsets[step.start : step.stop + 1]))
             heads = lists.vertex_of[lists.neighbours[arcs]]
-            rows[tails, heads] = self.narrow(lists.weights[arcs], vertices[tails], heads)
+            edges = Edges(vertices[tails], heads, lists.weights[arcs])
+            rows[tails, heads] = self.clamped(self._reweighted(edges) if self.is_reweighted else lists.weights[arcs])
         rows[np.arange(count), vertices] = 0
         return rows
 

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array, i64, starts_of, u64
-from mpigraph.graph.graph import Replica
+from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import plus
+from mpigraph.kernels.rounding import Rounding
+from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
 
 OUT, IN = range(2)
 
@@ -33,17 +35,36 @@ class Reduction(NamedTuple):
         return int(self.lists.sizes[self.removed].sum())
 
 
-def reduce(graph: Replica, none: Any, *, directed: bool) -> Reduction:
-    """Remove vertices for as long as sweeping one back costs less than keeping it in the core."""
+def reduce_on_nodes(graph: Graph, replica: Replica, none: Any, rounding: Rounding) -> Reduction:
+    """Where a node shares one copy of the graph, its first rank reduces it for all."""
+    team = graph.team
+    if not is_shared(team, graph.replica_bytes):
+        arrays = list(map(read_only, _reduce(replica, none, rounding, directed=graph.directed)))
+    else:
+        is_leader = team.node.is_root
+        with team.together():
+            made = _reduce(replica, none, rounding, directed=graph.directed) if is_leader else []
+        # Each private array goes as soon as it is copied.
+        arrays = [copy_from_leaders(team, made.pop(0) if is_leader else None) for _ in range(team.share(len(made)))]
+    *lists, removed, core = arrays
+    return Reduction(Neighbours(*lists), removed, core)
+
+
+def _reduce(graph: Replica, none: Any, rounding: Rounding, *, directed: bool) -> list[Array]:
+    """Remove vertices for as long as sweeping one back costs less than keeping it in the core.
+
+    Returns the arrays of a Reduction.
+    """
     lists = _both_ways(graph, none, directed=directed)
     order = len(lists.sizes)
     heap, removed = empty_heap(lists.sizes.copy(), np.zeros(order, np.uint8)), np.empty(order, np.int64)
     size = done = 0
     end, marks = int(lists.room.sum()), np.full(order, -1)
     while True:
-        size, done, end, needed = _remove_vertices(lists, none, heap, size, removed, done, end, marks)
+        size, done, end, needed = rounding(_remove_vertices)(lists, none, heap, size, removed, done, end, marks)
         if not needed:
-            return Reduction(lists, removed[:done], np.flatnonzero(heap.place >= 0))
+            lists = lists._replace(others=lists.others[:end], weights=lists.weights[:end])
+            return [*lists, removed[:done], np.flatnonzero(heap.place >= 0)]
         more = max(needed, end)
         lists = lists._replace(others=_longer(lists.others, more), weights=_longer(lists.weights, more))
 

@@ -4,70 +4,85 @@ That is one pass over the graph for each row: O(nm/P) work.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.apsp.batches import Batch
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.verify_signed import Claim, verify_signed_rows
 from mpigraph.algorithms.result import require
 from mpigraph.arrays import INT64_MAX, Array, infinity, u64
 from mpigraph.graph.adjacency import Lists
-from mpigraph.graph.graph import Graph
+from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import like
+from mpigraph.parallel.copies import ranks_to_a_copy, read_only
 from mpigraph.parallel.memory import allowance
 
 _UNSEEN, _FOUND, _EXPANDED = range(3)
 
 
-def verify_rows(graph: Graph, sources: Array, stored: Array, none: Any, before: Array | None, *, whole: bool) -> None:
-    team, diagonal = graph.team, (np.arange(len(sources)), sources)
-    reached = stored != none
+class _Exploration(NamedTuple):
+    rows: Array
+    none: Any
+    slack: float  # relative, as methods add floats in different orders
+    state: Array  # of each entry
+    stack: Array
+
+
+def verify_rows(problem: Problem, batch: Batch, before: Array | None) -> None:
+    """`before` holds the rows' predecessors, if they are to be checked too."""
+    graph, team, stored = problem.graph, problem.team, batch.values
+    diagonal, reached = (np.arange(len(stored)), batch.sources), stored != batch.none
     with np.errstate(invalid="ignore"):
-        rows = stored.astype(np.int64 if whole else np.float64)
+        rows = stored.astype(problem.exact_type)
     require(team, reached & ((rows != stored) | np.isinf(rows)), "an entry is not a sum of weights")
     require(team, stored[diagonal] != 0, "a vertex is not at distance 0 from itself")
     rows[~reached] = infinity(rows.dtype)
-
-    # Methods add floats in different orders, and reweighting adds and subtracts paths of negative edges.
-    relative = 0.0 if whole else (graph.vertex_count + 16) * 2.0**-51 + (2.0**-22 if stored.itemsize == 4 else 0.0)
-    absolute = 0.0 if whole else max(-graph.weight_range.lightest, 0) * (graph.vertex_count + 16) * 2.0**-48
     if before is not None:
         require(team, ((before != -1) & ~reached) | (before[diagonal] != -1)[:, None], "a predecessor is out of place")
-    state, stack = np.zeros(rows.shape, np.uint8), np.empty(graph.vertex_count, np.int64)
+
+    storing_error = 2.0**-22 if stored.dtype == np.float32 else 0.0
+    if graph.has_signed_floats:
+        margin = storing_error * np.abs(np.where(reached, rows, 0)) + problem.reweighting_error
+        verify_signed_rows(Claim(graph, partial(_parts, graph), batch.sources, rows, margin), before)
+        return
+    slack = 0.0 if problem.whole else (graph.vertex_count + 16) * 2.0**-51 + storing_error
+    state = np.zeros(rows.shape, np.uint8)
     state[diagonal] = _FOUND
+    exploration = _Exploration(rows, infinity(rows.dtype), slack, state, np.empty(graph.vertex_count, np.int64))
     while team.any((state == _FOUND).any()):
-        shortcuts = 0
-        for lists, weights in _parts(graph):
-            weights = weights.astype(np.int64) if whole and weights.dtype.kind == "f" else weights
-            shortcuts += _explore(lists, weights, rows, infinity(rows.dtype), relative, absolute, before, state, stack)
+        shortcuts = sum(_explore(part, exploration, before) for part in _parts(graph))
         require(team, shortcuts, "an edge leads to a shorter distance")
     require(team, reached & (state == _UNSEEN), "a distance is not that of any path, or of its predecessors' path")
 
 
-def _parts(graph: Graph) -> Iterator[tuple[Lists, Array]]:
+def _parts(graph: Graph) -> Iterator[Replica]:
     """The whole graph if it fits with ease, or else each rank's block in turn."""
-    team = graph.team
-    if 4 * graph.replica_bytes < allowance(team):
+    team, size = graph.team, graph.replica_bytes
+    if 4 * size / ranks_to_a_copy(team, 2 * size) < allowance(team):
         yield graph.replica()
         return
     mine = graph.outgoing()
     for rank, arcs in enumerate(team.counts(len(mine.neighbours))):
         first, stop = graph.blocks.bounds[rank : rank + 2].tolist()
-        part = [mine.offsets, mine.vertex_of[mine.neighbours], mine.weights] if rank == team.rank else None
-        part = part or [
-            np.empty(stop - first + 1, np.int64),
-            np.empty(arcs, mine.vertex_of.dtype),
-            np.empty(arcs, mine.weights.dtype),
-        ]
-        offsets, neighbours, weights = (team.broadcast(array, rank) for array in part)
-        yield Lists(offsets, neighbours, first), weights
+        if rank == team.rank:
+            part = [mine.offsets, mine.vertex_of[mine.neighbours], mine.weights]
+        else:
+            part = [np.empty(stop - first + 1, np.int64), np.empty(arcs, mine.vertex_of.dtype)]
+            part.append(np.empty(arcs, mine.weights.dtype))
+        offsets, neighbours, weights = (read_only(team.broadcast(array, rank).view()) for array in part)
+        yield Replica(Lists(offsets, neighbours, first), weights)
 
 
 @inline
-def _compare(here: float, weight: float, there: float, relative: float, absolute: float) -> int:
+def _compare(here: float, weight: float, there: float, slack: float) -> int:
     """The sign of here + weight - there."""
     if isinstance(here, float):
-        slack = relative * (abs(here) + abs(there)) + absolute
-        return 1 if here + weight > there + slack else -1 if here + weight < there - slack else 0
+        allowed = slack * (abs(here) + abs(there))
+        return 1 if here + weight > there + allowed else -1 if here + weight < there - allowed else 0
     if weight > 0 and here > INT64_MAX - weight:
         return 1
     if weight < 0 and here < -INT64_MAX - weight:
@@ -76,19 +91,10 @@ def _compare(here: float, weight: float, there: float, relative: float, absolute
 
 
 @kernel
-def _explore(
-    lists: Lists,
-    weights: Array,
-    rows: Array,
-    none: Any,
-    relative: float,
-    absolute: float,
-    before: Array | None,
-    state: Array,
-    stack: Array,
-) -> int:
+def _explore(part: Replica, exploration: _Exploration, before: Array | None) -> int:
     """Expand the found vertices whose lists these are. Returns how many edges improve on a row."""
-    offsets, neighbours, first = lists
+    (offsets, neighbours, first), weights = part
+    rows, none, slack, state, stack = exploration
     stop, shortcuts = first + len(offsets) - 1, 0
     for i in range(len(rows)):
         distance, seen, top = rows[i], state[i], 0
@@ -101,10 +107,8 @@ def _explore(
             vertex = stack[top]
             seen[vertex], here = _EXPANDED, distance[vertex]
             for arc in range(u64(offsets[vertex - first]), u64(offsets[vertex - first + 1])):
-                other = neighbours[arc]
-                sign = (
-                    -1 if distance[other] == none else _compare(here, weights[arc], distance[other], relative, absolute)
-                )
+                other, weight = neighbours[arc], like(distance, weights[arc])
+                sign = -1 if distance[other] == none else _compare(here, weight, distance[other], slack)
                 shortcuts += sign < 0
                 if sign == 0 and seen[other] == _UNSEEN and (before is None or before[i, other] == vertex):
                     seen[other] = _FOUND

@@ -15,7 +15,7 @@ def verify_centrality(
 ) -> None:
     team = problem.team
     for batch in batches(problem, rows, blocks, blocks.mine()):
-        verify_rows(problem.graph, batch.sources, batch.values, batch.none, None, whole=batch.whole)
+        verify_rows(problem, batch, None)
         finite = batch.values != batch.none
         distances, others = np.where(finite, batch.values, 0), finite.sum(axis=1) - 1
         require(team, reached[batch.step] != others + 1, "a count of reached vertices is wrong")

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.pace import degree, stride
+from mpigraph.algorithms.pointers import find_loop
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, is_own, note_change, take_changes, update_for_owner, vertex_in
@@ -37,12 +38,44 @@ class Sweep(NamedTuple):
     flags: Array
     ring: Array  # the queue of open slots to scan
     held: Array
-    tally: Any  # see new_sweep
+    tally: Any  # see _new_sweep
     unreached: Any
     signed: bool
 
 
-def new_sweep(lists: Adjacency, sources: Array, unreached: Any, *, signed: bool) -> Sweep:
+class Relaxation(NamedTuple):
+    distance: Array  # of own vertices; unfinished if there is a negative cycle
+    cycle: list[int]  # the vertices of a negative cycle, in order; or []
+    has_met_cycles: bool  # of any weight
+
+
+def relax_edges(
+    lists: Adjacency, sources: Array, unreached: Any, *, signed: bool = True, bounds: Array | None = None
+) -> Relaxation:
+    """Until no distance falls, or a negative cycle shows as a loop among the parents.
+
+    A loop is looked for each time the work done has doubled. `bounds` are for own vertices, and are known to lie above
+    their distances; only offers below them are followed.
+    """
+    team, sweep = lists.team, _new_sweep(lists, unreached, signed=signed)
+    distance, tally = sweep.distance[lists.own], sweep.tally
+    if bounds is not None:
+        sweep.distance[:] = lists.spread(bounds)
+    is_source = np.zeros(lists.slots, bool)
+    is_source[lists.own_slots(sources)] = True
+    _begin(sweep, is_source)
+    exchange = lists.halo.exchange(distance=unreached.dtype, parent=lists.vertex_of.dtype, is_last=np.uint8)
+    progress = team.progress("bellman-ford", None, "edges relaxed on rank 0")
+    while True:
+        exchange.run(_relax_in_rounds, sweep, vote=[BUSY], report=lambda: progress.reach(int(tally["work"])))
+        has_met_cycles = team.any(tally["forced"])
+        backwards = find_loop(lists.blocks, sweep.parent[lists.own]) if signed and has_met_cycles else []
+        if backwards or exchange.mailbox.wire.agreed[0] != LOOK:
+            return Relaxation(distance.copy(), backwards[:1] + backwards[:0:-1], has_met_cycles)
+        tally["look_at"] = 2 * team.max(tally["work"])
+
+
+def _new_sweep(lists: Adjacency, unreached: Any, *, signed: bool) -> Sweep:
     index = lists.vertex_of.dtype
     tally = record(
         head=0,  # the ends of the queue
@@ -54,7 +87,7 @@ def new_sweep(lists: Adjacency, sources: Array, unreached: Any, *, signed: bool)
         repeated=0,  # arcs scanned again since the last time
         look_at=2 * (len(lists.neighbours) + lists.blocks.count) + _ROUND_ARCS,  # the work at which to vote LOOK
     )
-    sweep = Sweep(
+    return Sweep(
         lists=lists.lists,
         weights=lists.weights,
         border=lists.halo.new_border(),
@@ -68,19 +101,18 @@ def new_sweep(lists: Adjacency, sources: Array, unreached: Any, *, signed: bool)
         unreached=unreached,
         signed=signed,
     )
-    sweep.distance[lists.own_slots(sources)] = 0
-    _begin(sweep)
-    return sweep
 
 
 @kernel
-def _begin(sweep: Sweep) -> None:
+def _begin(sweep: Sweep, is_source: Array) -> None:
     for slot in range(sweep.border.first, sweep.border.first + sweep.border.rows):
-        _schedule(sweep, slot, sweep.distance[slot] != sweep.unreached)
+        if is_source[slot]:
+            sweep.distance[slot] = 0
+        _schedule(sweep, slot, is_source[slot])
 
 
 @kernel
-def relax_in_rounds(sweep: Sweep, mailbox: Mailbox) -> None:
+def _relax_in_rounds(sweep: Sweep, mailbox: Mailbox) -> None:
     """Scan until no distance falls, or until a rank votes LOOK."""
     tally = sweep.tally
     while next_round(mailbox):

@@ -48,8 +48,8 @@ def _sum_range(distances: Array, weights: Any, *, rounded_up: bool) -> tuple[Arr
     """The least and the most that each sum may be."""
     with np.errstate(over="ignore"):
         sums = distances + weights
-    if sums.dtype.kind == "f":
-        return sums, np.nextafter(sums, np.inf) if rounded_up else sums
+        if sums.dtype.kind == "f":  # a weight may have been raised too
+            return sums, np.nextafter(distances + np.nextafter(weights, np.inf), np.inf) if rounded_up else sums
     sums[(weights > 0) & (sums < distances)] = INT64_MAX
     sums[(weights < 0) & (sums > distances)] = -INT64_MAX - 1
     return sums, sums
@@ -67,6 +67,11 @@ def _some_parents(graph: Graph, sources: Array, distance: Array, *, hops: bool) 
         slots, parents = lists.push(found, parent)
         parent[slots] = parents
         return parent[lists.own]
+    from mpigraph.algorithms.sssp.bellman_ford import bellman_ford
     from mpigraph.algorithms.sssp.parents import parents_of
 
+    if graph.has_signed_floats:  # only the method knows whether it has raised the weights
+        _, parent_if_raised = bellman_ford(graph, sources, infinity(distance.dtype), parents=True)
+        if parent_if_raised is not None:
+            return parent_if_raised
     return parents_of(graph, sources, distance)
