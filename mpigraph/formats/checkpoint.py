@@ -10,7 +10,6 @@ import json
 import os
 import re
 import secrets
-import shutil
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -19,17 +18,18 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
-from mpigraph.parallel.files import PathLike, drafts, writing
+from mpigraph.parallel.coherence import refresh
+from mpigraph.parallel.files import PathLike, drafts, require_space, writing
+from mpigraph.parallel.orphans import HIDDEN_ENDING
 from mpigraph.parallel.team import Team
-from mpigraph.report import format_bytes
 
-VERSION = 1
+VERSION = 2  # the newest that can be read. A state names the oldest that can hold it.
 
 Part: TypeAlias = dict[str, Any]
 State: TypeAlias = dict[str, Any]
 
 _MANIFEST = re.compile(r"mpigraph-([0-9]{8})\.json")
-_OURS = re.compile(r"mpigraph-[0-9]{8}\.json|mpigraph-[0-9a-f]{16}\.rows|\.mpigraph-[0-9]{8}\.json\.[0-9a-f]{8}\.part")
+_OURS = re.compile(r"mpigraph-[0-9]{8}\.json|mpigraph-[0-9a-f]{16}\.rows|\.mpigraph-[0-9]{8}\.json" + HIDDEN_ENDING)
 _DIFFERENCES = {"graph": "another graph", "sources": "other sources", "purpose": "another command or other outputs"}
 
 
@@ -43,6 +43,7 @@ class Folder:
                 self.path.mkdir(parents=True, exist_ok=True)
             numbers = [int(m[1]) for name in (self._ours() if team.is_root else ()) if (m := _MANIFEST.fullmatch(name))]
         with team.together(), writing(self.path):
+            refresh(self.path)
             if not os.access(self.path, os.W_OK | os.X_OK):
                 raise OSError(errno.EACCES, "it is not a writable folder on every rank")
         self._numbers = team.share(sorted(numbers, reverse=True))
@@ -69,8 +70,7 @@ class Folder:
 
     def require_space(self, size: int) -> None:
         with self.team.together(), writing(self.path):
-            if (disk := shutil.disk_usage(self.path)).total and disk.free < size:
-                raise OSError(errno.ENOSPC, f"it needs {format_bytes(size)}, but {format_bytes(disk.free)} are free")
+            require_space(self.path, size)
 
     def append(self, numbers: Array, rows: Array) -> None:
         """Add rows, whose numbers rise, to this rank's open part."""
@@ -108,10 +108,10 @@ class Folder:
     def publish(self, state: State) -> None:
         """Write a manifest, and remove what neither it nor the one before needs."""
         self._numbers.insert(0, self._numbers[0] + 1 if self._numbers else 1)
-        name, state = f"mpigraph-{self._numbers[0]:08}.json", state | {"version": VERSION}
-        with drafts(self.team, self.path / name) as (draft,), draft.together():
-            if self.team.is_root:
-                draft.write_at(0, json.dumps(state | {"checksum": _checksum(state)}, indent=1).encode() + b"\n")
+        name = f"mpigraph-{self._numbers[0]:08}.json"
+        manifest = json.dumps(state | {"checksum": _checksum(state)}, indent=1) + "\n"
+        with drafts(self.team, self.path / name) as (draft,):
+            draft.write_from_root(manifest.encode())
         earlier, self._latest = self._latest, _files_of(name, state)
         self._remove_all_but(earlier | self._latest)
 
@@ -152,6 +152,7 @@ class Folder:
 
 class RowReader:
     def __init__(self, folder: Folder, parts: list[Part]) -> None:
+        refresh(folder.path)
         self._folder, runs = folder, []
         for part in parts:
             before = 0

@@ -63,19 +63,21 @@ def read_header(file: IO[bytes], origin: str) -> tuple[tuple[int, ...], bool, An
         raise InputError(f"{origin} has no sound .npy header ({str(error)[:80]}). Save it again with np.save") from None
 
 
-def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable[[int, Array], None]:
-    """Start a matrix file. Returns a collective function that stores rows from an index within this rank's block."""
+def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable[[Array], None]:
+    """Start a matrix file. Returns a collective function that stores the next rows of this rank's block."""
     header, dtype = io.BytesIO(), np.dtype(dtype)
     description = {"descr": npy_format.dtype_to_descr(dtype), "fortran_order": False, "shape": (blocks.total, width)}
     npy_format.write_array_header_1_0(header, description)
+    opening = header.getvalue() if draft.team.is_root else b""
+    run = draft.begin_runs(len(opening) + blocks.count * width * dtype.itemsize)
     with draft.together():
         if draft.team.is_root:
             draft.require_space(blocks.total * width * dtype.itemsize)
-            draft.write_at(0, header.getvalue())
+        run.write(opening)
 
-    def write(first: int, rows: Array) -> None:
+    def write(rows: Array) -> None:
         with draft.together():
-            draft.write_at(header.tell() + (blocks.start + first) * width * dtype.itemsize, rows)
+            run.write(rows)
 
     return write
 
@@ -94,4 +96,4 @@ def write(graph: Outgoing, draft: Draft) -> None:
         rows[np.arange(len(rows)), blocks.mine()[step]] = 0
         part = arcs.select(slice(offsets[step.start], offsets[step.stop]))
         rows[part.sources - (blocks.start + step.start), part.targets] = True if part.weights is None else part.weights
-        store(step.start, rows)
+        store(rows)

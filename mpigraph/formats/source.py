@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mpigraph.errors import InputError
+from mpigraph.parallel.coherence import refresh, require_same_file
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
 from mpigraph.report import format_bytes
@@ -50,7 +51,9 @@ class Source:
         self._memory = allowance(team) * team.size
         with self.reading():
             if team.is_root:
+                refresh(self.path.parent)
                 self._inspect()
+        require_same_file(team, self.path)
         self.size, self.compression, self.magic = team.share((self.size, self.compression, self.magic))
         marked = next((name for mark, name in _MARKS.items() if self.magic.startswith(mark)), None)
         # None is UTF-8 unless some name proves otherwise, which is decided over the whole file.
@@ -64,7 +67,7 @@ class Source:
             raise InputError(f"{self.name} is {kind}. Give one file; it may be compressed")
         with self.path.open("rb") as file:
             start = file.read(10)
-        self.size = status.st_size
+            self.size = os.fstat(file.fileno()).st_size  # an NFS client has just asked the server
         self.compression = next((name for mark, name in _COMPRESSIONS.items() if start.startswith(mark)), "")
         if self.compression == "bzip2" and start[4:] not in (b"1AY&SY", b"\x17rE8P\x90"):  # BZh is also plain text
             self.compression = ""

@@ -1,13 +1,9 @@
 """Output files that all ranks write at once, and that appear whole or not at all."""
 
 import errno
-import fcntl
-import glob
 import os
-import secrets
 import shutil
 import tempfile
-import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -19,14 +15,15 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import Error, InputError
-from mpigraph.parallel import messages
+from mpigraph.parallel.coherence import refresh
+from mpigraph.parallel.orphans import hidden_name, kept_fresh, remove_orphans
+from mpigraph.parallel.stripes import StripeWriter
 from mpigraph.parallel.team import Team
 from mpigraph.report import format_bytes
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _COPY_BYTES = 1 << 24
-_ORPHAN_SECONDS = 0.5  # longer than a live draft is ever unlocked
 
 # Drafts that this process has open, for whoever ends it abruptly.
 _open_drafts: set[Path] = set()
@@ -51,13 +48,22 @@ def writing(path: Path, verb: str = "write") -> Iterator[None]:
         raise InputError(f"cannot {verb} {path}: {error.strerror or error}. {remedy}") from None
 
 
+def require_space(folder: Path, size: int) -> None:
+    """Fail now, not after hours of streaming; call it inside `writing`."""
+    disk = shutil.disk_usage(folder)
+    if disk.total and disk.free < size:  # some file systems report no sizes at all
+        raise OSError(errno.ENOSPC, f"it needs {format_bytes(size)}, but the disk has {format_bytes(disk.free)} free")
+
+
 class Draft:
     """A hidden file beside `path`, open on every rank, which takes its place when it is complete."""
 
     def __init__(self, team: Team, path: PathLike) -> None:
         self.team, self.path = team, Path(path)
         self._target = Path(os.path.realpath(path))  # write through a link, as open() would
-        self._hidden = self._target.with_name(f".{self._target.name[:100]}.{team.share(secrets.token_hex(4))}.part")
+        self._hidden = self._target.with_name(team.share(hidden_name(self._target)))
+        self._while_open = ExitStack()
+        self._run: StripeWriter | None = None
         self.file: IO[bytes] | None = None
 
     def open(self) -> None:
@@ -66,63 +72,58 @@ class Draft:
             if self.team.is_root:
                 if self._target.exists() and not self._target.is_file():
                     raise OSError(errno.EISDIR, "it is not a regular file")
-                self._remove_orphans()
                 self.file = self._hidden.open("x+b")
-                with suppress(OSError):  # some network file systems have no locks
-                    fcntl.flock(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                self._while_open.enter_context(kept_fresh(self._hidden))
+                remove_orphans(self._target, self._hidden)
         with self.together():
-            self.file = self.file or self._hidden.open("r+b")
-
-    def _remove_orphans(self) -> None:
-        """A job that was killed outright leaves its draft behind: unlocked, and not new."""
-        for orphan in self._hidden.parent.glob(f"{glob.escape(self._hidden.name[:-13])}{'[0-9a-f]' * 8}.part"):
-            with suppress(OSError), orphan.open("r+b") as file:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                if time.time() - orphan.stat().st_mtime > _ORPHAN_SECONDS:
-                    orphan.unlink()
+            if self.file is None:
+                refresh(self._hidden.parent)
+                self.file = self._hidden.open("r+b")
 
     @contextmanager
     def together(self) -> Iterator[None]:
         with self.team.together(), writing(self.path):
             yield
 
-    def require_space(self, size: int) -> None:
-        """Fail now, not after hours of streaming; call it inside `together`."""
-        disk = shutil.disk_usage(self._hidden.parent)
-        if disk.total and disk.free < size:  # some file systems report no sizes at all
-            raise OSError(
-                errno.ENOSPC, f"it needs {format_bytes(size)}, but the disk has {format_bytes(disk.free)} free"
-            )
-
-    def write_at(self, offset: int, data: Any) -> None:
-        """Write this rank's bytes; call it inside `together`."""
-        assert self.file is not None
-        view = memoryview(data)
-        view = view.cast("B") if view.nbytes else memoryview(b"")
-        while view:
-            written = os.pwrite(self.file.fileno(), view[: messages.PIECE_BYTES], offset)
-            view, offset = view[written:], offset + written
+    def begin_runs(self, length: int) -> StripeWriter:
+        """Let the file be a run of bytes from each rank, in rank order. Write this rank's inside `together`."""
+        assert self.file is not None and self._run is None
+        self._run = StripeWriter(self.team, self.file.fileno(), length)
+        return self._run
 
     @contextmanager
     def in_rank_order(self) -> Iterator[IO[bytes]]:
-        """A stream for each rank. On leaving, the draft holds the streams' bytes end to end."""
+        """The same for runs whose lengths are not known yet: a stream for each rank."""
         assert self.file is not None
         stream = self.file
         try:
             with self.together():
-                if not self.team.is_root:  # its offset is not known yet
+                if not self.team.is_root:  # which alone knows where its run begins
                     stream = tempfile.TemporaryFile(dir=self._hidden.parent)  # noqa: SIM115
             yield stream
-            offset = int(self.team.counts(stream.tell())[: self.team.rank].sum())
+            run = self.begin_runs(stream.tell())
             with self.together():
-                stream.seek(0)
-                while not self.team.is_root and (piece := stream.read(_COPY_BYTES)):
-                    self.write_at(offset, piece)
-                    offset += len(piece)
+                if self.team.is_root:
+                    stream.flush()
+                    run.skip(stream.tell())
+                else:
+                    stream.seek(0)
+                    while piece := stream.read(_COPY_BYTES):
+                        run.write(piece)
         finally:
             if stream is not self.file:
                 with suppress(OSError):  # closing flushes, and so repeats an error already raised
                     stream.close()
+
+    def require_space(self, size: int) -> None:
+        """Call it inside `together`."""
+        require_space(self._hidden.parent, size)
+
+    def write_from_root(self, content: bytes) -> None:
+        assert self.file is not None
+        with self.together():
+            if self.team.is_root:
+                self.file.write(content)
 
     def write_in_rank_order(self, pieces: Iterable[Any]) -> None:
         """Write each rank's pieces, whose making must not communicate."""
@@ -152,13 +153,16 @@ class Draft:
             finally:
                 deque(arriving, maxlen=0)  # after a failure the other ranks are still sending
 
-    def flush(self) -> None:
+    def close(self) -> None:
+        """Put all bytes safely on disk."""
         assert self.file is not None
+        last_bytes = None if self._run is None else self._run.trade_heads()
         with self.together():
+            if self._run is not None:
+                self._run.write(last_bytes)
             self.file.flush()
             os.fsync(self.file.fileno())
-            if not self.team.is_root:  # which keeps the lock to the end
-                self.file.close()
+            self.file.close()
 
     def publish(self) -> None:
         with self.together():
@@ -166,8 +170,10 @@ class Draft:
                 with suppress(FileNotFoundError):
                     self._hidden.chmod(self._target.stat().st_mode & 0o777)
                 self._hidden.replace(self._target)
+        refresh(self._target.parent)  # the caller may read it at once, on any rank
 
     def discard(self) -> None:
+        self._while_open.close()
         with suppress(OSError):
             if self.file is not None:
                 self.file.close()
@@ -186,7 +192,7 @@ def drafts(team: Team, *paths: PathLike) -> Iterator[list[Draft]]:
             draft.open()
         yield opened
         for draft in opened:
-            draft.flush()
+            draft.close()
         for draft in reversed(opened):
             draft.publish()
 

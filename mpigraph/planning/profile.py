@@ -30,22 +30,23 @@ def profile(graph: Graph, timeline: PathLike | None = None) -> Iterator[list[dic
     """
     team = graph.team
     totals: list[dict[str, float]] = []
-    team.require_same("profile", timeline=timeline)
-    if timeline is not None:
-        require_suffix(timeline, [".json"])
-        require_writable(team, timeline)
-    team.barrier()
-    team.meter.timeline = mine = Timeline()
+    with team.call("profile", timeline=timeline):
+        if timeline is not None:
+            require_suffix(timeline, [".json"])
+            require_writable(team, timeline)
+        team.barrier()
+        team.meter.timeline = mine = Timeline()
     try:
         yield totals
     finally:
         team.meter.timeline = None
-    spans = _spans_on_root(team, mine)
-    sums = [{kind: sum(s.stop - s.start for s in rank if s.kind == kind) for kind in _COLOURS} for rank in spans]
-    totals += team.share(sums)
-    if timeline is not None:
-        with drafts(team, timeline) as (draft,):
-            draft.write_in_rank_order([json.dumps({"traceEvents": list(_events(spans))}).encode()] * team.is_root)
+    with team.call("end of profile"):
+        spans = _spans_on_root(team, mine)
+        sums = [{kind: sum(s.stop - s.start for s in rank if s.kind == kind) for kind in _COLOURS} for rank in spans]
+        totals += team.share(sums)
+        if timeline is not None:
+            with drafts(team, timeline) as (draft,):
+                draft.write_from_root(json.dumps({"traceEvents": list(_events(spans))}).encode())
 
 
 def _spans_on_root(team: Team, mine: Timeline) -> list[list[Span]]:

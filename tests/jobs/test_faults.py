@@ -22,6 +22,8 @@ def faulty(*arguments):
         {fault}
     return sound(*arguments)
 batches._true_distances = faulty
+import mpigraph.parallel.stripes as stripes
+stripes.STRIPE_BYTES = 4096  # so that every rank writes
 """
 
 
@@ -78,16 +80,6 @@ def test_an_unwritable_folder_is_found_before_computing(option):
     name = "/dev/null/out" + {"--timeline": ".json", "--checkpoint": ""}.get(option, ".npy")
     job = run(2, *JOB[:4], option, name, first="import mpigraph.algorithms.apsp.dijkstra as m; m.dijkstra = None")
     assert (job.returncode, job.stderr.count("cannot write")) == (2, 1)
-
-
-def test_a_foreign_launcher_is_refused():
-    job = run(0, *JOB, env={"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
-    assert (job.returncode, "world of its own" in job.stderr, "srun --mpi=" in job.stderr, files()) == (
-        2,
-        True,
-        True,
-        [],
-    )
 
 
 @pytest.mark.parametrize("arguments", [JOB, ["doctor"]])

@@ -1,0 +1,88 @@
+"""Telling the hidden files that killed jobs have left behind from those that running jobs are writing.
+
+Locks cannot tell: a cluster's file system may have none, or ones that other nodes do not see. So a hidden file's name
+says which process on which machine made it, and that process keeps touching it.
+"""
+
+import functools
+import glob
+import hashlib
+import os
+import re
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_TOUCH_SECONDS = 30
+ABANDONED_SECONDS = 600  # many missed touches, as a busy file server may stall a job for minutes
+
+# The first version's names have neither machine nor process.
+HIDDEN_ENDING = r"\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>[0-9]{1,9})-)?[0-9a-f]{8}\.part"
+
+
+def hidden_name(target: Path) -> str:
+    """A new name for this process to write `target` under, until it is whole."""
+    return f"{_opening(target)}.{_machine()}-{os.getpid()}-{secrets.token_hex(4)}.part"
+
+
+@contextmanager
+def kept_fresh(hidden: Path) -> Iterator[None]:
+    done = threading.Event()
+
+    def keep_touching() -> None:
+        while not done.wait(_TOUCH_SECONDS):
+            with suppress(OSError):
+                os.utime(hidden)
+
+    toucher = threading.Thread(target=keep_touching, name="mpigraph-touch", daemon=True)
+    toucher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        toucher.join()
+
+
+def remove_orphans(target: Path, own: Path) -> None:
+    """Of `target`. This job's `own` hidden file is new, and so shows the time by the file server's clock."""
+    opening, now = _opening(target), own.stat().st_mtime
+    for file in target.parent.glob(f"{glob.escape(opening)}.*.part"):
+        if name := re.fullmatch(HIDDEN_ENDING, file.name.removeprefix(opening)):
+            with suppress(OSError):
+                if _is_orphan(file, name, now):
+                    file.unlink()
+
+
+def _opening(target: Path) -> str:
+    """Cut so that the whole name stays within the usual 255 bytes."""
+    return "." + os.fsencode(target.name[:100])[:200].decode(errors="ignore")
+
+
+def _is_orphan(file: Path, name: re.Match[str], now: float) -> bool:
+    if name["machine"] == _machine():
+        return not _is_running(int(name["process"]))
+    with file.open("rb") as opened:  # opening makes an NFS client ask the server, where stat would not
+        return now - os.fstat(opened.fileno()).st_mtime > ABANDONED_SECONDS
+
+
+@functools.cache
+def _machine() -> str:
+    """Equal where process numbers mean the same: within one container, between two boots."""
+    try:
+        identity = Path("/proc/sys/kernel/random/boot_id").read_text() + str(Path("/proc/self/ns/pid").readlink())
+    except OSError:
+        identity = ""
+    return hashlib.sha256((socket.gethostname() + identity).encode()).hexdigest()[:8]
+
+
+def _is_running(process: int) -> bool:
+    try:
+        os.kill(process, 0)  # no signal is sent
+    except ProcessLookupError:
+        return False
+    with suppress(OSError):  # a zombie has ended, but nobody has collected it
+        return Path(f"/proc/{process}/stat").read_bytes().rpartition(b")")[2].split()[0] != b"Z"
+    return True

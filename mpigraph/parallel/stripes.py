@@ -1,0 +1,55 @@
+"""Writing one file from many nodes, so that each aligned stripe has only one writer.
+
+An NFS client writes whole pages, so two nodes that write parts of one page overwrite each other, and no call fails.
+Lustre and GPFS stay correct, but pass a lock to and fro. Here a stripe belongs to the rank whose bytes begin it, and
+the ranks that go on from there send it theirs.
+"""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from mpigraph.arrays import Array, starts_of
+from mpigraph.parallel import messages
+from mpigraph.parallel.route import Route
+from mpigraph.parallel.team import Team
+
+STRIPE_BYTES = 1 << 22  # a multiple of any page, and of the usual stripes and blocks of parallel file systems
+
+
+class StripeWriter:
+    """Writes this rank's run of a file, front to back. The ranks' runs lie end to end, in rank order."""
+
+    def __init__(self, team: Team, descriptor: int, length: int) -> None:
+        """Collective."""
+        self._team, self._descriptor = team, descriptor
+        self._starts = starts_of(team.counts(length))
+        self._position = int(self._starts[team.rank])
+        self._own_from = -(-self._position // STRIPE_BYTES) * STRIPE_BYTES
+        self._head = bytearray()  # what lies before that, in another rank's stripe
+
+    def skip(self, length: int) -> None:
+        """Pass over bytes that rank 0 has written by other means."""
+        self._position += length
+
+    def write(self, data: Any) -> None:
+        """Does not communicate."""
+        view = memoryview(data)
+        view = view.cast("B") if view.nbytes else memoryview(b"")
+        foreign = view[: max(self._own_from - self._position, 0)]
+        self._head += foreign
+        self._position += len(foreign)
+        view = view[len(foreign) :]
+        while view:
+            written = os.pwrite(self._descriptor, view[: messages.PIECE_BYTES], self._position)
+            self._position += written
+            view = view[written:]
+
+    def trade_heads(self) -> Array:
+        """Collective, once all runs are written. Returns the rest of this rank's last stripe, which it must `write`."""
+        stripe_start = self._starts[self._team.rank] // STRIPE_BYTES * STRIPE_BYTES
+        owner = np.searchsorted(self._starts[:-1], stripe_start, "right") - 1
+        counts = np.zeros(self._team.size, np.int64)
+        counts[owner] = len(self._head)
+        return Route(self._team, counts).send(np.frombuffer(self._head, np.uint8))
