@@ -4,7 +4,6 @@ import os
 import secrets
 import shutil
 import signal
-import socket
 import subprocess
 import tempfile
 import time
@@ -12,7 +11,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import pytest
+from launching import HOST
 
+# One node bears the host's own name, as real nodes do. Open MPI then starts its ranks there without srun.
 CONFIGURATION = """
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
@@ -33,10 +34,11 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 MpiDefault=none
+KillOnBadExit=1
 ReturnToService=2
 MailProg=/bin/true
-NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 Port=17001 CPUs=4
-NodeName=n2 NodeHostname={host} NodeAddr=127.0.0.1 Port=17002 CPUs=4
+NodeName={host} NodeHostname={host} NodeAddr=127.0.0.1 Port=17001 CPUs=4
+NodeName={host}-2 NodeHostname={host} NodeAddr=127.0.0.1 Port=17002 CPUs=4
 PartitionName=closed Nodes=ALL Default=YES State=DOWN
 PartitionName=work Nodes=ALL State=UP
 """
@@ -114,9 +116,9 @@ def slurm():
         link(space, space, ("e0", "e1"))  # Open MPI wants an interface besides the loopback
         cluster = Slurm(space, folder)
         folder.chmod(0o755)
-        for name in ("state", "spool/n1", "spool/n2"):
+        for name in ("state", f"spool/{HOST}", f"spool/{HOST}-2"):
             (folder / name).mkdir(parents=True)
-        (folder / "slurm.conf").write_text(CONFIGURATION.format(folder=folder, host=socket.gethostname().split(".")[0]))
+        (folder / "slurm.conf").write_text(CONFIGURATION.format(folder=folder, host=HOST))
         (folder / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
         (folder / "key").touch(0o600)
         (folder / "key").write_bytes(secrets.token_bytes(128))
@@ -131,7 +133,7 @@ def slurm():
         daemon("munged", "--foreground", "--force", *(f"--{name}={folder / file}" for name, file in places.items()))
         cluster.wait((folder / "munge.sock").exists, 20)
         daemon("slurmctld", "-D", "-c")
-        for node in ("n1", "n2"):  # `ip netns exec` gives each its own mounts
+        for node in (HOST, f"{HOST}-2"):  # `ip netns exec` gives each its own mounts
             daemon("sh", "-c", f"mount -t tmpfs none /dev/shm && exec slurmd -D -N {node}")
         cluster.wait(lambda: cluster("sinfo", "--noheader", "--partition=work", "--format=%D %t") == "2 idle", 60)
         yield cluster

@@ -1,13 +1,16 @@
 import json
+import os
+import pty
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import pytest
-from launching import ROOT, summary
+from launching import HOST, ROOT, summary
 
 LIBRARIES = {"MPICH": {"MPIGRAPH_MPI": "wheel"}, "Open MPI": {"MPIGRAPH_MPI": "site"}}
+BY_MPIEXEC = {"SLURM_SITE_PLUGIN": "mpiexec"}
 
 
 @pytest.fixture(params=LIBRARIES)
@@ -17,9 +20,9 @@ def library(request):
 
 @pytest.fixture
 def submit(slurm, library):
-    def submit(job, *arguments, ranks=2, **settings):
+    def submit(job, *arguments, ranks=2, nodes=2, **settings):
         settings |= LIBRARIES[library] | {"SLURM_SITE_PARTITION": "work", "SLURM_SITE_ACCOUNT": "physics"}
-        options = "--parsable", "--nodes=2", f"--ntasks={ranks}"
+        options = "--parsable", f"--nodes={nodes}", f"--nodelist={HOST}", f"--ntasks={ranks}"
         return slurm(ROOT / "slurm/submit", job, *options, "--", *arguments, env=settings)
 
     return submit
@@ -45,9 +48,13 @@ def test_the_general_job(slurm, submit, library):
     assert Path("out put.csv").read_text().splitlines()[-1] == "c,2,b" and not Path("x").exists()
 
 
-def test_the_long_job_is_signalled_requeued_and_resumed(slurm, submit):
+@pytest.mark.parametrize(
+    ("library", "how"),
+    [("MPICH", {}), ("MPICH", BY_MPIEXEC), ("Open MPI", {}), ("Open MPI", BY_MPIEXEC | {"nodes": 1})],
+)
+def test_the_long_job_is_signalled_requeued_and_resumed(how, slurm, submit):
     work = "apsp", "grid:side=110", "--method", "dijkstra", "--dtype", "int32"
-    job = submit("allpairs", *work, "-o", "resumed.npy", "--json")
+    job = submit("allpairs", *work, "-o", "resumed.npy", "--json", **how)
     slurm.wait(lambda: any(Path().glob(f"checkpoint-{job}/*.rows")))
     slurm("scancel", "--signal=USR1", job)
     slurm.wait(lambda: slurm.field(job, "State") == "PENDING")
@@ -66,6 +73,28 @@ def test_the_sweep_and_its_chart(slurm, submit):
     points = summary(0, "scale", "dense:n=300", "--command", "apsp", "--results", f"sweep-{job}.jsonl")["points"]
     assert [(p["method"], p["ranks"]) for p in points] == [(m, p) for m in ("floyd", "squaring") for p in (1, 2, 3)]
     assert Path("scale.png").exists()
+
+
+@pytest.mark.parametrize("plugin", ["none", "pmi2"])
+def test_a_command_typed_into_the_shell_of_srun_is_alone(plugin, slurm):
+    typed = f"{sys.executable} -m mpigraph info grid:side=3 --json"
+    shell = ["srun", "--partition=work", f"--mpi={plugin}", "--ntasks=4", "--pty", "bash", "--norc"]
+    terminal, line = pty.openpty()
+    with subprocess.Popen([*slurm.enter, *shell], env=slurm.env, stdin=line, stdout=line, stderr=line) as session:
+        os.write(
+            terminal, f"{typed} >alone; srun --overlap --mpi={plugin} --ntasks=2 {typed} &>nested; exit\n".encode()
+        )
+        slurm.wait(lambda: session.poll() is not None, 60)
+    os.close(terminal)
+    os.close(line)
+    assert json.loads(Path("alone").read_text())["ranks"] == 1
+    assert ("MPIGRAPH_ALONE" if plugin == "none" else '"ranks": 2') in Path("nested").read_text()
+
+
+def test_independent_tasks(slurm):
+    tasks = "srun", "--partition=work", "--mpi=pmi2", "--ntasks=3", sys.executable, "-m", "mpigraph"
+    printed = slurm(*tasks, "info", "grid:side=3", "--json", env={"MPIGRAPH_ALONE": "1"})
+    assert printed.count('"ranks": 1') == 3
 
 
 def test_the_wrong_plugin_is_refused(slurm):
