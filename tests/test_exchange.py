@@ -50,6 +50,7 @@ def script(seed, ranks):
 
 @pytest.mark.grid
 @pytest.mark.parametrize("piece_bytes", [1 << 30, 20, UPDATE.itemsize])
+@pytest.mark.floors
 def test_rounds_deliver_every_update_and_the_least_vote(any_comm, protocol, port, piece_bytes, monkeypatch):
     team = Team.of(any_comm)
     monkeypatch.setattr("mpigraph.parallel.messages.PIECE_BYTES", piece_bytes)

@@ -11,9 +11,12 @@ import scipy.io
 import scipy.sparse
 from cases import SIGNED, WEIGHTS, Case, edges_of, random_cases
 from mpi4py import MPI
+from scipy.sparse.csgraph import dijkstra
 from test_reading import SAMPLES
 
 import mpigraph as mg
+
+pytestmark = pytest.mark.floors
 
 SUFFIXES = [".edges", ".csv", ".tsv", ".e", ".mtx", ".gr", ".col", ".graph", ".parquet", ".npz", ".npy"]
 AWKWARD = ["a b", 'q"uote', "com,ma", "#tag", "line\nbreak", "é", "007", "NA", "tab\t.", "semi;colon", "%"]
@@ -123,6 +126,12 @@ def test_scipy_numpy_and_networkx_both_ways(any_comm):
         assert (as_scipy is None) == (any_comm.rank > 0)
         assert edges_of(mg.from_networkx(as_networkx, comm=any_comm)) == edges_of(graph)
         assert edges_of(mg.from_scipy(as_scipy, directed=case.directed, comm=any_comm)) == edges_of(graph)
+
+
+def test_scipys_own_functions_take_the_matrix(comm):
+    matrix = mg.to_scipy(mg.from_edges(np.array([0, 1]), np.array([1, 2]), [2.0, 3.0]))
+    if comm.rank == 0:
+        assert matrix.indices.dtype == np.int32 and dijkstra(matrix, indices=0).tolist() == [0, 2, 5]
 
 
 @pytest.mark.parametrize(("kind", "make"), [("arrow", pa.table), ("pandas", pd.DataFrame), ("polars", pl.DataFrame)])

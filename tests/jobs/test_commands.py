@@ -58,6 +58,7 @@ def test_a_failed_verification_writes_nothing():
     assert (run(2, "mis", "dense:n=4", "--verify", "-o", "out.csv", first=fault).returncode, files()) == (4, [])
 
 
+@pytest.mark.floors
 def test_help_is_printed_once_and_needs_neither_mpi_nor_numba():
     without = "import sys; sys.modules['numba'] = sys.modules['mpi4py'] = None"
     assert run(2, "apsp", "--help", first=without).stdout.count("Usage:") == 1
@@ -69,6 +70,7 @@ def test_long_runs_show_progress_in_whole_lines():
     assert shown.count("mpigraph: floyd-pipelined: 50%") == 1 and "\r" not in shown and quiet == ""
 
 
+@pytest.mark.floors
 def test_doctor():
     report = summary(2, "doctor")
     assert (report["ranks_per_node"], report["collective"], report["vector_bits"] >= 128) == ([2], "ok", True)
