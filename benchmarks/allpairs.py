@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 
 from benchmarks.harness import Bench, agree, beside, heading, row, timed
 from benchmarks.inputs import matrix_file, networkit_graph
-from mpigraph.report import format_bytes, format_seconds
+from mpigraph.wording import format_bytes, format_seconds
 
 GRAPHS = {
     "Grid 90², 70% of edges": "grid:side=90,keep=0.7",

@@ -7,7 +7,7 @@ import time
 
 from benchmarks.dense import matrix_file
 from benchmarks.harness import Bench, heading, output_of, row, timed
-from mpigraph.report import format_bytes
+from mpigraph.wording import format_bytes
 
 
 def memory_row(bench: Bench, title: str, command: str, large: object, tiny: object, *options: str) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mpigraph.report import format_seconds
+from mpigraph.wording import format_seconds
 
 
 @dataclass

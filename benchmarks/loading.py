@@ -12,7 +12,7 @@ from benchmarks.footprint import memory_row
 from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
 from benchmarks.inputs import KRONECKER, text_file
 from benchmarks.sparse import gap
-from mpigraph.report import format_bytes
+from mpigraph.wording import format_bytes
 
 SCRIPT = """
 import sys

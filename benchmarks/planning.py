@@ -2,7 +2,7 @@
 
 from benchmarks.dense import matrix_file
 from benchmarks.harness import Bench, heading, row
-from mpigraph.report import format_bytes, format_seconds
+from mpigraph.wording import format_bytes, format_seconds
 
 SPARSE = {
     "bfs": ["1d", "2d", "llp"],

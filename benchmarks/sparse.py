@@ -17,7 +17,7 @@ from scipy.sparse import csgraph
 
 from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
 from benchmarks.inputs import GRID, KRONECKER, cached, matrix_file, networkit_graph, road_file
-from mpigraph.report import format_seconds
+from mpigraph.wording import format_seconds
 
 SOURCES = 4
 TURNS = 3

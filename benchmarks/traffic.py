@@ -1,7 +1,7 @@
 """Counted traffic beside the formulas. Counts do not depend on the cores, so this may oversubscribe."""
 
 from benchmarks.harness import Bench, heading, row
-from mpigraph.report import format_bytes
+from mpigraph.wording import format_bytes
 
 RANKS = (2, 4, 9, 16)
 GRAPHS = {

@@ -40,3 +40,7 @@ def optional(module: str, purpose: str) -> Any:
     except ImportError:
         package = module.partition(".")[0]
         raise InputError(f"{purpose} needs {package}. Install it with: pip install {package}") from None
+
+
+def overflow_error() -> InputError:
+    return InputError("a distance overflows 64 bits. Scale the weights down")

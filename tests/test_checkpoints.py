@@ -12,8 +12,8 @@ from mpi4py import MPI
 
 import mpigraph as mg
 from mpigraph.algorithms.apsp import METHODS
-from mpigraph.algorithms.apsp.checkpoints import FolderCheckpoints
-from mpigraph.formats import checkpoint
+from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
+from mpigraph.formats.results import checkpoint
 
 GRAPH = "random:n=40,degree=5,weights=0.0..1.0"
 WORLD = MPI.COMM_WORLD

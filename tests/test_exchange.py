@@ -118,14 +118,14 @@ def results_in_rounds(comm):
 @pytest.mark.mpi(min_size=2)
 def test_every_method_gives_one_ranks_answer_in_short_rounds(comm, protocol, port, monkeypatch):
     expected = results_in_rounds(MPI.COMM_SELF)
-    monkeypatch.setattr("mpigraph.algorithms.pace.STRIDE", 16)
+    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", 16)
     own = comm.Dup()  # with a team, and so exchanges, of its own
     assert results_in_rounds(own) == expected
     own.Free()
 
 
 def test_a_long_run_returns_to_python_for_progress_and_signals(comm, caplog, monkeypatch):
-    monkeypatch.setattr("mpigraph.report.PROGRESS_EVERY", 0)
+    monkeypatch.setattr("mpigraph.logs.PROGRESS_EVERY", 0)
     graph = mg.read("grid:side=50")
     with caplog.at_level(logging.INFO, "mpigraph"):
         mg.mst(graph, method="prim")

@@ -14,7 +14,7 @@ import pytest
 from cases import edges_of
 
 import mpigraph as mg
-from mpigraph.formats.tables import spell_names
+from mpigraph.formats.results.tables import spell_names
 from mpigraph.formats.text import numbers
 from mpigraph.graph.build import sort_arcs
 from mpigraph.graph.edges import Edges

@@ -178,7 +178,7 @@ def test_a_long_path_takes_few_rounds_and_a_star_works(method, comm):
 @pytest.mark.parametrize("stride", [3, 1 << 15])
 @pytest.mark.parametrize("recipe", ["kronecker:scale=9", "kronecker:scale=9,directed=true", "grid:side=16,keep=0.8"])
 def test_bfs_is_the_same_bottom_up_and_running_ahead(recipe, stride, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.pace.STRIDE", stride)
+    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
     monkeypatch.setattr("mpigraph.algorithms.bfs.blocks._LEAST_WIDE", 0)
     graph, alone = mg.read(recipe), mg.read(recipe, comm=MPI.COMM_SELF)
     for source, limit in ((100, None), (201, None), (37, 2)):
@@ -195,7 +195,7 @@ def test_bfs_is_the_same_bottom_up_and_running_ahead(recipe, stride, monkeypatch
 @pytest.mark.parametrize("stride", [20, 1 << 15])
 @pytest.mark.parametrize("kind", WEIGHTS)
 def test_delta_stepping_on_larger_graphs(kind, stride, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.pace.STRIDE", stride)
+    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
     for case in random_cases(3, {kind: WEIGHTS[kind]}, seed=5, least=300, most=500):
         check_sssp(case, case.graph(), "delta-stepping")
 

@@ -67,8 +67,8 @@ def test_ranks_scan_at_most_twice_what_one_does(search, shuffle):
 @pytest.mark.grid
 @pytest.mark.parametrize("stride", [5, 1 << 15])
 def test_running_ahead_on_any_graph_changes_no_answer(stride, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.pace.STRIDE", stride)
-    monkeypatch.setattr("mpigraph.algorithms.pace._ARCS_FOR_ONE_LEAVING", MPI.COMM_WORLD.rank % 3 // 2 * 10**6)
+    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
+    monkeypatch.setattr("mpigraph.algorithms.common.pace._ARCS_FOR_ONE_LEAVING", MPI.COMM_WORLD.rank % 3 // 2 * 10**6)
     monkeypatch.setattr("mpigraph.algorithms.bfs.blocks._LEAST_WIDE", 60)
     for case in random_cases(
         8, {"ties": lambda r: r.randint(1, 4), "floats": lambda r: r.random()}, least=150, most=400

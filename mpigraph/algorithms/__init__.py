@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
-from mpigraph.algorithms.costs import Cost, Shape
+from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.errors import InputError
 
 

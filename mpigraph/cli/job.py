@@ -12,7 +12,7 @@ import mpigraph as mg
 from mpigraph.cli.options import READ_OPTIONS
 from mpigraph.cli.summary import show
 from mpigraph.formats import GRAPH_SUFFIXES, MATRIX_SUFFIXES, TABLE_SUFFIXES
-from mpigraph.report import log
+from mpigraph.logs import log
 
 if TYPE_CHECKING:
     from mpigraph.parallel.team import Team
@@ -105,10 +105,10 @@ def _check_options(
     if "source" in given:
         given["source"] = list(given["source"]) or None
     if (listing := given.pop("source_file", None)) is not None:
-        from mpigraph.formats.source import Source
-        from mpigraph.formats.vertexlist import listed_names
+        from mpigraph.formats.graphs.vertexlist import listed_names
+        from mpigraph.formats.text.head import TextSource
 
-        given["source"] = [*(given["source"] or ()), *listed_names(Source(team, listing))]
+        given["source"] = [*(given["source"] or ()), *listed_names(TextSource(team, listing))]
 
 
 def _check_output(team: "Team", command: str, output: str | None, given: dict[str, Any]) -> None:

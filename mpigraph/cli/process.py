@@ -13,9 +13,9 @@ from typing import Any, NoReturn
 import click
 
 from mpigraph.errors import CycleError, Error, InputError, StoppedError, VerificationError
+from mpigraph.logs import log
 from mpigraph.parallel import stopping
 from mpigraph.parallel.launcher import launch
-from mpigraph.report import log
 
 _STATUS = {InputError: 2, CycleError: 3, VerificationError: 4, StoppedError: 75, Error: 1}
 

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from mpigraph.report import describe_cycle, describe_path, format_bytes, format_seconds
+from mpigraph.wording import describe_cycle, describe_path, format_bytes, format_seconds
 
 _COMMON = ("command", "method", "ranks", "vertices", "edges", "directed", "weighted", "verified")
 _MEASURES = ("seconds", "traffic", "peak_memory", "oversubscribed", "profile")

@@ -9,11 +9,12 @@ from typing import Any
 import click
 
 import mpigraph as mg
-from mpigraph.algorithms.costs import Rates
+from mpigraph.algorithms.common.costs import Rates
 from mpigraph.cli import options
 from mpigraph.cli.summary import columns, labelled, print_json, spell
+from mpigraph.logs import log
 from mpigraph.planning import PLANNED
-from mpigraph.report import format_bytes, format_seconds, log
+from mpigraph.wording import format_bytes, format_seconds
 
 _RATES = {
     "minplus": ("float64 min-plus updates a second", lambda rate: f"{rate / 1e9:.3g} billion updates a second"),

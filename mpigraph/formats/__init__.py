@@ -13,7 +13,7 @@ class Format:
 
     def load(self) -> Any:
         """The module, with `read(source, options)` and perhaps `abilities(suffix)` and `write(graph, draft)`."""
-        return import_module(f"{__name__}.{self.module}")
+        return import_module(f"{__name__}.graphs.{self.module}")
 
 
 FORMATS = {

@@ -2,7 +2,6 @@
 
 import codecs
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mpigraph.errors import InputError
@@ -37,15 +36,6 @@ def parse_format(name: str | None) -> str | None:
     if (known := format_of_suffix(f".{name}")) is None:
         raise InputError(f"there is no format {name!r}. Choose from {', '.join(FORMATS)}")
     return known
-
-
-def parse_columns(columns: str | Sequence[str | int] | None) -> tuple[str, ...] | None:
-    if columns is None:
-        return None
-    names = tuple(str(name).strip() for name in (columns.split(",") if isinstance(columns, str) else columns))
-    if len(names) not in (2, 3) or not all(names) or len(set(names)) < len(names):
-        raise InputError(f"--columns cannot be {columns!r}. Give source,target or source,target,weight, all different")
-    return names
 
 
 def parse_encoding(name: str | None) -> str | None:

@@ -8,12 +8,13 @@ from typing import Any
 
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS
-from mpigraph.formats.detect import detect
-from mpigraph.formats.options import ReadOptions, parse_columns, parse_encoding, parse_format
-from mpigraph.formats.source import Source
+from mpigraph.formats.guess.detect import detect
+from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.generators import generate, is_recipe, parse_recipe
 from mpigraph.graph.graph import Graph, loading
+from mpigraph.interop.column_roles import parse_columns
 from mpigraph.parallel.team import Team
 
 
@@ -52,7 +53,7 @@ def read(
             graph = generate(team, parse_recipe(str(path), seed), rules)
             graph.origin = {"format": "generator"}
             return graph
-        source = Source(team, path, parse_encoding(encoding))
+        source = TextSource(team, path, parse_encoding(encoding))
         options = replace(options, format=options.format or detect(source, options))
         kind = FORMATS[str(options.format)]
         options.require_applicable(f"{source.name}, which is read as {kind.title}")

@@ -4,10 +4,10 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from mpigraph.formats.detect import detect
-from mpigraph.formats.npy import read_header
+from mpigraph.formats.graphs.npy import read_header
+from mpigraph.formats.guess.detect import detect
 from mpigraph.formats.options import ReadOptions, parse_format
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble import Rules
 
 
@@ -19,7 +19,7 @@ class Size(NamedTuple):
     matrix: bool = False
 
 
-def declared_size(source: Source, format: str | None) -> Size | None:
+def declared_size(source: TextSource, format: str | None) -> Size | None:
     """None where the opening does not tell. An edge list's size is a guess, from its first lines' length and ids."""
     kind = parse_format(format) or detect(source, ReadOptions(Rules()))
     if kind == "npy" and not source.compression:

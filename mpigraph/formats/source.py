@@ -10,18 +10,14 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mpigraph.errors import InputError
 from mpigraph.parallel.coherence import refresh, require_same_file
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
-from mpigraph.report import format_bytes
-
-if TYPE_CHECKING:
-    from mpigraph.formats.text.head import Head
+from mpigraph.wording import format_bytes
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
@@ -72,14 +68,6 @@ class Source:
         if self.compression == "bzip2" and start[4:] not in (b"1AY&SY", b"\x17rE8P\x90"):  # BZh is also plain text
             self.compression = ""
         self.magic = next(self._raw_blocks(), b"")[:512]
-
-    @cached_property
-    def head(self) -> "Head":
-        """The opening lines of a text file. Collective."""
-        from mpigraph.formats.text.head import Head
-
-        self.details["encoding"] = self.encoding or "utf-8"
-        return Head(self)
 
     @property
     def is_seekable_text(self) -> bool:

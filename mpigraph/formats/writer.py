@@ -1,4 +1,4 @@
-"""Writing a graph in the format that a file's name asks for."""
+"""`convert`: writing a graph in the format that a file's name asks for."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -6,12 +6,28 @@ from pathlib import Path
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS, GRAPH_SUFFIXES, LOSSES, format_of_suffix
 from mpigraph.formats.outgoing import Outgoing
-from mpigraph.formats.tables import spell_names, write_delimited, write_lines
+from mpigraph.formats.results.tables import spell_names, write_delimited, write_lines
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import Report, command
 from mpigraph.parallel.files import PathLike, drafts, require_suffix
 
 
-def write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, raw_names: bool) -> None:
+@command
+def convert(graph: Graph, path: PathLike, *, drop: str | Collection[str] = (), raw_names: bool = False) -> Report:
+    """Write the graph in the format that the suffix names.
+
+    Refuses to lose anything that `drop` does not list: "names", "weights", "direction", "loops" or "isolated".
+
+    >>> import mpigraph as mg
+    >>> mg.convert(mg.read("grid:side=3"), "grid.mtx", drop="names").summary["edges"]
+    12
+    """
+    with graph.team.meter.phase("write"):
+        _write_graph(graph, path, drop, raw_names=raw_names)
+    return Report(graph, None)
+
+
+def _write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, raw_names: bool) -> None:
     suffix = require_suffix(path, GRAPH_SUFFIXES)
     drop = [loss.strip() for item in ([drop] if isinstance(drop, str) else drop) for loss in str(item).split(",")]
     if unknown := set(drop) - set(LOSSES):

@@ -12,7 +12,7 @@ from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges, WeightRange
-from mpigraph.graph.matrix import adjacency_of, columns_of, require_matrix_memory, row_steps, transposed
+from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
 from mpigraph.parallel.partition import Blocks
@@ -118,8 +118,7 @@ class Graph:
 
     @property
     def is_dense_matrix(self) -> bool:
-        """Whether scanning whole rows beats making lists of them."""
-        return self.matrix is not None and 8 * self.arc_count > self.vertex_count**2
+        return self.matrix is not None and is_dense(self.vertex_count, self.arc_count)
 
     @property
     def adds_exactly(self) -> bool:

@@ -11,6 +11,11 @@ from mpigraph.parallel.partition import Blocks
 _STEP_BYTES = 1 << 22
 
 
+def is_dense(order: int, arcs: int) -> bool:
+    """Whether scanning a matrix's whole rows beats making lists of them."""
+    return 8 * arcs > order**2
+
+
 def row_steps(rows: Array) -> list[slice]:
     """Runs of rows small enough that temporaries for one cost little."""
     step = max(_STEP_BYTES // max(rows.shape[1] * 8, 1), 1)

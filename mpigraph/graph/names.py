@@ -2,7 +2,6 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any, TypeAlias
@@ -14,7 +13,6 @@ from mpigraph.errors import InputError
 from mpigraph.graph.edges import joined
 from mpigraph.kernels.bits import add_bits, bitmap, members_of, number_members
 from mpigraph.kernels.ranking import rank_integers
-from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.sorting import sorting_route
 from mpigraph.parallel.team import Team
@@ -110,21 +108,6 @@ class IntegerNames(Names):
         if order is not None:
             found = order[found]
         return np.where((self.local[found] == wanted) & np.array([n is not None for n in numbers], bool), found, -1)
-
-
-def labelled_names(blocks: Blocks, labels: list[str] | None, origin: str) -> Names:
-    """A matrix's vertices, in its own order. Every rank gives all the labels, or None."""
-    if labels is None:
-        return CountedNames(blocks.team, blocks.total)
-    if faulty := [label for label, times in Counter(labels).items() if times > 1 or not label]:
-        fault = f"the label {faulty[0]!r} stands twice" if faulty[0] else "a label is empty"
-        raise InputError(f"{origin}: {fault}. Give each row and column a name of its own")
-    mine = labels[blocks.start : blocks.stop]
-    if all(re.fullmatch("0|-?[1-9][0-9]{0,18}", label) and abs(int(label)) < 2**63 for label in labels):
-        return IntegerNames(blocks.team, np.array(list(map(int, mine)), np.int64), is_sorted=False)
-    from mpigraph.graph.text_names import TextNames
-
-    return TextNames(blocks.team, Strings.of([label.encode() for label in mine]), is_sorted=False)
 
 
 def number_integers(team: Team, columns: list[Array]) -> Names:

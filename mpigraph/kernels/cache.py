@@ -23,7 +23,7 @@ import numba
 from numba.core import caching, compiler, serialize
 from numba.core.registry import cpu_target
 
-from mpigraph.report import log
+from mpigraph.logs import log
 from mpigraph.sources import source_digests
 
 _PATIENCE = 60  # seconds to wait for another rank's compiler before starting our own

@@ -19,7 +19,7 @@ from mpigraph.parallel.coherence import refresh
 from mpigraph.parallel.orphans import hidden_name, kept_fresh, remove_orphans
 from mpigraph.parallel.stripes import StripeWriter
 from mpigraph.parallel.team import Team
-from mpigraph.report import format_bytes
+from mpigraph.wording import format_bytes
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from mpigraph.errors import InputError
 from mpigraph.parallel.team import Team
-from mpigraph.report import format_bytes
+from mpigraph.wording import format_bytes
 
 USABLE = 0.85  # of the limit; the rest is for Python, MPI and the system
 _TRIFLE = 1 << 12  # bytes that are not worth asking about

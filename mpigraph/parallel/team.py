@@ -13,6 +13,7 @@ import numpy as np
 
 from mpigraph.arrays import Array, starts_of
 from mpigraph.errors import Error, InputError
+from mpigraph.logs import Progress, log
 from mpigraph.parallel.exchange import Exchange
 from mpigraph.parallel.founding import Surroundings, default_communicator, survey
 from mpigraph.parallel.messages import Channel
@@ -20,7 +21,6 @@ from mpigraph.parallel.meter import Meter
 from mpigraph.parallel.runtime import MPI
 from mpigraph.parallel.turns import Turns, require_right_to_communicate, require_running_mpi
 from mpigraph.parallel.windows import Window, free_dropped
-from mpigraph.report import Progress, log
 
 Value = TypeVar("Value")
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
-from mpigraph.algorithms import Methods
-from mpigraph.algorithms.apsp.choice import ranked_methods
-from mpigraph.algorithms.apsp.matrix import ROOM
+from mpigraph.algorithms import Methods, components
+from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
-from mpigraph.algorithms.components.solve import merging_fits
-from mpigraph.algorithms.costs import SCAN_MATRICES, Cost, Rates, Resources, Shape
+from mpigraph.algorithms.apsp.result import ROOM
+from mpigraph.algorithms.common.costs import SCAN_MATRICES, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
 from mpigraph.planning.shapes import Subject
@@ -61,15 +60,10 @@ class Forecaster:
             unit = shape.weight_bytes == 0
             resources = Resources(ranks, min(ranks, self.ranks_per_node), self.memory)
             ranking = ranked_methods(replace(shape, mesh=False), self.subject.reduced, resources, unit=unit)
-            return next((name for name, fits in ranking if fits), ranking[0][0])
-        dense = shape.matrix and 8 * shape.arcs > shape.order**2
-        merges = merging_fits(shape.order, shape.list_bytes / ranks, self.memory)
-        return {
-            "sssp": "bellman-ford" if self.subject.negative else "dijkstra" if dense else "delta-stepping",
-            "bfs": "1d",
-            "mst": "prim" if dense else "boruvka",
-            "components": "forest-merge" if merges else "pointer-jumping",
-        }[self.command]
+            return first_that_fits(ranking)
+        if self.command == "components":
+            return components.auto_method(shape.order, shape.list_bytes / ranks, self.memory)
+        return import_module(f"mpigraph.algorithms.{self.command}").auto_method(self.subject)
 
     def _loading(self, shape: Shape, ranks: int) -> tuple[Cost, float]:
         """The cost of loading, and the bytes that stay."""

@@ -7,15 +7,14 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
-from mpigraph.algorithms.costs import Rates
+from mpigraph.algorithms.common.costs import Rates
 from mpigraph.errors import InputError
 from mpigraph.formats.reader import read
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.memory import USABLE, allowance, limited, peak_memory
 from mpigraph.parallel.team import Team
-from mpigraph.planning import PLANNED, parse_ranks
-from mpigraph.planning import rates as measured
+from mpigraph.planning import PLANNED, parse_ranks, rates as measured
 from mpigraph.planning.forecast import Forecaster, methods_of
 from mpigraph.planning.shapes import subject_of
 

@@ -9,14 +9,15 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.bfs.blocks import search_lists
-from mpigraph.algorithms.costs import Shape, log2
-from mpigraph.algorithms.result import total
+from mpigraph.algorithms.common.costs import Shape, log2
+from mpigraph.algorithms.common.result import total
 from mpigraph.arrays import INT64_MAX
 from mpigraph.formats.reader import names_generator, read
 from mpigraph.formats.sizes import declared_size
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.generators import Recipe, parse_recipe
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.matrix import is_dense
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.team import Team
 
@@ -28,14 +29,18 @@ class Subject:
     shape: Shape
     reduced: Callable[[], Shape]  # with what elimination would leave
     assumptions: list[str]
-    negative: bool = False
+    has_negative_weights: bool = False
+
+    @property
+    def is_dense_matrix(self) -> bool:
+        return self.shape.matrix and is_dense(self.shape.order, self.shape.arcs)
 
 
 def subject_of(team: Team, graph: Graph | PathLike, reading: dict[str, Any], *, all_pairs: bool) -> Subject:
     if not isinstance(graph, Graph):
         if names_generator(team, graph):
             return _of_recipe(parse_recipe(str(graph)), reading)
-        source = Source(team, graph, reading.get("encoding"))
+        source = TextSource(team, graph, reading.get("encoding"))
         if source.size > READABLE_BYTES and (shape := _of_opening(source, reading)):
             guess = "the sizes come from the file's opening, and its edges are taken to go anywhere at random"
             return Subject(shape, lambda: _guess_reduction(shape), [guess])
@@ -65,7 +70,7 @@ def _of_recipe(recipe: Recipe, reading: dict[str, Any]) -> Subject:
     return Subject(shape, lambda: _guess_reduction(shape, skewed=recipe.kind == "kronecker"), guesses, low < 0)
 
 
-def _of_opening(source: Source, reading: dict[str, Any]) -> Shape | None:
+def _of_opening(source: TextSource, reading: dict[str, Any]) -> Shape | None:
     if (size := declared_size(source, reading.get("format"))) is None:
         return None
     directed = size.directed and not reading.get("undirected")

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import Error, InputError, optional
+from mpigraph.logs import log
 from mpigraph.parallel.launcher import launch, outside_job
 from mpigraph.planning import PLANNED, parse_ranks
-from mpigraph.report import log
 
 Point = dict[str, Any]
 

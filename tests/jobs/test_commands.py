@@ -65,7 +65,7 @@ def test_help_is_printed_once_and_needs_neither_mpi_nor_numba():
 
 
 def test_long_runs_show_progress_in_whole_lines():
-    eager = "import mpigraph.report; mpigraph.report.PROGRESS_EVERY = 0"
+    eager = "import mpigraph.logs; mpigraph.logs.PROGRESS_EVERY = 0"
     shown, quiet = (run(2, "apsp", "dense:n=200", *flag, first=eager).stderr for flag in ([], ["--no-progress"]))
     assert shown.count("mpigraph: floyd-pipelined: 50%") == 1 and "\r" not in shown and quiet == ""
 

@@ -13,7 +13,7 @@ SOON = 20  # seconds in which a fault must have ended the job
 def while_writing(fault, ranks="rank == 1"):
     """Lines that run `fault` when the output is half written."""
     return f"""
-import mpigraph.algorithms.apsp.batches as batches, mpigraph.algorithms.apsp.problem as problem
+import mpigraph.algorithms.apsp.rows.batches as batches, mpigraph.algorithms.apsp.problem as problem
 problem.BATCH_BYTES, sound, calls = 20000, batches._true_distances, []
 def faulty(*arguments):
     calls.append(0)
@@ -78,7 +78,9 @@ def test_a_killed_rank_and_the_next_run():
 @pytest.mark.parametrize("option", ["-o", "--predecessors", "--timeline", "--checkpoint"])
 def test_an_unwritable_folder_is_found_before_computing(option):
     name = "/dev/null/out" + {"--timeline": ".json", "--checkpoint": ""}.get(option, ".npy")
-    job = run(2, *JOB[:4], option, name, first="import mpigraph.algorithms.apsp.dijkstra as m; m.dijkstra = None")
+    job = run(
+        2, *JOB[:4], option, name, first="import mpigraph.algorithms.apsp.methods.dijkstra as m; m.dijkstra = None"
+    )
     assert (job.returncode, job.stderr.count("cannot write")) == (2, 1)
 
 
@@ -98,7 +100,7 @@ def test_usr1_stops_at_a_checkpoint():
 
 
 SLOWED = """
-import mpigraph.algorithms.apsp.checkpoints as checkpoints, mpigraph.algorithms.apsp.problem as problem
+import mpigraph.algorithms.apsp.rows.checkpoints as checkpoints, mpigraph.algorithms.apsp.problem as problem
 problem.BATCH_BYTES, due = 20000, checkpoints.FolderCheckpoints.due
 checkpoints.FolderCheckpoints.due = lambda self: time.sleep(0.1) or due(self)
 """

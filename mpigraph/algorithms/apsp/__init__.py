@@ -7,7 +7,7 @@ What becomes of them (memory, a file, a summary) is not the method's concern.
 from mpigraph.algorithms import Methods
 
 METHODS = Methods(
-    __name__,
+    f"{__name__}.methods",
     {
         "floyd": "floyd.floyd",
         "floyd-pipelined": "floyd.floyd_pipelined",
@@ -16,7 +16,7 @@ METHODS = Methods(
         "dijkstra-parallel": "groups.dijkstra_parallel",
         "delta-stepping": "groups.delta_stepping",
         "elimination": "elimination.elimination",
-        "bfs": "bits.bit_parallel_bfs",
+        "bfs": "bit_parallel.bit_parallel_bfs",
     },
 )
 

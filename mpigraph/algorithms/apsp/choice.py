@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.costs import SCAN_MATRICES, Rates, Resources, Shape
+from mpigraph.algorithms.common.costs import SCAN_MATRICES, Rates, Resources, Shape
 from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
 
@@ -20,11 +20,15 @@ def auto_method(problem: Problem) -> str:
     team, unit = problem.team, problem.has_unit_weights
     resources = Resources(team.size, ranks_to_a_copy(team, problem.graph.replica_bytes), allowance(team))
     ranking = ranked_methods(problem.shape(), problem.reduced_shape, resources, unit=unit)
-    chosen = next((name for name, fits in ranking if fits), ranking[0][0])
-    chosen = team.share(chosen)  # the formulas' last bits, and so a near tie, could depend on the C library
+    chosen = team.share(first_that_fits(ranking))  # a near tie could depend on the last bits of a rank's C library
     if chosen != ranking[0][0]:
         team.note(f"{ranking[0][0]} does not fit in memory, so the method is {chosen}")
     return chosen
+
+
+def first_that_fits(ranking: list[tuple[str, bool]]) -> str:
+    """Or else the quickest, whose own check of the memory will say what is missing."""
+    return next((name for name, fits in ranking if fits), ranking[0][0])
 
 
 def ranked_methods(

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.bounds import distance_bound
-from mpigraph.algorithms.apsp.shortcuts import Reduction, reduce_on_nodes
-from mpigraph.algorithms.costs import Shape
+from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, reduce_on_nodes
+from mpigraph.algorithms.common.costs import Shape
 from mpigraph.arrays import Array, infinity
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.edges import Edges

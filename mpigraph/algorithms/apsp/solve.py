@@ -3,13 +3,14 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp import DTYPES, METHODS
-from mpigraph.algorithms.apsp.matrix import AllPairs, Wishes
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.result import command
-from mpigraph.algorithms.search import Sources, find_sources
+from mpigraph.algorithms.apsp.result import AllPairs
+from mpigraph.algorithms.apsp.rows.uses import RowUses
+from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.memory import limited
 
@@ -42,17 +43,17 @@ def apsp(
     >>> mg.apsp(mg.from_edges([0, 1], [1, 2], [2, 3])).distance.allgather().tolist()
     [[0.0, 2.0, 5.0], [inf, 0.0, 3.0], [inf, inf, 0.0]]
     """
-    wishes = Wishes(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
-    wishes.require_writable(graph.team)
+    uses = RowUses(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
+    uses.require_writable(graph.team)
     sources = np.arange(graph.vertex_count) if source is None else find_sources(graph, source)
     with limited(memory):
-        purpose = "rows" if wishes.need_rows else "totals"
-        problem, method = pose(graph, sources, method, group_size, purpose, checkpoint, checkpoint_every)
+        purpose = "rows" if uses.need_rows else "totals"
+        problem, method = set_up_problem(graph, sources, method, group_size, purpose, checkpoint, checkpoint_every)
         with problem.checkpoints:
-            return AllPairs(problem, method, METHODS[method](problem), sources, wishes)
+            return AllPairs(problem, method, METHODS[method](problem), sources, uses)
 
 
-def pose(
+def set_up_problem(
     graph: Graph,
     sources: Array,
     method: str,
@@ -72,7 +73,7 @@ def pose(
     problem = Problem(graph, len(sources), group_size)
     if folder is None:
         return problem, METHODS.choose(method, lambda: auto_method(problem))
-    from mpigraph.algorithms.apsp.checkpoints import FolderCheckpoints
+    from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
 
     problem.checkpoints = saved = FolderCheckpoints(problem, sources, purpose, folder, every)
     return problem, saved.commit_to(METHODS.choose(method, lambda: saved.method or auto_method(problem)))

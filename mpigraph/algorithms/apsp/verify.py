@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.batches import Batch
 from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.batches import Batch
 from mpigraph.algorithms.apsp.verify_signed import Claim, verify_signed_rows
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import INT64_MAX, Array, infinity, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph, Replica

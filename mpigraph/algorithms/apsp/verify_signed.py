@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.jit import inline, kernel

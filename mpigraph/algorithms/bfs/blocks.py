@@ -2,7 +2,7 @@
 
 from mpigraph.algorithms.bfs.bottom_up import search_bottom_up
 from mpigraph.algorithms.bfs.top_down import Limits, TopDown, top_down_cost
-from mpigraph.algorithms.costs import Cost, Shape
+from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from mpigraph.algorithms.bfs.frontier import UNREACHED, Frontier, label_of, level_of
-from mpigraph.algorithms.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
+from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
 from mpigraph.arrays import INT64_MAX, Array, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.halo import (

@@ -3,7 +3,7 @@
 import math
 
 from mpigraph.algorithms.bfs.top_down import Limits, TopDown, top_down_cost
-from mpigraph.algorithms.costs import Cost, Shape
+from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.arrays import Array
 from mpigraph.graph.checkerboard import checkerboard
 from mpigraph.graph.graph import Graph

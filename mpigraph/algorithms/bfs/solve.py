@@ -1,9 +1,9 @@
 import numpy as np
 
-from mpigraph.algorithms.bfs import METHODS
-from mpigraph.algorithms.result import command
-from mpigraph.algorithms.search import ShortestPaths, Sources, beyond, find_sources
+from mpigraph.algorithms.bfs import METHODS, auto_method
+from mpigraph.algorithms.common.search import ShortestPaths, Sources, beyond, find_sources
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 @command
@@ -19,7 +19,7 @@ def bfs(
     >>> mg.bfs(mg.read("grid:side=10"), source=0).summary["max_distance"]
     18
     """
-    method = METHODS.choose(method, lambda: "1d")
+    method = METHODS.choose(method, lambda: auto_method(graph))
     sources, ceiling = find_sources(graph, source), beyond(limit, np.int64)
     level, parent = METHODS[method](graph, sources, int(ceiling))
     return ShortestPaths(graph, method, sources, level, parent if parents else None, ceiling=ceiling, hops=True)

@@ -3,12 +3,13 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp import METHODS
-from mpigraph.algorithms.apsp.batches import Batch, measured_rows
 from mpigraph.algorithms.apsp.problem import Problem, Rows
-from mpigraph.algorithms.apsp.solve import pose
-from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.apsp.rows.batches import Batch, measured_rows
+from mpigraph.algorithms.apsp.solve import set_up_problem
+from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import Array, sum_type
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.memory import limited
@@ -72,7 +73,9 @@ def centrality(
     """
     measured, sources = graph.reversed() if incoming else graph, np.arange(graph.vertex_count)
     with limited(memory):
-        problem, method = pose(measured, sources, method, group_size, "centrality", checkpoint, checkpoint_every)
+        problem, method = set_up_problem(
+            measured, sources, method, group_size, "centrality", checkpoint, checkpoint_every
+        )
         with problem.checkpoints:
             return Centrality(graph, problem, method, METHODS[method](problem))
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.batches import batches
 from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.rows.batches import batches
 from mpigraph.algorithms.apsp.verify import verify_rows
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import Array
 from mpigraph.parallel.partition import Blocks
 

@@ -3,10 +3,11 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.color import METHODS
-from mpigraph.algorithms.result import Result, command
-from mpigraph.algorithms.simple import checked_seed, simple_lists
+from mpigraph.algorithms.common.random_priorities import checked_seed, simple_lists
+from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 class Coloring(Result):

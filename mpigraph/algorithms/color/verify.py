@@ -1,7 +1,6 @@
 """A colouring is proper if no edge has one colour at both ends."""
 
-from mpigraph.algorithms.checks import outside
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import outside, require
 from mpigraph.arrays import Array, count
 from mpigraph.graph.graph import Graph
 

@@ -11,3 +11,8 @@ METHODS = Methods(
         "contraction": "contraction.contraction",
     },
 )
+
+
+def auto_method(order: int, list_bytes: float, memory: int) -> str:
+    """To merge, a rank needs a parent for every vertex and two forests of links, and may spend half its memory so."""
+    return "forest-merge" if 2 * 24 * order + list_bytes <= memory else "pointer-jumping"

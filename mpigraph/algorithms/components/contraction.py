@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
-from mpigraph.algorithms.pointers import shortcut
+from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape, log2
+from mpigraph.algorithms.common.pointers import shortcut
 from mpigraph.arrays import Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.build import build_adjacency

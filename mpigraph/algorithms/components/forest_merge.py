@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from mpigraph.algorithms.common.costs import Cost, Shape
+from mpigraph.algorithms.common.pointers import commonest
 from mpigraph.algorithms.components.local import local_forest, sampled_forest
-from mpigraph.algorithms.costs import Cost, Shape
-from mpigraph.algorithms.pointers import commonest
 from mpigraph.arrays import Array, spans
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.pace import stays_at_home
+from mpigraph.algorithms.common.pace import stays_at_home
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import ARC_BATCH, Adjacency, Lists, rows_of_batch
 from mpigraph.graph.graph import Graph

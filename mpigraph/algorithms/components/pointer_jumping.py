@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape, log2
+from mpigraph.algorithms.common.pointers import shortcut
 from mpigraph.algorithms.components.local import local_forest
-from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
-from mpigraph.algorithms.pointers import shortcut
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.bits import numbered

@@ -1,6 +1,6 @@
 """Components as a lattice-linear predicate."""
 
-from mpigraph.algorithms.costs import Cost, Shape
+from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.llp.advance import advance, advance_cost
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph

@@ -2,11 +2,12 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.components import METHODS
-from mpigraph.algorithms.result import Result, command
+from mpigraph.algorithms.common.result import Result
+from mpigraph.algorithms.components import METHODS, auto_method
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.memory import allowance
 
@@ -49,16 +50,11 @@ def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> C
     return Components(graph, method, METHODS[method](graph))
 
 
-def merging_fits(order: int, list_bytes: float, memory: int) -> bool:
-    """A rank needs a parent for every vertex and two forests of links, and may spend half its memory on them."""
-    return 2 * 24 * order + list_bytes <= memory
-
-
 def _auto_method(graph: Graph) -> str:
-    if merging_fits(graph.vertex_count, graph.replica_bytes / graph.team.size, allowance(graph.team)):
-        return "forest-merge"
-    graph.team.note("a word for every vertex does not fit on a rank, so the method is pointer-jumping")
-    return "pointer-jumping"
+    method = auto_method(graph.vertex_count, graph.replica_bytes / graph.team.size, allowance(graph.team))
+    if method != "forest-merge":
+        graph.team.note(f"a word for every vertex does not fit on a rank, so the method is {method}")
+    return method
 
 
 def _sizes(graph: Graph, labels: Array) -> Array:

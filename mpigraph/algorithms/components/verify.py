@@ -3,8 +3,7 @@
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
-from mpigraph.algorithms.checks import rising
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import require, rising
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.edges import Edges

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
+from mpigraph.algorithms.common.pointers import follow
 from mpigraph.algorithms.components.pointer_jumping import pointer_jumping
-from mpigraph.algorithms.pointers import follow
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph

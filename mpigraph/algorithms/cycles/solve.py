@@ -2,11 +2,12 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.cycles.forest import SearchForest
-from mpigraph.algorithms.result import Result, command
 from mpigraph.algorithms.toposort.layers import directed_cycle, peel
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 class Cycle(Result):
@@ -49,7 +50,7 @@ class Sides(Result):
             verify_sides(self.graph, self.side.local)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.tables import unless_negative
+        from mpigraph.formats.results.tables import unless_negative
 
         sides = np.full(self.graph.blocks.count, -1) if self.side is None else self.side.local
         return {"vertex": self._vertex_names(), "side": unless_negative(sides)}

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from mpigraph.algorithms.checks import outside, rising
+from mpigraph.algorithms.common.verifying import outside, require, rising
 from mpigraph.algorithms.components.verify import verify_components
-from mpigraph.algorithms.result import require
 from mpigraph.arrays import Array, count
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.common.result import Result
+from mpigraph.algorithms.common.search import Sources, find_sources
+from mpigraph.algorithms.common.verifying import require
 from mpigraph.algorithms.dfs.walk import gathered, scattered
 from mpigraph.algorithms.llp.advance import as_values
-from mpigraph.algorithms.result import Result, command, require
-from mpigraph.algorithms.search import Sources, find_sources
 from mpigraph.arrays import Array, count, sum_type
 from mpigraph.graph.graph import Graph, Replica
+from mpigraph.graph.summary import command
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import kernel
 
@@ -47,7 +49,7 @@ class Visits(Result):
         require(self._team, untrue * self._team.is_root, "a priority does not come from an earlier parent")
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.tables import unless_negative
+        from mpigraph.formats.results.tables import unless_negative
 
         columns = {"vertex": self._vertex_names(), "visited": unless_negative(self.visited.local)}
         return columns | {"priority": self.priority.local, "parent": self._names_or_gaps(self.parent.local)}

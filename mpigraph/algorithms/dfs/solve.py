@@ -3,11 +3,12 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.common.result import Result
+from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk, gathered, scattered
-from mpigraph.algorithms.result import Result, command
-from mpigraph.algorithms.search import Sources, find_sources
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 class DepthFirstForest(Result):
@@ -28,7 +29,7 @@ class DepthFirstForest(Result):
         verify_walk(self.graph, self._sources, *ticks, self.parent.local, counts)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.tables import unless_negative
+        from mpigraph.formats.results.tables import unless_negative
 
         ticks = {"discovered": unless_negative(self.discovered.local), "finished": unless_negative(self.finished.local)}
         return {"vertex": self._vertex_names(), **ticks, "parent": self._names_or_gaps(self.parent.local)}

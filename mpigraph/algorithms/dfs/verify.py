@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.checks import outside
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import outside, require
 from mpigraph.arrays import Array, count
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.partition import Blocks

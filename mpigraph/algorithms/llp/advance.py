@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape
+from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape
 from mpigraph.arrays import Array, distinct, spans, starts_of, sum_type
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency

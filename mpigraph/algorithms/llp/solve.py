@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.common.result import Result
+from mpigraph.algorithms.common.search import Sources, find_sources
+from mpigraph.algorithms.common.verifying import require
 from mpigraph.algorithms.llp.advance import Demand, advance, as_values
-from mpigraph.algorithms.result import Result, command, require
-from mpigraph.algorithms.search import Sources, find_sources
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 class Fixpoint(Result):

@@ -1,10 +1,11 @@
 from typing import Any
 
+from mpigraph.algorithms.common.random_priorities import checked_seed, simple_lists
+from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.mis import METHODS
-from mpigraph.algorithms.result import Result, command
-from mpigraph.algorithms.simple import checked_seed, simple_lists
 from mpigraph.arrays import Array, count
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 class IndependentSet(Result):

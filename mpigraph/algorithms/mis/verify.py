@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 

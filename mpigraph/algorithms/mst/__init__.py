@@ -6,5 +6,10 @@ minimum forest, and every method returns it.
 """
 
 from mpigraph.algorithms import Methods
+from mpigraph.algorithms.common.costs import Traits
 
 METHODS = Methods(__name__, {"prim": "prim.prim", "boruvka": "boruvka.boruvka"})
+
+
+def auto_method(graph: Traits) -> str:
+    return "prim" if graph.is_dense_matrix else "boruvka"

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpigraph.algorithms.costs import EXCHANGE_STEPS, Cost, Shape, log2
+from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape, log2
+from mpigraph.algorithms.common.pointers import commonest
 from mpigraph.algorithms.mst.joining import FEW_TREES, Phase, final_trees, is_worth_copying, join_trees
 from mpigraph.algorithms.mst.links import Links, lightest_arcs
-from mpigraph.algorithms.pointers import commonest
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph

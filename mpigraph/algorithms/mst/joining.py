@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.pointers import look_up, shortcut, shortcut_here
+from mpigraph.algorithms.common.pointers import look_up, shortcut, shortcut_here
 from mpigraph.arrays import Array, count, infinity, u64
 from mpigraph.graph.edges import Edges
 from mpigraph.kernels.grouping import picked

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.fringe import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
+from mpigraph.algorithms.common.fringe import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
 from mpigraph.arrays import index_type, infinity, sum_type
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph

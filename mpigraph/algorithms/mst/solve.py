@@ -2,14 +2,15 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.costs import Cost, Shape
-from mpigraph.algorithms.mst import METHODS
-from mpigraph.algorithms.result import Result, command, total
+from mpigraph.algorithms.common.costs import Cost, Shape
+from mpigraph.algorithms.common.result import Result, total
+from mpigraph.algorithms.mst import METHODS, auto_method
 from mpigraph.arrays import sum_type
 from mpigraph.graph.build import balanced_blocks, send_arcs, sort_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
@@ -48,7 +49,7 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
     >>> mg.mst(mg.from_edges([1, 1, 2], [2, 3, 3], [4, 9, 2])).summary["weight"]
     6
     """
-    method = METHODS.choose(method, lambda: "prim" if graph.is_dense_matrix else "boruvka")
+    method = METHODS.choose(method, lambda: auto_method(graph))
     return Forest(graph, method, METHODS[method](graph))
 
 

@@ -5,8 +5,7 @@ So contract the forest in O(log n) rounds, and check each time that no edge of t
 
 import numpy as np
 
-from mpigraph.algorithms.checks import outside, roots_of
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import outside, require, roots_of
 from mpigraph.arrays import Array, first_of_runs, infinity
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph

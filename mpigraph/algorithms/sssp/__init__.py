@@ -5,6 +5,7 @@ A method takes (graph, sources, ceiling), and whether `parents` are wanted. It r
 """
 
 from mpigraph.algorithms import Methods
+from mpigraph.algorithms.common.costs import Traits
 
 METHODS = Methods(
     __name__,
@@ -14,3 +15,9 @@ METHODS = Methods(
         "bellman-ford": "bellman_ford.bellman_ford",
     },
 )
+
+
+def auto_method(graph: Traits) -> str:
+    if graph.has_negative_weights:
+        return "bellman-ford"
+    return "dijkstra" if graph.is_dense_matrix else "delta-stepping"

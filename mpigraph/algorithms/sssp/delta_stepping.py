@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.costs import Cost, Shape
-from mpigraph.algorithms.pace import (
+from mpigraph.algorithms.common.costs import Cost, Shape
+from mpigraph.algorithms.common.pace import (
     OFFERS,
     end_round,
     may_run_ahead,

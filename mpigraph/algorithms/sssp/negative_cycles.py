@@ -15,7 +15,7 @@ from mpigraph.arrays import Array, infinity
 from mpigraph.errors import NegativeCycleError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
-from mpigraph.report import describe_cycle
+from mpigraph.wording import describe_cycle
 
 
 def with_raised_fractions(graph: Graph) -> Graph:

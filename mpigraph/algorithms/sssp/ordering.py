@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.pace import degree, stride
-from mpigraph.algorithms.pointers import find_loop
+from mpigraph.algorithms.common.pace import degree, stride
+from mpigraph.algorithms.common.pointers import find_loop
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, is_own, note_change, take_changes, update_for_owner, vertex_in

@@ -4,7 +4,7 @@ accepting an offer puts its vertex into a bucket. Offers from other ranks are ac
 
 from typing import NamedTuple
 
-from mpigraph.algorithms.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
+from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
 from mpigraph.algorithms.sssp import buckets as piles
 from mpigraph.algorithms.sssp.buckets import Buckets, put
 from mpigraph.arrays import Array, u64

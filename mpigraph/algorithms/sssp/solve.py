@@ -2,12 +2,12 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.result import command
-from mpigraph.algorithms.search import ShortestPaths, Sources, beyond, find_sources
-from mpigraph.algorithms.sssp import METHODS
+from mpigraph.algorithms.common.search import ShortestPaths, Sources, beyond, find_sources
+from mpigraph.algorithms.sssp import METHODS, auto_method
 from mpigraph.arrays import Array, infinity, sum_type
-from mpigraph.errors import InputError
+from mpigraph.errors import InputError, overflow_error
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
 
 
 @command
@@ -31,12 +31,6 @@ def sssp(
         raise InputError("with negative weights a path can pass a limit and come back. Leave out --limit")
     distance, parent = shortest_paths(graph, sources, ceiling, method, parents=parents)
     return ShortestPaths(graph, method, sources, distance, parent, ceiling=ceiling, hops=False)
-
-
-def auto_method(graph: Graph) -> str:
-    if graph.has_negative_weights:
-        return "bellman-ford"
-    return "dijkstra" if graph.is_dense_matrix else "delta-stepping"
 
 
 def shortest_paths(
@@ -63,7 +57,3 @@ def _refuse_overflow(graph: Graph, distance: Array) -> None:
     reached = outgoing.spread(distance != none)
     if graph.team.any(any(np.any(reached[arcs.sources] & ~reached[arcs.targets]) for arcs in outgoing.batches())):
         raise overflow_error()
-
-
-def overflow_error() -> InputError:
-    return InputError("a distance overflows 64 bits. Scale the weights down")

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.checks import outside, roots_of
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import outside, require, roots_of
 from mpigraph.arrays import INT64_MAX, Array, count, infinity
 from mpigraph.graph.graph import Graph
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.pace import degree, look_ahead, stride
-from mpigraph.algorithms.pointers import find_loop
+from mpigraph.algorithms.common.pace import degree, look_ahead, stride
+from mpigraph.algorithms.common.pointers import find_loop
 from mpigraph.arrays import Array, index_type, u64
 from mpigraph.errors import CycleError
 from mpigraph.graph.adjacency import Adjacency, Lists
@@ -13,7 +13,7 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.halo import Border, is_own, update_for_owner
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, next_round, stay_busy
-from mpigraph.report import describe_cycle
+from mpigraph.wording import describe_cycle
 
 _WAITING, _LAYER = range(2)
 

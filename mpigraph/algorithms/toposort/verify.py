@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mpigraph.algorithms.checks import outside, rising
-from mpigraph.algorithms.result import require
+from mpigraph.algorithms.common.verifying import outside, require, rising
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 

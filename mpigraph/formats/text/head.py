@@ -3,11 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
-from mpigraph.report import format_bytes
+from mpigraph.wording import format_bytes
 
 MAX_LINE_BYTES = 1 << 28
 _HEAD_BYTES = 1 << 16
@@ -26,6 +27,7 @@ class Line(NamedTuple):
 class Head:
     def __init__(self, source: Source) -> None:
         self.source = source
+        source.details["encoding"] = source.encoding or "utf-8"
         with source.reading():
             opening = _opening(source) if source.team.is_root else (b"", True)
         self._data, self.is_whole_file = source.team.share(opening)
@@ -54,6 +56,15 @@ class Head:
         if not all(re.fullmatch(r"[0-9]{1,18}", word) for word in words):
             raise self.source.fault(line.number, f"expected {shape}, not {line.text.strip()[:60]!r}. Mend the line")
         return list(map(int, words))
+
+
+class TextSource(Source):
+    """An input file that may be text. Its opening is read only when a reader asks for it."""
+
+    @cached_property
+    def head(self) -> Head:
+        """Collective."""
+        return Head(self)
 
 
 def before(line: Line) -> Line:

@@ -1,0 +1,39 @@
+# The public names. Type checkers read this file, and so does __init__.py.
+
+from .algorithms.apsp.solve import apsp as apsp
+from .algorithms.bfs.solve import bfs as bfs
+from .algorithms.centrality.solve import centrality as centrality
+from .algorithms.color.solve import color as color
+from .algorithms.common.result import Result as Result
+from .algorithms.components.solve import components as components
+from .algorithms.cycles.solve import bipartite as bipartite, cycle as cycle
+from .algorithms.dfs.priority import priority_first as priority_first
+from .algorithms.dfs.solve import dfs as dfs
+from .algorithms.llp.solve import llp as llp, reachable as reachable
+from .algorithms.mis.solve import mis as mis
+from .algorithms.mst.solve import mst as mst
+from .algorithms.sssp.solve import sssp as sssp
+from .algorithms.toposort.solve import toposort as toposort
+from .errors import (
+    CycleError as CycleError,
+    Error as Error,
+    InputError as InputError,
+    NegativeCycleError as NegativeCycleError,
+    StoppedError as StoppedError,
+    VerificationError as VerificationError,
+)
+from .formats.info import info as info
+from .formats.reader import read as read
+from .formats.writer import convert as convert
+from .graph.distributed import DistributedArray as DistributedArray
+from .graph.graph import Graph as Graph
+from .interop.arrays import from_edges as from_edges, from_numpy as from_numpy, to_numpy as to_numpy
+from .interop.frames import from_table as from_table, to_table as to_table
+from .interop.networkx_graphs import from_networkx as from_networkx, to_networkx as to_networkx
+from .interop.scipy_matrices import from_scipy as from_scipy, to_scipy as to_scipy
+from .planning.doctor import doctor as doctor
+from .planning.plan import plan as plan
+from .planning.profile import profile as profile
+from .planning.sweep import scale as scale
+
+__version__: str

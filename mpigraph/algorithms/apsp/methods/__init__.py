@@ -1,0 +1,1 @@
+"""The ways to compute rows of the distance matrix, and their parts."""

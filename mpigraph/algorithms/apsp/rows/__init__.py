@@ -1,0 +1,1 @@
+"""What becomes of the rows, whichever method made them: types, files, predecessors and checkpoints."""

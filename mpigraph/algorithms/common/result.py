@@ -1,0 +1,114 @@
+"""What every result has: a summary that is the same on all ranks, a verifier, and a file form."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+from mpigraph.arrays import Array, count
+from mpigraph.graph.summary import Report
+from mpigraph.kernels.sums import exact_sum
+from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.team import Team
+
+
+class Result(Report, ABC):
+    """The answer to one problem, with its `summary`. Every method is collective.
+
+    >>> import mpigraph as mg
+    >>> mg.components(mg.read("grid:side=4"))
+    Components(components=1, largest=16)
+    """
+
+    _clear_checkpoints: Callable[[], None] | None = None  # for when the result is safe elsewhere
+    _table_needs_all_ranks = False  # for more than looking up names
+
+    def verify(self) -> None:
+        """Check the result by its defining properties, in parallel. Raises VerificationError if it fails.
+
+        >>> import mpigraph as mg
+        >>> result = mg.mst(mg.read("grid:side=4"))
+        >>> result.verify()
+        >>> result.summary["verified"]
+        True
+        """
+        self.summary["verified"] = False
+        with self._finishing("verify"):
+            self._verify()
+        self.summary["verified"] = True
+
+    def save(self, path: PathLike, *, raw_names: bool = False) -> None:
+        """Write the result under the vertices' names, whole or not at all. The suffix chooses the format.
+
+        >>> import mpigraph as mg
+        >>> mg.components(mg.read("grid:side=4")).save("components.csv")
+        """
+        from mpigraph.formats.results.tables import write_table
+
+        with self._finishing("save", path=path, raw_names=raw_names):
+            write_table(self._team, path, self._columns(), raw_names=raw_names)
+            self.clear_checkpoint()
+
+    def clear_checkpoint(self) -> None:
+        """Remove the checkpoint that this result was computed with, if any. Saving the result does so too.
+
+        >>> import mpigraph as mg
+        >>> mg.centrality(mg.read("grid:side=4"), checkpoint="saved").clear_checkpoint()
+        """
+        if self._clear_checkpoints is not None:
+            with self._team.call("clear_checkpoint"):
+                self._clear_checkpoints()
+            self._clear_checkpoints = None
+
+    def to_table(self, kind: str = "arrow") -> Any:
+        """This rank's rows of the result, under the vertices' names, as an "arrow", "pandas" or "polars" table.
+
+        >>> import mpigraph as mg
+        >>> mg.bfs(mg.from_edges(["a"], ["b"])).to_table().to_pydict()
+        {'vertex': ['a', 'b'], 'distance': [0, 1], 'parent': [None, 'a']}
+        """
+        from mpigraph.interop.frames import frame
+
+        with (self._team if self._table_needs_all_ranks else self.graph.names).call("to_table"):
+            return frame(self._columns(), kind)
+
+    @abstractmethod
+    def _verify(self) -> None: ...
+
+    @abstractmethod
+    def _columns(self) -> dict[str, Any]:
+        """This rank's rows of the output table."""
+
+    def _vertex_names(self) -> Any:
+        return self.graph.names.take(self.graph.blocks.mine())
+
+    def _names_or_gaps(self, positions: Array) -> Any:
+        """The names at these positions, and nothing where one is -1."""
+        from mpigraph.formats.results.tables import with_gaps
+
+        return with_gaps(self.graph.names.take(positions[positions >= 0]), positions >= 0)
+
+    @contextmanager
+    def _finishing(self, call: str, **arguments: object) -> Iterator[None]:
+        with self._team.call(call, **arguments):
+            self._team.meter.reset()
+            with self._team.meter.phase("write"):
+                yield
+            self._account()
+
+
+def total(team: Team, values: Array, none: Any = None) -> int | float:
+    """The sum of all ranks' values but `none`: exact for integers, and rounded once for floats."""
+    mine = exact_sum(values)
+    if none is not None and values.dtype.kind != "f":
+        mine -= int(none) * count(values == none)
+    return as_number(sum(team.collect(mine), Fraction(0)), floating=values.dtype.kind == "f")
+
+
+def as_number(exact: Fraction, *, floating: bool) -> int | float:
+    try:
+        return float(exact) if floating else int(exact)
+    except OverflowError:
+        return math.inf if exact > 0 else -math.inf

@@ -1,0 +1,109 @@
+"""What `bfs` and `sssp` share: their arguments, and their result."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.common.pointers import follow
+from mpigraph.algorithms.common.result import Result, total
+from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
+from mpigraph.errors import InputError
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.names import Name
+from mpigraph.kernels.jit import kernel
+
+Sources = Name | Iterable[Name] | None
+
+
+def find_sources(graph: Graph, source: Sources) -> Array:
+    """The distinct positions of one name or several, in vertex order; by default the first vertex."""
+    if source is None:
+        if graph.vertex_count == 0:
+            raise InputError("the graph has no vertices, so a search has nowhere to start. Check the input")
+        return np.zeros(1, np.int64)
+    if isinstance(source, np.ndarray):
+        source = source.tolist()
+    names = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+    if not names:
+        raise InputError("the list of sources is empty. Give at least one vertex")
+    return distinct(graph.names.find(names, "source"))
+
+
+def beyond(limit: float | None, dtype: Any) -> Any:
+    """The least distance that a search does not record."""
+    if limit is None or limit == math.inf:
+        return infinity(dtype)
+    if not isinstance(limit, int | float | np.number) or not limit >= 0:
+        raise InputError(f"the limit cannot be {limit!r}. Give a distance of 0 or more")
+    if np.dtype(dtype).kind == "f":
+        return np.nextafter(float(limit), np.inf)
+    return np.int64(min(math.floor(limit) + 1, INT64_MAX))
+
+
+class ShortestPaths(Result):
+    """Distances from the nearest source, and a tree of shortest paths.
+
+    `distance` is int64 or float64, with the largest int64 or inf where unreachable. `parent` holds positions in vertex
+    order, with -1 for none; it is None after `parents=False`.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        method: str,
+        sources: Array,
+        distance: Array,
+        parent: Array | None,
+        *,
+        ceiling: Any,
+        hops: bool,
+    ) -> None:
+        super().__init__(graph, method)
+        self._sources, self._ceiling, self._hops = sources, ceiling, hops
+        self.distance = graph.per_vertex(distance)
+        self.parent = None if parent is None else graph.per_vertex(parent)
+        none = infinity(distance.dtype)
+        reached, farthest = _measure(distance, none)
+        self.summary |= {"reached": self._team.sum(reached), "max_distance": self._team.max(farthest)}
+        self.summary["sum_distance"] = total(self._team, distance, none)
+
+    def path(self, target: Name) -> list[Name]:
+        """The names along a shortest path from a source to `target`, or [] if there is none.
+
+        >>> import mpigraph as mg
+        >>> mg.bfs(mg.read("grid:side=3")).path(8)
+        [0, 1, 2, 5, 8]
+        """
+        with self._team.call("path", target=target):
+            return self._path(target)
+
+    def _path(self, target: Name) -> list[Name]:
+        if self.parent is None:
+            raise InputError("a path needs parents. Search again without --no-parents (parents=False)")
+        blocks, position = self.graph.blocks, self.graph.names.find([target], "target")
+        if blocks.fetch(self.distance.local, position)[0] == infinity(self.distance.dtype):
+            return []
+        return self.graph.names.spell(follow(blocks, self.parent.local, int(position[0]))[::-1])
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.sssp.verify import verify_paths
+
+        parent = None if self.parent is None else self.parent.local
+        verify_paths(self.graph, self._sources, self.distance.local, parent, self._ceiling, hops=self._hops)
+
+    def _columns(self) -> dict[str, Any]:
+        from mpigraph.formats.results.tables import distance_column
+
+        columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
+        return columns if self.parent is None else columns | {"parent": self._names_or_gaps(self.parent.local)}
+
+
+@kernel
+def _measure(distance: Array, none: Any) -> tuple[int, Any]:
+    reached, farthest = 0, -none
+    for i in range(len(distance)):
+        reached += distance[i] != none
+        farthest = max(farthest, -none if distance[i] == none else distance[i])
+    return reached, farthest

@@ -1,0 +1,28 @@
+"""`info`: how a graph was read, and what it holds."""
+
+import numpy as np
+
+from mpigraph.arrays import count
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import Report, command
+
+
+@command
+def info(graph: Graph) -> Report:
+    """What the reader detected, and what the graph holds. A degree counts distinct neighbours, direction ignored.
+
+    >>> import mpigraph as mg
+    >>> mg.info(mg.read("grid:side=3")).summary["max_degree"]
+    4
+    """
+    team, report, degrees = graph.team, Report(graph, None), graph.either_way().degrees()
+    weighted = graph.weighted and graph.edge_count > 0
+    report.summary |= graph.origin | {
+        "self_loops": graph.loop_count,
+        "isolated": team.sum(count(degrees == 0)),
+        "max_degree": team.max(degrees.max(initial=0)),
+        "min_weight": graph.weight_range.lightest if weighted else None,
+        "max_weight": graph.weight_range.heaviest if weighted else None,
+        "first_vertices": graph.names.spell(np.arange(min(graph.vertex_count, 5))),
+    }
+    return report

@@ -1,0 +1,1 @@
+"""To and from objects in memory: arrays, data frames, SciPy and NetworkX."""

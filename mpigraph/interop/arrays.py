@@ -1,0 +1,130 @@
+"""To and from NumPy's arrays: columns of edges, and dense matrices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mpigraph.arrays import INT64_MAX, Array
+from mpigraph.errors import InputError
+from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows, require_vertex_memory
+from mpigraph.graph.edges import Edges
+from mpigraph.graph.graph import Graph, loading, public
+from mpigraph.graph.labels import labelled_names
+from mpigraph.graph.matrix import require_matrix_memory
+from mpigraph.interop.columns import as_array, name_column, number_names, require_square, weight_column
+from mpigraph.interop.gathering import gathered_edges
+from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
+
+
+@loading
+def from_edges(
+    sources: Any,
+    targets: Any,
+    weights: Any = None,
+    *,
+    directed: bool = True,
+    vertices: int | Sequence[Any] | Array | None = None,
+    duplicates: str = "min",
+    comm: Any = None,
+) -> Graph:
+    """A graph from each rank's own share of the edges, which may be empty.
+
+    `sources` and `targets` hold names: integers or text. `vertices` declares vertices that may have no edges: names
+    (each rank may give any of them), or a count n for 0 to n - 1. Of parallel edges, `duplicates` keeps the "min",
+    the "max" or the "sum".
+
+    >>> import mpigraph as mg
+    >>> mg.from_edges([10, 20], [20, 35], [1.5, 2.0])
+    Graph(3 vertices, 2 edges, directed, weighted)
+    """
+    team = Team.of(comm)
+    count = int(vertices) if isinstance(vertices, int | np.integer) else None
+    team.require_same("from_edges", directed=bool(directed), duplicates=duplicates, vertices=count)
+    rules = Rules(duplicates=duplicates)
+    if count is not None:
+        require_vertex_memory(team, count, "vertices=")
+        vertices = Blocks.even(team, max(count, 0)).mine()
+    with team.together():
+        columns = [name_column(sources, "sources"), name_column(targets, "targets")]
+        columns.append(name_column(vertices, "vertices"))
+        values = None if weights is None else weight_column(weights, "weights")
+        lengths = [len(column) for column in (*columns[:2], values) if column is not None]
+        if len(set(lengths)) > 1:
+            raise InputError(f"the edge columns have different lengths, {lengths}. Give one item an edge in each")
+    if team.any(values is not None):
+        if team.any(values is None and lengths[0] > 0):
+            raise InputError("some ranks gave weights and others did not. Give them on every rank that has edges")
+        values = np.empty(0, np.int32) if values is None else values
+    names = number_names(team, columns)
+    if count is not None and len(names) != count:
+        raise InputError(f"vertices={count} declares 0 to {count - 1}, but an edge names another. Raise the count")
+    return graph_from_edges(names, Edges(columns[0], columns[1], values), rules, directed=bool(directed))
+
+
+@loading
+def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | None = None, comm: Any = None) -> Graph:
+    """A graph from a square matrix given on rank 0, whose entry [u, v] is the weight from u to v.
+
+    inf, nan and masked entries mean no edge. Where there are none off the diagonal, 0 does; `no_edge` names another
+    value, or "none". The index of a pandas frame names the vertices.
+
+    >>> import mpigraph as mg, numpy as np
+    >>> mg.from_numpy(np.array([[0, 3], [np.inf, 0]]))
+    Graph(2 vertices, 1 edges, directed, weighted)
+    """
+    team = Team.of(comm)
+    team.require_same("from_numpy", directed=bool(directed), no_edge=no_edge)
+    rules = Rules(undirected=not directed, no_edge=no_edge)
+    with team.together():
+        labels = None
+        if team.is_root and hasattr(matrix, "iloc"):
+            matrix, labels = _aligned(matrix), list(map(str, matrix.index))
+        matrix = _square_matrix(matrix) if team.is_root else np.empty((0, 0))
+    order, dtype, labels = team.share((len(matrix), matrix.dtype, labels))
+    names = labelled_names(Blocks.even(team, order), labels, "the matrix")
+    require_matrix_memory(names.blocks, max(dtype.itemsize, 4))
+    rows = np.empty((names.blocks.count, order), dtype)
+    shares = dict(enumerate(np.split(matrix, names.blocks.bounds[1:-1]))) if team.is_root else {}
+    team.transfer(shares, {0: rows})
+    return graph_from_rows(names, rows, rules, origin="the matrix")
+
+
+def _aligned(frame: Any) -> Any:
+    """A pandas frame with its columns in the order of its rows, where both bear the same labels."""
+    same = frame.columns.is_unique and set(frame.columns) == set(frame.index)
+    return frame[list(frame.index)] if same else frame
+
+
+def _square_matrix(matrix: Any) -> Array:
+    if hasattr(matrix, "tocoo"):
+        raise InputError("from_numpy was given a sparse matrix. Use from_scipy")
+    array = as_array(matrix, "the matrix")
+    require_square(array.shape, array.dtype, "the matrix on rank 0")
+    if np.ma.is_masked(matrix):
+        wide = array.astype(np.float64 if array.dtype.kind == "f" else np.int64)
+        array = np.where(np.ma.getmaskarray(matrix), np.inf if array.dtype.kind == "f" else INT64_MAX, wide)
+    return np.ascontiguousarray(array, array.dtype.newbyteorder("="))
+
+
+@public
+def to_numpy(graph: Graph) -> Array | None:
+    """A float64 matrix in vertex order on rank 0, and None elsewhere. inf is no edge; the diagonal holds 0 or a loop.
+
+    >>> import mpigraph as mg
+    >>> mg.to_numpy(mg.from_edges([0], [1], [7])).tolist()
+    [[0.0, 7.0], [inf, 0.0]]
+    """
+    team, order = graph.team, graph.vertex_count
+    require_memory(team, 8 * order**2 * team.size, "the whole matrix on rank 0", "use to_scipy", spreads=False)
+    arcs = graph.outgoing().edges().merged(graph.loops)
+    if team.any(not arcs.fit_floats()):
+        raise InputError("float64 cannot hold this graph's integer weights exactly. Use to_scipy")
+    if (whole := gathered_edges(graph, arcs)) is None:
+        return None
+    matrix = np.full((order, order), np.inf)
+    np.fill_diagonal(matrix, 0)
+    matrix[whole.sources, whole.targets] = 1 if whole.weights is None else whole.weights
+    return matrix
