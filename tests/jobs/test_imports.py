@@ -1,0 +1,45 @@
+"""The package keeps its shape. Imports inside functions count too."""
+
+import ast
+
+import networkx as nx
+from launching import ROOT
+
+LAYERS = ["kernels", "parallel", "graph", "interop", "formats", "algorithms", "planning", "cli"]
+
+
+def import_graph():
+    sources = {}
+    for path in (ROOT / "mpigraph").rglob("*.py"):
+        sources[".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")] = path
+    graph = nx.DiGraph()
+    for module, path in sources.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            graph.add_edges_from((module, target) for target in imported_by(node, sources) if target in sources)
+    return graph
+
+
+def imported_by(node, modules):
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if isinstance(node, ast.ImportFrom):
+        assert node.level == 0, "imports are absolute"
+        names = [f"{node.module}.{alias.name}" for alias in node.names]
+        return [name if name in modules else node.module for name in names]
+    return []
+
+
+def layer_of(module):
+    """None for the few files that stand beside the layers, such as errors.py."""
+    package = module.removeprefix("mpigraph.").partition(".")[0]
+    return LAYERS.index(package) if package in LAYERS else None
+
+
+def test_imports_point_downward():
+    layered = [edge for edge in import_graph().edges if None not in map(layer_of, edge)]
+    assert layered and [edge for edge in layered if layer_of(edge[0]) < layer_of(edge[1])] == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = import_graph()
+    assert graph.number_of_edges() > 500 and next(nx.simple_cycles(graph), None) is None
