@@ -1,4 +1,7 @@
-"""Sets of integers as bitmaps, and numbering a set's members in order."""
+"""Sets of integers as bitmaps, and numbering a set's members in order.
+
+A bitmap is an array of 64-bit words. Member i is bit i & 63 of word i >> 6.
+"""
 
 import numpy as np
 
@@ -6,10 +9,11 @@ from mpigraph.arrays import Array, distinct, index_type, starts_of, u64
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import count_ones, lowest_one
 
-SPARSE = 256
+SPARSE = 256  # values are numbered by sorting if their range is so many times their number: a bitmap would be larger
 
 
 def bitmap(size: int) -> Array:
+    """An empty set, with room for range(size)."""
     return np.zeros(size // 64 + 1, np.uint64)
 
 
@@ -33,6 +37,7 @@ def has_bit(words: Array, member: int) -> bool:
 
 @kernel
 def add_bits(words: Array, members: Array, base: int) -> None:
+    """Add each of members - base."""
     for member in members:
         add_bit(words, member - base)
 
@@ -48,14 +53,15 @@ def numbered(size: int, *columns: Array, roughly: bool = False) -> tuple[Array, 
 
     `roughly` allows the whole range where most of it occurs, which spares the renumbering.
     """
-    if size > SPARSE * sum(map(len, columns)):  # a bitmap would be larger than the columns
+    if size > SPARSE * sum(map(len, columns)):
         members = distinct(np.concatenate(columns)).astype(index_type(size))
         return members, [members.searchsorted(column).astype(index_type(len(members))) for column in columns]
     words = bitmap(size)
     for column in columns:
         add_bits(words, column, 0)
     members = members_of(words, index_type(size))
-    if 4 * len(members) > 3 * size and roughly:
+    most_occur = 4 * len(members) > 3 * size
+    if roughly and most_occur:
         return np.arange(size, dtype=members.dtype), list(columns)
     numbers = [np.empty(len(column), index_type(len(members))) for column in columns]
     for column, result in zip(columns, numbers, strict=True):
@@ -76,11 +82,12 @@ def _list_members(words: Array, members: Array) -> None:
         while word:
             members[count] = index * 64 + lowest_one(word)
             count += 1
-            word &= word - u64(1)
+            word &= word - u64(1)  # clears the lowest set bit
 
 
 @kernel
 def _number_members(words: Array, before: Array, members: Array, base: int, numbers: Array) -> None:
+    """`before` counts, for each word, the members in all earlier words."""
     for i in range(len(members)):
         at = u64(members[i] - base)
         below = (u64(1) << (at & u64(63))) - u64(1)

@@ -27,6 +27,9 @@ from mpigraph.logs import log
 from mpigraph.sources import source_digests
 
 _PATIENCE = 60  # seconds to wait for another rank's compiler before starting our own
+_POLL_SECONDS = 0.02  # between tries of that rank's lock
+_ANNOUNCEMENT_SECONDS = 30  # ranks of one launcher that begin to compile within one such period say so only once
+_CHECKSUM_BYTES = 32  # a kernel's file opens with the SHA-256 of the rest
 
 
 def cpu_features() -> tuple[str, str, str]:
@@ -35,6 +38,7 @@ def cpu_features() -> tuple[str, str, str]:
 
 
 def _fingerprint() -> str:
+    """A digest of all that machine code depends on, which names the cache's folder."""
     digest = hashlib.sha256(repr((sys.version, numba.__version__, llvmlite.__version__, cpu_features())).encode())
     digest.update(repr((numba.config.BOUNDSCHECK, int(numba.config.OPT))).encode())
     digest.update(source_digests().kernels.encode())
@@ -47,8 +51,10 @@ def cache_folder() -> Path | None:
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     scratch = Path(os.environ.get("TMPDIR", "/tmp"), f"mpigraph-{os.getuid()}")
     name = _fingerprint()
-    chosen = [Path(setting)] if (setting := os.environ.get("MPIGRAPH_CACHE")) else []
-    for root in (*chosen, Path(user_cache, "mpigraph"), scratch):
+    roots = [Path(user_cache, "mpigraph"), scratch]
+    if setting := os.environ.get("MPIGRAPH_CACHE"):
+        roots.insert(0, Path(setting))
+    for root in roots:
         with contextlib.suppress(OSError):
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Cached files are executed, so a folder that someone else made under /tmp will not do.
@@ -67,24 +73,30 @@ def _announce(folder: Path | None) -> None:
     if folder is None:
         log.info("compiling kernels, as on every run: no cache folder is writable (set MPIGRAPH_CACHE)")
         return
-    with contextlib.suppress(OSError):
-        (folder / f"announced-{os.getppid()}-{int(time.time()) // 30}").touch(exist_ok=False)
+    period = int(time.time()) // _ANNOUNCEMENT_SECONDS
+    with contextlib.suppress(OSError):  # only one rank succeeds in making the file
+        (folder / f"announced-{os.getppid()}-{period}").touch(exist_ok=False)
         log.info("compiling kernels for this CPU; later runs load them from %s", folder.parent)
 
 
 class Stopwatch:
     """The time that this process has spent loading and compiling kernels. One compilation may start another."""
 
-    seconds, _depth, _since = 0.0, 0, 0.0
+    seconds = 0.0
+    _depth = 0  # compilations that have begun and not ended
+    _since = 0.0  # when the outermost began
 
     @classmethod
     def start(cls) -> None:
-        cls._depth, cls._since = cls._depth + 1, cls._since if cls._depth else time.perf_counter()
+        if cls._depth == 0:
+            cls._since = time.perf_counter()
+        cls._depth += 1
 
     @classmethod
     def stop(cls) -> None:
         cls._depth -= 1
-        cls.seconds += 0 if cls._depth else time.perf_counter() - cls._since
+        if cls._depth == 0:
+            cls.seconds += time.perf_counter() - cls._since
 
 
 class KernelCache(caching.NullCache):
@@ -95,12 +107,15 @@ class KernelCache(caching.NullCache):
         self._lock: IO[bytes] | None = None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """The cached kernel, or None. Then Numba compiles it and calls `save_overload`, which ends this rank's turn."""
         Stopwatch.start()
         path = self._path(sig)
         compiled = None
-        if path is not None and (compiled := _load(path, target_context)) is None:
-            self._take_turn(path)
+        if path is not None:
             compiled = _load(path, target_context)
+            if compiled is None:
+                self._take_turn(path)
+                compiled = _load(path, target_context)  # another rank may have written it while this one waited
         if compiled is None:
             _announce(cache_folder())
             target_context.refresh()
@@ -122,7 +137,10 @@ class KernelCache(caching.NullCache):
 
     def _path(self, sig: Any) -> Path | None:
         folder = cache_folder()
-        return folder and folder / f"{self._name}-{hashlib.sha256(_describe(sig).encode()).hexdigest()[:16]}.kernel"
+        if folder is None:
+            return None
+        signature = hashlib.sha256(_describe(sig).encode()).hexdigest()[:16]
+        return folder / f"{self._name}-{signature}.kernel"
 
     def _take_turn(self, path: Path) -> None:
         # The lock only saves work. Without it, as on some network file systems, each rank compiles for itself.
@@ -132,8 +150,9 @@ class KernelCache(caching.NullCache):
             deadline = time.monotonic() + _PATIENCE
             while time.monotonic() < deadline:
                 with contextlib.suppress(BlockingIOError):
-                    return fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                time.sleep(0.02)
+                    fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    return
+                time.sleep(_POLL_SECONDS)
 
     def _end_turn(self) -> None:
         if self._lock is not None:
@@ -146,11 +165,12 @@ def _describe(sig: Any) -> str:
 
 
 def _load(path: Path, target_context: Any) -> Any:
+    """The compiled kernel, or None if its file is missing or damaged."""
     try:
         stored = path.read_bytes()
     except OSError:
         return None
-    checksum, payload = stored[:32], stored[32:]
+    checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
     if hashlib.sha256(payload).digest() != checksum:
         return None
     _link_runtime(target_context)

@@ -51,5 +51,8 @@ def from_word(values: Array, word: int) -> float:
 
 @inline
 def _flip_negative(bits: Any) -> Any:
-    """The bits of positive floats sort as the floats do, but those of negative ones sort backwards."""
+    """The bits of positive floats sort as the floats do, but those of negative ones sort backwards.
+
+    So this inverts all bits but the sign, if that is set. Doing so twice gives the original.
+    """
     return bits ^ (bits >> 63 & INT64_MAX)

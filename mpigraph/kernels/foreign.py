@@ -11,11 +11,14 @@ _WORD = ir.IntType(64)
 
 
 def _caller(result: Any) -> Any:
+    """An intrinsic that calls a C function whose result has this Numba type."""
+
     @intrinsic
     def call(typing: Any, address: Any, arguments: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             values = cgutils.unpack_tuple(builder, args[1], len(arguments))
-            words = [context.cast(builder, v, kind, types.int64) for v, kind in zip(values, arguments, strict=True)]
+            typed_values = zip(values, arguments, strict=True)
+            words = [context.cast(builder, value, kind, types.int64) for value, kind in typed_values]
             prototype = ir.FunctionType(context.get_value_type(result), [_WORD] * len(words))
             return builder.call(builder.inttoptr(args[0], prototype.as_pointer()), words)
 

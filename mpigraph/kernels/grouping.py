@@ -1,4 +1,4 @@
-"""Counting sorts: putting items into numbered groups without changing their order within a group."""
+"""Putting items into numbered groups without changing their order within a group, and finding an item's group."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ def group_sizes(groups: Array, count: int, shift: int = 0) -> Array:
 
 
 def grouped(values: Array, groups: Array, starts: Array) -> Array:
+    """A counting sort: values[i] goes into group groups[i], and group g begins at starts[g]."""
     result = np.empty_like(values)
     _group(_bits(values), groups, starts.copy(), _bits(result))
     return result
@@ -43,7 +44,8 @@ def intervals_of(values: Array, bounds: Array) -> Array:
 @inline
 def interval_of(bounds: Array, value: int) -> int:
     """The last i with bounds[i] <= value."""
-    low, span = u64(0), u64(len(bounds))
+    low = u64(0)
+    span = u64(len(bounds))
     while span > u64(1):  # no branch depends on the value, so none is mispredicted
         half = span >> u64(1)
         low += half * u64(bounds[low + half] <= value)
@@ -62,7 +64,7 @@ def bisect(ordered: Array, value: int) -> int:
 
 
 def _bits(values: Array) -> Array:
-    # Moving items needs only their size, so that one compiled loop serves several types.
+    """The items as unsigned words. Moving them needs only their size, so one compiled loop serves several types."""
     return np.ascontiguousarray(values).view(f"u{values.itemsize}")
 
 

@@ -12,7 +12,7 @@ from mpigraph.kernels.jit import inline
 
 
 class Heap(NamedTuple):
-    items: Array
+    items: Array  # the children of items[i] are items[2i + 1] and items[2i + 2]
     place: Array  # of each item in `items`, or -1
     keys: Array
     ties: Array
@@ -55,13 +55,16 @@ def remove_first(heap: Heap, size: int) -> int:
     heap.place[heap.items[0]] = -1
     size -= 1
     if size > 0:
-        item, at, child = heap.items[size], 0, 1
+        item = heap.items[size]  # the last one, which sinks from the top to its place
+        at = 0
+        child = 1
         while child < size:
             if child + 1 < size and _precedes(heap, heap.items[child + 1], heap.items[child]):
                 child += 1
             if not _precedes(heap, heap.items[child], item):
                 break
             _put(heap, at, heap.items[child])
-            at, child = child, 2 * child + 1
+            at = child
+            child = 2 * at + 1
         _put(heap, at, item)
     return size

@@ -29,6 +29,8 @@ class _Table(NamedTuple):
 
 
 class _Fields(NamedTuple):
+    """The strings to look up: field i is text[starts[i]:ends[i]]."""
+
     text: Array
     starts: Array
     ends: Array
@@ -53,7 +55,8 @@ class StringPool:
     def add(self, text: Array, starts: Array, ends: Array) -> Array:
         """The code of each text[start:end]."""
         codes = np.empty(len(starts), np.uint32)
-        tags, candidates = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.int64)
+        tags = np.empty(_BATCH, np.uint64)
+        candidates = np.empty(_BATCH, np.int64)
         for first in range(0, len(codes), _STEP):
             step = slice(first, first + _STEP)
             fields = _Fields(text, starts[step].astype(np.int64), ends[step].astype(np.int64))
@@ -72,18 +75,22 @@ class StringPool:
         return strings
 
     def _reserve(self, count: int, length: int) -> None:
-        total, used = self.size + count, int(self._offsets[self.size])
+        """Make room for `count` more strings, of `length` bytes in all."""
+        total = self.size + count
+        used_bytes = int(self._offsets[self.size])
         if total > _MOST_STRINGS:
             raise InputError(f"one rank holds more than {_MOST_STRINGS:,} distinct names. Run on more ranks")
         self._offsets = _with_room(self._offsets, self.size + 1, count)
-        self._data = _with_room(self._data, used, length)
+        self._data = _with_room(self._data, used_bytes, length)
         if 5 * total > 3 * len(self._slots):  # probes grow long in a table that is more than 60% full
-            slots = np.zeros(1 << (2 * total - 1).bit_length(), np.uint64)
+            slot_count = 1 << (2 * total - 1).bit_length()  # the least power of two that leaves half of them empty
+            slots = np.zeros(slot_count, np.uint64)
             _rehash(self._slots, slots)
             self._slots = slots
 
 
 def _with_room(items: Array, used: int, more: int) -> Array:
+    """The array itself if `more` items fit behind the `used` ones, or else a longer copy."""
     if used + more <= len(items):
         return items
     larger = np.empty(2 * (used + more), items.dtype)
@@ -93,6 +100,7 @@ def _with_room(items: Array, used: int, more: int) -> Array:
 
 @inline
 def _tag(text: Array, start: int, end: int) -> np.uint64:
+    """A 32-bit hash of text[start:end]."""
     state = u64(end - start)
     while start < end:
         state ^= word_at(text, start, end)
@@ -104,7 +112,10 @@ def _tag(text: Array, start: int, end: int) -> np.uint64:
 
 @inline
 def _home(slots: Array, tag: np.uint64) -> np.uint64:
-    """Places rise with the tags, so that moving to a larger table needs no string and writes in order."""
+    """The place at which probing for a tag begins.
+
+    Places rise with the tags, so that moving to a larger table needs no string and writes in order.
+    """
     return tag * u64(len(slots)) >> _HALF
 
 
@@ -123,7 +134,7 @@ def _probe(slots: Array, place: np.uint64, tag: np.uint64) -> np.uint64:
 
 @inline
 def _code(slot: np.uint64) -> int:
-    """-1 for an empty slot."""
+    """The code of the string in this slot, or -1 if it is empty."""
     return i64(slot & _LOW_HALF) - 1
 
 
@@ -139,7 +150,11 @@ def _rehash(old: Array, slots: Array) -> None:
 
 @kernel
 def _intern(table: _Table, size: int, fields: _Fields, tags: Array, candidates: Array, codes: Array) -> int:
-    """Fill in the fields' codes, and return how many strings the table then holds."""
+    """Fill in the fields' codes, and return how many strings the table then holds.
+
+    Three loops prefetch a batch's slots, offsets and bytes, and the fourth does the work. `tags` and `candidates` are
+    scratch space for a batch; a candidate is the code of the first string that bears a field's tag.
+    """
     slots, strings = table
     for first in range(0, len(codes), _BATCH):
         count = min(_BATCH, len(codes) - first)
@@ -158,12 +173,13 @@ def _intern(table: _Table, size: int, fields: _Fields, tags: Array, candidates: 
         for i in range(count):
             code = _find_or_add(table, size, tags[i], fields.text, (starts[i], ends[i]))
             codes[first + i] = code
-            size += code == size
+            size += code == size  # a new string has taken the next code
     return size
 
 
 @inline
 def _find_or_add(table: _Table, new_code: int, tag: np.uint64, text: Array, field: tuple[int, int]) -> int:
+    """The code of the string in this range of `text`. If it is not in the table yet, it is added under `new_code`."""
     slots, strings = table
     start, end = field
     length = end - start

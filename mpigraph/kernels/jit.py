@@ -14,7 +14,11 @@ from mpigraph.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "_nrt": False,  # no reference counting, and so no allocation
+    "error_model": "numpy",  # no check for division by zero
+    "no_cfunc_wrapper": True,  # C never calls a kernel, so that entry point need not be compiled
+}
 _HELPER_OPTIONS = _OPTIONS | {"forceinline": True}
 
 
@@ -61,6 +65,9 @@ def by_class(implementations: Mapping[type, Callable[..., Any]]) -> Callable[...
 
 
 def record(**fields: Any) -> Any:
-    """Named numbers that a kernel can change in place. Each keeps the type of its first value."""
+    """Named numbers that a kernel can change in place, as it cannot a named tuple's. Each keeps its first type.
+
+    Kernels write `tally.count`. Python may also write `tally["count"]`.
+    """
     layout = np.dtype([(name, type(value)) for name, value in fields.items()], align=True)
     return np.array([tuple(fields.values())], (np.record, layout))[0]

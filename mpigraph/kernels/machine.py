@@ -1,4 +1,8 @@
-"""Single machine instructions that Python has no words for. Only kernels can call them."""
+"""Single machine instructions that Python has no words for. Only kernels can call them; the list is at the end.
+
+Each is a Numba intrinsic: a function of its arguments' types, which returns a signature and a function that emits LLVM
+instructions.
+"""
 
 from typing import Any
 
@@ -9,36 +13,51 @@ from numba.extending import intrinsic
 
 from mpigraph.kernels.cache import cpu_features
 
+# The options of llvm.prefetch.
+_FOR_READING = 0
+_INTO_ALL_CACHE_LEVELS = 3
+_AS_DATA = 1
+
 
 def vector_bits() -> int:
     """The width of the vector registers that kernels are compiled for."""
     features = cpu_features()[2].split(",")
-    return 512 if "+avx512bw" in features else 256 if "+avx2" in features else 128
+    if "+avx512bw" in features:
+        return 512
+    if "+avx2" in features:
+        return 256
+    return 128
 
 
 @intrinsic
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         items = context.make_array(array)(context, builder, args[0])
-        address = builder.bitcast(
-            cgutils.get_item_pointer(context, builder, array, items, [args[1]]), cgutils.voidptr_t
-        )
+        item = cgutils.get_item_pointer(context, builder, array, items, [args[1]])
+        address = builder.bitcast(item, cgutils.voidptr_t)
         word = ir.IntType(32)
         prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        builder.call(function, [address, word(0), word(3), word(1)])
+        builder.call(function, [address, word(_FOR_READING), word(_INTO_ALL_CACHE_LEVELS), word(_AS_DATA)])
 
     return types.void(array, types.int64), emit
 
 
 @intrinsic
 def _count_ones(typing: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.uint64), emit
 
 
 @intrinsic
 def _lowest_one(typing: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(0))
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        zero_is_undefined = cgutils.false_bit
+        return builder.cttz(args[0], zero_is_undefined)
+
+    return types.int64(types.uint64), emit
 
 
 @intrinsic
@@ -51,13 +70,14 @@ def _plus(typing: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def _like(typing: Any, array: Any, value: Any) -> Any:
-    return array.dtype(array, value), lambda context, builder, _, args: context.cast(
-        builder, args[1], value, array.dtype
-    )
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.cast(builder, args[1], value, array.dtype)
+
+    return array.dtype(array, value), emit
 
 
 prefetch: Any = _prefetch  # prefetch(array, i): start loading array[i]; harmless past the end
 count_ones: Any = _count_ones  # count_ones(word): how many bits are set
-lowest_one: Any = _lowest_one  # lowest_one(word): the position of the lowest set bit
+lowest_one: Any = _lowest_one  # lowest_one(word): the position of the lowest set bit, or 64 if none is
 plus: Any = _plus  # plus(a, b): the sum in a's type, where Numba would widen it and spoil vectorising
 like: Any = _like  # like(array, x): x in the array's type

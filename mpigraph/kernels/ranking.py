@@ -1,5 +1,6 @@
 """Ranking integers and strings among their distinct values, by a radix sort from the most significant bit."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ _SIGN = u64(1 << 63)
 # A string's key holds its next seven bytes, and below them how many bytes are left, counted up to eight.
 _KEY_BYTES = 7
 _LOW_BYTE = u64(0xFF)
+
+# The columns of a table of runs of items. A run of strings has a depth: how many first bytes they are known to share.
+_START, _STOP, _DEPTH = range(3)
 
 
 class _Items(NamedTuple):
@@ -36,10 +40,10 @@ def rank_integers(values: Array) -> tuple[Array, Array]:
     keys ^= _SIGN  # so that negative values come first
     items = _Items(keys, np.arange(len(keys), dtype=index_type(len(keys))))
     _sort(items, np.array([[0, len(keys), 0]]))
-    first = first_of_runs(keys)
-    ordered = keys[first]
+    is_first = first_of_runs(keys)
+    ordered = keys[is_first]
     ordered ^= _SIGN
-    return ordered.view(np.int64), _ranks(items.order, first)
+    return ordered.view(np.int64), _ranks(items.order, is_first)
 
 
 def rank_strings(strings: Strings) -> tuple[Array, Array]:
@@ -49,39 +53,51 @@ def rank_strings(strings: Strings) -> tuple[Array, Array]:
     """
     count = strings.size
     items = _Items(np.empty(count, np.uint64), np.arange(count, dtype=index_type(count)))
-    first = np.ones(count, bool)  # whether a string differs from the one before it
-    ties = np.array([[0, count, 0]])  # the start, the stop, and how many bytes are known to be alike
+    is_first = np.ones(count, bool)  # whether a string differs from the one before it
+    ties = np.array([[0, count, 0]])
     while count and len(ties):
         _load_keys(strings, items, ties)
         _sort(items, ties)
-        remaining = np.empty((int((ties[:, 1] - ties[:, 0]).sum()) // 2, 3), np.int64)
-        ties = remaining[: _find_ties(items.keys, ties, first, remaining)]
-    return items.order[first], _ranks(items.order, first)
+        most_ties = int(_lengths(ties).sum()) // 2  # a tie has two strings or more
+        remaining = np.empty((most_ties, 3), np.int64)
+        tie_count = _find_ties(items.keys, ties, is_first, remaining)
+        ties = remaining[:tie_count]
+    return items.order[is_first], _ranks(items.order, is_first)
+
+
+def _lengths(runs: Array) -> Array:
+    return runs[:, _STOP] - runs[:, _START]
 
 
 def _sort(items: _Items, runs: Array) -> None:
-    longest = int((runs[:, 1] - runs[:, 0]).max())
+    """Sort each run of the items by key, in place."""
+    longest = int(_lengths(runs).max())
     spare = _Items(np.empty(longest, np.uint64), np.empty(longest, items.order.dtype))
     # Each digit of a key leaves at most one bucket for each of its values waiting.
-    stack = np.empty((-(-64 // _DIGIT_BITS) << _DIGIT_BITS, 2), np.int64)
-    _sort_runs(items, runs, _Scratch(spare, np.empty(1 << _DIGIT_BITS, np.int64), stack))
+    digits = math.ceil(64 / _DIGIT_BITS)
+    buckets = 1 << _DIGIT_BITS
+    stack = np.empty((digits * buckets, 2), np.int64)
+    _sort_runs(items, runs, _Scratch(spare, np.empty(buckets, np.int64), stack))
 
 
-def _ranks(order: Array, first: Array) -> Array:
+def _ranks(order: Array, is_first: Array) -> Array:
+    """Each input's rank, from the sorted order and the marks on the first of equal items."""
     ranks = np.empty_like(order)
-    _scatter_ranks(order, first, ranks)
+    _scatter_ranks(order, is_first, ranks)
     return ranks
 
 
 @kernel
 def _sort_runs(items: _Items, runs: Array, scratch: _Scratch) -> None:
+    """Distribute a run into buckets, and each bucket in turn, with a stack in place of recursion."""
     stack = scratch.stack
     for run in range(len(runs)):
-        stack[0, 0], stack[0, 1] = runs[run, 0], runs[run, 1]
+        stack[0, _START] = runs[run, _START]
+        stack[0, _STOP] = runs[run, _STOP]
         waiting = 1
         while waiting:
             waiting -= 1
-            start, stop = stack[waiting, 0], stack[waiting, 1]
+            start, stop = stack[waiting, _START], stack[waiting, _STOP]
             part = _Items(items.keys[start:stop], items.order[start:stop])
             if stop - start <= _FEW:
                 _insertion_sort(part)
@@ -89,8 +105,9 @@ def _sort_runs(items: _Items, runs: Array, scratch: _Scratch) -> None:
             at = start
             for bucket in range(_distribute(part, scratch)):
                 end = start + scratch.cursors[bucket]
-                stack[waiting, 0], stack[waiting, 1] = at, end
-                waiting += end - at > 1
+                stack[waiting, _START] = at
+                stack[waiting, _STOP] = end
+                waiting += end - at > 1  # only a bucket of several items stays on the stack; this needs no branch
                 at = end
 
 
@@ -98,7 +115,8 @@ def _sort_runs(items: _Items, runs: Array, scratch: _Scratch) -> None:
 def _insertion_sort(items: _Items) -> None:
     keys, order = items
     for i in range(1, len(keys)):
-        key, index, at = keys[i], order[i], u64(i)
+        key, index = keys[i], order[i]
+        at = u64(i)
         while at > 0 and keys[at - u64(1)] > key:
             keys[at] = keys[at - u64(1)]
             order[at] = order[at - u64(1)]
@@ -117,9 +135,11 @@ def _distribute(items: _Items, scratch: _Scratch) -> int:
         differing |= keys[i] ^ keys[0]
     if differing == 0:
         return 0
-    top = 64 - leading_zeros(differing)
-    bits = min(_DIGIT_BITS, top, 63 - leading_zeros(u64(len(keys))))  # no more buckets than items
-    shift, mask = u64(top - bits), u64((1 << bits) - 1)
+    top = 64 - leading_zeros(differing)  # the keys differ only in so many low bits
+    log2_items = 63 - leading_zeros(u64(len(keys)))
+    bits = min(_DIGIT_BITS, top, log2_items)  # no more buckets than items
+    shift = u64(top - bits)
+    mask = u64((1 << bits) - 1)
 
     for bucket in range(1 << bits):
         cursors[bucket] = 0
@@ -151,8 +171,8 @@ def _load_keys(strings: Strings, items: _Items, ties: Array) -> None:
     """Move each tie's depth past the bytes that all of its strings share, and take their keys from there."""
     keys, order = items
     for tie in range(len(ties)):
-        start, stop, depth = ties[tie, 0], ties[tie, 1], ties[tie, 2]
-        model, model_end = span(strings, order[start])
+        start, stop, depth = ties[tie, _START], ties[tie, _STOP], ties[tie, _DEPTH]
+        model, model_end = span(strings, order[start])  # the others are compared with the first
         shared = model_end - model - depth
         for i in range(start + 1, stop):
             if shared == 0:
@@ -162,7 +182,7 @@ def _load_keys(strings: Strings, items: _Items, ties: Array) -> None:
             limit = min(shared, end - at - depth)
             shared = common_prefix(strings.data, model + depth, strings.data, at + depth, limit)
         depth += shared
-        ties[tie, 2] = depth
+        ties[tie, _DEPTH] = depth
         for i in range(start, stop):
             _prefetch_string(strings, order, i, depth - shared)
             at, end = span(strings, order[i])
@@ -172,6 +192,7 @@ def _load_keys(strings: Strings, items: _Items, ties: Array) -> None:
 
 @inline
 def _prefetch_string(strings: Strings, order: Array, i: int, depth: int) -> None:
+    """While string i is handled, start loading the bytes of a later one, and the offset of one still later."""
     last = len(order) - 1
     prefetch(strings.offsets, order[u64(min(i + 2 * AHEAD, last))])
     start, end = span(strings, order[u64(min(i + AHEAD, last))])
@@ -180,29 +201,30 @@ def _prefetch_string(strings: Strings, order: Array, i: int, depth: int) -> None
 
 
 @kernel
-def _find_ties(keys: Array, ties: Array, first: Array, remaining: Array) -> int:
+def _find_ties(keys: Array, ties: Array, is_first: Array, remaining: Array) -> int:
     """Mark where the sorted keys change, and list the runs of equal keys whose strings go on. Returns how many."""
     count = 0
     for tie in range(len(ties)):
-        start, stop = ties[tie, 0], ties[tie, 1]
+        start, stop = ties[tie, _START], ties[tie, _STOP]
         while start < stop:
-            first[start] = True
+            is_first[start] = True
             end = start + 1
             while end < stop and keys[end] == keys[start]:
-                first[end] = False
+                is_first[end] = False
                 end += 1
             if end - start > 1 and i64(keys[start] & _LOW_BYTE) > _KEY_BYTES:
-                remaining[count, 0], remaining[count, 1] = start, end
-                remaining[count, 2] = ties[tie, 2] + _KEY_BYTES
+                remaining[count, _START] = start
+                remaining[count, _STOP] = end
+                remaining[count, _DEPTH] = ties[tie, _DEPTH] + _KEY_BYTES
                 count += 1
             start = end
     return count
 
 
 @kernel
-def _scatter_ranks(order: Array, first: Array, ranks: Array) -> None:
+def _scatter_ranks(order: Array, is_first: Array, ranks: Array) -> None:
     rank = -1
     for i in range(len(order)):
         prefetch(ranks, order[min(i + 2 * AHEAD, len(order) - 1)])
-        rank += first[i]
+        rank += is_first[i]
         ranks[order[i]] = rank

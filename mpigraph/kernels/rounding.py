@@ -18,10 +18,13 @@ _TO_NEAREST, _UPWARD = 1, 2  # as LLVM numbers the modes, on any CPU
 
 
 def to_nearest(method: Kernel) -> Kernel:
+    """The kernel as it is, since this is the CPU's usual mode."""
     return method
 
 
 def upward(method: Any) -> Kernel:
+    """The kernel, wrapped so that floats round upward for the length of each call."""
+
     def rounded_upward(*arguments: Any) -> Any:
         # The compiler must not run in the changed mode, so it has its turn first.
         method.compile(tuple(map(numba.typeof, arguments)))

@@ -27,6 +27,7 @@ class Strings(NamedTuple):
 
     @staticmethod
     def cut_from(text: Array, starts: Array, lengths: Array) -> "Strings":
+        """A copy of each text[start : start + length]."""
         offsets = starts_of(lengths)
         strings = Strings(offsets, np.empty(offsets[-1], np.uint8))
         _copy(text, starts.astype(np.int64, copy=False), strings)
@@ -37,7 +38,8 @@ class Strings(NamedTuple):
         return len(self.offsets) - 1
 
     def take(self, indices: Array) -> "Strings":
-        starts, lengths = np.empty(len(indices), np.int64), np.empty(len(indices), np.int64)
+        starts = np.empty(len(indices), np.int64)
+        lengths = np.empty(len(indices), np.int64)
         _locate(self.offsets, indices, starts, lengths)
         return Strings.cut_from(self.data, starts, lengths)
 
@@ -53,7 +55,7 @@ class Strings(NamedTuple):
 
     def holding(self, *, anywhere: bytes = b"", first: bytes = b"", last: bytes = b"") -> Array:
         """Marks the strings that hold one of the given bytes in the given place."""
-        table = np.zeros((3, 256), bool)
+        table = np.zeros((3, 256), bool)  # for each of the three places, whether each byte is wanted there
         for row, wanted in zip(table, (anywhere, first, last), strict=True):
             row[list(wanted)] = True
         marks = np.empty(self.size, bool)
@@ -63,6 +65,7 @@ class Strings(NamedTuple):
 
 @inline
 def span(strings: Strings, index: int) -> tuple[int, int]:
+    """Where a string begins and ends in `data`."""
     return strings.offsets[u64(index)], strings.offsets[u64(index) + u64(1)]
 
 
@@ -74,7 +77,7 @@ def common_prefix(first: Array, first_at: int, second: Array, second_at: int, li
         ours = word_at(first, first_at + done, first_at + limit)
         theirs = word_at(second, second_at + done, second_at + limit)
         if ours != theirs:
-            return done + (lowest_one(ours ^ theirs) >> 3)
+            return done + (lowest_one(ours ^ theirs) >> 3)  # the byte that holds the first differing bit
         done += 8
     return limit
 

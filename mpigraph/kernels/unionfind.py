@@ -9,6 +9,7 @@ _AHEAD = 16  # pairs whose parents are on their way from memory
 
 @inline
 def find(parent: Array, member: int) -> int:
+    """The root of a member's set. Each step on the way skips to the grandparent, which halves the path."""
     at = like(parent, member)
     while parent[at] != at:
         parent[at] = parent[parent[at]]
@@ -26,7 +27,8 @@ def _unite(parent: Array, pairs: Array, place: int) -> tuple[int, int]:
     prefetch(parent, pairs[soon, 0])
     prefetch(parent, pairs[soon, 1])
     a, b = pairs[place, 0], pairs[place, 1]
-    root_a, root_b = find(parent, parent[parent[a]]), find(parent, parent[parent[b]])
+    root_a = find(parent, parent[parent[a]])
+    root_b = find(parent, parent[parent[b]])
     root = min(root_a, root_b)
     parent[max(root_a, root_b)] = root
     parent[a] = parent[b] = root
@@ -47,12 +49,12 @@ def keep_forest(parent: Array, pairs: Array) -> int:
         root_a, root_b = _unite(parent, pairs, place)
         pairs[u64(kept), 0] = root_a
         pairs[u64(kept), 1] = root_b
-        kept += root_a != root_b
+        kept += root_a != root_b  # always written and sometimes kept, which needs no branch
     return kept
 
 
 @kernel
 def flatten(parent: Array) -> None:
-    """Point every member at its root."""
+    """Point every member at its root. One pass will do, as a parent comes before its children."""
     for member in range(len(parent)):
         parent[member] = parent[parent[member]]

@@ -13,7 +13,7 @@ from mpigraph.kernels.jit import inline
 
 ONES = u64(0x0101010101010101)  # times a byte, gives that byte eight times
 _HIGH_BITS = u64(0x8080808080808080)
-_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)  # _MASKS[k] keeps a word's first k bytes
 _WORD = ir.IntType(64)
 
 
@@ -22,6 +22,7 @@ def _address(context: Any, builder: Any, kind: Any, text: Any, at: Any) -> Any:
 
 
 def _is_text(*kinds: Any) -> bool:
+    """Whether these are types of contiguous byte arrays. An intrinsic refuses any other by returning None."""
     return all(kind.dtype == types.uint8 and kind.layout == "C" for kind in kinds)
 
 
@@ -58,12 +59,19 @@ def _copy_bytes(typing: Any, source: Any, start: Any, target: Any, at: Any, coun
 
 @intrinsic
 def _swap_bytes(typing: Any, word: Any) -> Any:
-    return types.uint64(types.uint64), lambda context, builder, signature, args: builder.bswap(args[0])
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bswap(args[0])
+
+    return types.uint64(types.uint64), emit
 
 
 @intrinsic
 def _leading_zeros(typing: Any, word: Any) -> Any:
-    return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctlz(args[0], ir.IntType(1)(0))
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        zero_is_undefined = cgutils.false_bit
+        return builder.ctlz(args[0], zero_is_undefined)
+
+    return types.int64(types.uint64), emit
 
 
 @intrinsic
@@ -95,7 +103,11 @@ def word_at(text: Array, at: int, end: int) -> np.uint64:
 
 @inline
 def bytes_below(word: np.uint64, limit: int) -> np.uint64:
-    """The high bit of each byte below `limit`, which is at most 128. A borrow may set false ones after the first."""
+    """The high bit of each byte below `limit`, which is at most 128.
+
+    Subtracting `limit` from such a byte wraps round, and sets a high bit that was clear. The borrow may set false ones
+    in later bytes, so only the first is sure.
+    """
     return (word - ONES * u64(limit)) & ~word & _HIGH_BITS
 
 
