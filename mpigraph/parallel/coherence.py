@@ -36,19 +36,21 @@ def require_same_file(team: Team, path: Path) -> None:
             return
         if team.any(stamp is None):
             continue
-        digest = _digest(path)  # copies differ in their times
+        digest = _digest(path)  # equal copies differ in their times, so their contents decide
         differs = digest != team.share(digest)
         if not team.any(differs):
             return
-    if not team.any(stamp is None):  # or else reading it gives the better message
-        rank = team.min(team.rank if differs else team.size)
-        raise InputError(
-            f"rank {rank} sees another version of {path} than rank 0 does. Wait until it is written and closed, and "
-            "put it on a file system that all nodes share"
-        )
+    if team.any(stamp is None):
+        return  # some rank cannot open it, and reading it will give the better message
+    rank = team.min(team.rank if differs else team.size)
+    raise InputError(
+        f"rank {rank} sees another version of {path} than rank 0 does. Wait until it is written and closed, and "
+        "put it on a file system that all nodes share"
+    )
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
+    """The file's size and the time of its last change, or None if it cannot be opened."""
     with suppress(OSError), path.open("rb") as file:
         status = os.fstat(file.fileno())
         return status.st_size, status.st_mtime_ns

@@ -23,17 +23,20 @@ def is_shared(team: Team, size: int) -> bool:
     """Whether a copy of so many bytes would be kept once a node. All ranks get the same answer."""
     if team.size == 1 or size < LEAST_SHARED_BYTES:
         return False
-    return not team.any(team.node.size > 1 and not windows.has_room(size))
+    lacks_room = team.node.size > 1 and not windows.has_room(size)
+    return not team.any(lacks_room)
 
 
 def ranks_to_a_copy(team: Team, size: int) -> int:
-    """On the node that has fewest."""
+    """How many ranks would share one copy of so many bytes, on the node that has fewest."""
     return team.min(team.node.size) if is_shared(team, size) else 1
 
 
 def require_copy_memory(team: Team, size: int, what: str, remedy: str) -> None:
+    """Refuse a copy of `size` bytes if a rank's share of it will not fit."""
     sharing = ranks_to_a_copy(team, size)
-    if sharing == 1 and team.size > 1 and team.any(team.node.size > 1) and size >= LEAST_SHARED_BYTES:
+    could_have_shared = sharing == 1 and team.size > 1 and team.any(team.node.size > 1)
+    if could_have_shared and size >= LEAST_SHARED_BYTES:
         team.note(f"shared memory (/dev/shm) is too small for {what}, so each rank keeps its own")
     require_memory(team, size / sharing * team.size, what, remedy, spreads=False)
 
@@ -44,7 +47,7 @@ class Copy:
     def __init__(self, team: Team, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         size = math.prod(shape) * np.dtype(dtype).itemsize
         self.is_shared = is_shared(team, size)
-        self.sharers = team.node if self.is_shared else team.split(1)
+        self.sharers = team.node if self.is_shared else team.split(1)  # a row of one is this rank alone
         self._window: Window | None = None
         if self.sharers.size > 1:
             self._window = Window(self.sharers, size)
@@ -58,10 +61,12 @@ class Copy:
         return Blocks.even(self.sharers, len(self.values))
 
     def synchronise(self) -> None:
+        """Afterwards each sharer sees what all have written."""
         if self._window is not None:
             self._window.synchronise()
 
     def seal(self) -> Array:
+        """The finished array, read-only."""
         self.synchronise()
         return read_only(self.values)
 
@@ -81,9 +86,14 @@ def concatenate_on_nodes(team: Team, mine: Array) -> Array:
     copy = Copy(team, (int(starts[-1]),), mine.dtype)
     copy.values[starts[team.rank] : starts[team.rank + 1]] = mine
     copy.synchronise()
-    # Where shared memory has run short since we asked, each rank is a node of its own.
-    traders, nodes = (team.leaders, team.nodes) if copy.is_shared else (team, list(range(team.size)))
+    if copy.is_shared:
+        traders = team.leaders
+        nodes = team.nodes
+    else:  # shared memory has run short since we asked, so each rank is a node of its own
+        traders = team
+        nodes = list(range(team.size))
     if copy.sharers.is_root:
+        # Consecutive ranks on one node have written one stretch of the array, which travels in one broadcast.
         for node, run in groupby(range(team.size), key=nodes.__getitem__):
             ranks = list(run)
             traders.broadcast(copy.values[starts[ranks[0]] : starts[ranks[-1] + 1]], node)
@@ -91,8 +101,9 @@ def concatenate_on_nodes(team: Team, mine: Array) -> Array:
 
 
 def copy_from_leaders(team: Team, array: Array | None) -> Array:
-    """Of an array that the first rank of each node has made alike. The other ranks give None."""
-    shape, dtype = team.share(((), np.dtype(bool)) if array is None else (array.shape, array.dtype))
+    """A copy of an array that the first rank of each node has made alike. The other ranks give None."""
+    layout = ((), np.dtype(bool)) if array is None else (array.shape, array.dtype)
+    shape, dtype = team.share(layout)  # only rank 0's counts, and it is the first of its node
     copy = Copy(team, shape, dtype)
     if array is not None:
         copy.values[...] = array

@@ -11,6 +11,7 @@ All its state lies in its arguments, so it can return between any two rounds and
 milliseconds, which lets Python report progress and handle signals.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ from mpigraph.kernels.jit import inline, record, slicing
 from mpigraph.parallel import messages
 from mpigraph.parallel.messages import Channel
 from mpigraph.parallel.ports import CompiledPort, compiled_port, kernels_call_mpi, python_port
-from mpigraph.parallel.rounds import FIRST_SEND, Wire, exchange_round
+from mpigraph.parallel.rounds import FIRST_SEND, VOTE_WORD_BYTES, Wire, exchange_round
 from mpigraph.parallel.runtime import MPI
 
 Kernel = Callable[..., None]
@@ -39,42 +40,28 @@ _PATIENCE = 500  # polls, of some 50 ns each, before a rank that has a core of i
 class Mailbox(NamedTuple):
     """What a kernel needs of an exchange."""
 
-    outbox: Array
-    inbox: Array
-    wire: Wire
-    port: CompiledPort
+    outbox: Array  # updates for the next round, in a part for each rank
+    inbox: Array  # those that the last round has brought
+    wire: Wire  # the same two as bytes, with the votes and the counters
+    port: CompiledPort  # the way to MPI
 
 
 class Exchange:
+    """The buffers of one kind of round. Making them does not communicate; `run` and `one_round` are collective."""
+
     def __init__(self, team: Channel, update: np.dtype[Any], sending: Array, receiving: int, vote_words: int = 1):
         """In one round, at most sending[i] updates go to rank i, and `receiving` arrive. None goes to oneself."""
         self._team = team
         self._compiled = team.size == 1 or kernels_call_mpi()
         direct = team.size <= DIRECT_RANKS
-        partners = np.flatnonzero(((sending > 0) | direct) & (np.arange(team.size) != team.rank))
-        vote_room = -(-8 * vote_words // update.itemsize)  # in updates
+        is_partner = (sending > 0) | direct  # a direct round takes the vote to every rank, with updates or without
+        is_partner[team.rank] = False
+        partners = np.flatnonzero(is_partner)
+        vote_room = math.ceil(VOTE_WORD_BYTES * vote_words / update.itemsize)  # counted in updates
         starts = starts_of(sending + vote_room)
         # Room for the worst case costs nothing: pages are mapped only when written.
         outbox = np.empty(starts[-1], update)
         inbox = np.empty(receiving + vote_room, update)
-        status = record(
-            rank=team.rank,
-            ranks=team.size,
-            direct=direct,
-            compiled=self._compiled,
-            patience=0 if team.crowded else _PATIENCE,
-            update_bytes=update.itemsize,
-            piece_bytes=messages.PIECE_BYTES,
-            timed=False,
-            filled=0,  # bytes in the inbox
-            arrived=0,  # updates in the inbox
-            delivered=False,  # Python has made a round that the kernel has yet to see
-            finished=False,
-            # Counted since the kernel was last called:
-            rounds=0,
-            received=0,  # bytes
-            scanned=0,  # arcs
-        )
         vote, agreed, heard = np.zeros((3, vote_words), np.int64)
         wire = Wire(
             outgoing=outbox.view(np.uint8),
@@ -88,17 +75,38 @@ class Exchange:
             contacted=np.zeros(team.size, bool),
             times=np.empty((_ROUNDS_A_CALL, 2)),
             exchanges=team.exchanges,
-            status=status,
+            status=self._new_status(update, direct=direct),
         )
-        requests = FIRST_SEND + len(partners) + outbox.nbytes // messages.PIECE_BYTES
-        self.mailbox = Mailbox(outbox, inbox, wire, compiled_port(team.comm, requests))
+        most_sends = len(partners) + outbox.nbytes // messages.PIECE_BYTES
+        self.mailbox = Mailbox(outbox, inbox, wire, compiled_port(team.comm, FIRST_SEND + most_sends))
+
+    def _new_status(self, update: np.dtype[Any], *, direct: bool) -> Any:
+        return record(
+            rank=self._team.rank,
+            ranks=self._team.size,
+            direct=direct,  # which of the two protocols of rounds.py is used
+            compiled=self._compiled,  # kernels make the rounds themselves, or else return to Python for each
+            patience=0 if self._team.crowded else _PATIENCE,
+            update_bytes=update.itemsize,
+            piece_bytes=messages.PIECE_BYTES,
+            timed=False,  # a profile is being taken
+            filled=0,  # bytes in the inbox
+            arrived=0,  # updates in the inbox
+            delivered=False,  # Python has made a round that the kernel has yet to see
+            finished=False,
+            # Counted since the kernel was last called:
+            rounds=0,
+            received=0,  # bytes
+            scanned=0,  # arcs
+        )
 
     def run(self, method: Kernel, *state: Any, vote: Sequence[int] = (0,), report: Kernel | None = None) -> None:
         """Call `method(*state, mailbox)` until all ranks are idle, or the method finishes.
 
         `vote` is for the first round. `report` is called each time the kernel returns, and must not communicate.
         """
-        wire, status = self.mailbox.wire, self.mailbox.wire.status
+        wire = self.mailbox.wire
+        status = wire.status
         wire.vote[:] = vote
         wire.ends[:] = wire.starts[:-1]
         status["finished"] = status["delivered"] = False
@@ -127,22 +135,28 @@ class Exchange:
 
     def _account(self) -> None:
         """Move the kernel's counts to the meter."""
-        team, wire = self._team, self.mailbox.wire
-        status, usage, timeline = wire.status, team.meter.current, team.meter.timeline
+        team = self._team
+        wire = self.mailbox.wire
+        status = wire.status
+        usage = team.meter.current
         usage.scanned += int(status["scanned"])
         if team.size > 1:
             usage.rounds += int(status["rounds"])
             usage.bytes += int(status["received"])
             usage.peers.update(team.ranks[rank] for rank in wire.contacted.nonzero()[0].tolist())
             wire.contacted.fill(False)
+            timeline = team.meter.timeline
             if timeline is not None:
-                timeline.add_rounds(tuple(team.ranks), wire.times[: status["rounds"]] + (timeline.now() - MPI.Wtime()))
+                clock_offset = timeline.now() - MPI.Wtime()  # rounds are timed by MPI's clock
+                timeline.add_rounds(tuple(team.ranks), wire.times[: status["rounds"]] + clock_offset)
         status["rounds"] = status["received"] = status["scanned"] = 0
 
 
 def vote_bytes(words: int, ranks: int) -> int:
     """What a rank receives of the others' votes in one round."""
-    return 8 * words * (ranks - 1 if ranks <= DIRECT_RANKS else (ranks - 1).bit_length())
+    others = ranks - 1
+    votes = others if ranks <= DIRECT_RANKS else others.bit_length()  # the barrier has ⌈log₂ P⌉ steps
+    return VOTE_WORD_BYTES * words * votes
 
 
 @inline
@@ -188,4 +202,5 @@ def finish(mailbox: Mailbox) -> None:
 
 @inline
 def count_scanned(mailbox: Mailbox, arcs: int) -> None:
+    """Report work done. It goes to the meter, and tells `next_round` when it is time to return to Python."""
     mailbox.wire.status.scanned += arcs

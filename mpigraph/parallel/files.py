@@ -4,10 +4,8 @@ import errno
 import os
 import shutil
 import tempfile
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import chain
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -23,13 +21,15 @@ from mpigraph.wording import format_bytes
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_COPY_BYTES = 1 << 24
+_COPY_BYTES = 1 << 24  # copied at a time from a rank's temporary file into a draft
+_PERMISSION_BITS = 0o777
 
 # Drafts that this process has open, for whoever ends it abruptly.
 _open_drafts: set[Path] = set()
 
 
 def discard_drafts() -> None:
+    """Remove the hidden files of all open drafts, without communicating."""
     for draft in list(_open_drafts):
         with suppress(OSError):
             draft.unlink()
@@ -56,10 +56,15 @@ def require_space(folder: Path, size: int) -> None:
 
 
 class Draft:
-    """A hidden file beside `path`, open on every rank, which takes its place when it is complete."""
+    """A hidden file beside `path`, open on every rank, which takes its place when it is complete.
+
+    It is opened, written, closed and published, in that order, and discarded in any case; `drafts` sees to that. Every
+    method but `require_space` and `discard` is collective.
+    """
 
     def __init__(self, team: Team, path: PathLike) -> None:
-        self.team, self.path = team, Path(path)
+        self.team = team
+        self.path = Path(path)
         self._target = Path(os.path.realpath(path))  # write through a link, as open() would
         self._hidden = self._target.with_name(team.share(hidden_name(self._target)))
         self._while_open = ExitStack()
@@ -67,6 +72,7 @@ class Draft:
         self.file: IO[bytes] | None = None
 
     def open(self) -> None:
+        """Rank 0 creates the hidden file, and then the others open it."""
         _open_drafts.add(self._hidden)
         with self.together():
             if self.team.is_root:
@@ -82,6 +88,7 @@ class Draft:
 
     @contextmanager
     def together(self) -> Iterator[None]:
+        """As `Team.together`, with failures of the file system turned into messages."""
         with self.team.together(), writing(self.path):
             yield
 
@@ -93,12 +100,16 @@ class Draft:
 
     @contextmanager
     def in_rank_order(self) -> Iterator[IO[bytes]]:
-        """The same for runs whose lengths are not known yet: a stream for each rank."""
+        """The same for runs whose lengths are not known yet: a stream for each rank.
+
+        Only rank 0 knows where its run begins, and writes in place. The others write temporary files, which are copied
+        into the draft once all lengths are known.
+        """
         assert self.file is not None
         stream = self.file
         try:
             with self.together():
-                if not self.team.is_root:  # which alone knows where its run begins
+                if not self.team.is_root:
                     stream = tempfile.TemporaryFile(dir=self._hidden.parent)  # noqa: SIM115
             yield stream
             run = self.begin_runs(stream.tell())
@@ -116,7 +127,7 @@ class Draft:
                     stream.close()
 
     def require_space(self, size: int) -> None:
-        """Call it inside `together`."""
+        """Refuse a file of so many bytes if its disk has no room. Call it inside `together`."""
         require_space(self._hidden.parent, size)
 
     def write_from_root(self, content: bytes) -> None:
@@ -134,24 +145,19 @@ class Draft:
     @contextmanager
     def from_all_ranks(self, pieces: Iterable[Array]) -> Iterator[tuple[IO[bytes] | None, Iterator[Array]]]:
         """For a format that only one process can write: on rank 0, the file and every rank's bytes in turn."""
-
-        def arrivals() -> Iterator[Array]:
-            yield from pieces
-            for rank in range(1, self.team.size):
-                self.team.send(np.empty(0, np.uint8), rank)  # its turn has come
-                while len(piece := self.team.receive(np.uint8, rank)):
-                    yield piece
-
-        if not self.team.is_root:
-            self.team.receive(np.uint8, 0)
-            for piece in chain(filter(len, pieces), [np.empty(0, np.uint8)]):
-                self.team.send(piece, 0)
-        arriving = arrivals() if self.team.is_root else iter(())
+        if self.team.is_root:
+            file = self.file
+            arriving = _receive_in_turn(self.team, pieces)
+        else:
+            _send_in_turn(self.team, pieces)
+            file = None
+            arriving = iter(())
         with self.together():
             try:
-                yield self.file if self.team.is_root else None, arriving
+                yield file, arriving
             finally:
-                deque(arriving, maxlen=0)  # after a failure the other ranks are still sending
+                for _ in arriving:  # after a failure the other ranks are still sending
+                    pass
 
     def close(self) -> None:
         """Put all bytes safely on disk."""
@@ -165,14 +171,16 @@ class Draft:
             self.file.close()
 
     def publish(self) -> None:
+        """Rename the hidden file to its target. It keeps the permissions of any file that it replaces."""
         with self.together():
             if self.team.is_root:
                 with suppress(FileNotFoundError):
-                    self._hidden.chmod(self._target.stat().st_mode & 0o777)
+                    self._hidden.chmod(self._target.stat().st_mode & _PERMISSION_BITS)
                 self._hidden.replace(self._target)
         refresh(self._target.parent)  # the caller may read it at once, on any rank
 
     def discard(self) -> None:
+        """Clear up. A file that has been published stays."""
         self._while_open.close()
         with suppress(OSError):
             if self.file is not None:
@@ -180,6 +188,24 @@ class Draft:
         with suppress(OSError):
             self._hidden.unlink()
         _open_drafts.discard(self._hidden)
+
+
+def _receive_in_turn(team: Team, own_pieces: Iterable[Array]) -> Iterator[Array]:
+    """On rank 0: its own pieces, and then those of each other rank, which calls `_send_in_turn`."""
+    yield from own_pieces
+    for rank in range(1, team.size):
+        team.send(np.empty(0, np.uint8), rank)  # its turn has come
+        while len(piece := team.receive(np.uint8, rank)):
+            yield piece
+
+
+def _send_in_turn(team: Team, pieces: Iterable[Array]) -> None:
+    """Wait until rank 0 asks, and send it the pieces. An empty one marks the end."""
+    team.receive(np.uint8, 0)
+    for piece in pieces:
+        if len(piece):
+            team.send(piece, 0)
+    team.send(np.empty(0, np.uint8), 0)
 
 
 @contextmanager
@@ -198,6 +224,7 @@ def drafts(team: Team, *paths: PathLike) -> Iterator[list[Draft]]:
 
 
 def require_suffix(path: PathLike, allowed: Sequence[str]) -> str:
+    """Returns the path's suffix, in lower case."""
     suffix = Path(path).suffix.lower()
     if suffix not in allowed:
         raise InputError(f"cannot tell how to write {path}. End its name in {' or '.join(allowed)}")

@@ -18,4 +18,5 @@ def _note_fork() -> None:
 
 
 def listen() -> None:
+    """Watch for forks from here on."""
     os.register_at_fork(after_in_child=_note_fork)

@@ -12,6 +12,9 @@ from mpigraph.parallel.launcher import is_alone, launch, ranks_on_node
 from mpigraph.parallel.runtime import MPI
 from mpigraph.sources import source_digests
 
+_THIS_PROCESS = 0  # as sched_getaffinity numbers it
+_UNKNOWN_RANK = -1
+
 
 class Surroundings(NamedTuple):
     on_node: int  # the job's ranks on this node, in whatever communicator, which all share its memory
@@ -19,6 +22,8 @@ class Surroundings(NamedTuple):
 
 
 class _Census(NamedTuple):
+    """It is pickled and sent between ranks that may run different versions, so its name and fields must stay."""
+
     crowded: bool
     builds: dict[str, int]  # the first rank that runs each
 
@@ -43,48 +48,60 @@ def default_communicator() -> MPI.Intracomm:
 def survey(comm: MPI.Intracomm) -> Surroundings:
     """Collective. Refuses ranks that run different builds of mpigraph, whose messages need not fit together."""
     if comm.size == 1:
-        return _on_this_node([_usable_cores(0)])
+        return _on_this_node([_usable_cores(_THIS_PROCESS)])
     # Every version must begin with these very calls, or it would hang before it could be refused.
     node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    here = _on_this_node(node.allgather(_usable_cores(0)))
+    here = _on_this_node(node.allgather(_usable_cores(_THIS_PROCESS)))
     node.Free()
     census = comm.allreduce(_Census(here.crowded, {_build(): comm.rank}), _combined)
     if len(census.builds) > 1:
-        ranks = (f"{build} on {f'rank {rank}' if rank >= 0 else 'some rank'}" for build, rank in census.builds.items())
-        raise InputError(f"the ranks run different versions of mpigraph: {', '.join(ranks)}. Install one on all nodes")
+        builds = ", ".join(f"{build} on {_describe_rank(rank)}" for build, rank in census.builds.items())
+        raise InputError(f"the ranks run different versions of mpigraph: {builds}. Install one on all nodes")
     return here._replace(crowded=census.crowded)
 
 
+def _describe_rank(rank: int) -> str:
+    return "some rank" if rank == _UNKNOWN_RANK else f"rank {rank}"
+
+
 def _build() -> str:
+    """Names all that must be alike on every rank: the version, the source and the byte order."""
     order = "" if sys.byteorder == "little" else ", big-endian"
     return f"{__version__} (source {source_digests().whole[:8]}{order})"
 
 
-def _combined(*parts: Any) -> _Census:
-    """The first version sends only whether it is crowded."""
-    lower, higher = (part if isinstance(part, _Census) else _Census(part, {"an older one": -1}) for part in parts)
+def _combined(of_lower_ranks: Any, of_higher_ranks: Any) -> _Census:
+    lower = _as_census(of_lower_ranks)
+    higher = _as_census(of_higher_ranks)
     later_builds = {build: rank for build, rank in higher.builds.items() if build not in lower.builds}
     return _Census(lower.crowded or higher.crowded, lower.builds | later_builds)
 
 
+def _as_census(received: Any) -> _Census:
+    """A rank that runs the first version sends only whether it is crowded."""
+    if isinstance(received, _Census):
+        return received
+    return _Census(received, {"an older one": _UNKNOWN_RANK})
+
+
 def _on_this_node(members_cores: list[set[int]]) -> Surroundings:
-    """From the cores of each of the communicator's ranks on this node.
+    """This node's surroundings, from the cores of each of the communicator's ranks on it.
 
     Ranks of other communicators cannot be asked, as they make other calls. The launcher says how many there are. Where
     it does not, the node is taken to be as full as the job and its cores allow.
     """
     members = len(members_cores)
     cores = set().union(*members_cores)
+    members_are_crowded = members > len(cores)
     world = 1 if is_alone() else MPI.COMM_WORLD.size
     if members >= world:
-        return Surroundings(members, members > len(cores))
+        return Surroundings(on_node=members, crowded=members_are_crowded)
     job_cores = cores | _usable_cores(os.getppid())  # a launcher may bind each rank to a few of its own cores
     on_node = max(members, ranks_on_node() or min(world, len(job_cores)))
-    return Surroundings(on_node, members > len(cores) or on_node > len(job_cores))
+    return Surroundings(on_node=on_node, crowded=members_are_crowded or on_node > len(job_cores))
 
 
 def _usable_cores(process: int) -> set[int]:
-    """Process 0 is this one."""
     with suppress(AttributeError, OSError):  # not every system tells
         return os.sched_getaffinity(process)
     return set(range(os.cpu_count() or 1))

@@ -42,8 +42,10 @@ def launch() -> Launch:
     if is_alone():
         return found
     for launcher, size_variable, rank_variable in _LAUNCHERS:
-        size, rank = _number(size_variable), _number(rank_variable)
-        if size is None and (size_variable is not None or rank is None):
+        size = _number(size_variable)
+        rank = _number(rank_variable)
+        telltale = rank if size_variable is None else size  # set only if this launcher has started the process
+        if telltale is None:
             continue
         found = Launch(launcher, size, rank or 0)
         if launcher != "srun" or found.is_one_of_many:  # a step of one task may be a PMIx launcher's daemon
@@ -61,11 +63,17 @@ def ranks_on_node() -> int | None:
     for variable in _RANKS_ON_NODE:
         if count := _number(variable):
             return count
+    counts = _slurm_tasks_on_each_node()
+    node = _number("SLURM_NODEID")
+    if node is None or node >= len(counts):
+        return None
+    return counts[node]
+
+
+def _slurm_tasks_on_each_node() -> list[int]:
     # SLURM writes "4(x2),3" for two nodes of four tasks and one of three.
     runs = re.findall(r"([0-9]+)(?:\(x([0-9]+)\))?", os.environ.get("SLURM_STEP_TASKS_PER_NODE", ""))
-    counts = [int(tasks) for tasks, nodes in runs for _ in range(int(nodes or 1))]
-    node = _number("SLURM_NODEID")
-    return counts[node] if node is not None and node < len(counts) else None
+    return [int(tasks) for tasks, nodes in runs for _ in range(int(nodes or 1))]
 
 
 def outside_job() -> dict[str, str]:
@@ -86,13 +94,15 @@ def launcher_hidden() -> Iterator[None]:
 
 
 def _number(variable: str | None) -> int | None:
+    """An environment variable's value, or None unless it is a whole number."""
     text = os.environ.get(variable or "", "")
     return int(text) if text.isdecimal() else None
 
 
 def _is_typed_into_srun_shell() -> bool:
     """The shell of `srun -n 4 --pty bash` has the variables of four tasks, but what is typed there runs once."""
-    if "SLURM_PTY_PORT" not in os.environ or _number("SLURM_PROCID"):
+    has_terminal = "SLURM_PTY_PORT" in os.environ and not _number("SLURM_PROCID")  # only task 0 gets it
+    if not has_terminal:
         return False
     has_own_pmi = "PMI_SIZE" in os.environ and "PMI_JOBID" not in os.environ  # srun's PMI sets both
     if has_own_pmi or any(variable in os.environ for variable in (*_RANKS_ON_NODE, "OMPI_COMM_WORLD_SIZE")):
@@ -102,7 +112,10 @@ def _is_typed_into_srun_shell() -> bool:
 
 @functools.cache
 def _is_interactive(task: int | None) -> bool:
-    """A task that was given a script or a command runs it on every rank, as does an srun typed into the shell."""
+    """Whether the process `task` is a shell that waits for typing, as it was started with nothing but options.
+
+    A task that was given a script or a command runs it on every rank, as does an srun typed into the shell.
+    """
     try:
         _, *arguments = Path(f"/proc/{task}/cmdline").read_bytes().rstrip(b"\0").split(b"\0")
     except OSError:

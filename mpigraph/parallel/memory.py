@@ -16,7 +16,13 @@ from mpigraph.wording import format_bytes
 
 USABLE = 0.85  # of the limit; the rest is for Python, MPI and the system
 _TRIFLE = 1 << 12  # bytes that are not worth asking about
-_limit: ContextVar[int | None] = ContextVar("limit", default=None)
+_LARGEST_ALLOWANCE = 2**62  # so that it travels as an int64
+_PREFIX_POWERS = {None: 0, "k": 1, "m": 2, "g": 3, "t": 4, "p": 5}
+
+# The file that holds a control group's limit, by its controllers. Version 2 of the interface names none.
+_LIMIT_FILES = {"memory": "memory.limit_in_bytes", "": "memory.max"}
+
+_limit: ContextVar[int | None] = ContextVar("limit", default=None)  # what the present call was given as --memory
 
 
 def parse_bytes(size: int | float | str) -> int:
@@ -24,8 +30,9 @@ def parse_bytes(size: int | float | str) -> int:
     match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d{1,2})?)\s*(?:([kmgtp])(i?)|)(b?)", str(size).strip().lower())
     if match is None or float(match[1]) <= 0:
         raise InputError(f"{size!r} is not an amount of memory. Give bytes, or a size such as 500M or 2GB")
-    number, prefix, binary, suffix = match.groups()
-    return int(float(number) * (1000 if suffix and not binary else 1024) ** " kmgtp".index(prefix or " "))
+    number, prefix, letter_i, letter_b = match.groups()
+    base = 1000 if letter_b and not letter_i else 1024
+    return int(float(number) * base ** _PREFIX_POWERS[prefix])
 
 
 @contextlib.contextmanager
@@ -41,13 +48,17 @@ def limited(size: int | str | None) -> Iterator[None]:
 def allowance(team: Team) -> int:
     """Bytes that each rank may use: --memory, $MPIGRAPH_MEMORY, or else its share of the node or the job's limit."""
     with team.together():
-        if setting := _limit.get() or os.environ.get("MPIGRAPH_MEMORY"):
-            mine = parse_bytes(setting)
-        else:
-            mine = _node_limit() // team.surroundings.on_node
-            address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-            mine = int(USABLE * (mine if address_space < 0 else min(mine, address_space)))
-    return team.min(min(mine, 2**62))
+        setting = _limit.get() or os.environ.get("MPIGRAPH_MEMORY")
+        mine = parse_bytes(setting) if setting else _share_of_node(team.surroundings.on_node)
+    return team.min(min(mine, _LARGEST_ALLOWANCE))
+
+
+def _share_of_node(ranks_on_node: int) -> int:
+    share = _node_limit() // ranks_on_node
+    address_space, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if address_space >= 0:  # a negative one is unlimited
+        share = min(share, address_space)
+    return int(USABLE * share)
 
 
 def require_memory(team: Team, total: float, what: str, remedy: str = "", *, spreads: bool = True) -> None:
@@ -55,43 +66,60 @@ def require_memory(team: Team, total: float, what: str, remedy: str = "", *, spr
     if total < _TRIFLE:
         return
     allowed = allowance(team)
-    if total > allowed * team.size:
-        need = f"{format_bytes(total)} of memory, " if spreads and team.size > 1 else ""
-        ranks = -(-int(total) // allowed)
-        cure = f"Run on more nodes ({ranks:,} ranks with this much each)" if spreads else "Give each rank more memory"
-        raise InputError(
-            f"{what} needs {need}{format_bytes(total / team.size)} a rank, but a rank may use "
-            f"{format_bytes(allowed)}. {cure}{', or ' + remedy if remedy else ''}"
-        )
+    if total <= allowed * team.size:
+        return
+    need = f"{format_bytes(total / team.size)} a rank"
+    if spreads and team.size > 1:
+        need = f"{format_bytes(total)} of memory, {need}"
+    enough_ranks = (int(total) + allowed - 1) // allowed
+    cure = "Give each rank more memory"
+    if spreads:
+        cure = f"Run on more nodes ({enough_ranks:,} ranks with this much each)"
+    if remedy:
+        cure += f", or {remedy}"
+    raise InputError(f"{what} needs {need}, but a rank may use {format_bytes(allowed)}. {cure}")
 
 
 def peak_memory() -> int:
+    """The most bytes that this process has held at once."""
     # Linux's ru_maxrss starts at the parent's size, so prefer the process's own high-water mark.
     with contextlib.suppress(OSError):
         if match := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text()):
             return int(match[1]) * 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    unit_bytes = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit_bytes
 
 
 @functools.cache
 def _node_limit() -> int:
-    return min(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *_job_limits(), sys.maxsize)
+    """The bytes that all of the job's ranks on this node may use together."""
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return min(installed, *_slurm_limits(), *_control_group_limits(), sys.maxsize)
 
 
-def _job_limits() -> Iterator[int]:
-    per_node, per_cpu, cpus = (
-        int(value) if (value := os.environ.get(name, "")).isdigit() else 0
-        for name in ("SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU", "SLURM_CPUS_ON_NODE")
-    )
-    if megabytes := per_node or per_cpu * cpus:
+def _slurm_limits() -> Iterator[int]:
+    """The memory that SLURM has granted on this node, if any."""
+    megabytes = _number_or_zero("SLURM_MEM_PER_NODE")
+    if not megabytes:
+        megabytes = _number_or_zero("SLURM_MEM_PER_CPU") * _number_or_zero("SLURM_CPUS_ON_NODE")
+    if megabytes:
         yield megabytes << 20
+
+
+def _number_or_zero(variable: str) -> int:
+    text = os.environ.get(variable, "")
+    return int(text) if text.isdigit() else 0
+
+
+def _control_group_limits() -> Iterator[int]:
+    """The memory limits of this process's control group, and of each group above it."""
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
-            if controllers in ("", "memory"):
-                group = Path(name.lstrip("/"))
-                for folder in (group, *group.parents):
-                    limit = Path("/sys/fs/cgroup", controllers, folder)
-                    limit /= "memory.limit_in_bytes" if controllers else "memory.max"
-                    with contextlib.suppress(OSError, ValueError):
-                        yield int(limit.read_text())
+            if controllers not in _LIMIT_FILES:
+                continue
+            group = Path(name.lstrip("/"))
+            for folder in (group, *group.parents):
+                limit = Path("/sys/fs/cgroup", controllers, folder, _LIMIT_FILES[controllers])
+                with contextlib.suppress(OSError, ValueError):  # a group without a limit may say "max"
+                    yield int(limit.read_text())

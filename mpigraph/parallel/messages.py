@@ -12,6 +12,7 @@ from mpigraph.parallel.runtime import MPI
 # Open MPI refuses a count or displacement of 2**31 or more. Tests lower this.
 PIECE_BYTES = 1 << 30
 
+_TRANSFER_TAG = 0  # rounds.py uses the next three
 _OPERATIONS = {"sum": MPI.SUM, "min": MPI.MIN, "max": MPI.MAX, "or": MPI.BOR}
 
 
@@ -21,11 +22,12 @@ def _flat(array: Array) -> Array:
     return array.reshape(-1)
 
 
-def _raw(array: Array) -> Array:
+def _as_bytes(array: Array) -> Array:
     return _flat(array).view(np.uint8)
 
 
 def _pieces(flat: Array) -> list[Array]:
+    """Views of at most PIECE_BYTES each."""
     step = max(PIECE_BYTES // flat.itemsize, 1)
     return [flat[start : start + step] for start in range(0, len(flat), step)]
 
@@ -34,15 +36,16 @@ class Pending:
     """Messages on their way."""
 
     def __init__(self, channel: "Channel", requests: list[MPI.Request]) -> None:
-        self._channel, self._requests = channel, requests
+        self._channel = channel
+        self._requests = requests
         self._timeline = channel.meter.timeline if requests else None
-        self._call = 0 if self._timeline is None else self._timeline.leave()
+        self._call = 0 if self._timeline is None else self._timeline.note_posting()
 
     def arrived(self) -> bool:
         """Whether all are done. MPI moves data only during its own calls, so ask often."""
         if not self._requests:
             return True
-        return MPI.Request.Testall(self._requests) if self._timeline is None else self._recorded(MPI.Request.Testall)
+        return self._inside_mpi(MPI.Request.Testall)
 
     def wait(self, meanwhile: Iterator[object] | None = None) -> None:
         """Block until all are done, taking steps of other work for as long as there are any."""
@@ -52,10 +55,7 @@ class Pending:
             for _ in meanwhile:
                 if self.arrived():
                     break
-        if self._timeline is None:
-            self._block(self._requests)
-        else:
-            self._recorded(self._block)
+        self._inside_mpi(self._block)
 
     def _block(self, requests: list[MPI.Request]) -> bool:
         if not self._channel.crowded:
@@ -65,10 +65,13 @@ class Pending:
             os.sched_yield()
         return True
 
-    def _recorded(self, enter: Callable[[list[MPI.Request]], bool]) -> bool:
-        assert self._timeline is not None
-        since, done = self._timeline.now(), enter(self._requests)
-        self._timeline.leave(self._call, since)
+    def _inside_mpi(self, complete: Callable[[list[MPI.Request]], bool]) -> bool:
+        """Test or wait for the requests, and note the time that takes on any timeline. True if all are done."""
+        if self._timeline is None:
+            return complete(self._requests)
+        since = self._timeline.now()
+        done = complete(self._requests)
+        self._timeline.note_stay(self._call, since)
         return done
 
 
@@ -79,23 +82,30 @@ class Channel:
     """
 
     def __init__(self, comm: MPI.Intracomm, meter: Meter, crowded: bool, ranks: Sequence[int]) -> None:
-        self.comm, self.meter = comm, meter
-        self.rank, self.size = comm.rank, comm.size
+        self.comm = comm
+        self.meter = meter
+        self.rank = comm.rank
+        self.size = comm.size
         self.crowded = crowded  # more ranks than cores
         self.ranks = ranks  # of the members, in the user's communicator
         self.exchanges = np.zeros(1, np.int64)  # rounds so far; see rounds.py
 
     def _count(self, name: str, received: int, senders: Sequence[int] = (), receivers: Sequence[int] = ()) -> None:
-        """Called as a call is posted. A collective names no partners, unless it is made of messages between them."""
-        if self.size > 1:
-            usage = self.meter.current
-            usage.rounds += 1
-            usage.bytes += received
-            usage.peers.update(senders, receivers)
-            if self.meter.timeline is not None:
-                team, me = tuple(self.ranks), self.ranks[self.rank]
-                links = [(team, rank, me) for rank in senders] + [(team, me, rank) for rank in receivers]
-                self.meter.timeline.post(name, links or [team])
+        """Charge a call to the meter as it is posted, with the bytes that it will have `received`.
+
+        A collective names no partners, unless it is made of messages between them.
+        """
+        if self.size == 1:
+            return
+        usage = self.meter.current
+        usage.rounds += 1
+        usage.bytes += received
+        usage.peers.update(senders, receivers)
+        if self.meter.timeline is not None:
+            team = tuple(self.ranks)
+            me = self.ranks[self.rank]
+            links = [(team, sender, me) for sender in senders] + [(team, me, receiver) for receiver in receivers]
+            self.meter.timeline.post(name, links or [team])
 
     def barrier(self) -> None:
         if self.size > 1:
@@ -107,14 +117,15 @@ class Channel:
         if self.size > 1:
             self._count("allreduce", values.nbytes)
             how = _OPERATIONS[operation]
-            Pending(self, [self.comm.Iallreduce(MPI.IN_PLACE, piece, how) for piece in _pieces(_flat(values))]).wait()
+            requests = [self.comm.Iallreduce(MPI.IN_PLACE, piece, how) for piece in _pieces(_flat(values))]
+            Pending(self, requests).wait()
         return values
 
     def start_broadcast(self, values: Array, root: int) -> Pending:
         if self.size == 1:
             return Pending(self, [])
         self._count("broadcast", 0 if self.rank == root else values.nbytes)
-        return Pending(self, [self.comm.Ibcast(piece, root) for piece in _pieces(_raw(values))])
+        return Pending(self, [self.comm.Ibcast(piece, root) for piece in _pieces(_as_bytes(values))])
 
     def broadcast(self, values: Array, root: int = 0) -> Array:
         self.start_broadcast(values, root).wait()
@@ -126,7 +137,7 @@ class Channel:
         self._count("allgather", everyones.nbytes - mine.nbytes)
         if self.size == 1:
             everyones[0] = mine
-        elif self.crowded or self.meter.timeline is not None:
+        elif self.crowded or self.meter.timeline is not None:  # only `Pending` yields the core, and notes its time
             Pending(self, [self.comm.Iallgather(mine, everyones)]).wait()
         else:
             self.comm.Allgather(mine, everyones)
@@ -143,10 +154,10 @@ class Channel:
             for rank in range(self.size):
                 self.broadcast(whole[starts[rank] : starts[rank + 1]], rank)
         elif whole.nbytes and self.size > 1:
-            others = [rank for rank in self.ranks if rank != self.ranks[self.rank] and not small]
-            self._count("allgather", whole.nbytes - mine.nbytes, others, others)
-            width = whole.nbytes // len(whole)
-            layout = [_raw(whole), (counts * width).tolist(), (starts[:-1] * width).tolist(), MPI.BYTE]
+            peers = [] if small else [rank for rank in self.ranks if rank != self.ranks[self.rank]]
+            self._count("allgather", whole.nbytes - mine.nbytes, peers, peers)
+            row_bytes = whole.nbytes // len(whole)
+            layout = [_as_bytes(whole), (counts * row_bytes).tolist(), (starts[:-1] * row_bytes).tolist(), MPI.BYTE]
             Pending(self, [self.comm.Iallgatherv(MPI.IN_PLACE, layout)]).wait()
         return whole
 
@@ -154,15 +165,21 @@ class Channel:
         """Point-to-point messages, by rank. Both sides know each size; an empty array is no message."""
         if self.rank in receives:
             receives[self.rank][...] = sends[self.rank]
-        sends, receives = ({r: a for r, a in side.items() if a.size and r != self.rank} for side in (sends, receives))
+        sends = self._needing_messages(sends)
+        receives = self._needing_messages(receives)
         if sends or receives:
-            partners = ([self.ranks[rank] for rank in side] for side in (receives, sends))
-            self._count("messages", sum(array.nbytes for array in receives.values()), *partners)
-        requests = [
-            self.comm.Irecv(piece, rank, tag=0) for rank, array in receives.items() for piece in _pieces(_raw(array))
-        ]
-        requests += [self.comm.Isend(piece, rank) for rank, array in sends.items() for piece in _pieces(_raw(array))]
+            senders = [self.ranks[rank] for rank in receives]
+            receivers = [self.ranks[rank] for rank in sends]
+            self._count("messages", sum(array.nbytes for array in receives.values()), senders, receivers)
+        requests = []
+        for rank, array in receives.items():
+            requests += [self.comm.Irecv(piece, rank, _TRANSFER_TAG) for piece in _pieces(_as_bytes(array))]
+        for rank, array in sends.items():
+            requests += [self.comm.Isend(piece, rank, _TRANSFER_TAG) for piece in _pieces(_as_bytes(array))]
         return Pending(self, requests)
+
+    def _needing_messages(self, arrays: Mapping[int, Array]) -> dict[int, Array]:
+        return {rank: array for rank, array in arrays.items() if array.size and rank != self.rank}
 
     def transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> None:
         self.start_transfer(sends, receives).wait()

@@ -12,6 +12,8 @@ from mpigraph.parallel.timeline import Timeline
 
 @dataclass
 class Usage:
+    """What one phase has cost this rank."""
+
     seconds: float = 0.0
     rounds: int = 0  # communication calls
     bytes: int = 0  # received
@@ -24,9 +26,10 @@ class Meter:
 
     def __init__(self) -> None:
         self.phases: defaultdict[str, Usage] = defaultdict(Usage)
-        self.current = Usage()
+        self.current = Usage()  # of the innermost open phase; outside all, one that is never reported
         self.timeline: Timeline | None = None  # only while profiling
-        self._since, self._compiled = time.perf_counter(), Stopwatch.seconds
+        self._switched_at = time.perf_counter()
+        self._stopwatch_at_switch = Stopwatch.seconds
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -40,10 +43,17 @@ class Meter:
         self.phases.clear()
 
     def _switch(self, usage: Usage) -> Usage:
-        now, previous = time.perf_counter(), self.current
-        compiling = Stopwatch.seconds - self._compiled
-        previous.seconds += now - self._since - compiling
-        if compiling and any(previous is open_phase for open_phase in self.phases.values()):
+        """Charge the time since the last switch, and make `usage` the current one. Returns the one before."""
+        now = time.perf_counter()
+        previous = self.current
+        compiling = Stopwatch.seconds - self._stopwatch_at_switch
+        previous.seconds += now - self._switched_at - compiling
+        if compiling and self._is_of_a_phase(previous):
             self.phases["load"].seconds += compiling
-        self.current, self._since, self._compiled = usage, now, Stopwatch.seconds
+        self.current = usage
+        self._switched_at = now
+        self._stopwatch_at_switch = Stopwatch.seconds
         return previous
+
+    def _is_of_a_phase(self, usage: Usage) -> bool:
+        return any(usage is known for known in self.phases.values())

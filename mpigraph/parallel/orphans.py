@@ -19,17 +19,18 @@ from pathlib import Path
 _TOUCH_SECONDS = 30
 ABANDONED_SECONDS = 600  # many missed touches, as a busy file server may stall a job for minutes
 
-# The first version's names have neither machine nor process.
+# What `hidden_name` puts behind the target's name. The first version's names have neither machine nor process.
 HIDDEN_ENDING = r"\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>[0-9]{1,9})-)?[0-9a-f]{8}\.part"
 
 
 def hidden_name(target: Path) -> str:
     """A new name for this process to write `target` under, until it is whole."""
-    return f"{_opening(target)}.{_machine()}-{os.getpid()}-{secrets.token_hex(4)}.part"
+    return f"{_hidden_prefix(target)}.{_machine()}-{os.getpid()}-{secrets.token_hex(4)}.part"
 
 
 @contextmanager
 def kept_fresh(hidden: Path) -> Iterator[None]:
+    """Keep touching a hidden file from a thread, so that jobs on other machines see that it is in use."""
     done = threading.Event()
 
     def keep_touching() -> None:
@@ -47,30 +48,31 @@ def kept_fresh(hidden: Path) -> Iterator[None]:
 
 
 def remove_orphans(target: Path, own: Path) -> None:
-    """Of `target`. This job's `own` hidden file is new, and so shows the time by the file server's clock."""
-    opening, now = _opening(target), own.stat().st_mtime
-    for file in target.parent.glob(f"{glob.escape(opening)}.*.part"):
-        if name := re.fullmatch(HIDDEN_ENDING, file.name.removeprefix(opening)):
+    """Remove the hidden files that killed jobs have left for `target`. `own` is this job's."""
+    prefix = _hidden_prefix(target)
+    now = own.stat().st_mtime  # that file is new, and so shows the time by the file server's clock
+    for file in target.parent.glob(f"{glob.escape(prefix)}.*.part"):
+        if ending := re.fullmatch(HIDDEN_ENDING, file.name.removeprefix(prefix)):
             with suppress(OSError):
-                if _is_orphan(file, name, now):
+                if _is_orphan(file, ending, now):
                     file.unlink()
 
 
-def _opening(target: Path) -> str:
-    """Cut so that the whole name stays within the usual 255 bytes."""
+def _hidden_prefix(target: Path) -> str:
+    """A dot and the target's name, cut so that a whole hidden name stays within the usual 255 bytes."""
     return "." + os.fsencode(target.name[:100])[:200].decode(errors="ignore")
 
 
-def _is_orphan(file: Path, name: re.Match[str], now: float) -> bool:
-    if name["machine"] == _machine():
-        return not _is_running(int(name["process"]))
+def _is_orphan(file: Path, ending: re.Match[str], now: float) -> bool:
+    if ending["machine"] == _machine():
+        return not _is_running(int(ending["process"]))
     with file.open("rb") as opened:  # opening makes an NFS client ask the server, where stat would not
         return now - os.fstat(opened.fileno()).st_mtime > ABANDONED_SECONDS
 
 
 @functools.cache
 def _machine() -> str:
-    """Equal where process numbers mean the same: within one container, between two boots."""
+    """A digest that is equal where process numbers mean the same: within one container, between two boots."""
     try:
         identity = Path("/proc/sys/kernel/random/boot_id").read_text() + str(Path("/proc/self/ns/pid").readlink())
     except OSError:
@@ -83,6 +85,9 @@ def _is_running(process: int) -> bool:
         os.kill(process, 0)  # no signal is sent
     except ProcessLookupError:
         return False
-    with suppress(OSError):  # a zombie has ended, but nobody has collected it
-        return Path(f"/proc/{process}/stat").read_bytes().rpartition(b")")[2].split()[0] != b"Z"
+    with suppress(OSError):
+        # The file reads "pid (command) state ...", and the command may hold parentheses itself.
+        _, _, after_command = Path(f"/proc/{process}/stat").read_bytes().rpartition(b")")
+        state = after_command.split()[0]
+        return state != b"Z"  # a zombie has ended, but nobody has collected it
     return True

@@ -12,12 +12,18 @@ from mpigraph.parallel.team import Team
 
 
 class Blocks:
-    """range(total) cut into one run for each rank, in rank order. A run may be empty."""
+    """range(total) cut into one run for each rank, in rank order. A run may be empty.
+
+    Rank i owns the positions from bounds[i] up to bounds[i + 1]. `start`, `stop` and `count` are this rank's. Whatever
+    makes a route is collective.
+    """
 
     def __init__(self, team: Team, bounds: Array) -> None:
-        self.team, self.bounds = team, bounds
+        self.team = team
+        self.bounds = bounds
         self.total = int(bounds[-1])
-        self.start, self.stop = int(bounds[team.rank]), int(bounds[team.rank + 1])
+        self.start = int(bounds[team.rank])
+        self.stop = int(bounds[team.rank + 1])
         self.count = self.stop - self.start
 
     @staticmethod
@@ -26,9 +32,11 @@ class Blocks:
 
     @staticmethod
     def of_counts(team: Team, count: int) -> "Blocks":
+        """Collective. Each rank gives the length of its own block."""
         return Blocks(team, starts_of(team.counts(count)))
 
     def mine(self) -> Array:
+        """The positions that this rank owns."""
         return np.arange(self.start, self.stop)
 
     def steps(self, batch: int) -> list[slice]:
@@ -37,24 +45,28 @@ class Blocks:
         return [slice(min(start, self.count), min(start + batch, self.count)) for start in range(0, longest, batch)]
 
     def holds(self, positions: Array) -> Array:
+        """Marks the positions that this rank owns."""
         return (positions >= self.start) & (positions < self.stop)
 
     def owners(self, positions: Array) -> Array:
         return intervals_of(positions, self.bounds[:-1])
 
     def route(self, positions: Array) -> Route:
+        """Takes an item for each position to that position's owner."""
         if self.team.size == 1:
             return Route(self.team, np.array([len(positions)]))
         return Route.to(self.team, self.owners(positions))
 
     def route_sorted(self, positions: Array) -> Route:
+        """The same for positions in rising order, whose items need not be grouped by rank first."""
         cuts = positions.searchsorted(self.bounds.astype(positions.dtype))  # or else NumPy would convert the positions
         return Route(self.team, cuts[1:] - cuts[:-1])
 
     def deliver(self, positions: Array, *columns: Array) -> list[Array]:
         """Send rows to the owners of their positions. Returns the rows that arrive, led by their local index."""
         route = self.route(positions)
-        return [np.subtract(route.send(positions), self.start, dtype=np.int64), *map(route.send, columns)]
+        local_indices = np.subtract(route.send(positions), self.start, dtype=np.int64)
+        return [local_indices, *map(route.send, columns)]
 
     def fetch(self, local: Array, positions: Array) -> Array:
         """The values at any positions of the distributed array whose block here is `local`."""
@@ -73,13 +85,17 @@ def grid_shape(ranks: int) -> tuple[int, int]:
 
 
 class Grid:
-    """The ranks as an r × c grid, numbered along the rows."""
+    """The ranks as an r × c grid, numbered along the rows.
+
+    This rank stands in row `i` and column `j`, whose ranks make the teams `row` and `column`.
+    """
 
     def __init__(self, team: Team, shape: tuple[int, int] | None = None) -> None:
         self.team = team
         self.height, self.width = shape or grid_shape(team.size)
         self.i, self.j = divmod(team.rank, self.width)
-        self.row, self.column = team.split(self.width), team.split(self.width, across=True)
+        self.row = team.split(self.width)
+        self.column = team.split(self.width, across=True)
 
 
 @dataclass(frozen=True)
@@ -92,7 +108,7 @@ class Cyclic:
 
     @property
     def tiles(self) -> int:
-        return -(-self.total // self.side)
+        return (self.total + self.side - 1) // self.side
 
     def tiles_of(self, part: int) -> Array:
         return np.arange(part, self.tiles, self.parts)

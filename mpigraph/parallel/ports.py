@@ -26,6 +26,18 @@ _KNOWN_LIBRARIES = {"MPICH", "Open MPI"}
 
 _STATUS_INTS = 32  # more than any library's MPI_Status takes
 
+# In the order of Library's first fields.
+_FUNCTIONS = (
+    "MPI_Isend",
+    "MPI_Issend",
+    "MPI_Irecv",
+    "MPI_Iprobe",
+    "MPI_Test",
+    "MPI_Get_count",
+    "MPI_Wtime",
+    "sched_yield",
+)
+
 
 class Library(NamedTuple):
     """The addresses of the C functions, and the constants that they take."""
@@ -38,14 +50,14 @@ class Library(NamedTuple):
     get_count: int
     wtime: int
     sched_yield: int
-    byte: int
+    byte: int  # the handle of MPI_BYTE
     any_source: int
     source_field: int  # which int of an MPI_Status is MPI_SOURCE
 
 
 class CompiledPort(NamedTuple):
     library: Library
-    comm: int
+    comm: int  # the communicator's handle
     requests: Array  # a word for each handle
     status: Array  # the latest MPI_Status
     answer: Array  # one int, for a call to write a flag or a count into
@@ -62,22 +74,26 @@ Port = Any  # either of the two
 
 @functools.cache
 def _library() -> Library | None:
+    """None where kernels cannot call MPI."""
     if (sys.platform, platform.machine()) not in _KNOWN_SYSTEMS or MPI.get_vendor()[0] not in _KNOWN_LIBRARIES:
         return None
-    names = "MPI_Isend MPI_Issend MPI_Irecv MPI_Iprobe MPI_Test MPI_Get_count MPI_Wtime sched_yield".split()  # noqa: SIM905
     try:
         loaded = ctypes.CDLL(MPI.__file__)  # a look-up in mpi4py's module finds the very library that it has loaded
-        addresses = [ctypes.cast(loaded[name], ctypes.c_void_p).value for name in names]
+        addresses = [ctypes.cast(loaded[name], ctypes.c_void_p).value for name in _FUNCTIONS]
     except (OSError, AttributeError):
         return None
+    return Library._make([*addresses, _word(MPI.BYTE.handle), MPI.ANY_SOURCE, _source_field()])
+
+
+def _source_field() -> int:
+    """Libraries lay out an MPI_Status differently. So give one an unlikely source, and see which of its ints has it."""
     marked = MPI.Status()
     marked.source = 12345
-    source_field = np.frombuffer(marked.tomemory(), np.int32).tolist().index(marked.source)
-    return Library._make([*addresses, _word(MPI.BYTE.handle), MPI.ANY_SOURCE, source_field])
+    return np.frombuffer(marked.tomemory(), np.int32).tolist().index(marked.source)
 
 
 def _word(handle: int) -> int:
-    """mpi4py gives handles without a sign, and Numba would give a large one a type of its own."""
+    """A handle as a signed word. mpi4py gives it without a sign, and Numba would give a large one a type of its own."""
     return ctypes.c_int64(handle).value
 
 
@@ -89,8 +105,13 @@ def kernels_call_mpi() -> bool:
 def compiled_port(comm: MPI.Intracomm, requests: int) -> CompiledPort:
     """A port with room for so many requests at once. Unless `kernels_call_mpi`, it must not be used."""
     library = _library() or Library._make([0] * len(Library._fields))
-    status, answer = np.zeros(_STATUS_INTS, np.int32), np.zeros(1, np.int32)
-    return CompiledPort(library, _word(comm.handle), np.zeros(requests, np.int64), status, answer)
+    return CompiledPort(
+        library=library,
+        comm=_word(comm.handle),
+        requests=np.zeros(requests, np.int64),
+        status=np.zeros(_STATUS_INTS, np.int32),
+        answer=np.zeros(1, np.int32),
+    )
 
 
 def python_port(comm: MPI.Intracomm) -> PythonPort:
@@ -99,12 +120,14 @@ def python_port(comm: MPI.Intracomm) -> PythonPort:
 
 def start_send(port: Port, request: int, data: Array, rank: int, tag: int, synchronous: bool) -> None:
     """A synchronous send is done only once its receiver has begun to take it."""
-    port.requests[request] = (port.comm.Issend if synchronous else port.comm.Isend)(data, rank, tag)
+    send = port.comm.Issend if synchronous else port.comm.Isend
+    port.requests[request] = send(data, rank, tag)
 
 
 @in_place_of(start_send)
 def _start_send(port: Port, request: int, data: Array, rank: int, tag: int, synchronous: bool) -> None:
-    _start(port, port.library.issend if synchronous else port.library.isend, request, data, rank, tag)
+    send = port.library.issend if synchronous else port.library.isend
+    _start(port, send, request, data, rank, tag)
 
 
 def start_receive(port: Port, request: int, room: Array, rank: int, tag: int) -> None:

@@ -29,9 +29,11 @@ from mpigraph.parallel.ports import (
 )
 
 IDLE = INT64_MAX  # every word of the vote of a rank that has nothing left to do
+VOTE_WORD_BYTES = 8
 
 # Tag 0 is for transfers. Updates take turns between two tags, as a rank can be one round ahead of another.
-_VOTE_TAG, _UPDATE_TAG = 1, 2
+_VOTE_TAG = 1
+_FIRST_UPDATE_TAG = 2
 
 # A port's requests are numbered. Those from FIRST_SEND on are for sending updates.
 _RECEIVE, _RECEIVE_VOTE, _SEND_VOTE, FIRST_SEND = range(4)
@@ -40,32 +42,33 @@ _RECEIVE, _RECEIVE_VOTE, _SEND_VOTE, FIRST_SEND = range(4)
 class Wire(NamedTuple):
     """An exchange's buffers as bytes, so that one compiled round serves every type of update."""
 
-    outgoing: Array
-    incoming: Array
+    outgoing: Array  # the outbox
+    incoming: Array  # the inbox
     starts: Array  # of each rank's part of the outbox, counted in updates
     ends: Array  # how far each part is filled
     partners: Array  # the other ranks that can be sent to
-    vote: Array  # this rank's for the next round
-    agreed: Array  # the least of the last round
-    heard: Array  # another rank's
+    vote: Array  # this rank's vote for the next round; IDLE until the method sets it
+    agreed: Array  # the least vote of the last round, which is the same on all ranks
+    heard: Array  # another rank's vote, as it arrives
     contacted: Array  # marks the ranks that updates went to or came from
     times: Array  # while profiling, when each round began and ended
     exchanges: Array  # the number of rounds on this communicator so far
-    status: Any  # a record; see Exchange
+    status: Any  # a record of settings and counters; see Exchange._new_status
 
 
 @kernel
 def exchange_round(wire: Wire, port: Port) -> None:
+    """Collective. Empty the outbox, fill the inbox, and leave the least of all votes in `wire.agreed`."""
     status = wire.status
     if status.timed:
         wire.times[status.rounds, 0] = clock(port)
     status.filled = 0
     _take_own_vote(wire)
-    sends = _send_updates(wire, port)
+    sends_end = _send_updates(wire, port)
     if status.direct:
-        _hear_from_all(wire, port, sends)
+        _hear_from_all(wire, port, sends_end)
     else:
-        _reach_consensus(wire, port, sends)
+        _reach_consensus(wire, port, sends_end)
     status.arrived = status.filled // status.update_bytes
     status.finished = _is_idle(wire.agreed)
     if status.timed:
@@ -76,6 +79,7 @@ def exchange_round(wire: Wire, port: Port) -> None:
 
 @inline
 def _take_own_vote(wire: Wire) -> None:
+    """This rank's vote is the least so far. Its next one begins as IDLE."""
     for word in range(len(wire.vote)):
         wire.agreed[word] = wire.vote[word]
         wire.vote[word] = IDLE
@@ -94,13 +98,15 @@ def _is_idle(vote: Array) -> bool:
 
 @inline
 def _update_tag(wire: Wire) -> int:
-    return _UPDATE_TAG + wire.exchanges[0] % 2
+    return _FIRST_UPDATE_TAG + wire.exchanges[0] % 2
 
 
 @inline
 def _send_updates(wire: Wire, port: Port) -> int:
     """Start all sends, and mark the outbox as empty. Returns the number after the last request."""
-    status, request = wire.status, FIRST_SEND
+    status = wire.status
+    synchronous = not status.direct  # a consensus needs to know when a message has arrived
+    request = FIRST_SEND
     for rank in wire.partners:
         start = wire.starts[rank] * status.update_bytes
         stop = wire.ends[rank] * status.update_bytes
@@ -113,14 +119,16 @@ def _send_updates(wire: Wire, port: Port) -> int:
         # A piece of the full length says that another follows, so the last may be empty.
         for piece in range(start, stop + 1, status.piece_bytes):
             data = wire.outgoing[piece : min(piece + status.piece_bytes, stop)]
-            start_send(port, request, data, rank, _update_tag(wire), not status.direct)
+            start_send(port, request, data, rank, _update_tag(wire), synchronous)
             request += 1
     return request
 
 
 @inline
-def _hear_from_all(wire: Wire, port: Port, sends: int) -> None:
-    status, heard = wire.status, wire.heard.view(np.uint8)
+def _hear_from_all(wire: Wire, port: Port, sends_end: int) -> None:
+    """The protocol for a few ranks. Each message ends in its sender's vote, which is taken off the inbox again."""
+    status = wire.status
+    heard = wire.heard.view(np.uint8)
     for rank in wire.partners:
         before = status.filled
         _receive_updates(wire, port, rank)
@@ -128,14 +136,18 @@ def _hear_from_all(wire: Wire, port: Port, sends: int) -> None:
         _copy(wire.incoming[status.filled : status.filled + len(heard)], heard)
         _keep_least_vote(wire)
         wire.contacted[rank] |= status.filled > before
-    for request in range(FIRST_SEND, sends):
+    for request in range(FIRST_SEND, sends_end):
         _wait(wire, port, request)
 
 
 @inline
-def _reach_consensus(wire: Wire, port: Port, sends: int) -> None:
+def _reach_consensus(wire: Wire, port: Port, sends_end: int) -> None:
+    """The protocol for many ranks. Once its own updates have arrived, a rank passes on the least vote that it knows.
+
+    The distance doubles with each step, so in the end it has heard from all, and all updates have arrived.
+    """
     status = wire.status
-    for request in range(FIRST_SEND, sends):
+    for request in range(FIRST_SEND, sends_end):
         _wait_and_receive(wire, port, request)
     distance = 1
     while distance < status.ranks:
@@ -145,7 +157,7 @@ def _reach_consensus(wire: Wire, port: Port, sends: int) -> None:
         start_send(port, _SEND_VOTE, wire.agreed.view(np.uint8), ahead, _VOTE_TAG, False)
         for request in range(_RECEIVE_VOTE, _SEND_VOTE + 1):
             _wait_and_receive(wire, port, request)
-        status.received += 8 * len(wire.heard)
+        status.received += VOTE_WORD_BYTES * len(wire.heard)
         _keep_least_vote(wire)
         distance *= 2
 
@@ -161,11 +173,12 @@ def _wait_and_receive(wire: Wire, port: Port, request: int) -> None:
             wire.contacted[sender] = True
         else:
             polls += 1
-            _be_fair(wire, port, polls)
+            _yield_if_impatient(wire, port, polls)
 
 
 @inline
 def _receive_updates(wire: Wire, port: Port, sender: int) -> None:
+    """Add one sender's pieces to the inbox, up to the first that is not of the full length."""
     status = wire.status
     length = status.piece_bytes
     while length == status.piece_bytes:
@@ -182,11 +195,11 @@ def _wait(wire: Wire, port: Port, request: int) -> None:
     polls = 0
     while not is_done(port, request):
         polls += 1
-        _be_fair(wire, port, polls)
+        _yield_if_impatient(wire, port, polls)
 
 
 @inline
-def _be_fair(wire: Wire, port: Port, polls: int) -> None:
+def _yield_if_impatient(wire: Wire, port: Port, polls: int) -> None:
     """A rank that spins may hold the very core that its partner needs."""
     if polls > wire.status.patience:
         yield_core(port)
@@ -194,6 +207,7 @@ def _be_fair(wire: Wire, port: Port, polls: int) -> None:
 
 @inline
 def _keep_least_vote(wire: Wire) -> None:
+    """Replace `agreed` by `heard`, if that comes first in dictionary order."""
     for word in range(len(wire.heard)):
         if wire.heard[word] != wire.agreed[word]:
             if wire.heard[word] < wire.agreed[word]:

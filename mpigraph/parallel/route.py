@@ -15,9 +15,11 @@ class Route:
 
     def __init__(self, team: Team, counts: Array, owners: Array | None = None) -> None:
         """For items that already stand in rank order, counts[i] of them for rank i."""
-        self._team, self._owners = team, owners
+        self._team = team
+        self._owners = owners  # set only by `to`, for items that must be grouped by rank first
         self.arriving = team.announce(np.asarray(counts, np.int64))
-        self._sent, self._received = starts_of(counts), starts_of(self.arriving)
+        self._send_starts = starts_of(counts)
+        self._receive_starts = starts_of(self.arriving)
 
     @staticmethod
     def to(team: Team, owners: Array) -> "Route":
@@ -28,24 +30,27 @@ class Route:
         return Route(team, group_sizes(owners, team.size), owners)
 
     def send(self, column: Array) -> Array:
+        """Send a value for each of this rank's items. Returns the values of the items that arrive."""
         if self._owners is not None:
-            column = grouped(column, self._owners, self._sent)
-        return self._move(column, self._sent, self._received)
+            column = grouped(column, self._owners, self._send_starts)
+        return self._move(column, self._send_starts, self._receive_starts)
 
     def send_together(self, *columns: Array) -> list[Array]:
-        """For short columns in rank order, whose messages cost more than their bytes."""
-        rows = np.empty(len(columns[0]), [(str(i), column.dtype) for i, column in enumerate(columns)])
-        for i, column in enumerate(columns):
-            rows[str(i)] = column
-        rows = self._move(rows, self._sent, self._received)
-        return [rows[str(i)].copy() for i in range(len(columns))]
+        """Send several columns as one. For short ones in rank order, whose messages cost more than their bytes."""
+        fields = {str(number): column for number, column in enumerate(columns)}
+        rows = np.empty(len(columns[0]), [(name, column.dtype) for name, column in fields.items()])
+        for name, column in fields.items():
+            rows[name] = column
+        rows = self._move(rows, self._send_starts, self._receive_starts)
+        return [rows[name].copy() for name in fields]
 
     def reply(self, answers: Array) -> Array:
         """Return one answer for each received item to its sender, in the order of the sender's items."""
-        answers = self._move(answers, self._received, self._sent)
-        return answers if self._owners is None else ungrouped(answers, self._owners, self._sent)
+        answers = self._move(answers, self._receive_starts, self._send_starts)
+        return answers if self._owners is None else ungrouped(answers, self._owners, self._send_starts)
 
     def _move(self, items: Array, leaving: Array, arriving: Array) -> Array:
+        """`leaving` and `arriving` say where each rank's run begins, among the items and among those returned."""
         if self._team.size == 1:
             return items
         arrived = np.empty((arriving[-1], *items.shape[1:]), items.dtype)
@@ -56,4 +61,5 @@ class Route:
 def by_rank(items: Array, starts: Array) -> dict[int, Array]:
     """The runs of items between successive starts, for the ranks whose run is not empty."""
     bounds = starts.tolist()
-    return {rank: items[bounds[rank] : bounds[rank + 1]] for rank in (starts[1:] > starts[:-1]).nonzero()[0].tolist()}
+    (ranks_with_items,) = (starts[1:] > starts[:-1]).nonzero()
+    return {rank: items[bounds[rank] : bounds[rank + 1]] for rank in ranks_with_items.tolist()}

@@ -19,6 +19,7 @@ __all__ = ["MPI", "abort", "library", "thread_level"]
 
 
 def library() -> str:
+    """The MPI library's name and version."""
     vendor, version = MPI.get_vendor()
     return f"{vendor} {'.'.join(map(str, version))}"
 

@@ -6,11 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _asked = threading.Event()
-requested, reset = _asked.is_set, _asked.clear
+
+
+def requested() -> bool:
+    """Whether the signal has come since the last `reset`."""
+    return _asked.is_set()
+
+
+def reset() -> None:
+    _asked.clear()
 
 
 @contextmanager
 def listening() -> Iterator[None]:
+    """Within the block the signal is noted, where by default it would kill the process."""
     if threading.current_thread() is not threading.main_thread():  # which alone may handle signals
         yield
         return

@@ -19,25 +19,32 @@ STRIPE_BYTES = 1 << 22  # a multiple of any page, and of the usual stripes and b
 
 
 class StripeWriter:
-    """Writes this rank's run of a file, front to back. The ranks' runs lie end to end, in rank order."""
+    """Writes this rank's run of a file, front to back. The ranks' runs lie end to end, in rank order.
+
+    The *head* of a run is the part before its first stripe boundary. It lies in another rank's stripe, so it is kept in
+    memory until `trade_heads`.
+    """
 
     def __init__(self, team: Team, descriptor: int, length: int) -> None:
         """Collective."""
-        self._team, self._descriptor = team, descriptor
+        self._team = team
+        self._descriptor = descriptor
         self._starts = starts_of(team.counts(length))
         self._position = int(self._starts[team.rank])
-        self._own_from = -(-self._position // STRIPE_BYTES) * STRIPE_BYTES
-        self._head = bytearray()  # what lies before that, in another rank's stripe
+        self._head_end = (self._position + STRIPE_BYTES - 1) // STRIPE_BYTES * STRIPE_BYTES
+        self._head = bytearray()
 
     def skip(self, length: int) -> None:
         """Pass over bytes that rank 0 has written by other means."""
         self._position += length
 
     def write(self, data: Any) -> None:
-        """Does not communicate."""
+        """Add any buffer's bytes to the run. Does not communicate."""
         view = memoryview(data)
-        view = view.cast("B") if view.nbytes else memoryview(b"")
-        foreign = view[: max(self._own_from - self._position, 0)]
+        if not view.nbytes:  # an empty view may refuse to be cast
+            return
+        view = view.cast("B")
+        foreign = view[: max(self._head_end - self._position, 0)]
         self._head += foreign
         self._position += len(foreign)
         view = view[len(foreign) :]

@@ -1,7 +1,8 @@
 """Keeping threads and forked processes from mixing up a team's messages.
 
 The threads of one rank take turns. That is enough on one rank. On several, the ranks may reach their threads' calls in
-different orders, and would then pair one thread's data with another's. So each call opens by comparing threads' names.
+different orders, and would then pair one thread's data with another's. So each call opens by comparing threads' names;
+see handshake.py.
 """
 
 import os
@@ -20,22 +21,28 @@ _PROCESS_LOCK = threading.RLock()  # for a library that takes calls from any thr
 
 
 class Turns:
+    """One team's lock, which also remembers who has asked for it. A *worker* is any thread but the main one."""
+
     def __init__(self, *, communicates: bool) -> None:
         is_serialised = communicates and MPI.Query_thread() < MPI.THREAD_MULTIPLE
         self._lock = _PROCESS_LOCK if is_serialised else threading.RLock()
         self._process = os.getpid()
         self._waiting: set[threading.Thread] = set()
         self._first_worker: threading.Thread | None = None
-        self._has_several_workers = self._has_given_grace = False
+        self._has_several_workers = False
+        self._has_given_grace = False
 
     @contextmanager
     def take(self) -> Iterator[None]:
         if self._process != os.getpid():  # a fork copies a lock, but not the thread that holds it
-            self._lock, self._process = threading.RLock(), os.getpid()
+            self._lock = threading.RLock()
+            self._process = os.getpid()
         thread = threading.current_thread()
         if thread is not threading.main_thread():
-            self._first_worker = self._first_worker or thread
-            self._has_several_workers |= thread is not self._first_worker
+            if self._first_worker is None:
+                self._first_worker = thread
+            elif thread is not self._first_worker:
+                self._has_several_workers = True
         self._waiting.add(thread)
         with self._lock:
             self._waiting.discard(thread)
@@ -58,7 +65,7 @@ def require_running_mpi() -> None:
 
 
 def require_right_to_communicate() -> None:
-    """For a team of several ranks. Each rank finds these faults by itself."""
+    """Refuse a process or a thread that must not call MPI. Each rank finds these faults by itself."""
     require_running_mpi()
     if has_inherited_mpi():
         raise Error(

@@ -27,21 +27,27 @@ def has_room(size: int) -> bool:
     """Ask first: MPI grants a window that does not fit, and the first write beyond the limit kills the rank."""
     if not _SHARED_MEMORY.is_dir():
         return False
-    needed = size + size // 8 + _SPARE_BYTES
-    largest_file = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
-    return needed <= shutil.disk_usage(_SHARED_MEMORY).free and not 0 <= largest_file < needed
+    needed = size + size // 8 + _SPARE_BYTES  # the eighth is a margin, by rule of thumb
+    largest_file, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
+    file_is_allowed = largest_file < 0 or needed <= largest_file  # a negative limit is none
+    return needed <= shutil.disk_usage(_SHARED_MEMORY).free and file_is_allowed
 
 
 class Window:
-    """Its first bytes say which ranks have dropped it. The contents follow, on whole pages."""
+    """Shared memory whose first bytes say which ranks have dropped it. The contents follow, on whole pages."""
 
     def __init__(self, node: Channel, size: int) -> None:
-        self._node, self._size, self._process = node, size, os.getpid()
+        """Collective."""
+        self._node = node
+        self._size = size
+        self._process = os.getpid()
         node.barrier()  # MPI's own waiting would hold the cores that late ranks need
-        total = node.size + 2 * mmap.PAGESIZE + size
+        total = node.size + 2 * mmap.PAGESIZE + size  # with padding on both sides of the contents
         self._window = MPI.Win.Allocate_shared(total if node.rank == 0 else 0, comm=node.comm)
         self._memory = cast(Any, self._window.Shared_query(0)[0])
-        self._start = node.size + -(self._memory.address + node.size) % mmap.PAGESIZE
+        end_of_flags = self._memory.address + node.size
+        padding = -end_of_flags % mmap.PAGESIZE
+        self._start = node.size + padding
         self._has_dropped = np.frombuffer(self._memory, bool, node.size)
         self._has_dropped[node.rank] = False
         self.is_dropped = False
@@ -63,6 +69,7 @@ class Window:
         self._window.Free()
 
     def _drop(self) -> None:
+        """Called by the garbage collector, so it must not communicate. A forked child has no say."""
         if os.getpid() != self._process or MPI.Is_finalized():
             return
         self._has_dropped[self._node.rank] = True
