@@ -1,8 +1,11 @@
-"""The pace of a search: when a rank may run ahead of the others, and how far a scan looks ahead in memory.
+"""The pace of a search: how much a rank does in a round, when it may run ahead, and what a scan loads in advance.
 
-A rank that goes beyond the level or bucket that is due needs fewer rounds, and lets the others start sooner. But it may
-find detours, and then scans the same vertices again. So only a rank whose arcs mostly stay at home runs ahead, and only
-for as long as it sees few repeats.
+Ranks keep *in step* if each works only on the level or bucket that is due on all. A rank that *runs ahead*, into later
+ones, needs fewer rounds, and lets the others start sooner. The answer is the same, since a lower distance that arrives
+later corrects a higher one. But each correction makes it scan vertices again, and their arcs count as *repeats*. So
+only a rank whose arcs mostly *stay at home*, leading to its own vertices, runs ahead, and only while repeats are few.
+
+*Looking ahead* is another matter, which concerns only the cache: it prefetches the lists of the next slots in a queue.
 """
 
 import math
@@ -16,64 +19,86 @@ from mpigraph.kernels.bits import add_bit, bitmap, has_bit
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
 
-# The most arcs that a rank scans between exchanges: enough to dwarf a round's cost. A search on a small share of a
-# graph takes shorter strides, or it would cross that share before it has heard of all the ways in.
+# A *stride* is the most arcs that a rank scans between exchanges: enough to dwarf a round's cost. A search on a small
+# share of a graph takes shorter strides, or it would cross that share before it has heard of all the ways in.
 STRIDE = 1 << 15
 _STRIDES_A_SHARE = 32
 _SHORTEST_STRIDE = 1 << 11
 
 OFFERS = 256  # a scan collects about so many before they are accepted, so that their cache misses overlap
 
-_ARCS_FOR_ONE_LEAVING = 45  # at the least, at home. On a grid, running ahead pays in strips of 32 rows, but not of 16.
-_ARCS_FOR_A_REPEAT = 2  # scanned once, at the least, for each that is scanned again
-_SAMPLED_ARCS = 2048
+# A rank stays at home if at most one in so many of its arcs leaves it. On a grid, running ahead pays in strips of 32
+# rows, but not of 16.
+_ARCS_FOR_ONE_LEAVING = 45
+_SAMPLED_ARCS = 2048  # about so many are looked at to tell
+
+# It runs ahead while it has at most one repeat for so many arcs scanned once. Some repeats are forgiven beforehand, as
+# a search that starts near a border meets its worst ones first. Both numbers are rules of thumb.
+_ARCS_FOR_A_REPEAT = 2
+_ARCS_FOR_A_FORGIVEN_REPEAT = 8  # of all the rank's arcs
+
 _AHEAD = 16  # scans that cover the time of a cache miss
 
 
 class Pace(NamedTuple):
-    was_scanned: Array  # a bitmap of the rows
-    tally: Any  # arcs: `scanned` in all, `repeated` among those, and the value of `scanned` at which the round began
+    """One rank's count of its work in a search, and the limits on it."""
+
+    was_scanned: Array  # a bitmap of the rows, by which a repeat is known
+    tally: Any  # a record of counts of arcs; see new_pace
     stride: int
     stays_at_home: bool
-    credit: int  # repeats that are forgiven, as a search that starts near a border meets its worst ones first
+    forgiven_repeats: int
+
+
+def new_pace(lists: Lists, halo: Halo, least_stride: int = 0) -> Pace:
+    arcs = len(lists.neighbours)
+    tally = record(
+        scanned=0,  # in the whole search
+        repeated=0,  # those among them that had been scanned before
+        scanned_before_round=0,
+    )
+    return Pace(
+        was_scanned=bitmap(len(lists.offsets)),
+        tally=tally,
+        stride=max(search_stride(arcs), least_stride),
+        stays_at_home=stays_at_home(lists, halo),
+        forgiven_repeats=arcs // _ARCS_FOR_A_FORGIVEN_REPEAT,
+    )
 
 
 def stride() -> int:
-    """Kernels take the stride as an argument, so that tests can lower it."""
+    """The full stride. Kernels take it as an argument, so that tests can lower it."""
     return STRIDE
 
 
 def search_stride(arcs: float) -> int:
-    """For a rank with so many arcs."""
-    return min(STRIDE, max(int(arcs) // _STRIDES_A_SHARE, _SHORTEST_STRIDE))
+    """The stride of a search, on a rank with so many arcs."""
+    part_of_share = max(int(arcs) // _STRIDES_A_SHARE, _SHORTEST_STRIDE)
+    return min(STRIDE, part_of_share)
 
 
 def stays_at_home(lists: Lists, halo: Halo) -> bool:
     """Whether few of this rank's arcs lead to ghosts, to judge by a sample."""
-    sample = lists.neighbours[:: len(lists.neighbours) // _SAMPLED_ARCS | 1]  # an odd step, or a grid might hide some
+    step = (len(lists.neighbours) // _SAMPLED_ARCS) | 1  # odd, or on a grid it might miss one direction altogether
+    sample = lists.neighbours[::step]
     leaving = count((sample < halo.own.start) | (sample >= halo.own.stop))
     return _ARCS_FOR_ONE_LEAVING * leaving <= len(sample)
 
 
-def new_pace(lists: Lists, halo: Halo, least_stride: int = 0) -> Pace:
-    return Pace(
-        was_scanned=bitmap(len(lists.offsets)),
-        tally=record(scanned=0, repeated=0, round_began=0),
-        stride=max(search_stride(len(lists.neighbours)), least_stride),
-        stays_at_home=stays_at_home(lists, halo),
-        credit=len(lists.neighbours) // 8,
-    )
-
-
-def runs_ahead(shape: Shape, ranks: int) -> bool:
-    """`stays_at_home`, for a cost formula."""
-    return _ARCS_FOR_ONE_LEAVING * shape.cut(ranks) <= 1
-
-
 def search_rounds(shape: Shape, ranks: int, in_step: float) -> float:
-    """For a search that takes so many rounds if no rank runs ahead. Otherwise the front must pass from rank to rank."""
+    """For a cost formula: the rounds of a search that would take `in_step` if no rank ran ahead.
+
+    Where ranks do, the frontier must still pass from each to the next, and only some take their strides at one time.
+    That √P of them do is a rule of thumb.
+    """
+    ranks_stay_at_home = _ARCS_FOR_ONE_LEAVING * shape.cut(ranks) <= 1
+    if not ranks_stay_at_home:
+        return in_step
     strides = shape.arcs / search_stride(shape.arcs / ranks)
-    return min(in_step, ranks + strides / math.sqrt(ranks)) if runs_ahead(shape, ranks) else in_step
+    return min(in_step, ranks + strides / math.sqrt(ranks))
+
+
+# Counting the work, and running ahead
 
 
 @inline
@@ -84,30 +109,37 @@ def degree(lists: Lists, slot: int) -> int:
 
 @inline
 def record_scan(pace: Pace, lists: Lists, slot: int) -> None:
+    """Count a slot's arcs as scanned, and also as repeats if they have been before."""
     arcs = degree(lists, slot)
+    row = slot - lists.first
     pace.tally.scanned += arcs
-    pace.tally.repeated += arcs * has_bit(pace.was_scanned, slot - lists.first)
-    add_bit(pace.was_scanned, slot - lists.first)
+    pace.tally.repeated += arcs * has_bit(pace.was_scanned, row)  # a product, which needs no branch
+    add_bit(pace.was_scanned, row)
 
 
 @inline
 def round_arcs(pace: Pace) -> int:
-    return pace.tally.scanned - pace.tally.round_began
+    """The arcs scanned so far in this round."""
+    return pace.tally.scanned - pace.tally.scanned_before_round
 
 
 @inline
 def end_round(pace: Pace) -> int:
-    """Returns the arcs scanned in it."""
+    """Begin to count for the next round. Returns the arcs scanned in this one."""
     arcs = round_arcs(pace)
-    pace.tally.round_began = pace.tally.scanned
+    pace.tally.scanned_before_round = pace.tally.scanned
     return arcs
 
 
 @inline
 def may_run_ahead(pace: Pace) -> bool:
+    """Whether this rank may go on to a level or bucket that is not due yet."""
     scanned_once = pace.tally.scanned - pace.tally.repeated
-    has_paid = _ARCS_FOR_A_REPEAT * (pace.tally.repeated - pace.credit) <= scanned_once
-    return pace.stays_at_home and has_paid and round_arcs(pace) < pace.stride
+    repeats_are_few = _ARCS_FOR_A_REPEAT * (pace.tally.repeated - pace.forgiven_repeats) <= scanned_once
+    return pace.stays_at_home and repeats_are_few and round_arcs(pace) < pace.stride
+
+
+# Looking ahead in memory
 
 
 @inline
@@ -115,12 +147,14 @@ def look_ahead(lists: Lists, queue: Array, place: int, weights: Array | None) ->
     """Before scanning queue[place], start loading what later slots need: first their offsets, and then their lists.
 
     Where ids are scattered, each is a cache miss. The CPU would meet them one by one, as it cannot foresee where a list
-    ends.
+    ends. A list can be asked for only once its offset has come, so offsets are asked for twice as far ahead.
     """
     last = len(queue) - 1
     prefetch(lists.offsets, queue[u64(min(place + 2 * _AHEAD, last))] - lists.first)
     row = u64(queue[u64(min(place + _AHEAD, last))] - lists.first)
-    for arc in (i64(lists.offsets[row]), i64(lists.offsets[row + u64(1)]) - 1):  # a list may lie across two cache lines
+    first_arc = i64(lists.offsets[row])
+    last_arc = i64(lists.offsets[row + u64(1)]) - 1
+    for arc in (first_arc, last_arc):  # a list may lie across two cache lines
         prefetch(lists.neighbours, arc)
         if weights is not None:
             prefetch(weights, arc)
@@ -131,5 +165,5 @@ def begin_looking_ahead(lists: Lists, queue: Array, weights: Array | None) -> No
     """The same for the first few slots, which no earlier one has looked ahead to."""
     for slot in queue[:_AHEAD]:
         prefetch(lists.offsets, slot - lists.first)
-    for place in range(-_AHEAD, min(len(queue) - _AHEAD, 0)):
+    for place in range(-_AHEAD, min(len(queue) - _AHEAD, 0)):  # as if from places before the queue's front
         look_ahead(lists, queue, place, weights)

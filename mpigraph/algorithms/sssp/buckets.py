@@ -1,7 +1,10 @@
 """One rank's vertices that wait to be scanned, in two piles: the *near* ones of the current bucket, and the *far* rest.
 
-Each bucket is cut from the far pile when it is due, so its width can change from one bucket to the next. A vertex whose
-distance falls is simply added again. Its older entry is known by its distance, and skipped.
+There is no array of buckets, as in the textbook. Each bucket is cut from the far pile when it is due, so its width can
+change from one bucket to the next.
+
+A vertex whose distance falls is simply added again. An entry holds the distance that its vertex had when it was added,
+so the older one is known to be *outdated*, and is skipped.
 """
 
 from typing import Any, NamedTuple
@@ -12,86 +15,104 @@ from mpigraph.arrays import Array, u64
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
 
+_ENTRIES_AHEAD = 32  # whose distances are on their way from memory, while a pile is cleared of outdated ones
+
 
 class Pile(NamedTuple):
+    """A queue of entries, in no order of distance."""
+
     slots: Array
     distances: Array  # that they had when they were added
-    tally: Any  # the entries are those from `head` up to `tail`
+    tally: Any  # a record: the entries are those from `head` up to `tail`
 
 
 class Buckets(NamedTuple):
     near: Pile
-    far: Pile
-    bounds: Any  # `horizon` is the greatest distance that counts as near; no far entry is less than `far_least`
-    crowded: int  # a pile that reaches beyond this is cleared of old entries
-    unreached: Any
+    far: Pile  # nothing is taken from its front, so its head stays 0
+    bounds: Any  # a record: `horizon` is the greatest distance that is near; no far entry is less than `far_least`
+    crowded_at: int  # a pile whose tail is beyond this is cleared of outdated entries
+    unreached: Any  # the distance of a vertex that has had no offer
 
 
 def new_buckets(rows: int, most_added: int, index: np.dtype[Any], unreached: Any) -> Buckets:
-    """For so many vertices, where up to `most_added` entries may be added between two calls of `make_room`."""
+    """For so many vertices, where up to `most_added` entries may be added between two calls of `clear_if_crowded`."""
+    crowded_at = 2 * rows  # at most `rows` entries are current, so clearing drops at least half
+    # Beyond that a pile may get the added ones, the near ones in `cut_bucket`, and one that is written but not kept.
+    room = crowded_at + most_added + rows + 1
 
-    def pile() -> Pile:
-        room = 3 * rows + most_added + 1
+    def empty_pile() -> Pile:
         return Pile(np.empty(room, index), np.empty(room, unreached.dtype), record(head=0, tail=0))
 
-    return Buckets(pile(), pile(), record(horizon=unreached, far_least=unreached), 2 * rows, unreached)
+    bounds = record(horizon=unreached, far_least=unreached)
+    return Buckets(empty_pile(), empty_pile(), bounds, crowded_at, unreached)
 
 
 @inline
 def length(pile: Pile) -> int:
+    """The number of entries, outdated ones included."""
     return pile.tally.tail - pile.tally.head
 
 
 @inline
-def make_room(buckets: Buckets, distance: Array) -> None:
-    if buckets.near.tally.tail > buckets.crowded:
-        _drop_outdated(buckets.near, distance)
-    if buckets.far.tally.tail > buckets.crowded:
-        _drop_outdated(buckets.far, distance)
+def write_entry(pile: Pile, entry: int, slot: int, distance: float) -> None:
+    """An entry counts only once the tail has moved past it.
 
-
-@inline
-def _drop_outdated(pile: Pile, distance: Array) -> None:
-    """Leaves at most one entry for each vertex."""
-    kept = 0
-    for entry in range(pile.tally.head, pile.tally.tail):
-        prefetch(distance, pile.slots[u64(min(entry + 32, pile.tally.tail - 1))])
-        slot, then = pile.slots[u64(entry)], pile.distances[u64(entry)]
-        put(pile, kept, slot, then)
-        kept += distance[slot] == then
-    pile.tally.head = 0
-    pile.tally.tail = kept
-
-
-@inline
-def put(pile: Pile, entry: int, slot: int, distance: float) -> None:
-    """Write an entry, which counts only once the tail has moved past it. So no branch is needed to add one or not."""
+    So a loop can write every candidate, and add a condition to the tail, as 0 or 1. A branch would be mispredicted.
+    """
     pile.slots[u64(entry)] = slot
     pile.distances[u64(entry)] = distance
 
 
 @inline
 def cut_bucket(buckets: Buckets, distance: Array, horizon: float) -> None:
-    """Sort all entries anew, into those up to `horizon` and those beyond."""
+    """Sort all entries anew: those up to `horizon` into the near pile, and those beyond into the far one."""
     near, far = buckets.near, buckets.far
-    make_room(buckets, distance)
+    clear_if_crowded(buckets, distance)
+
+    # The horizon may move back as well as on, so what is left of the near pile first joins the far one.
     _drop_outdated(near, distance)
     for entry in range(near.tally.head, near.tally.tail):
-        put(far, far.tally.tail, near.slots[entry], near.distances[entry])
+        write_entry(far, far.tally.tail, near.slots[entry], near.distances[entry])
         far.tally.tail += 1
-    nears = fars = 0
+
+    # Each entry is written to both piles, and kept in one.
+    near_tail = far_tail = 0
     far_least = buckets.unreached
     for entry in range(far.tally.tail):
-        slot, then = far.slots[entry], far.distances[entry]
-        is_near = then <= horizon
-        put(near, nears, slot, then)
-        nears += is_near
-        put(far, fars, slot, then)
-        fars += not is_near
-        far_least = min(far_least, max(then, buckets.unreached if is_near else then))
+        slot, added_at = far.slots[entry], far.distances[entry]
+        is_near = added_at <= horizon
+        write_entry(near, near_tail, slot, added_at)
+        near_tail += is_near
+        write_entry(far, far_tail, slot, added_at)
+        far_tail += not is_near
+        distance_if_far = max(added_at, buckets.unreached if is_near else added_at)  # or else `unreached`
+        far_least = min(far_least, distance_if_far)
     near.tally.head = 0
-    near.tally.tail = nears
-    far.tally.tail = fars
+    near.tally.tail = near_tail
+    far.tally.tail = far_tail
+
     _drop_outdated(near, distance)  # or else the scan would prefetch their lists
     buckets.bounds.horizon = horizon
     buckets.bounds.far_least = far_least
+
+
+@inline
+def clear_if_crowded(buckets: Buckets, distance: Array) -> None:
+    """Make sure that both piles have room for more entries."""
+    if buckets.near.tally.tail > buckets.crowded_at:
+        _drop_outdated(buckets.near, distance)
+    if buckets.far.tally.tail > buckets.crowded_at:
+        _drop_outdated(buckets.far, distance)
+
+
+@inline
+def _drop_outdated(pile: Pile, distance: Array) -> None:
+    """Move the current entries to the front. That leaves at most one for each vertex."""
+    kept = 0
+    for entry in range(pile.tally.head, pile.tally.tail):
+        prefetch(distance, pile.slots[u64(min(entry + _ENTRIES_AHEAD, pile.tally.tail - 1))])
+        slot, added_at = pile.slots[u64(entry)], pile.distances[u64(entry)]
+        write_entry(pile, kept, slot, added_at)
+        kept += distance[slot] == added_at
+    pile.tally.head = 0
+    pile.tally.tail = kept

@@ -1,19 +1,29 @@
-"""Delta-stepping's inner loops. Scanning a vertex makes *offers* of a distance and a parent to its neighbours, and
-accepting an offer puts its vertex into a bucket. Offers from other ranks are accepted in the same way.
+"""Delta-stepping's inner loops: relaxing edges, in two steps.
+
+Scanning a vertex makes an *offer* of a distance and a parent to each of its neighbours. Accepting an offer compares it
+with what the neighbour has. That look-up is likely to miss the cache, so some hundred offers are made, and their slots
+prefetched, before any is accepted.
+
+An own vertex whose distance falls goes into a pile, to be scanned in its turn. A ghost whose label changes is noted,
+and at the end of the round its best offer goes to its owner, who accepts it in the same way.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
-from mpigraph.algorithms.sssp import buckets as piles
-from mpigraph.algorithms.sssp.buckets import Buckets, put
+from mpigraph.algorithms.sssp.buckets import Buckets, clear_if_crowded, new_buckets, write_entry
+from mpigraph.algorithms.sssp.labels import Labels
 from mpigraph.arrays import Array, u64
-from mpigraph.graph.adjacency import Lists
+from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, is_own, make_room, take_changes, update_for_owner, vertex_in
 from mpigraph.kernels.distances import extend
 from mpigraph.kernels.jit import inline
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.exchange import Mailbox
+
+_ENTRIES_AHEAD = 8  # of the near pile, whose distances are on their way from memory during a scan
 
 
 class Search(NamedTuple):
@@ -21,47 +31,77 @@ class Search(NamedTuple):
 
     lists: Lists
     weights: Array
-    border: Border
-    pace: Pace
-    buckets: Buckets
-    distance: Array  # for each slot, the least offered so far,
-    parent: Array  # and the first vertex to have offered it; empty if parents are not wanted
-    offers: Array  # records of `slot`, `distance` and `parent`
-    spares_parents: bool  # no offer is sent to a vertex's own parent
+    border: Border  # notes the ghosts whose owners must hear of a change
+    pace: Pace  # counts the scanned arcs and the repeats
+    buckets: Buckets  # the own vertices that wait to be scanned
+    distance: Array  # for each slot, the least offered so far
+    parent: Array  # for each slot, the first in vertex order to have offered that; empty if parents are not wanted
+    offers: Array  # room for one batch: records of `slot`, `distance` and `parent`
+    interleaved: bool  # the graph is thin, and each parent lies beside its distance; see labels.py
+
+
+def new_search(lists: Adjacency, labels: Labels, pace: Pace, offer_type: np.dtype[Any]) -> Search:
+    """A search with empty piles."""
+    most_offers = OFFERS + lists.max_degree  # a batch ends only after a whole list
+    return Search(
+        lists=lists.compact_lists,
+        weights=lists.weights,
+        border=lists.halo.new_border(OFFERS),
+        pace=pace,
+        buckets=new_buckets(lists.blocks.count, most_offers, lists.vertex_of.dtype, labels.unreached),
+        distance=labels.distance,
+        parent=labels.parent,
+        offers=np.empty(most_offers, offer_type),
+        interleaved=labels.interleaved,
+    )
+
+
+def add_sources(search: Search, slots: Array) -> None:
+    """Put these own slots into the empty near pile, at distance 0. During the search, a source is its own parent."""
+    search.distance[slots] = 0
+    if len(search.parent):
+        search.parent[slots] = search.border.vertex_of[slots]
+    near = search.buckets.near
+    near.slots[: len(slots)] = slots
+    near.distances[: len(slots)] = 0
+    near.tally.tail = len(slots)
 
 
 @inline
 def scan_near(search: Search) -> None:
-    """Relax the edges of the first vertices in the current bucket, until some hundred offers have been made."""
+    """Take vertices from the front of the near pile until they have made a batch of offers, and accept those."""
     lists, weights, distance, offers = search.lists, search.weights, search.distance, search.offers
     near = search.buckets.near
-    queue, place, count = near.slots[: near.tally.tail], near.tally.head, 0
+    queue = near.slots[: near.tally.tail]
+    place = near.tally.head
+    offer_count = 0
     begin_looking_ahead(lists, queue[place:], weights)  # the first may have been added since the last scan
-    while place < len(queue) and count <= OFFERS:
+    while place < len(queue) and offer_count <= OFFERS:
         look_ahead(lists, queue, place, weights)
-        prefetch(distance, queue[u64(min(place + 8, len(queue) - 1))])
+        prefetch(distance, queue[u64(min(place + _ENTRIES_AHEAD, len(queue) - 1))])
         slot, here = queue[u64(place)], near.distances[u64(place)]
         place += 1
         if distance[slot] != here:
-            continue  # it has a later entry
+            continue  # this entry is outdated
         row = u64(slot - lists.first)
         record_scan(search.pace, lists, slot)
         vertex = vertex_in(search.border, slot)
         for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + u64(1)])):
-            offer = offers[u64(count)]
+            offer = offers[u64(offer_count)]
             offer.slot = lists.neighbours[arc]
             offer.distance = min(extend(here, weights[arc]), search.buckets.unreached)
             offer.parent = vertex
             prefetch(distance, offer.slot)
-            count += 1
+            offer_count += 1
     near.tally.head = place
-    if place == len(queue):
+    if place == len(queue):  # the pile is empty, so it can fill from the front again
         near.tally.head = near.tally.tail = 0
-    _accept(search, offers[:count])
+    _accept(search, offers[:offer_count])
 
 
 @inline
 def accept_arrivals(search: Search, arrived: Array) -> None:
+    """Accept the offers that other ranks have sent, a batch at a time."""
     for start in range(0, len(arrived), OFFERS):
         offers = arrived[start : start + OFFERS]
         for offer in offers:
@@ -70,7 +110,51 @@ def accept_arrivals(search: Search, arrived: Array) -> None:
 
 
 @inline
-def _sift(search: Search, offers: Array) -> int:
+def _accept(search: Search, offers: Array) -> None:
+    """Take each offer that has a lower distance than its slot, or the same distance and an earlier parent.
+
+    Only a lower distance puts an own slot into a pile. A ghost is noted for its owner in either case. To spare
+    mispredicted branches, a slot is written to both piles and to the list of changes, and is kept in at most one.
+    """
+    border, buckets, distance, parent = search.border, search.buckets, search.distance, search.parent
+    clear_if_crowded(buckets, distance)
+    near_tail, far_tail = buckets.near.tally.tail, buckets.far.tally.tail
+    changes = make_room(border, len(offers))
+    horizon, far_least = buckets.bounds.horizon, buckets.bounds.far_least
+    has_parents = len(parent) > 0
+    offers = offers[: _drop_worse(search, offers)]
+    if has_parents and not search.interleaved:  # or else each has come with its distance
+        for offer in offers:
+            prefetch(parent, offer.slot)
+    for offer in offers:
+        slot, offered = offer.slot, offer.distance
+        own = is_own(border, slot)
+        if offered < distance[slot]:
+            distance[slot] = offered
+            is_near = own & (offered <= horizon)
+            is_far = own & (offered > horizon)
+            write_entry(buckets.near, near_tail, slot, offered)
+            near_tail += is_near
+            write_entry(buckets.far, far_tail, slot, offered)
+            far_tail += is_far
+            distance_if_far = max(offered, offered if is_far else buckets.unreached)  # or else `unreached`
+            far_least = min(far_least, distance_if_far)
+            # A near slot is scanned soon. For any other this fetches row 0, which is harmless.
+            prefetch(search.lists.offsets, (slot - search.lists.first) * is_near)
+        elif not (has_parents and offered == distance[slot] and offer.parent < parent[slot]):
+            continue  # it does not even win a tie
+        if has_parents:
+            parent[slot] = offer.parent
+        border.changed[u64(changes)] = slot
+        changes += not own
+    buckets.near.tally.tail = near_tail
+    buckets.far.tally.tail = far_tail
+    buckets.bounds.far_least = far_least
+    border.tally.changes = changes
+
+
+@inline
+def _drop_worse(search: Search, offers: Array) -> int:
     """Move the offers that are at least as good as what is known to the front, and count them."""
     kept = 0
     for offer in offers:
@@ -84,49 +168,16 @@ def _sift(search: Search, offers: Array) -> int:
 
 
 @inline
-def _accept(search: Search, offers: Array) -> None:
-    border, buckets, distance, parent = search.border, search.buckets, search.distance, search.parent
-    piles.make_room(buckets, distance)
-    nears, fars = buckets.near.tally.tail, buckets.far.tally.tail
-    changes = make_room(border, len(offers))
-    horizon, far_least = buckets.bounds.horizon, buckets.bounds.far_least
-    offers = offers[: _sift(search, offers)]
-    if len(parent) and not search.spares_parents:  # then a parent does not lie beside its distance
-        for offer in offers:
-            prefetch(parent, offer.slot)
-    for offer in offers:
-        slot, offered = offer.slot, offer.distance
-        own = is_own(border, slot)
-        if offered < distance[slot]:
-            distance[slot] = offered
-            is_near, is_far = own & (offered <= horizon), own & (offered > horizon)
-            put(buckets.near, nears, slot, offered)
-            nears += is_near
-            put(buckets.far, fars, slot, offered)
-            fars += is_far
-            far_least = min(far_least, max(offered, offered if is_far else buckets.unreached))
-            prefetch(search.lists.offsets, (slot - search.lists.first) * is_near)
-        elif not (len(parent) and offered == distance[slot] and offer.parent < parent[slot]):
-            continue
-        if len(parent):
-            parent[slot] = offer.parent
-        border.changed[u64(changes)] = slot
-        changes += not own
-    buckets.near.tally.tail = nears
-    buckets.far.tally.tail = fars
-    buckets.bounds.far_least = far_least
-    border.tally.changes = changes
-
-
-@inline
 def send_offers(search: Search, mailbox: Mailbox) -> float:
-    """Fill the outbox with the ghosts that have changed. Returns their least distance."""
+    """Put an offer for each changed ghost into the outbox. Returns their least distance, or `unreached`."""
     border, parent = search.border, search.parent
     least = search.buckets.unreached
     for ghost in take_changes(border):
-        if search.spares_parents:
-            scanned = u64(parent[ghost] - border.start + border.first)  # the own slot that made the offer
-            if parent[scanned] == vertex_in(border, ghost):
+        # An offer back to a vertex's own parent cannot shorten a path. In a thin graph, whose labels are interleaved,
+        # a good share of all offers are such, so they are held back.
+        if search.interleaved:
+            offering_slot = u64(parent[ghost] - border.start + border.first)
+            if parent[offering_slot] == vertex_in(border, ghost):
                 continue
         offer = update_for_owner(border, mailbox, ghost)
         offer.distance = search.distance[ghost]
