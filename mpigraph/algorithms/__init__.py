@@ -12,10 +12,12 @@ class Methods:
     """A problem's methods, as "module.function" within its folder. Nothing is imported until one is run."""
 
     def __init__(self, package: str, table: Mapping[str, str]) -> None:
-        self._package, self._table = package, table
+        self._package = package
+        self._table = table
         self.names = list(table)
 
     def choose(self, name: str, auto: Callable[[], str]) -> str:
+        """The name of the method to run: the one that the user gave, or for "auto" the one that `auto` returns."""
         if name == "auto":
             return auto()
         if name not in self.names:
@@ -26,7 +28,7 @@ class Methods:
         return self._load(name, "")
 
     def cost(self, name: str, shape: Shape, ranks: int) -> Cost:
-        """By the formula that stands beside the method, under its name and `_cost`."""
+        """A method's cost, by the formula that stands beside its function, under the same name and `_cost`."""
         return self._load(name, "_cost")(shape, ranks)
 
     def _load(self, name: str, suffix: str) -> Callable[..., Any]:

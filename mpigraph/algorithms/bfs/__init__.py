@@ -1,4 +1,8 @@
-"""Breadth-first search. A method takes (graph, sources, ceiling) and returns this rank's levels and parents."""
+"""Breadth-first search.
+
+A method takes (graph, sources, ceiling), where the ceiling is the first level that is not recorded. It returns this
+rank's levels and parents, with the largest int64 and -1 where unreached.
+"""
 
 from mpigraph.algorithms import Methods
 from mpigraph.algorithms.common.costs import Traits

@@ -1,9 +1,7 @@
 """Breadth-first search on a 2-D grid of ranks, after Yoo et al."""
 
-import math
-
 from mpigraph.algorithms.bfs.top_down import Limits, TopDown, top_down_cost
-from mpigraph.algorithms.common.costs import Cost, Shape
+from mpigraph.algorithms.common.costs import Cost, Shape, share_hit
 from mpigraph.arrays import Array
 from mpigraph.graph.checkerboard import checkerboard
 from mpigraph.graph.graph import Graph
@@ -18,14 +16,19 @@ def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     """
     top_down = TopDown(checkerboard(graph), Limits(ceiling))
     top_down.start(sources)
-    top_down.expand_while_narrow()
+    top_down.expand_while_narrow()  # to the end, as these limits call no frontier wide
     return top_down.outcome()
 
 
 def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
     """A rank hears of the vertices in its grid column that have arcs here, and finds some of those in its grid row."""
-    (height, width), own = grid_shape(ranks), shape.order / ranks
-    heard = own * (height - 1) * -math.expm1(-shape.degree / height)
-    found = own * (width - 1) * -math.expm1(-shape.degree / width)
-    search = top_down_cost(shape, ranks, (heard + found) * shape.cut(ranks) / max(1 - 1 / ranks, 0.5))
-    return search + Cost(rounds=search.rounds, memory=2.5 * shape.list_bytes / ranks)
+    height, width = grid_shape(ranks)
+    own = shape.order / ranks
+    heard = own * (height - 1) * share_hit(shape.degree / height)
+    found = own * (width - 1) * share_hit(shape.degree / width)
+    # Those counts are for arcs at random, so they are scaled by how many fewer leave their rank in this graph.
+    random_cut = max(1 - 1 / ranks, 0.5)  # the floor keeps one rank from dividing by zero
+    offers = (heard + found) * shape.cut(ranks) / random_cut
+    search = top_down_cost(shape, ranks, offers)
+    checkerboard_bytes = 2.5 * shape.list_bytes / ranks  # a rule of thumb
+    return search + Cost(rounds=search.rounds, memory=checkerboard_bytes)  # each level takes a second round

@@ -14,7 +14,7 @@ def bfs_llp(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
 
     Work O((n + m)/P); a round for each level; O(ghosts) bytes; memory O((n + m)/P).
     """
-    unreached = min(ceiling, graph.vertex_count)
+    unreached = min(ceiling, graph.vertex_count)  # not the largest int64, to which the rule could not add 1
     start = np.where(np.isin(graph.blocks.mine(), sources), 0, unreached)
     level, _ = advance(graph.outgoing(), start, lambda level, _: level + 1, up=False, max_rounds=unreached)
     level[level == unreached] = INT64_MAX
@@ -22,4 +22,4 @@ def bfs_llp(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
 
 
 def bfs_llp_cost(shape: Shape, ranks: int) -> Cost:
-    return advance_cost(shape, ranks, 2)
+    return advance_cost(shape, ranks, 2)  # each vertex is taken to advance twice

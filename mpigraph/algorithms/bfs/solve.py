@@ -1,7 +1,9 @@
+"""The entry point of breadth-first search."""
+
 import numpy as np
 
 from mpigraph.algorithms.bfs import METHODS, auto_method
-from mpigraph.algorithms.common.search import ShortestPaths, Sources, beyond, find_sources
+from mpigraph.algorithms.common.search import ShortestPaths, Sources, ceiling_for, find_sources
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 
@@ -20,6 +22,7 @@ def bfs(
     18
     """
     method = METHODS.choose(method, lambda: auto_method(graph))
-    sources, ceiling = find_sources(graph, source), beyond(limit, np.int64)
+    sources = find_sources(graph, source)
+    ceiling = ceiling_for(limit, np.int64)
     level, parent = METHODS[method](graph, sources, int(ceiling))
     return ShortestPaths(graph, method, sources, level, parent if parents else None, ceiling=ceiling, hops=True)

@@ -5,14 +5,22 @@ from dataclasses import astuple, dataclass
 from typing import Protocol
 
 EXCHANGE_STEPS = 6e4  # Python's time around one exchange of ghosts, counted in irregular steps
-SCAN_MATRICES = ("floyd", "floyd-pipelined", "squaring", "prim", "dijkstra")  # other methods make lists of them first
+
+# The methods that work on a matrix as it is. The others make lists of it first.
+SCAN_MATRICES = ("floyd", "floyd-pipelined", "squaring", "prim", "dijkstra")
+
+# Rules of thumb.
+_MESH_LEVELS = 1.4  # a search of a mesh has so many times √n levels
+_LOCAL_BLOCKS = 16  # a graph is local if, cut into so many blocks,
+_LOCAL_CUT = 0.25  # less than this share of its arcs leave their block
+_NARROW_BYTES_AN_UPDATE = 13  # so many bytes of narrow integers are updated in the time of one float64
 
 
 @dataclass(frozen=True)
 class Shape:
     """What a cost formula knows of a problem."""
 
-    order: int
+    order: int  # the number of vertices
     arcs: int  # an undirected edge counts twice
     directed: bool
     matrix: bool = False  # stored as a matrix, not as lists
@@ -30,7 +38,12 @@ class Shape:
 
     @property
     def levels(self) -> float:
-        return self.depth or (1.4 * math.sqrt(self.order) if self.mesh else 1 + log2(self.order) / log2(self.degree))
+        """Of a breadth-first search: as measured, or else as in a mesh, or as in a random graph."""
+        if self.depth:
+            return self.depth
+        if self.mesh:
+            return _MESH_LEVELS * math.sqrt(self.order)
+        return 1 + log2(self.order) / log2(self.degree)
 
     @property
     def is_deep(self) -> bool:
@@ -40,7 +53,7 @@ class Shape:
     @property
     def is_local(self) -> bool:
         """Whether neighbours are mostly close in vertex order, and so in memory."""
-        return self.cut(16) < 0.25
+        return self.cut(_LOCAL_BLOCKS) < _LOCAL_CUT
 
     @property
     def degree(self) -> float:
@@ -52,29 +65,41 @@ class Shape:
 
     @property
     def list_bytes(self) -> int:
+        """Of all adjacency lists: a neighbour and a weight for each arc, and an offset for each vertex."""
         return self.arcs * (self.index_bytes + self.weight_bytes) + 8 * self.order
 
     @property
     def matrix_bytes(self) -> int:
-        return self.matrix * self.order**2 * max(self.weight_bytes, 4)
+        if not self.matrix:
+            return 0
+        return self.order**2 * max(self.weight_bytes, 4)
 
     def cut(self, ranks: int) -> float:
         """The share of the arcs that leave their rank."""
         if not self.spans:
             return 1 - 1 / ranks
-        return sum(share * min((ranks - 1) * span / max(self.order - span, 1), 1) for span, share in self.spans)
+        return sum(share * self._chance_to_leave(span, ranks) for span, share in self.spans)
+
+    def _chance_to_leave(self, span: float, ranks: int) -> float:
+        """Of an arc whose ends are `span` apart. It can begin at n - span places, and `span` of them at each border."""
+        places_across_borders = (ranks - 1) * span
+        return min(places_across_borders / max(self.order - span, 1), 1)
 
     def ghosts(self, ranks: int) -> float:
         """The foreign vertices that one rank has edges to."""
-        return self._hit(self.order, ranks)
+        return self._ghosts_among(self.order, ranks)
 
     def busy_ghosts(self, ranks: int) -> float:
         """The same for the traffic of a search, to which vertices with few edges add little."""
-        return self._hit(self.busy or self.order, ranks)
+        return self._ghosts_among(self.busy or self.order, ranks)
 
-    def _hit(self, vertices: float, ranks: int) -> float:
+    def _ghosts_among(self, vertices: float, ranks: int) -> float:
+        """How many of these vertices are foreign, and are hit if a rank's leaving arcs fall on them at random."""
         foreign = vertices * (1 - 1 / ranks)
-        return foreign and foreign * -math.expm1(-self.cut(ranks) * self.arcs / ranks / foreign)
+        if foreign == 0:
+            return 0.0
+        leaving_arcs = self.cut(ranks) * self.arcs / ranks
+        return foreign * share_hit(leaving_arcs / foreign)
 
 
 @dataclass(frozen=True)
@@ -100,38 +125,52 @@ class Traits(Protocol):
 
 @dataclass(frozen=True)
 class Resources:
+    """What a job has to run on."""
+
     ranks: int
     ranks_on_node: int  # that share one copy of the graph
-    memory: float  # that each may use
+    memory: float  # bytes that each rank may use
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Of the busiest rank."""
+    """What a method costs the busiest rank. `Rates` turns it into seconds."""
 
     updates: float = 0  # min-plus updates, counted as float64 ones
-    steps: float = 0
-    filled: float = 0  # bytes
-    rounds: float = 0
+    steps: float = 0  # irregular ones, such as following an edge
+    filled: float = 0  # bytes written to fresh memory
+    rounds: float = 0  # communication calls
     bytes: float = 0  # received
     memory: float = 0  # bytes, beside the graph
     node_memory: float = 0  # bytes that all ranks of a node share
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+        pairs = zip(astuple(self), astuple(other), strict=True)
+        return Cost(*(mine + theirs for mine, theirs in pairs))
 
     def memory_share(self, ranks_on_node: int) -> float:
+        """A rank's own bytes, and its part of those that its node shares."""
         return self.memory + self.node_memory / ranks_on_node
 
     def seconds(self, rates: Rates, ranks: int) -> float:
         work = self.updates / rates.minplus + self.steps / rates.steps + self.filled / rates.fill
-        return work + (self.rounds * rates.latency * log2(ranks) + self.bytes / rates.bandwidth if ranks > 1 else 0)
+        if ranks <= 1:
+            return work
+        waiting = self.rounds * rates.latency * log2(ranks)  # a round passes along a tree of the ranks
+        receiving = self.bytes / rates.bandwidth
+        return work + (waiting + receiving)
 
 
 def log2(value: float) -> float:
+    """At least 1, so that a formula can divide by it."""
     return math.log2(max(value, 2))
+
+
+def share_hit(mean_hits: float) -> float:
+    """The share of targets that are hit at all, where each is hit at random so many times on average: 1 - e⁻ˣ."""
+    return -math.expm1(-mean_hits)
 
 
 def as_float64_updates(updates: float, entry_bytes: int) -> float:
     """A narrow integer takes a smaller share of a vector, and its instructions are quicker too."""
-    return updates if entry_bytes == 8 else updates * entry_bytes / 13
+    return updates if entry_bytes == 8 else updates * entry_bytes / _NARROW_BYTES_AN_UPDATE

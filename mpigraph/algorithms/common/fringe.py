@@ -12,7 +12,7 @@ import numpy as np
 
 from mpigraph.algorithms.common.costs import Cost, Shape, log2
 from mpigraph.arrays import Array, i64, infinity, u64
-from mpigraph.graph.adjacency import Lists
+from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.bits import add_bit, bitmap
 from mpigraph.kernels.distances import as_word, extend, from_word
@@ -26,20 +26,22 @@ from mpigraph.parallel.rounds import IDLE
 # A vote is (key, tie, vertex), compared in that order. For Prim the tie is the edge's first end, which puts all edges
 # in one order: by weight, first end and second end.
 _KEY, _TIE, _VERTEX = range(3)
+_VOTE_WORDS = 3
 
-_RUN = 64
+_RUN = 64  # consecutive vertices, which share one word of a bitmap
+_CACHE_LINE_BYTES = 64
 _BYTES_AHEAD = 4096  # of a row, that are on their way from memory. The CPU's own prefetching stops at each page.
 
 
 class State(NamedTuple):
-    """Of this rank's vertices."""
+    """The best way in for each of this rank's vertices. They are numbered from 0, as *rows*."""
 
     keys: Array
-    ties: Array
+    ties: Array  # what decides between equal keys
     via: Array  # the tree vertex that gives each its key; of equals, the first
     tally: Any  # how many are `left` here, and how many have `joined` the tree on all ranks
-    start: int  # the first of them
-    adds: bool  # the keys are Dijkstra's
+    start: int  # the vertex of row 0
+    adds: bool  # a key is Dijkstra's sum of a distance and a weight, not Prim's weight alone
 
 
 class MatrixFringe(NamedTuple):
@@ -48,8 +50,8 @@ class MatrixFringe(NamedTuple):
     """
 
     state: State
-    columns: Array
-    no_edge: Any
+    columns: Array  # columns[u] has the weights of the edges from u to this rank's vertices
+    no_edge: Any  # the weight that stands for none
     waiting: Array  # a bitmap of the rows that are left, and so a word for each run
     closest: Array  # for each run, the closest row that is left, or -1
 
@@ -68,42 +70,65 @@ Fringe = MatrixFringe | ListFringe
 
 
 def new_fringe(graph: Graph, keys: Array, *, adds: bool) -> Fringe:
-    """`adds` chooses Dijkstra's keys, along the edges' direction, over Prim's."""
+    """All of this rank's vertices, with these keys. `adds` chooses Dijkstra's, along the edges, over Prim's."""
     blocks = graph.blocks
-    ties = np.zeros(blocks.count, np.int64) if adds else blocks.mine()
-    state = State(keys, ties, np.full(blocks.count, -1), record(left=blocks.count, joined=0), blocks.start, adds)
+    state = State(
+        keys=keys,
+        ties=np.zeros(blocks.count, np.int64) if adds else blocks.mine(),
+        via=np.full(blocks.count, -1),
+        tally=record(left=blocks.count, joined=0),
+        start=blocks.start,
+        adds=adds,
+    )
     if graph.matrix is not None:
-        columns = graph.columns() if adds else graph.columns_either_way()
-        waiting = bitmap(blocks.count)
-        fringe = MatrixFringe(state, columns, infinity(columns.dtype), waiting, np.empty(len(waiting), np.int64))
-        _fill_runs(fringe)
-        return fringe
-    incoming = graph.incoming() if adds else graph.either_way()
-    heap = empty_heap(keys, ties)
-    heap.items[:] = np.argsort(keys, kind="stable")  # a sorted array is a heap
-    heap.place[heap.items] = np.arange(len(keys))
-    return ListFringe(state, incoming.vertex_of, *incoming.by_slot, heap)
+        return _matrix_fringe(state, graph.columns() if adds else graph.columns_either_way())
+    return _list_fringe(state, graph.incoming() if adds else graph.either_way())
+
+
+def _matrix_fringe(state: State, columns: Array) -> MatrixFringe:
+    waiting = bitmap(len(state.keys))
+    fringe = MatrixFringe(state, columns, infinity(columns.dtype), waiting, np.empty(len(waiting), np.int64))
+    _fill_runs(fringe)
+    return fringe
+
+
+def _list_fringe(state: State, incoming: Adjacency) -> ListFringe:
+    heap = empty_heap(state.keys, state.ties)
+    heap.items[:] = np.argsort(state.keys, kind="stable")  # a sorted array is a heap
+    heap.place[heap.items] = np.arange(len(state.keys))
+    lists, weights = incoming.by_slot
+    return ListFringe(state, incoming.vertex_of, lists, weights, heap)
 
 
 def run_fringe(graph: Graph, name: str, method: Callable[..., None], fringe: Fringe, *more: Any) -> None:
     """Run a kernel's rounds, beginning with each rank's vote for the first of its least keys."""
-    team, state = graph.team, fringe.state
-    vote = np.full(3, IDLE)
+    team = graph.team
+    state = fringe.state
+    vote = np.full(_VOTE_WORDS, IDLE)
     if len(state.keys):
         _first_vote(state, int(np.argmin(state.keys)), vote)
     progress = team.progress(name, graph.vertex_count, "vertices")
-    exchange = Exchange(team, np.dtype(np.int64), np.zeros(team.size, np.int64), 0, len(vote))
+    no_updates = np.zeros(team.size, np.int64)  # the rounds carry only votes
+    exchange = Exchange(team, np.dtype(np.int64), sending=no_updates, receiving=0, vote_words=_VOTE_WORDS)
     exchange.run(method, fringe, *more, vote=vote.tolist(), report=lambda: progress.reach(int(state.tally["joined"])))
 
 
 def fringe_cost(shape: Shape, ranks: int) -> Cost:
-    """Of admitting every vertex."""
+    """The cost of admitting every vertex, one in each round. The factors are rules of thumb."""
     order = shape.order
     if shape.matrix:
-        steps, memory = 0.8 * order**2 / ranks, order**2 / ranks * shape.weight_bytes * (ranks > 1)
+        steps = 0.8 * order**2 / ranks
+        layout_bytes = order**2 / ranks * shape.weight_bytes if ranks > 1 else 0  # a lone rank has all columns already
     else:
-        steps, memory = (shape.arcs + 6 * order * log2(order)) / ranks, 2 * shape.list_bytes / ranks
-    return Cost(steps=steps, rounds=order, bytes=vote_bytes(3, ranks) * order, memory=memory + 48 * order / ranks)
+        heap_steps = 6 * order * log2(order)
+        steps = (shape.arcs + heap_steps) / ranks
+        layout_bytes = 2 * shape.list_bytes / ranks
+    return Cost(
+        steps=steps,
+        rounds=order,
+        bytes=vote_bytes(_VOTE_WORDS, ranks) * order,
+        memory=layout_bytes + 48 * order / ranks,
+    )
 
 
 @inline
@@ -132,11 +157,13 @@ def _vote_for(state: State, row: int, vote: Array) -> None:
 
 @kernel
 def _first_vote(state: State, row: int, vote: Array) -> None:
+    """`_vote_for`, for Python to call."""
     _vote_for(state, row, vote)
 
 
 @inline
 def _improve(state: State, row: int, key: float, joined: int) -> bool:
+    """Give a row this key, through the vertex that has just `joined`, if that is a better way in. True if it is."""
     if key < state.keys[row] or (key == state.keys[row] and joined < state.via[row]):
         state.keys[row] = key
         state.via[row] = joined
@@ -158,10 +185,12 @@ def _closer(state: State, row: int, rival: int) -> int:
 
 @inline
 def _find_closest(fringe: MatrixFringe, run: int) -> None:
-    closest, waiting = -1, fringe.waiting[run]
+    """Set a run's closest row anew, from all that are left in it."""
+    closest = -1
+    waiting = fringe.waiting[run]
     while waiting:
         closest = _closer(fringe.state, _RUN * run + lowest_one(waiting), closest)
-        waiting &= waiting - u64(1)
+        waiting &= waiting - u64(1)  # clears the lowest set bit
     fringe.closest[run] = closest
 
 
@@ -175,12 +204,13 @@ def _fill_runs(fringe: MatrixFringe) -> None:
 
 @inline
 def _key_by(state: State, distance: float, weight: float) -> float:
+    """The key that an edge of this weight offers, from a tree vertex at this distance."""
     return extend(distance, weight) if state.adds else like(state.keys, weight)
 
 
 @inline
 def _rivals(fringe: MatrixFringe, distance: float, weights: Array, keys: Array) -> int:
-    """A word that marks the edges of one run that are at least as good as its keys."""
+    """A word that marks the edges of one run that are at least as good as its keys. With no branch, it vectorises."""
     marks = u64(0)
     for i in range(len(weights)):
         is_rival = (_key_by(fringe.state, distance, weights[i]) <= keys[i]) & (weights[i] != fringe.no_edge)
@@ -190,23 +220,35 @@ def _rivals(fringe: MatrixFringe, distance: float, weights: Array, keys: Array) 
 
 @inline
 def _improve_run(fringe: MatrixFringe, run: int, rivals: int, distance: float, joined: int) -> None:
-    state, weights, closest = fringe.state, fringe.columns[joined], fringe.closest[run]
+    """Offer their keys to the rows that `rivals` marks, and keep the run's closest row up to date."""
+    state = fringe.state
+    weights = fringe.columns[joined]
+    closest = fringe.closest[run]
     lowest = state.keys[closest]
     while rivals:
         row = u64(_RUN * run + lowest_one(rivals))
         key = _key_by(state, distance, weights[row])
         if _improve(state, row, key, joined) and key <= lowest:
-            closest, lowest = _closer(state, i64(row), closest), key
+            closest = _closer(state, i64(row), closest)
+            lowest = key
         rivals &= rivals - u64(1)
     fringe.closest[run] = closest
 
 
+@inline
+def _is_own(state: State, vertex: int) -> bool:
+    return state.start <= vertex < state.start + len(state.keys)
+
+
 def _update_by_row(fringe: MatrixFringe, distance: float, joined: int) -> tuple[int, int]:
-    state, weights = fringe.state, fringe.columns[joined]
-    line, ahead = 64 // weights.itemsize, _BYTES_AHEAD // weights.itemsize
+    """`_update_keys` on a matrix."""
+    state = fringe.state
+    weights = fringe.columns[joined]
+    line = _CACHE_LINE_BYTES // weights.itemsize
+    ahead = _BYTES_AHEAD // weights.itemsize
     for column in range(0, ahead, line):
         prefetch(weights, column)
-    if state.start <= joined < state.start + len(state.keys):
+    if _is_own(state, joined):
         run, place = divmod(joined - state.start, _RUN)
         fringe.waiting[run] ^= u64(1) << u64(place)
         _find_closest(fringe, run)
@@ -224,19 +266,24 @@ def _update_by_row(fringe: MatrixFringe, distance: float, joined: int) -> tuple[
 
 
 def _update_by_list(fringe: ListFringe, distance: float, joined: int) -> tuple[int, int]:
+    """`_update_keys` on lists."""
     state, vertex_of, lists, weights, heap = fringe
-    if state.start <= joined < state.start + len(state.keys):
+    if _is_own(state, joined):  # then this rank has voted for it, as the top of its heap
         state.tally.left = remove_first(heap, state.tally.left)
-    slot, scanned = bisect(vertex_of, joined), 0
-    if slot < len(vertex_of) and vertex_of[slot] == joined:
+    scanned = 0
+    slot = bisect(vertex_of, joined)
+    if slot < len(vertex_of) and vertex_of[slot] == joined:  # without a slot it has no edge to this rank
         for arc in range(lists.offsets[slot], lists.offsets[slot + 1]):
             row = i64(lists.neighbours[arc])
-            if heap.place[row] >= 0 and _improve(state, row, _key_by(state, distance, weights[arc]), joined):
+            is_left = heap.place[row] >= 0
+            if is_left and _improve(state, row, _key_by(state, distance, weights[arc]), joined):
                 promote(heap, state.tally.left, row)
             scanned += 1
-    return heap.items[0] if state.tally.left else -1, scanned
+    closest = heap.items[0] if state.tally.left else -1
+    return closest, scanned
 
 
-# Returns the row of the closest vertex that is left, or -1, and the number of edges scanned.
+# _update_keys(fringe, distance, joined) takes the vertex that has `joined` off the fringe, and offers its edges to the
+# rest. It returns the row of the closest vertex that is left, or -1, and the number of edges scanned.
 _UPDATES: dict[type, Any] = {MatrixFringe: _update_by_row, ListFringe: _update_by_list}
 _update_keys = by_class(_UPDATES)

@@ -9,23 +9,28 @@ from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
+_SAMPLED_LABELS = 1024  # about so many, from all ranks together
+
 
 def follow(blocks: Blocks, pointers: Array, start: int) -> list[int]:
     """The vertices from `start` until a pointer is -1 or leads back. One round each time the trail changes ranks."""
-    team, at = blocks.team, start
+    team = blocks.team
     trail: list[int] = []
     steps = np.empty(blocks.count + 1, np.int64)
-    while at >= 0 and not (trail and at == start) and len(trail) <= blocks.total:
+    at = start
+    while at >= 0 and len(trail) <= blocks.total:  # a longer trail has run into a loop that misses `start`
         owner = int(np.searchsorted(blocks.bounds[:-1], at, "right")) - 1
         count = _follow_here(pointers, blocks.start, at, start, steps) if team.rank == owner else 0
         *passed, at = team.share(steps[:count].tolist(), owner)
         trail += passed
+        if at == start:
+            break
     return trail
 
 
 def find_loop(blocks: Blocks, pointers: Array) -> list[int]:
     """A loop among pointers that otherwise end in -1, in order from its first vertex; or []. O(log n) rounds."""
-    ahead = pointers.copy()
+    ahead = pointers.copy()  # each round doubles how many steps ahead these point
     for _ in range(blocks.total.bit_length()):
         going = np.flatnonzero(ahead >= 0)
         if not blocks.team.any(len(going)):
@@ -42,25 +47,31 @@ def shortcut(blocks: Blocks, parent: Array, rows: Array | None = None) -> None:
     A chain may only pass through the rows that some rank has named.
     """
     rows = np.arange(blocks.count, dtype=parent.dtype) if rows is None else rows.copy()
-    rows = rows[: shortcut_here(parent, blocks.start, rows)]
-    while blocks.team.any(len(rows)):
-        rows = rows[: _jump(parent, rows, look_up(blocks, parent, picked(parent, rows)))]
+    unfinished = shortcut_here(parent, blocks.start, rows)
+    while blocks.team.any(unfinished):
+        rows = rows[:unfinished]
+        unfinished = _jump(parent, rows, look_up(blocks, parent, picked(parent, rows)))
 
 
 def look_up(blocks: Blocks, local: Array, positions: Array) -> Array:
     """As `Blocks.fetch`, where most positions may be this rank's own, or the same, such as a giant tree's root."""
     values = np.empty(len(positions), local.dtype)
     foreign = np.empty(len(positions) + 1, np.int64)
-    foreign = foreign[: _pick_own(local, blocks.start, positions, values, foreign)]
-    wanted, (repeats,) = numbered(blocks.total, picked(positions, foreign))
+    foreign_count = _pick_own(local, blocks.start, positions, values, foreign)
+    foreign = foreign[:foreign_count]
+    # Each foreign position is asked for once, however often it occurs.
+    wanted, (place_in_wanted,) = numbered(blocks.total, picked(positions, foreign))
     route = blocks.route_sorted(wanted)
-    values[foreign] = picked(route.reply(picked(local, route.send(wanted) - wanted.dtype.type(blocks.start))), repeats)
+    first_own = wanted.dtype.type(blocks.start)
+    answers = route.reply(picked(local, route.send(wanted) - first_own))
+    values[foreign] = picked(answers, place_in_wanted)
     return values
 
 
 def commonest(team: Team, labels: Array) -> int:
-    """The commonest label in a sample; the same on every rank."""
-    sample = team.concatenate(labels[:: len(labels) * team.size // 1024 + 1].copy())
+    """The commonest label in a sample, or -1 if there are none; the same on every rank."""
+    step = len(labels) * team.size // _SAMPLED_LABELS + 1
+    sample = team.concatenate(labels[::step].copy())
     values, counts = np.unique(sample, return_counts=True)
     return int(values[np.argmax(counts)]) if len(values) else -1
 
@@ -69,28 +80,32 @@ def commonest(team: Team, labels: Array) -> int:
 def shortcut_here(parent: Array, base: int, rows: Array) -> int:
     """Jump pointers while they stay in this array. Moves the rows that then point elsewhere to the front; counts them.
 
-    All rows take one step before any takes the next, so that their cache misses overlap. A step also shortens the chain
-    for whoever comes the same way, so a chain may pass through rows that are not named.
+    Row r stands for vertex base + r. All rows take one step before any takes the next, so that their cache misses
+    overlap. A step also shortens the chain for whoever comes the same way, so a chain may pass through rows that are
+    not named.
     """
-    count, stuck = u64(len(parent)), 0
+    size = u64(len(parent))  # an unsigned row below zero wraps round, so one comparison with this tests both ends
+    stuck = 0  # rows[:stuck] point to other ranks
     moving = len(rows)  # rows[stuck:moving] may be able to jump again
     while moving > stuck:
         kept = stuck
         for i in range(stuck, moving):
             row = rows[i]
-            up = u64(i64(parent[row]) - base)
-            if up >= count:
+            parent_row = u64(i64(parent[row]) - base)
+            if parent_row >= size:
                 rows[kept] = rows[stuck]
                 rows[stuck] = row
                 stuck += 1
                 kept += 1
                 continue
-            grandparent = parent[up]
-            above = u64(i64(grandparent) - base)
-            ancestor = parent[above if above < count else up]
-            parent[row] = parent[up] = ancestor
+            grandparent = parent[parent_row]
+            grandparent_row = u64(i64(grandparent) - base)
+            # The great-grandparent if this rank knows it, and otherwise the grandparent.
+            ancestor = parent[grandparent_row if grandparent_row < size else parent_row]
+            parent[row] = parent[parent_row] = ancestor
+            # The row is done if its grandparent is a root here. It is always written, which needs no branch.
             rows[u64(kept)] = row
-            kept += (ancestor != grandparent) | (above >= count)
+            kept += (ancestor != grandparent) | (grandparent_row >= size)
         moving = kept
     return stuck
 
@@ -111,7 +126,7 @@ def _pick_own(local: Array, base: int, positions: Array, values: Array, foreign:
 
 @kernel
 def _jump(parent: Array, rows: Array, grandparent: Array) -> int:
-    """Keep the rows that have moved."""
+    """Point each row at its grandparent. Moves the rows for which that is a change to the front, and counts them."""
     moved = 0
     for i in range(len(rows)):
         row = rows[i]
@@ -123,11 +138,13 @@ def _jump(parent: Array, rows: Array, grandparent: Array) -> int:
 
 @kernel
 def _follow_here(pointers: Array, base: int, at: int, goal: int, steps: Array) -> int:
-    """List the vertices passed on this rank, and then the one that comes next."""
+    """List the vertices passed on this rank, and then the one that comes next. Returns how many that makes."""
     count = 0
-    while base <= at < base + len(pointers) and count < len(pointers) and not (count and at == goal):
+    while base <= at < base + len(pointers) and count < len(pointers):
         steps[count] = at
         at = pointers[at - base]
         count += 1
+        if at == goal:
+            break
     steps[count] = at
     return count + 1

@@ -25,17 +25,20 @@ def find_sources(graph: Graph, source: Sources) -> Array:
         return np.zeros(1, np.int64)
     if isinstance(source, np.ndarray):
         source = source.tolist()
-    names = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+    if isinstance(source, Iterable) and not isinstance(source, str):
+        names = list(source)
+    else:
+        names = [source]
     if not names:
         raise InputError("the list of sources is empty. Give at least one vertex")
     return distinct(graph.names.find(names, "source"))
 
 
-def beyond(limit: float | None, dtype: Any) -> Any:
-    """The least distance that a search does not record."""
+def ceiling_for(limit: float | None, dtype: Any) -> Any:
+    """The least distance that a search does not record: the next value of this type above the user's limit."""
     if limit is None or limit == math.inf:
         return infinity(dtype)
-    if not isinstance(limit, int | float | np.number) or not limit >= 0:
+    if not isinstance(limit, int | float | np.number) or not limit >= 0:  # written so that NaN is refused too
         raise InputError(f"the limit cannot be {limit!r}. Give a distance of 0 or more")
     if np.dtype(dtype).kind == "f":
         return np.nextafter(float(limit), np.inf)
@@ -61,13 +64,16 @@ class ShortestPaths(Result):
         hops: bool,
     ) -> None:
         super().__init__(graph, method)
-        self._sources, self._ceiling, self._hops = sources, ceiling, hops
+        self._sources = sources
+        self._ceiling = ceiling
+        self._hops = hops  # the distances count edges, and ignore their weights
         self.distance = graph.per_vertex(distance)
         self.parent = None if parent is None else graph.per_vertex(parent)
-        none = infinity(distance.dtype)
-        reached, farthest = _measure(distance, none)
-        self.summary |= {"reached": self._team.sum(reached), "max_distance": self._team.max(farthest)}
-        self.summary["sum_distance"] = total(self._team, distance, none)
+        unreachable = infinity(distance.dtype)
+        reached, farthest = _measure(distance, unreachable)
+        self.summary["reached"] = self._team.sum(reached)
+        self.summary["max_distance"] = self._team.max(farthest)
+        self.summary["sum_distance"] = total(self._team, distance, unreachable)
 
     def path(self, target: Name) -> list[Name]:
         """The names along a shortest path from a source to `target`, or [] if there is none.
@@ -82,10 +88,13 @@ class ShortestPaths(Result):
     def _path(self, target: Name) -> list[Name]:
         if self.parent is None:
             raise InputError("a path needs parents. Search again without --no-parents (parents=False)")
-        blocks, position = self.graph.blocks, self.graph.names.find([target], "target")
-        if blocks.fetch(self.distance.local, position)[0] == infinity(self.distance.dtype):
+        blocks = self.graph.blocks
+        position = self.graph.names.find([target], "target")
+        (distance,) = blocks.fetch(self.distance.local, position)
+        if distance == infinity(self.distance.dtype):
             return []
-        return self.graph.names.spell(follow(blocks, self.parent.local, int(position[0]))[::-1])
+        back_to_source = follow(blocks, self.parent.local, int(position[0]))
+        return self.graph.names.spell(back_to_source[::-1])
 
     def _verify(self) -> None:
         from mpigraph.algorithms.sssp.verify import verify_paths
@@ -97,13 +106,17 @@ class ShortestPaths(Result):
         from mpigraph.formats.results.tables import distance_column
 
         columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
-        return columns if self.parent is None else columns | {"parent": self._names_or_gaps(self.parent.local)}
+        if self.parent is not None:
+            columns["parent"] = self._names_or_gaps(self.parent.local)
+        return columns
 
 
 @kernel
-def _measure(distance: Array, none: Any) -> tuple[int, Any]:
-    reached, farthest = 0, -none
+def _measure(distance: Array, unreachable: Any) -> tuple[int, Any]:
+    """How many vertices are reached, and the greatest of their distances, or -unreachable. The loop has no branch."""
+    reached = 0
+    farthest = -unreachable
     for i in range(len(distance)):
-        reached += distance[i] != none
-        farthest = max(farthest, -none if distance[i] == none else distance[i])
+        reached += distance[i] != unreachable
+        farthest = max(farthest, -unreachable if distance[i] == unreachable else distance[i])
     return reached, farthest

@@ -1,7 +1,8 @@
 """Shortest paths from a source.
 
-A method takes (graph, sources, ceiling), and whether `parents` are wanted. It returns this rank's distances, with
-`ceiling` where unreached, and its parents, or None to have any derived from the distances.
+A method takes (graph, sources, ceiling), and whether `parents` are wanted. The ceiling is the least distance that is
+not recorded. A method returns this rank's distances, with `ceiling` where unreached, and its parents, or None to have
+any derived from the distances.
 """
 
 from mpigraph.algorithms import Methods

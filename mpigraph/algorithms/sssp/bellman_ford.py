@@ -20,17 +20,31 @@ def bellman_ford(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = 
     changes ranks; O(ghosts) bytes a round; memory O((n + m)/P).
     """
     searched, distance = _settle(graph, sources, ceiling)
-    return distance, parents_of(searched, sources, distance) if parents and searched is not graph else None
+    if parents and searched is not graph:  # the distances hold for raised weights, which the caller does not have
+        return distance, parents_of(searched, sources, distance)
+    return distance, None
 
 
 def bellman_ford_cost(shape: Shape, ranks: int) -> Cost:
-    """A directed graph is taken to be acyclic. In another, a vertex's distance is taken to fall three times."""
-    falls, ghosts, own = 1 if shape.directed else 3, shape.busy_ghosts(ranks), shape.order / ranks
-    rounds = 20 + search_rounds(shape, ranks, (2 if shape.directed else 5) * shape.levels)
-    steps = (1 + falls) * (3 * shape.arcs / ranks + 10 * own + 10 * ghosts)
-    update = 2 * shape.index_bytes + 9
-    received = (falls * update + 20) * ghosts + vote_bytes(1, ranks) * rounds  # 20 to count arcs and to find parents
-    return Cost(0, steps, 32 * own, rounds, received, 48 * (own + ghosts))
+    """A directed graph is taken to be acyclic. In another, a vertex's distance is taken to fall three times.
+
+    The other factors are fitted, or are rules of thumb.
+    """
+    own = shape.order / ranks
+    ghosts = shape.busy_ghosts(ranks)
+    falls = 1 if shape.directed else 3
+    rounds_a_level = 2 if shape.directed else 5
+    rounds = 20 + search_rounds(shape, ranks, rounds_a_level * shape.levels)
+    steps_a_pass = 3 * shape.arcs / ranks + 10 * own + 10 * ghosts
+    update_bytes = 2 * shape.index_bytes + 9  # a slot and a parent, a distance and a flag
+    bytes_a_ghost = falls * update_bytes + 20  # 20 to count arcs and to find parents
+    return Cost(
+        steps=(1 + falls) * steps_a_pass,
+        filled=32 * own,
+        rounds=rounds,
+        bytes=bytes_a_ghost * ghosts + vote_bytes(1, ranks) * rounds,
+        memory=48 * (own + ghosts),
+    )
 
 
 def potentials(graph: Graph) -> tuple[Graph, Array]:
@@ -51,12 +65,15 @@ def _settle(graph: Graph, sources: Array, ceiling: Any) -> tuple[Graph, Array]:
     found = relax_edges(graph.outgoing(), sources, ceiling, signed=graph.has_negative_weights)
     if not graph.has_negative_weights:
         return graph, found.distance
-    if graph.has_signed_floats and found.has_met_cycles:
+    cycle = found.cycle
+    if graph.has_signed_floats and found.has_met_cycles:  # then only the raised weights decide; see negative_cycles.py
         raised = with_raised_fractions(graph)
         if found.cycle:
-            searched, found = raised, relax_edges(raised.outgoing(), sources, ceiling)
-        found = found._replace(cycle=found.cycle or hidden_cycle(raised.outgoing(), found.distance))
-    refuse_cycle(graph, found.distance, found.cycle)
-    if graph.team.any((found.distance == -infinity(found.distance.dtype)).any()):
+            searched = raised
+            found = relax_edges(raised.outgoing(), sources, ceiling)
+        cycle = found.cycle or hidden_cycle(raised.outgoing(), found.distance)
+    refuse_cycle(graph, found.distance, cycle)
+    has_overflowed = (found.distance == -infinity(found.distance.dtype)).any()
+    if graph.team.any(has_overflowed):
         raise overflow_error()
     return searched, found.distance

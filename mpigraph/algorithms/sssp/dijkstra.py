@@ -19,7 +19,8 @@ def dijkstra(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = Fals
     """
     blocks = graph.blocks
     distance = np.full(blocks.count, ceiling)
-    distance[sources[blocks.holds(sources)] - blocks.start] = 0
+    own_sources = sources[blocks.holds(sources)]
+    distance[own_sources - blocks.start] = 0
     fringe = new_fringe(graph, distance, adds=True)
     run_fringe(graph, "dijkstra", _settle, fringe, ceiling)
     return distance, fringe.state.via

@@ -4,6 +4,9 @@ A vertex is *open* once each of its predecessors has been scanned, reached or no
 In an acyclic graph that scans each vertex once. A vertex that is reached before it is open is *held*. When no rank has
 anything else to do, cycles are the cause, and the held vertices are opened by force. An open vertex is scanned again
 whenever its distance falls, first come, first served.
+
+Predecessors on other ranks are awaited a rank at a time: once a rank has scanned all of its own that lead to a ghost,
+it marks an update of that ghost as `is_last`.
 """
 
 from typing import Any, NamedTuple
@@ -22,25 +25,31 @@ from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, finish,
 # Votes, the most urgent first: to stop and look for a negative cycle; to go on; to open the held vertices.
 LOOK, BUSY, STALLED = range(3)
 
-_OPEN, _HELD, _QUEUED, _SCANNED = 1, 2, 4, 8  # an own slot's flags
-_REPORTED = 16  # a ghost's: its owner knows that all its predecessors here have been scanned
+# A slot's flags.
+_OPEN = 1
+_HELD = 2
+_QUEUED = 4
+_SCANNED = 8  # at least once
+_REPORTED = 16  # only for a ghost: its owner knows that all its predecessors here have been scanned
 
 _ROUND_ARCS = 256  # what a round costs, so that a short cycle through several ranks is looked for soon
 
 
 class Sweep(NamedTuple):
+    """One rank's part of a run of Bellman-Ford."""
+
     lists: Lists
     weights: Array
     border: Border
-    distance: Array  # of each slot
-    parent: Array
-    awaited: Array  # predecessors here that are yet to be scanned, and other ranks that have such
+    distance: Array  # for each slot
+    parent: Array  # for each slot, the vertex that has last lowered its distance, or -1
+    awaited: Array  # for each slot: predecessors here that are yet to be scanned, and other ranks that have such
     flags: Array
-    ring: Array  # the queue of open slots to scan
-    held: Array
-    tally: Any  # see _new_sweep
+    queue: Array  # a ring buffer of the open slots that are to be scanned
+    held: Array  # the held slots
+    tally: Any  # a record; see _new_sweep
     unreached: Any
-    signed: bool
+    signed: bool  # weights may be negative
 
 
 class Relaxation(NamedTuple):
@@ -57,8 +66,9 @@ def relax_edges(
     A loop is looked for each time the work done has doubled. `bounds` are for own vertices, and are known to lie above
     their distances; only offers below them are followed.
     """
-    team, sweep = lists.team, _new_sweep(lists, unreached, signed=signed)
-    distance, tally = sweep.distance[lists.own], sweep.tally
+    team = lists.team
+    sweep = _new_sweep(lists, unreached, signed=signed)
+    tally = sweep.tally
     if bounds is not None:
         sweep.distance[:] = lists.spread(bounds)
     is_source = np.zeros(lists.slots, bool)
@@ -69,10 +79,20 @@ def relax_edges(
     while True:
         exchange.run(_relax_in_rounds, sweep, vote=[BUSY], report=lambda: progress.reach(int(tally["work"])))
         has_met_cycles = team.any(tally["forced"])
-        backwards = find_loop(lists.blocks, sweep.parent[lists.own]) if signed and has_met_cycles else []
-        if backwards or exchange.mailbox.wire.agreed[0] != LOOK:
-            return Relaxation(distance.copy(), backwards[:1] + backwards[:0:-1], has_met_cycles)
+        cycle = _cycle_of_parents(lists, sweep) if signed and has_met_cycles else []
+        has_settled = exchange.mailbox.wire.agreed[0] != LOOK
+        if cycle or has_settled:
+            return Relaxation(sweep.distance[lists.own].copy(), cycle, has_met_cycles)
         tally["look_at"] = 2 * team.max(tally["work"])
+
+
+def _cycle_of_parents(lists: Adjacency, sweep: Sweep) -> list[int]:
+    """A loop among the parents, in the direction of its edges; or []."""
+    backwards = find_loop(lists.blocks, sweep.parent[lists.own])
+    if not backwards:
+        return []
+    first, *others = backwards
+    return [first, *reversed(others)]
 
 
 def _new_sweep(lists: Adjacency, unreached: Any, *, signed: bool) -> Sweep:
@@ -80,11 +100,11 @@ def _new_sweep(lists: Adjacency, unreached: Any, *, signed: bool) -> Sweep:
     tally = record(
         head=0,  # the ends of the queue
         tail=0,
-        held=0,
+        held=0,  # the number of held slots
         stride=stride(),
         work=0,  # arcs and vertices scanned, and rounds at their cost
         forced=False,  # whether any vertex has been opened by force
-        repeated=0,  # arcs scanned again since the last time
+        repeated=0,  # arcs scanned again since the held slots were last opened
         look_at=2 * (len(lists.neighbours) + lists.blocks.count) + _ROUND_ARCS,  # the work at which to vote LOOK
     )
     return Sweep(
@@ -95,7 +115,7 @@ def _new_sweep(lists: Adjacency, unreached: Any, *, signed: bool) -> Sweep:
         parent=np.full(lists.slots, -1),
         awaited=lists.awaited().astype(index),
         flags=np.zeros(lists.slots, np.uint8),
-        ring=np.empty(lists.blocks.count + 1, index),
+        queue=np.empty(lists.blocks.count + 1, index),
         held=np.empty(lists.blocks.count, index),
         tally=tally,
         unreached=unreached,
@@ -105,6 +125,7 @@ def _new_sweep(lists: Adjacency, unreached: Any, *, signed: bool) -> Sweep:
 
 @kernel
 def _begin(sweep: Sweep, is_source: Array) -> None:
+    """Queue the own slots that have no predecessors, and hold the sources that have some."""
     for slot in range(sweep.border.first, sweep.border.first + sweep.border.rows):
         if is_source[slot]:
             sweep.distance[slot] = 0
@@ -118,20 +139,22 @@ def _relax_in_rounds(sweep: Sweep, mailbox: Mailbox) -> None:
     while next_round(mailbox):
         for update in arrivals(mailbox):
             sweep.awaited[update.slot] -= update.is_last
-            _schedule(sweep, i64(update.slot), _offer(sweep, update.slot, update.distance, update.parent))
+            has_fallen = _offer(sweep, update.slot, update.distance, update.parent)
+            _schedule(sweep, i64(update.slot), has_fallen)
         if mailbox.wire.agreed[0] == LOOK:
             finish(mailbox)
             return
-        all_stalled, scanned = mailbox.wire.agreed[0] == STALLED, 0
+        all_stalled = mailbox.wire.agreed[0] == STALLED
         # Opening after a whole graph's worth of corrections keeps the textbook's bound of O(nm).
         if all_stalled or tally.repeated > len(sweep.lists.neighbours):
             _open_held(sweep)
-        while tally.head != tally.tail and scanned < tally.stride:
+        scanned = 0
+        while _has_queued(sweep) and scanned < tally.stride:
             scanned += _scan_next(sweep)
             tally.work += 1
-            if all_stalled and tally.head == tally.tail and not sweep.border.tally.changes:
+            if all_stalled and not _is_busy(sweep):
                 _open_held(sweep)  # nothing has been sent, so a further round would find the same stall
-        is_busy = tally.head != tally.tail or sweep.border.tally.changes > 0
+        is_busy = _is_busy(sweep)
         _send_changes(sweep, mailbox)
         count_scanned(mailbox, scanned)
         tally.work += scanned + _ROUND_ARCS
@@ -142,8 +165,25 @@ def _relax_in_rounds(sweep: Sweep, mailbox: Mailbox) -> None:
 
 
 @inline
+def _has_queued(sweep: Sweep) -> bool:
+    return sweep.tally.head != sweep.tally.tail
+
+
+@inline
+def _is_busy(sweep: Sweep) -> bool:
+    """Whether this rank has slots to scan or changes to send."""
+    return _has_queued(sweep) or sweep.border.tally.changes > 0
+
+
+@inline
+def _next_place(sweep: Sweep, place: int) -> int:
+    """The place after this one in the queue, which wraps round."""
+    return 0 if place == len(sweep.queue) - 1 else place + 1
+
+
+@inline
 def _offer(sweep: Sweep, slot: int, distance: float, parent: int) -> bool:
-    """True if the slot's distance falls."""
+    """Give a slot this distance and parent, if the distance is lower than its own. Returns whether it is."""
     if distance >= sweep.distance[slot]:
         return False
     sweep.distance[slot] = distance
@@ -170,8 +210,8 @@ def _schedule(sweep: Sweep, slot: int, has_fallen: bool) -> None:
 def _enqueue(sweep: Sweep, slot: int) -> None:
     tally = sweep.tally
     sweep.flags[slot] |= _OPEN | _QUEUED
-    sweep.ring[tally.tail] = slot
-    tally.tail = 0 if tally.tail == len(sweep.ring) - 1 else tally.tail + 1
+    sweep.queue[tally.tail] = slot
+    tally.tail = _next_place(sweep, tally.tail)
 
 
 @inline
@@ -189,11 +229,13 @@ def _open_held(sweep: Sweep) -> None:
 def _scan_next(sweep: Sweep) -> int:
     """Relax the edges of the first slot in the queue. Returns their number."""
     lists, tally = sweep.lists, sweep.tally
-    slot = sweep.ring[tally.head]
-    tally.head = 0 if tally.head == len(sweep.ring) - 1 else tally.head + 1
+    slot = sweep.queue[tally.head]
+    tally.head = _next_place(sweep, tally.head)
     is_first_scan = not sweep.flags[slot] & _SCANNED
     sweep.flags[slot] = _OPEN | _SCANNED
-    here, vertex, row = sweep.distance[slot], vertex_in(sweep.border, slot), slot - lists.first
+    here = sweep.distance[slot]
+    vertex = vertex_in(sweep.border, slot)
+    row = slot - lists.first
     for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
         other, weight = lists.neighbours[arc], sweep.weights[arc]
         offered = extend_signed(here, weight) if sweep.signed else extend(here, weight)
@@ -211,9 +253,10 @@ def _scan_next(sweep: Sweep) -> int:
 
 @inline
 def _send_changes(sweep: Sweep, mailbox: Mailbox) -> None:
+    """Tell the owners of the ghosts whose distance has fallen, or whose predecessors here have all been scanned."""
     for ghost in take_changes(sweep.border):
         update = update_for_owner(sweep.border, mailbox, ghost)
         update.distance = sweep.distance[ghost]
         update.parent = sweep.parent[ghost]
         update.is_last = sweep.awaited[ghost] == 0 and not sweep.flags[ghost] & _REPORTED
-        sweep.flags[ghost] |= _REPORTED * update.is_last
+        sweep.flags[ghost] |= _REPORTED * update.is_last  # a product, which needs no branch

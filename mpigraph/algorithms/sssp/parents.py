@@ -5,6 +5,8 @@ some tight edge does not lengthen the path, that rule could make a loop, and a b
 chooses instead.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
@@ -14,45 +16,66 @@ from mpigraph.graph.graph import Graph
 from mpigraph.kernels.distances import extend, extend_signed
 from mpigraph.kernels.jit import kernel
 
+_NO_PARENT = INT64_MAX  # above every vertex, so that any parent replaces it in a minimum
+
+
+class _Distances(NamedTuple):
+    """A rank's lists, with the finished distances at their ends."""
+
+    lists: Lists
+    weights: Array
+    vertex_of: Array
+    distance: Array  # for each slot
+    unreachable: Any
+    signed: bool  # weights may be negative
+
 
 def parents_of(graph: Graph, sources: Array, distance: Array, *, hops: bool = False) -> Array:
+    """Each own vertex's parent, or -1. With `hops`, the distances count edges and ignore their weights."""
     lists = graph.outgoing()
-    weights = np.ones(len(lists.neighbours), np.int32) if hops else lists.weights
-    known, tight = lists.spread(distance), np.zeros(len(lists.neighbours), bool)
-    parent = np.full(lists.slots, INT64_MAX)
-    signed, none = graph.has_negative_weights, infinity(distance.dtype)
-    flat = _mark_tight(lists.lists, weights, lists.vertex_of, known, none, signed, tight, parent)
-    if graph.team.any(flat):
-        own = sources[graph.blocks.holds(sources)]
-        return search_lists(lists.subset(tight), own[distance[own - graph.blocks.start] == 0], INT64_MAX)[1]
-    ghosts = np.flatnonzero(parent != INT64_MAX)
-    ghosts = ghosts[(ghosts < lists.first) | (ghosts >= lists.own.stop)]
-    np.minimum.at(parent, *lists.push(ghosts, parent))
-    return np.where(parent[lists.own] == INT64_MAX, -1, parent[lists.own])
+    known = _Distances(
+        lists=lists.lists,
+        weights=np.ones(len(lists.neighbours), np.int32) if hops else lists.weights,
+        vertex_of=lists.vertex_of,
+        distance=lists.spread(distance),
+        unreachable=infinity(distance.dtype),
+        signed=graph.has_negative_weights,
+    )
+    is_tight = np.zeros(len(lists.neighbours), bool)
+    parent = np.full(lists.slots, _NO_PARENT)
+    has_flat_edges = _mark_tight(known, is_tight, parent)
+
+    if graph.team.any(has_flat_edges):
+        own_sources = sources[graph.blocks.holds(sources)]
+        roots = own_sources[distance[own_sources - graph.blocks.start] == 0]  # a negative path may undercut a source
+        _, tree_parent = search_lists(lists.subset(is_tight), roots, INT64_MAX)
+        return tree_parent
+
+    # Each ghost's owner keeps the first of the parents that the ranks have found for it.
+    slots = np.flatnonzero(parent != _NO_PARENT)
+    slots = slots[(slots < lists.own.start) | (slots >= lists.own.stop)]
+    np.minimum.at(parent, *lists.push(slots, parent))
+    return np.where(parent[lists.own] == _NO_PARENT, -1, parent[lists.own])
 
 
 @kernel
-def _mark_tight(
-    lists: Lists,
-    weights: Array,
-    vertex_of: Array,
-    distance: Array,
-    none: float,
-    signed: bool,
-    tight: Array,
-    parent: Array,
-) -> bool:
+def _mark_tight(known: _Distances, is_tight: Array, parent: Array) -> bool:
+    """Mark the tight edges, and give each slot the first vertex here that has one to it.
+
+    Returns whether any of them is *flat*, and does not lengthen its path.
+    """
+    lists, weights, vertex_of, distance, unreachable, signed = known
     offsets, neighbours, first = lists
-    flat = False
+    has_flat_edges = False
     for row in range(len(offsets) - 1):
         here = distance[first + row]
-        if here == none:
+        if here == unreachable:
             continue
         for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
             other = neighbours[arc]
             there = extend_signed(here, weights[arc]) if signed else extend(here, weights[arc])
-            if there == distance[other] and there != none:
-                tight[arc] = True
-                flat |= there <= here
+            if there == distance[other] and there != unreachable:
+                is_tight[arc] = True
+                has_flat_edges |= there <= here
                 parent[other] = min(parent[other], vertex_of[first + row])
-    return flat
+    return has_flat_edges

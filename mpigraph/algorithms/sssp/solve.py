@@ -1,13 +1,17 @@
+"""The entry point of shortest paths from a source: checking the arguments, running a method, and finishing its work."""
+
 from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.search import ShortestPaths, Sources, beyond, find_sources
+from mpigraph.algorithms.common.search import ShortestPaths, Sources, ceiling_for, find_sources
 from mpigraph.algorithms.sssp import METHODS, auto_method
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import InputError, overflow_error
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
+
+_SAFE_FLOAT = 1e300  # far enough below the largest float that rounding cannot carry a sum past it
 
 
 @command
@@ -24,7 +28,8 @@ def sssp(
     ([0, 1, 3], ['a', 'b', 'c'])
     """
     method = METHODS.choose(method, lambda: auto_method(graph))
-    sources, ceiling = find_sources(graph, source), beyond(limit, sum_type(graph.weight_type))
+    sources = find_sources(graph, source)
+    ceiling = ceiling_for(limit, sum_type(graph.weight_type))
     if graph.has_negative_weights and method != "bellman-ford":
         raise InputError(f"{method} cannot take this graph's negative weights. Use --method bellman-ford")
     if graph.has_negative_weights and ceiling != infinity(ceiling.dtype):
@@ -36,24 +41,30 @@ def sssp(
 def shortest_paths(
     graph: Graph, sources: Array, ceiling: Any, method: str, *, parents: bool
 ) -> tuple[Array, Array | None]:
+    """This rank's distances, with infinity where unreached, and its parents if they are wanted."""
     distance, parent = METHODS[method](graph, sources, ceiling, parents=parents)
-    if ceiling == infinity(distance.dtype):
+    unreachable = infinity(distance.dtype)
+    if ceiling == unreachable:
         _refuse_overflow(graph, distance)
     else:
-        distance[distance == ceiling] = infinity(distance.dtype)
-    if parents and parent is None:
-        from mpigraph.algorithms.sssp.parents import parents_of
+        distance[distance == ceiling] = unreachable
+    if not parents:
+        return distance, None
+    if parent is None:
+        from mpigraph.algorithms.sssp.parents import parents_of  # most runs need none of its kernels
 
         parent = parents_of(graph, sources, distance)
-    return distance, parent if parents else None
+    return distance, parent
 
 
 def _refuse_overflow(graph: Graph, distance: Array) -> None:
     """A sum that overflows comes out as "unreachable", so look for an edge from a reached vertex to such a one."""
-    none, heaviest = infinity(distance.dtype), graph.weight_range.heaviest
-    if heaviest * graph.vertex_count < none.item() and heaviest * graph.vertex_count < 1e300:
+    unreachable = infinity(distance.dtype)
+    longest_path = graph.weight_range.heaviest * graph.vertex_count
+    if longest_path < min(unreachable.item(), _SAFE_FLOAT):
         return
     outgoing = graph.outgoing()
-    reached = outgoing.spread(distance != none)
-    if graph.team.any(any(np.any(reached[arcs.sources] & ~reached[arcs.targets]) for arcs in outgoing.batches())):
+    reached = outgoing.spread(distance != unreachable)
+    has_overflowed = any(np.any(reached[arcs.sources] & ~reached[arcs.targets]) for arcs in outgoing.batches())
+    if graph.team.any(has_overflowed):
         raise overflow_error()
