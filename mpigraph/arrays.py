@@ -9,7 +9,8 @@ Array: TypeAlias = NDArray[Any]
 
 INT64_MAX = 2**63 - 1
 
-# Casts for kernels, where the result mixes freely with plain integers.
+# Casts for kernels. They are typed as Any so that mypy lets their results mix with plain integers. An index that is
+# cast with u64 spares Numba its check for negative indices.
 i64: Any = np.int64
 u64: Any = np.uint64
 
@@ -34,6 +35,7 @@ def sum_type(weights: DTypeLike) -> type[np.number[Any]]:
 
 
 def count(marks: Array) -> int:
+    """How many entries are true."""
     return int(np.count_nonzero(marks))
 
 
@@ -45,8 +47,9 @@ def starts_of(counts: Array) -> Array:
 
 
 def spans(starts: Array, lengths: Array, step: int = 1) -> Array:
-    """Many ranges end to end."""
+    """Many ranges end to end: range i has lengths[i] items, which begin at starts[i] and lie `step` apart."""
     before = starts_of(lengths)
+    # One long range runs through the whole result, and each stretch of it is shifted to where it should begin.
     return np.repeat(starts - step * before[:-1], lengths) + np.arange(0, step * before[-1], step)
 
 

@@ -34,7 +34,7 @@ class StoppedError(Error):
 
 
 def optional(module: str, purpose: str) -> Any:
-    """Import a module that only some features need."""
+    """Import and return a module that only some features need. `purpose` names the feature, should it be missing."""
     try:
         return import_module(module)
     except ImportError:

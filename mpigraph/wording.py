@@ -1,27 +1,48 @@
-"""Sizes, times and paths as a person reads them."""
+"""Sizes, times, counts and paths as a person reads them."""
 
 from collections.abc import Sequence
 
+# A path of more names than _LONGEST_PATH is shown by its first and last few.
+_LONGEST_PATH = 40
+_FIRST_NAMES = 20
+_LAST_NAMES = 10
+
 
 def format_bytes(count: float) -> str:
+    """To three digits, in decimal units: "1.5 MB"."""
     for unit in ("bytes", "kB", "MB", "GB", "TB", "PB"):
-        if count < 999.5:
+        if count < 999.5:  # anything more would round to 1000
             return f"{count:.3g} {unit}"
         count /= 1000
     return f"{count:.3g} EB"
 
 
 def format_seconds(seconds: float) -> str:
+    """To three digits. Minutes, hours and days are used from two of them up: "90 s", but "2.5 min"."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:.3g} {unit}"
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
+    if seconds >= 0.9995:  # which would round to 1000 ms
+        return f"{seconds:.3g} s"
+    return f"{seconds * 1000:.3g} ms"
+
+
+def format_ranks(count: int) -> str:
+    return "1 rank" if count == 1 else f"{count} ranks"
+
+
+def describe_graph(vertices: int, edges: int, *, directed: bool, weighted: bool) -> str:
+    direction = "directed" if directed else "undirected"
+    weighting = "weighted" if weighted else "unweighted"
+    return f"{vertices:,} vertices, {edges:,} edges, {direction}, {weighting}"
 
 
 def describe_path(names: Sequence[object]) -> str:
     """For a message: the names joined by arrows, with the middle of a long list left out."""
-    shown = names if len(names) <= 40 else [*names[:20], f"({len(names) - 30:,} more)", *names[-10:]]
-    return " -> ".join(map(str, shown))
+    if len(names) > _LONGEST_PATH:
+        left_out = len(names) - _FIRST_NAMES - _LAST_NAMES
+        names = [*names[:_FIRST_NAMES], f"({left_out:,} more)", *names[-_LAST_NAMES:]]
+    return " -> ".join(map(str, names))
 
 
 def describe_cycle(names: Sequence[object]) -> str:
