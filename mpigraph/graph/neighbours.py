@@ -28,7 +28,7 @@ class Cells(NamedTuple):
 def nearest_points(seed: int, order: int, points: range, count: int) -> tuple[Array, Array]:
     """For each of `points`, a row of its `count` nearest others and a row of their distances. Ties go by number."""
     nearest = np.empty((len(points), count), np.int64)
-    squares = np.empty((len(points), count))
+    squares = np.empty((len(points), count))  # of the distances
     # A disc of this radius holds about π(count + 4) points, so that a second try is rare.
     radius = math.sqrt((count + 4) / order)
     while True:
@@ -50,8 +50,10 @@ def _cells_around(seed: int, order: int, points: range, radius: float) -> Cells:
     y = fractions(hashes(seed, 2 * numbers + 1))
     side = max(int(1 / radius), 1)
     columns = np.minimum(x * side, side - 1).astype(np.int64)
+    # The strip's own cells are numbered from its first column.
     cell = (columns - columns[0]) * side + (y * side).astype(np.int64)
-    starts = starts_of(group_sizes(cell, (columns[-1] - columns[0] + 1) * side))
+    cell_count = (columns[-1] - columns[0] + 1) * side
+    starts = starts_of(group_sizes(cell, cell_count))
     numbers, x, y = (grouped(values, cell, starts) for values in (numbers, x, y))
     return Cells(starts, numbers, x, y, side)
 
@@ -68,6 +70,7 @@ def _search_cells(cells: Cells, first_point: int, nearest: Array, squares: Array
             if not 0 <= row < len(nearest):
                 continue
             for beside in range(max(column - 1, 0), min(column + 2, columns)):
+                # The three cells in one column follow each other, and so do their points.
                 lowest = beside * side + max(height - 1, 0)
                 highest = beside * side + min(height + 1, side - 1)
                 for other in range(starts[lowest], starts[highest + 1]):
