@@ -18,27 +18,40 @@ from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 DUPLICATE_RULES = ("min", "max", "sum")
-_MIN, _MAX, _SUM = range(3)
+_MIN, _MAX, _SUM = range(3)  # kernels take a rule by its index
 
 _VERTEX_COST = 4  # in arcs, when balancing blocks
-_BINS, _BINS_PER_RANK = 4096, 32
-_NOTHING = np.empty(0, np.uint32)
+
+# To balance blocks, arcs are counted in bins of consecutive vertices: up to so many, or so many a rank if that is more.
+_BINS = 4096
+_BINS_PER_RANK = 32
+
+_EMPTY = np.empty(0, np.uint32)
+_OVERFLOW = -1
 
 
 def balanced_blocks(team: Team, order: int, sources: Array, vertex_cost: float = _VERTEX_COST) -> Blocks:
-    """Blocks of vertices with about equal shares of the arcs and the vertices together."""
+    """Blocks of vertices with about equal shares of the arcs and the vertices together.
+
+    The ranks add up a coarse histogram of their arcs' sources, and the blocks are cut between its bins.
+    """
     if team.size == 1 or order == 0:
         return Blocks.even(team, order)
-    shift = (order // max(_BINS, _BINS_PER_RANK * team.size)).bit_length()
+    most_bins = max(_BINS, _BINS_PER_RANK * team.size)
+    shift = (order // most_bins).bit_length()  # a bin has 2**shift vertices
     bins = ((order - 1) >> shift) + 1
-    cost = starts_of(team.allreduce(group_sizes(sources, bins, shift), "sum") + math.ceil(vertex_cost * 2**shift))
-    cuts = np.searchsorted(cost, [int(cost[-1]) * rank // team.size for rank in range(team.size + 1)])
-    return Blocks(team, np.minimum(cuts << shift, order))
+    arcs_in_bin = team.allreduce(group_sizes(sources, bins, shift), "sum")
+    cost_before_bin = starts_of(arcs_in_bin + math.ceil(vertex_cost * 2**shift))
+    total_cost = int(cost_before_bin[-1])
+    cost_before_rank = [total_cost * rank // team.size for rank in range(team.size + 1)]
+    first_bins = np.searchsorted(cost_before_bin, cost_before_rank)
+    return Blocks(team, np.minimum(first_bins << shift, order))
 
 
-def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, loops: bool = False) -> Adjacency:
+def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, keep_loops: bool = False) -> Adjacency:
     """Send arcs to the owners of their sources, and merge parallel ones. Empties `arcs` as it goes, to save memory."""
     send_arcs(blocks.route(arcs.sources), arcs)
+    # Every target and every own vertex gets a slot, and the targets are replaced by their slots.
     mine = blocks.mine().astype(arcs.targets.dtype)
     vertex_of, (arcs.targets, _) = numbered(blocks.total, arcs.targets, mine, roughly=True)
     first = int(np.searchsorted(vertex_of, blocks.start))
@@ -46,13 +59,15 @@ def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, loo
 
     if duplicates == "sum" and weights is not None and weights.dtype == np.int32:
         weights = weights.astype(np.int64)
-    none = 0 if weights is None else infinity(weights.dtype)
+    lists = Lists(offsets, neighbours, first)
     rule = DUPLICATE_RULES.index(duplicates)
-    kept = _merge_parallel(offsets, neighbours, weights, rule, none, -blocks.count - 1 if loops else first)
-    if blocks.team.any(kept < 0):
+    sum_limit = 0 if weights is None else infinity(weights.dtype)
+    kept = _merge_parallel(lists, weights, rule, sum_limit, keep_loops)
+    if blocks.team.any(kept == _OVERFLOW):
         raise InputError("the sum of some parallel edges' weights overflows 64 bits. Scale the weights down")
-    lists = Lists(offsets, neighbours[:kept], first)
-    return Adjacency(blocks, lists, None if weights is None else weights[:kept], vertex_of)
+    if weights is not None:
+        weights = weights[:kept]
+    return Adjacency(blocks, lists._replace(neighbours=neighbours[:kept]), weights, vertex_of)
 
 
 def send_arcs(route: Route, arcs: Edges) -> None:
@@ -64,51 +79,71 @@ def send_arcs(route: Route, arcs: Edges) -> None:
 
 
 def sort_arcs(arcs: Edges, base: int, rows: int, columns: int) -> tuple[Array, Array, Array | None]:
-    """Offsets, sorted neighbours and weights for arcs whose sources lie in `rows` from `base`. Empties `arcs`."""
-    dtype = None if arcs.weights is None else arcs.weights.dtype
+    """Offsets, sorted neighbours and weights for these arcs. Empties `arcs`.
+
+    Their sources must lie in range(base, base + rows), and their targets in range(columns).
+    """
+    weight_type = None if arcs.weights is None else arcs.weights.dtype
     buckets = deal(Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights)), base, rows, columns)
-    arcs.sources, arcs.targets, arcs.weights = _NOTHING, _NOTHING, None
+    # The buckets hold a copy, so the arcs' own memory can go before the sort.
+    arcs.sources = arcs.targets = _EMPTY
+    arcs.weights = None
     offsets = sort_buckets(buckets, rows, columns)
-    return offsets, buckets.arcs.targets, None if dtype is None else buckets.arcs.weights.view(dtype)
+    weights = None if weight_type is None else buckets.arcs.weights.view(weight_type)
+    return offsets, buckets.arcs.targets, weights
 
 
 def _as_words(weights: Array | None) -> Array:
-    return _NOTHING if weights is None else weights.view(f"u{weights.itemsize}")
+    """Weights as the sort moves them: as unsigned integers of the same size, or an empty array for none."""
+    return _EMPTY if weights is None else weights.view(f"u{weights.itemsize}")
 
 
 @kernel
-def _merge_parallel(offsets: Array, neighbours: Array, weights: Array, rule: int, none: float, first: int) -> int:
-    """Merge equal neighbours and drop self loops, in place. Returns how many arcs remain, or -1 on overflow."""
+def _merge_parallel(lists: Lists, weights: Array | None, rule: int, sum_limit: float, keep_loops: bool) -> int:
+    """Make one arc of each run of equal neighbours, in place. Returns how many arcs remain, or _OVERFLOW."""
+    offsets, neighbours, first = lists
     kept = arc = 0
     for row in range(len(offsets) - 1):
-        stop = offsets[row + 1]
-        while arc < stop:
-            neighbour, end = neighbours[arc], arc + 1
-            while end < stop and neighbours[end] == neighbour:
-                end += 1
-            if neighbour != first + row:
+        row_end = offsets[row + 1]
+        dropped_slot = -1 if keep_loops else first + row
+        while arc < row_end:
+            neighbour = neighbours[arc]
+            run_end = arc + 1
+            while run_end < row_end and neighbours[run_end] == neighbour:
+                run_end += 1
+            if neighbour != dropped_slot:
                 neighbours[kept] = neighbour
                 if weights is not None:
-                    if end > arc + 1 and not _combine(weights[arc:end], rule, none):
-                        return -1
+                    if run_end > arc + 1 and not _combine(weights[arc:run_end], rule, sum_limit):
+                        return _OVERFLOW
                     weights[kept] = weights[arc] + 0  # adding zero turns -0.0 into 0.0
                 kept += 1
-            arc = end
+            arc = run_end
         offsets[row + 1] = kept
     return kept
 
 
 @inline
-def _combine(run: Array, rule: int, none: float) -> bool:
+def _combine(run: Array, rule: int, sum_limit: float) -> bool:
+    """Leave the one weight that stands for these parallel arcs in run[0]. Returns False if their sum overflows."""
     if rule == _SUM:
-        sort_pairs(run, run)  # a float sum must not depend on the order of the file's lines
+        return _add_up(run, sum_limit)
     for weight in run[1:]:
-        if rule != _SUM:
-            run[0] = min(run[0], weight) if rule == _MIN else max(run[0], weight)
-        elif (weight > 0 and run[0] >= none - weight) or (weight < 0 and run[0] <= -none - weight):
+        run[0] = min(run[0], weight) if rule == _MIN else max(run[0], weight)
+    return True
+
+
+@inline
+def _add_up(run: Array, limit: float) -> bool:
+    """Leave the sum in run[0]. Returns False if it reaches ±limit on the way."""
+    sort_pairs(run, run)  # a float sum must not depend on the order of the file's lines
+    for weight in run[1:]:
+        # Integers wrap round, so they are checked before the addition. Floats reach inf, which shows after it.
+        too_high = weight > 0 and run[0] >= limit - weight
+        too_low = weight < 0 and run[0] <= -limit - weight
+        if too_high or too_low:
             return False
-        else:
-            run[0] += weight
-            if abs(run[0]) == none:
-                return False
+        run[0] += weight
+        if abs(run[0]) == limit:
+            return False
     return True

@@ -23,13 +23,15 @@ class Edges:
         return len(self.sources)
 
     def select(self, chosen: Array | slice) -> "Edges":
-        return Edges(self.sources[chosen], self.targets[chosen], None if self.weights is None else self.weights[chosen])
+        weights = None if self.weights is None else self.weights[chosen]
+        return Edges(self.sources[chosen], self.targets[chosen], weights)
 
     @staticmethod
     def concatenated(parts: Sequence["Edges"]) -> "Edges":
+        sources = np.concatenate([part.sources for part in parts])
+        targets = np.concatenate([part.targets for part in parts])
         weights = [part.weights for part in parts if part.weights is not None]
-        ends = np.concatenate([part.sources for part in parts]), np.concatenate([part.targets for part in parts])
-        return Edges(*ends, np.concatenate(weights) if weights else None)
+        return Edges(sources, targets, np.concatenate(weights) if weights else None)
 
     def merged(self, others: "Edges") -> "Edges":
         """Two sorted sets of edges as one."""
@@ -39,15 +41,19 @@ class Edges:
         return edges.select(np.lexsort((edges.targets, edges.sources)))
 
     def fit_floats(self) -> bool:
-        return self.weights is None or self.weights.dtype != np.int64 or bool((np.abs(self.weights) <= 2**53).all())
+        """Whether float64 can be relied on to hold every weight exactly. For integers, it can up to 2⁵³."""
+        if self.weights is None or self.weights.dtype != np.int64:
+            return True
+        return bool((np.abs(self.weights) <= 2**53).all())
 
     def reversed(self) -> "Edges":
         return Edges(self.targets, self.sources, self.weights)
 
     def mirror(self) -> None:
-        """Add each edge's reverse."""
+        """Add each edge's reverse, in place. One column grows at a time, to save memory."""
+        before = len(self)
         self.sources = np.concatenate([self.sources, self.targets])
-        self.targets = np.concatenate([self.targets, self.sources[: len(self.targets)]])
+        self.targets = np.concatenate([self.targets, self.sources[:before]])
         if self.weights is not None:
             self.weights = np.tile(self.weights, 2)
 
@@ -56,7 +62,8 @@ def joined(parts: list[Array], dtype: type | np.dtype) -> Array:
     """Concatenate and empty the list, letting go of each part as soon as it is copied."""
     if len(parts) == 1:
         return np.require(parts.pop(), dtype, ["C", "W"])
-    whole = np.empty((sum(map(len, parts)), *(parts[0].shape[1:] if parts else ())), dtype)
+    row_shape = parts[0].shape[1:] if parts else ()
+    whole = np.empty((sum(map(len, parts)), *row_shape), dtype)
     stop = len(whole)
     while parts:
         part = parts.pop()
@@ -73,10 +80,10 @@ def weight_type(team: Team, parts: Sequence[Array], *, markers: bool = False) ->
     filled = [part for part in parts if part.size]
     if team.any(any(part.dtype.kind == "f" for part in filled)):
         return np.float64
-    largest = 0
+    largest = 0  # in magnitude
     for part in filled:
-        real = part != INT64_MAX if markers else True
-        largest = max(largest, int(part.max(where=real, initial=0)), -int(part.min()))
+        is_weight = part != INT64_MAX if markers else True
+        largest = max(largest, int(part.max(where=is_weight, initial=0)), -int(part.min()))
     if team.any(largest >= INT64_MAX):
         raise InputError(f"an integer weight is beyond ±{INT64_MAX - 1:,}. Scale the weights down, or write floats")
     return np.int64 if team.any(largest >= infinity(np.int32)) else np.int32
@@ -92,21 +99,29 @@ class WeightRange:
 
     @staticmethod
     def of(team: Team, weights: Array) -> "WeightRange":
-        ends = np.full(2, infinity(weights.dtype))
-        whole = _scan_weights(weights.reshape(-1), ends)
+        """Over all ranks. `weights` may be rows of a matrix, whose marks for "no edge" are skipped."""
+        no_edge = infinity(weights.dtype)
+        # The heaviest weight is carried negated, so that one reduction to the minimum finds both ends.
+        ends = np.full(2, no_edge)
+        whole_here = _scan_weights(weights.reshape(-1), ends)
         lightest, negated_heaviest = team.allreduce(ends, "min").tolist()
-        if lightest == infinity(weights.dtype):
+        if lightest == no_edge:
             lightest = negated_heaviest = 0
-        return WeightRange(lightest, 0 - negated_heaviest, not team.any(not whole))
+        heaviest = 0 - negated_heaviest  # a plain minus could give -0.0
+        return WeightRange(lightest, heaviest, whole=not team.any(not whole_here))
 
 
 @kernel
 def _scan_weights(weights: Array, ends: Array) -> bool:
-    none = lightest = negated_heaviest = ends[0]
+    """Lower `ends` from "no edge" to the lightest and the negated heaviest weight. Returns whether all are whole."""
+    no_edge = ends[0]
+    lightest = negated_heaviest = no_edge
     whole = True
     for weight in weights:
-        if weight != none:
-            lightest, negated_heaviest = min(lightest, weight), min(negated_heaviest, -weight)
+        if weight != no_edge:
+            lightest = min(lightest, weight)
+            negated_heaviest = min(negated_heaviest, -weight)
             whole &= weight == np.floor(weight)
-    ends[0], ends[1] = lightest, negated_heaviest
+    ends[0] = lightest
+    ends[1] = negated_heaviest
     return whole

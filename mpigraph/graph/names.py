@@ -20,6 +20,13 @@ from mpigraph.parallel.team import Team
 Name: TypeAlias = int | str
 Column: TypeAlias = Any  # a NumPy array of numbers; or text, as an Arrow array or a PooledColumn
 
+_INT64_MIN = -INT64_MAX - 1
+
+# Integer names are numbered with a bitmap if it takes no more than so many bits for each name in a rank's columns, and
+# so many besides. Every rank holds the whole bitmap.
+_BITS_PER_MENTION = 16
+_FREE_BITS = 2**16
+
 
 class Names(ABC):
     """The names in vertex order, spread over the ranks. Every method but `positions_of` is collective."""
@@ -43,6 +50,7 @@ class Names(ABC):
         return self.blocks.team.call(name)
 
     def spell(self, positions: Sequence[int] | Array) -> list[Name]:
+        """As `take`, for a few names, as Python objects."""
         return self.take(np.asarray(positions, np.int64)).tolist()
 
     def positions_of(self, indices: Array) -> Array:
@@ -51,24 +59,37 @@ class Names(ABC):
         return indices.astype(index, copy=False) + index(self.blocks.start)
 
     def find(self, names: Sequence[Any], role: str) -> Array:
-        """The positions of names, which every rank gives alike."""
-        local = self._search(names)
-        positions = self.blocks.team.allreduce(np.where(local < 0, -1, local + self.blocks.start), "max")
+        """The positions of names, which every rank gives alike. `role`, such as "source", is for the error message."""
+        indices = self._search(names)
+        positions = self.blocks.team.allreduce(np.where(indices < 0, -1, indices + self.blocks.start), "max")
         if (positions < 0).any():
-            first, last = self.spell([0, len(self) - 1]) if len(self) else (None, None)
-            hint = f"Its vertices run from {first!r} to {last!r}" if len(self) else "It has no vertices"
-            missing = names[int(np.argmin(positions))]
-            shown = repr(missing) if isinstance(missing, str) and isinstance(first, str) else missing
-            raise InputError(f"the {role} {shown} is not a vertex of this graph. {hint}; give one of them")
+            first_missing = int(np.argmin(positions))
+            raise self._not_a_vertex(names[first_missing], role)
         return positions
+
+    def _not_a_vertex(self, name: Any, role: str) -> InputError:
+        hint = "It has no vertices"
+        if len(self):
+            first, last = self.spell([0, len(self) - 1])
+            hint = f"Its vertices run from {first!r} to {last!r}"
+            # A command line gives numbers as text too, so quotes are only for graphs whose names are text.
+            if isinstance(name, str) and isinstance(first, str):
+                name = repr(name)
+        return InputError(f"the {role} {name} is not a vertex of this graph. {hint}; give one of them")
 
 
 def _as_integer(name: Any) -> int | None:
+    """The int64 that a name such as 7, 7.0 or "7" stands for, if any."""
     if isinstance(name, str):
-        name = int(name) if re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", name) else None
-    elif isinstance(name, float | np.floating) and float(name).is_integer():
-        name = int(name)
-    return int(name) if isinstance(name, int | np.integer) and -INT64_MAX - 1 <= name <= INT64_MAX else None
+        is_whole = re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", name) is not None
+    elif isinstance(name, float | np.floating):
+        is_whole = float(name).is_integer()
+    else:
+        is_whole = isinstance(name, int | np.integer)
+    if not is_whole:
+        return None
+    number = int(name)
+    return number if _INT64_MIN <= number <= INT64_MAX else None
 
 
 class CountedNames(Names):
@@ -87,71 +108,81 @@ class CountedNames(Names):
     def _search(self, names: Sequence[Any]) -> Array:
         low = self.first + self.blocks.start
         mine = range(low, low + self.blocks.count)
-        return np.array([n - low if n is not None and n in mine else -1 for n in map(_as_integer, names)], np.int64)
+        numbers = map(_as_integer, names)
+        indices = [number - low if number is not None and number in mine else -1 for number in numbers]
+        return np.array(indices, np.int64)
 
 
 class IntegerNames(Names):
+    """Any integers. `local` holds this rank's block of them, which is sorted unless they are a matrix's labels."""
+
     def __init__(self, team: Team, local: Array, *, is_sorted: bool) -> None:
         super().__init__(Blocks.of_counts(team, len(local)))
-        self.local, self._is_sorted = local, is_sorted
+        self.local = local
+        self._is_sorted = is_sorted
 
     def take(self, positions: Array) -> Array:
         return self.blocks.fetch(self.local, positions)
 
     def _search(self, names: Sequence[Any]) -> Array:
-        numbers = [_as_integer(name) for name in names]
-        wanted = np.array([number or 0 for number in numbers], np.int64)
         if not len(self.local):
             return np.full(len(names), -1)
+        numbers = [_as_integer(name) for name in names]
+        is_integer = np.array([number is not None for number in numbers], bool)
+        wanted = np.array([number or 0 for number in numbers], np.int64)
         order = None if self._is_sorted else np.argsort(self.local)
-        found = np.searchsorted(self.local, wanted, sorter=order).clip(max=len(self.local) - 1)
+        nearest = np.searchsorted(self.local, wanted, sorter=order).clip(max=len(self.local) - 1)
         if order is not None:
-            found = order[found]
-        return np.where((self.local[found] == wanted) & np.array([n is not None for n in numbers], bool), found, -1)
+            nearest = order[nearest]
+        found = is_integer & (self.local[nearest] == wanted)
+        return np.where(found, nearest, -1)
 
 
 def number_integers(team: Team, columns: list[Array]) -> Names:
     """Collect the names that occur in any rank's columns, and replace each column by positions in vertex order."""
     filled = [column for column in columns if len(column)]
     low = team.min(min((int(column.min()) for column in filled), default=INT64_MAX))
-    high = team.max(max((int(column.max()) for column in filled), default=-INT64_MAX - 1))
+    high = team.max(max((int(column.max()) for column in filled), default=_INT64_MIN))
     mentions = team.sum(sum(map(len, columns)))
     if mentions == 0:
         columns[:] = [column.astype(np.uint32) for column in columns]
         return CountedNames(team, 0)
-    if high - low < 16 * mentions // team.size + 2**16:
+    if high - low < _BITS_PER_MENTION * mentions // team.size + _FREE_BITS:
         return _number_by_bitmap(team, columns, low, high)
     return _number_by_sorting(team, columns)
 
 
 def _number_by_bitmap(team: Team, columns: list[Array], low: int, high: int) -> Names:
+    """All ranks mark their names in one bitmap. A name's position is then the number of marks before its own."""
     present = bitmap(high - low)
     for column in columns:
         add_bits(present, column, low)
-    count = int(np.bitwise_count(team.allreduce(present, "or")).sum())
+    team.allreduce(present, "or")  # in place
+    count = int(np.bitwise_count(present).sum())
     for i, column in enumerate(columns):
         columns[i] = np.empty(len(column), index_type(count))
         number_members(present, column, low, columns[i])
     if count == high - low + 1:
         return CountedNames(team, count, low)
+    # Each rank keeps the names from an even share of the bitmap's 64-bit words.
     words = Blocks.even(team, len(present))
     mine = members_of(present[words.start : words.stop]) + 64 * words.start + low
     return IntegerNames(team, mine, is_sorted=True)
 
 
 def _number_by_sorting(team: Team, columns: list[Array]) -> Names:
-    """A sample sort: each rank numbers the names between two splitters."""
-    ends = np.cumsum([len(column) for column in columns], dtype=np.int64)
+    """A sample sort: each rank numbers the names between two splitters, and tells their senders the positions."""
+    column_ends = np.cumsum([len(column) for column in columns], dtype=np.int64)
     # A lone column may be the caller's own, so an empty one is added to make `joined` copy it.
     columns.append(np.empty(0, np.int64))
-    mine, codes = rank_integers(joined(columns, np.int64))
+    distinct, codes = rank_integers(joined(columns, np.int64))  # a code is an index into `distinct`
     if team.size == 1:
-        names = IntegerNames(team, mine, is_sorted=True)
+        names = IntegerNames(team, distinct, is_sorted=True)
         positions = names.positions_of(codes)
     else:
-        route = sorting_route(team, mine)
-        share, indices = rank_integers(route.send(mine))
+        route = sorting_route(team, distinct)
+        share, indices = rank_integers(route.send(distinct))
         names = IntegerNames(team, share, is_sorted=True)
         positions = route.reply(names.positions_of(indices))[codes]
-    columns[:] = np.split(positions, ends)[:-1]
+    columns[:] = np.split(positions, column_ends)[:-1]
     return names

@@ -20,8 +20,9 @@ from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
-# Samples of unsorted names are as good as random, so even shares take many: so many in all, and no fewer a rank.
-_SAMPLES, _SAMPLES_PER_RANK = 8192, 128
+# Samples of unsorted names are as good as random, so it takes many to find splitters that give even shares.
+_SAMPLES = 8192  # in all
+_LEAST_SAMPLES_PER_RANK = 128
 
 
 @dataclass
@@ -36,9 +37,12 @@ class PooledColumn:
 
 
 class TextNames(Names):
+    """`local` holds this rank's block of the names, which is sorted unless they are a matrix's labels."""
+
     def __init__(self, team: Team, local: Strings, *, is_sorted: bool) -> None:
         super().__init__(Blocks.of_counts(team, local.size))
-        self.local, self._is_sorted = local, is_sorted
+        self.local = local
+        self._is_sorted = is_sorted
 
     def take(self, positions: Array) -> Column:
         return to_arrow(self._fetch(positions))
@@ -47,13 +51,15 @@ class TextNames(Names):
         return [name.decode() for name in self._fetch(np.asarray(positions, np.int64)).tolist()]
 
     def _fetch(self, positions: Array) -> Strings:
+        """The names at these positions. Each distinct one is asked of its owner only once."""
         team = self.blocks.team
         if team.size == 1:
             return self.local.take(positions.astype(np.int64, copy=False))
-        wanted, (repeats,) = numbered(len(self), positions)
+        wanted, (indices,) = numbered(len(self), positions)
         route = self.blocks.route_sorted(wanted.astype(np.int64))
         answers = self.local.take(route.send(wanted).astype(np.int64) - self.blocks.start)
-        return _send(team, answers, route.arriving)[0].take(repeats)
+        received = _send(team, answers, route.arriving)[0]
+        return received.take(indices)
 
     def _search(self, names: Sequence[Any]) -> Array:
         if not self.local.size:
@@ -64,23 +70,27 @@ class TextNames(Names):
         ordered = self.local if order is None else self.local.take(order)
         nearest = ordered.count_below(Strings.of(spellings)).clip(max=ordered.size - 1)
         found = [ours == theirs for ours, theirs in zip(ordered.take(nearest).tolist(), spellings, strict=True)]
-        return np.where(found, nearest if order is None else order[nearest].astype(np.int64), -1)
+        if order is not None:
+            nearest = order[nearest].astype(np.int64)
+        return np.where(found, nearest, -1)
 
 
 def from_arrow(text: Any) -> Strings:
-    """An array of large strings, without a copy of the bytes."""
+    """From an Arrow array of large strings, without a copy of the bytes."""
     if len(text) == 0:
         return Strings.of([])
     _, offsets, data = text.buffers()
+    # The array may be a slice of a longer one, whose buffers it shares.
     offsets = np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
     return Strings(offsets - offsets[0], np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]])
 
 
 def to_arrow(strings: Strings) -> Any:
-    """An array of large strings, without a copy, and without a check that they are UTF-8."""
+    """To an Arrow array of large strings, without a copy, and without a check that they are UTF-8."""
     import pyarrow as pa
 
-    return pa.Array.from_buffers(pa.large_string(), strings.size, [None, *map(pa.py_buffer, strings)])
+    buffers = [None, pa.py_buffer(strings.offsets), pa.py_buffer(strings.data)]  # the first would mark the nulls
+    return pa.Array.from_buffers(pa.large_string(), strings.size, buffers)
 
 
 def number_text(
@@ -98,12 +108,15 @@ def number_text(
     if team.size == 1:
         names, positions = _number_share(team, strings)
     else:
+        # Each name goes to the rank whose share it falls in, which replies with its position. `strings` is replaced at
+        # each step, so that the copy before it is freed.
         owners = _splitters(team, strings).count_below(strings).astype(np.uint32)
         counts = group_sizes(owners, team.size)
-        strings = strings.take(grouped(np.arange(strings.size, dtype=np.uint32), owners, starts_of(counts)))
+        starts = starts_of(counts)
+        strings = strings.take(grouped(np.arange(strings.size, dtype=np.uint32), owners, starts))
         strings, route = _send(team, strings, counts)
         names, positions = _number_share(team, strings)
-        positions = ungrouped(route.reply(positions), owners, starts_of(counts))
+        positions = ungrouped(route.reply(positions), owners, starts)
     for i, codes in enumerate(columns):
         columns[i] = positions.take(codes)
     return names
@@ -112,20 +125,21 @@ def number_text(
 def _encode(columns: list[Column]) -> Strings:
     """Replace each column by indices into the returned strings, which are this rank's distinct names."""
     pools = list(dict.fromkeys(column.pool for column in columns if isinstance(column, PooledColumn)))
+    # Everything is poured into one pool, in which the names of the other pools get new codes.
     pool = pools[0] if pools else StringPool()
-    recoded = {other: pool.add_strings(other.drain()) for other in pools[1:]}
+    new_codes = {other: pool.add_strings(other.drain()) for other in pools[1:]}
     for i, column in enumerate(columns):
         if not isinstance(column, PooledColumn):
             columns[i] = _add_column(pool, column)
         elif column.pool is pool:
             columns[i] = column.codes
         else:
-            columns[i] = recoded[column.pool][column.codes]
+            columns[i] = new_codes[column.pool][column.codes]
     return pool.drain()
 
 
 def _add_column(pool: StringPool, column: Column) -> Array:
-    """The codes of integers, or of an Arrow array."""
+    """Add a column of integers, or an Arrow array, to the pool as text. Returns its codes."""
     if len(column) == 0:
         return np.empty(0, np.uint32)
     import pyarrow as pa
@@ -136,9 +150,10 @@ def _add_column(pool: StringPool, column: Column) -> Array:
 
 
 def _splitters(team: Team, strings: Strings) -> Strings:
-    """The last name of each rank's share but the last rank's."""
-    wanted = max(_SAMPLES // team.size, _SAMPLES_PER_RANK)
-    picks = strings.take(np.arange(0, strings.size, strings.size // wanted + 1))
+    """The names that part the ranks' shares, chosen from a sample. A splitter belongs to the share before it."""
+    wanted = max(_SAMPLES // team.size, _LEAST_SAMPLES_PER_RANK)
+    stride = strings.size // wanted + 1
+    picks = strings.take(np.arange(0, strings.size, stride))
     samples = sorted(name for part in team.collect(picks.tolist()) for name in part) or [b""]
     return Strings.of([samples[len(samples) * rank // team.size] for rank in range(1, team.size)])
 
@@ -152,7 +167,7 @@ def _send(team: Team, strings: Strings, counts: Array) -> tuple[Strings, Route]:
 
 
 def _number_share(team: Team, share: Strings) -> tuple[Names, Array]:
-    """The names, of which this rank holds the distinct ones in its share; and the position of each in the share."""
-    order, ranks = rank_strings(share)
+    """Make Names from every rank's share, which may have repeats. Also returns each string's position among them."""
+    order, indices = rank_strings(share)
     names = TextNames(team, share.take(order), is_sorted=True)
-    return names, names.positions_of(ranks)
+    return names, names.positions_of(indices)
