@@ -15,7 +15,12 @@ from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
 
-ARC_BATCH = 1024  # see rows_of_batch
+ARC_BATCH = 1024  # arcs at a time, for a kernel that uses `rows_of_batch`
+_ARRAY_BATCH = 1 << 20  # arcs at a time, for array code
+
+# So many arcs ahead, `_transpose` prefetches a cursor; and later, once that has arrived, the place that it points to.
+_CURSOR_LOOKAHEAD = 32
+_PLACE_LOOKAHEAD = 16
 
 
 class Lists(NamedTuple):
@@ -35,15 +40,18 @@ class Adjacency:
 
     def __init__(self, blocks: Blocks, lists: Lists, weights: Array | None, vertex_of: Array) -> None:
         self.halo = Halo(blocks, vertex_of)
-        self.blocks, self.team = blocks, blocks.team
-        self.lists, self.stored_weights = lists, weights
+        self.blocks = blocks
+        self.team = blocks.team
+        self.lists = lists
+        self.stored_weights = weights  # None in an unweighted graph
         self.offsets, self.neighbours, self.first = lists
         self.vertex_of = vertex_of  # each slot's position in vertex order
-        self.slots = len(vertex_of)
-        self.own = slice(self.first, self.first + blocks.count)
+        self.slots = len(vertex_of)  # how many there are
+        self.own = slice(self.first, self.first + blocks.count)  # the slots of this rank's vertices
 
     @cached_property
     def weights(self) -> Array:
+        """Each arc's weight, which in an unweighted graph is 1."""
         return np.ones(len(self.neighbours), np.int32) if self.stored_weights is None else self.stored_weights
 
     def degrees(self) -> Array:
@@ -63,13 +71,16 @@ class Adjacency:
         return np.repeat(np.arange(self.blocks.count, dtype=self.neighbours.dtype), self.degrees())
 
     def edges(self) -> Edges:
+        """The arcs, with their ends as positions in vertex order."""
         sources = np.repeat(self.vertex_of[self.own], self.degrees())
         return Edges(sources, self.vertex_of[self.neighbours], self.stored_weights)
 
     def batches(self) -> Iterator[Edges]:
         """The arcs by slot, a million or so at a time, for array code that would otherwise need much memory."""
-        cuts = np.searchsorted(self.offsets, np.arange(0, len(self.neighbours), 1 << 20), "right") - 1
-        for start, stop in pairwise([*np.unique(cuts).tolist(), self.blocks.count]):
+        # A batch is made of whole rows. It begins with the row that holds one of these evenly spaced arcs.
+        spaced_arcs = np.arange(0, len(self.neighbours), _ARRAY_BATCH)
+        first_rows = np.unique(np.searchsorted(self.offsets, spaced_arcs, "right") - 1)
+        for start, stop in pairwise([*first_rows.tolist(), self.blocks.count]):
             arcs = slice(self.offsets[start], self.offsets[stop])
             sources = np.repeat(np.arange(start, stop) + self.first, np.diff(self.offsets[start : stop + 1]))
             weights = np.ones(len(sources), np.int32) if self.stored_weights is None else self.stored_weights[arcs]
@@ -77,36 +88,44 @@ class Adjacency:
 
     def subset(self, kept: Array) -> "Adjacency":
         """Only the arcs marked in `kept`, without weights, in the same slots."""
-        lists = Lists(starts_of(kept)[self.offsets], self.neighbours[kept], self.first)
-        return self._in_same_slots(lists)
+        offsets = starts_of(kept)[self.offsets]  # the number of kept arcs before each row
+        return self._in_same_slots(Lists(offsets, self.neighbours[kept], self.first))
 
     def within(self, groups: Array) -> "Adjacency":
         """Only the arcs between slots of one group, without weights. A negative group keeps none."""
-        offsets, kept = np.zeros_like(self.offsets), np.empty(len(self.neighbours) + 1, self.neighbours.dtype)
-        _keep_within(self.lists, groups, offsets, kept)
-        return self._in_same_slots(Lists(offsets, kept[: offsets[-1]], self.first))
+        kept = self._room_for_kept_arcs()
+        _keep_within(self.lists, groups, kept)
+        return self._in_same_slots(_trimmed(kept))
 
     def up_to(self, heaviest: float) -> "Adjacency":
         """Only the arcs that weigh no more than this, in the same slots."""
-        offsets, room = np.zeros_like(self.offsets), len(self.neighbours) + 1
-        kept, weights = np.empty(room, self.neighbours.dtype), np.empty(room, self.weights.dtype)
-        _keep_light(self.lists, self.weights, heaviest, Lists(offsets, kept, self.first), weights)
-        return self._in_same_slots(Lists(offsets, kept[: offsets[-1]], self.first), weights[: offsets[-1]])
+        kept = self._room_for_kept_arcs()
+        kept_weights = np.empty(len(kept.neighbours), self.weights.dtype)
+        _keep_light(self.lists, self.weights, heaviest, kept, kept_weights)
+        return self._in_same_slots(_trimmed(kept), kept_weights[: kept.offsets[-1]])
 
     def with_weights(self, weights: Array) -> "Adjacency":
         return self._in_same_slots(self.lists, weights)
 
+    def _room_for_kept_arcs(self) -> Lists:
+        """Lists for a kernel to fill, with a place for every arc and one to spare."""
+        neighbours = np.empty(len(self.neighbours) + 1, self.neighbours.dtype)
+        return Lists(np.zeros_like(self.offsets), neighbours, self.first)
+
     def _in_same_slots(self, lists: Lists, weights: Array | None = None) -> "Adjacency":
-        fewer = Adjacency(self.blocks, lists, weights, self.vertex_of)
-        fewer.halo = self.halo  # with its routes and buffers
-        return fewer
+        derived = Adjacency(self.blocks, lists, weights, self.vertex_of)
+        derived.halo = self.halo  # with its routes and buffers
+        return derived
 
     def awaited(self) -> Array:
-        """For each slot, the arcs here that lead to it, and for an own vertex one more for each rank that has any."""
+        """For each slot, how many signals it must wait for in a sweep in topological order.
+
+        That is one for each arc here that leads to it, and for an own vertex one from each other rank that has any.
+        """
         counts = group_sizes(self.neighbours, self.slots)
         targets = np.flatnonzero(counts)
-        (reporting,) = self.push(targets[(targets < self.own.start) | (targets >= self.own.stop)])
-        counts += group_sizes(reporting, self.slots)
+        (reported,) = self.push(targets[(targets < self.own.start) | (targets >= self.own.stop)])
+        counts += group_sizes(reported, self.slots)
         return counts
 
     def own_slots(self, vertices: Array) -> Array:
@@ -124,14 +143,20 @@ class Adjacency:
         """The same arcs from their other end: for each slot, the rows that list it, and the weights."""
         with self.team.meter.phase("load"):
             offsets = starts_of(group_sizes(self.neighbours, self.slots))
-            rows, weights = transpose(self.offsets, self.neighbours, self.weights, offsets)
-        assert weights is not None
+            rows = np.empty(len(self.neighbours), index_type(len(self.offsets)))
+            weights = np.empty_like(self.weights)
+            _transpose(self.lists, self.weights, offsets.copy(), rows, weights)
         return Lists(offsets, rows, 0), weights
 
 
 def compacted(lists: Lists) -> Lists:
     """With 32-bit offsets where those will do. A search reads them at random, so half the size means fewer misses."""
     return lists._replace(offsets=lists.offsets.astype(index_type(len(lists.neighbours)), copy=False))
+
+
+def _trimmed(lists: Lists) -> Lists:
+    """Without the unused room after the last list."""
+    return lists._replace(neighbours=lists.neighbours[: lists.offsets[-1]])
 
 
 @inline
@@ -141,7 +166,7 @@ def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
     Batches must come in order, with `row` and `rows` zero at first. A loop over each short list would mispredict its
     end every time. So this marks where lists begin, and takes a running maximum, which wipes out the older marks too.
     """
-    latest = max(row - 1, 0)
+    latest = max(row - 1, 0)  # the row whose list runs on from the batch before
     while row < len(lists.offsets) - 1 and lists.offsets[u64(row)] < start + len(rows):
         rows[u64(lists.offsets[u64(row)] - start)] = row
         row += 1
@@ -151,47 +176,50 @@ def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
     return row
 
 
-def transpose(offsets: Array, columns: Array, weights: Array | None, new_offsets: Array) -> tuple[Array, Array | None]:
-    """Turn lists by row into lists by column, which come out sorted."""
-    rows = np.empty(len(columns), index_type(len(offsets)))
-    moved = None if weights is None else np.empty_like(weights)
-    _transpose(offsets, columns, weights, new_offsets.copy(), rows, moved)
-    return rows, moved
+# The next two kernels filter without a branch on each arc, which would often be mispredicted. They write every arc to
+# the next free place, and move on from that place only if the arc is to stay.
 
 
 @kernel
-def _keep_within(lists: Lists, groups: Array, offsets: Array, kept: Array) -> None:
+def _keep_within(lists: Lists, groups: Array, kept: Lists) -> None:
+    offsets, neighbours, first = lists
     size = 0
     for row in range(len(offsets) - 1):
-        if groups[lists.first + row] >= 0:
-            for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
-                kept[u64(size)] = lists.neighbours[arc]
-                size += groups[lists.neighbours[arc]] == groups[lists.first + row]
-        offsets[row + 1] = size
+        group = groups[first + row]
+        if group >= 0:
+            for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
+                kept.neighbours[u64(size)] = neighbours[arc]
+                size += groups[neighbours[arc]] == group
+        kept.offsets[row + 1] = size
 
 
 @kernel
-def _keep_light(lists: Lists, weights: Array, heaviest: float, light: Lists, light_weights: Array) -> None:
+def _keep_light(lists: Lists, weights: Array, heaviest: float, kept: Lists, kept_weights: Array) -> None:
+    offsets, neighbours, _ = lists
     size = 0
-    for row in range(len(lists.offsets) - 1):
-        for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
-            light.neighbours[u64(size)] = lists.neighbours[arc]
-            light_weights[u64(size)] = weights[arc]
+    for row in range(len(offsets) - 1):
+        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
+            kept.neighbours[u64(size)] = neighbours[arc]
+            kept_weights[u64(size)] = weights[arc]
             size += weights[arc] <= heaviest
-        light.offsets[row + 1] = size
+        kept.offsets[row + 1] = size
 
 
 @kernel
-def _transpose(offsets: Array, columns: Array, weights: Array, cursor: Array, rows: Array, moved: Array) -> None:
-    last = len(columns) - 1
+def _transpose(lists: Lists, weights: Array, cursors: Array, rows: Array, moved_weights: Array) -> None:
+    """A counting sort of the arcs by neighbour. `cursors` holds the next free place in each slot's new list.
+
+    Rows are taken in order, so the new lists come out sorted.
+    """
+    offsets, neighbours, _ = lists
+    last = len(neighbours) - 1
     for row in range(len(offsets) - 1):
         for arc in range(offsets[row], offsets[row + 1]):
-            prefetch(cursor, columns[min(arc + 32, last)])
-            soon = cursor[columns[min(arc + 16, last)]]
-            prefetch(rows, soon)
-            at = cursor[columns[arc]]
-            cursor[columns[arc]] = at + 1
-            rows[at] = row
-            if weights is not None:
-                prefetch(moved, soon)
-                moved[at] = weights[arc]
+            prefetch(cursors, neighbours[min(arc + _CURSOR_LOOKAHEAD, last)])
+            coming_place = cursors[neighbours[min(arc + _PLACE_LOOKAHEAD, last)]]
+            prefetch(rows, coming_place)
+            place = cursors[neighbours[arc]]
+            cursors[neighbours[arc]] = place + 1
+            rows[place] = row
+            prefetch(moved_weights, coming_place)
+            moved_weights[place] = weights[arc]

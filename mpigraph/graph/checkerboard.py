@@ -19,16 +19,23 @@ class Checkerboard:
     """
 
     def __init__(self, graph: Graph) -> None:
-        self.blocks, self.grid = graph.blocks, Grid(graph.team)
-        arcs, width = graph.outgoing().edges(), self.grid.width
+        self.blocks = graph.blocks
+        self.grid = Grid(graph.team)
+        order = self.blocks.total
+        arcs = graph.outgoing().edges()
         arcs.weights = None
-        send_arcs(Route.to(self.grid.column, self.blocks.owners(arcs.targets) // width), arcs)
-        mine = self.blocks.mine().astype(index_type(self.blocks.total))
-        self.vertex_of, (arcs.sources, arcs.targets, _) = numbered(self.blocks.total, arcs.sources, arcs.targets, mine)
-        offsets, neighbours, _ = sort_arcs(arcs, 0, len(self.vertex_of), len(self.vertex_of))
-        self.compact_lists = compacted(Lists(offsets, neighbours, 0))
-        self.max_degree = int(np.diff(offsets).max(initial=0))
-        self.halo = Halo(self.blocks, self.vertex_of, is_read=np.diff(offsets) > 0)
+        # An arc starts with its source's owner, so it is in the right column already, and moves to its target's row.
+        send_arcs(Route.to(self.grid.column, self.blocks.owners(arcs.targets) // self.grid.width), arcs)
+
+        mine = self.blocks.mine().astype(index_type(order))
+        self.vertex_of, (arcs.sources, arcs.targets, _) = numbered(order, arcs.sources, arcs.targets, mine)
+        slots = len(self.vertex_of)
+        offsets, neighbours, _ = sort_arcs(arcs, base=0, rows=slots, columns=slots)
+        self.compact_lists = compacted(Lists(offsets, neighbours, first=0))
+
+        degrees = np.diff(offsets)
+        self.max_degree = int(degrees.max(initial=0))
+        self.halo = Halo(self.blocks, self.vertex_of, is_read=degrees > 0)
 
 
 @layout

@@ -21,14 +21,15 @@ class DistributedArray:
     def __init__(self, blocks: Blocks, local: Array) -> None:
         self._blocks = blocks
         self.local = local
-        self.start, self.stop = blocks.start, blocks.stop
+        self.start = blocks.start
+        self.stop = blocks.stop
         self.shape = (blocks.total, *local.shape[1:])
         self.dtype = local.dtype
 
     def gather(self) -> Array | None:
         """The whole array on rank 0, and None elsewhere."""
         team = self._blocks.team
-        if self.dtype == object:
+        if self.dtype == object:  # such as text, which travels only by pickling
             whole = self.allgather()
             return whole if team.is_root else None
         with team.call("gather", shape=self.shape, dtype=self.dtype):

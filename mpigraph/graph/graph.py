@@ -17,6 +17,7 @@ from mpigraph.graph.names import Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.wording import describe_graph
 
 Layout = TypeVar("Layout")
 Converted = TypeVar("Converted")
@@ -25,13 +26,14 @@ Arguments = ParamSpec("Arguments")
 
 def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
     """Build once for each graph, and charge the time to loading. A layout holds no part of any answer."""
+    key = build.__qualname__
 
     @functools.wraps(build)
     def cached(graph: "Graph") -> Layout:
-        if build.__qualname__ not in graph.layouts:
+        if key not in graph.layouts:
             with graph.team.meter.phase("load"):
-                graph.layouts[build.__qualname__] = build(graph)
-        return graph.layouts[build.__qualname__]
+                graph.layouts[key] = build(graph)
+        return graph.layouts[key]
 
     return cached
 
@@ -51,7 +53,7 @@ def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
 
 
 def public(convert: Callable[["Graph"], Converted]) -> Callable[["Graph"], Converted]:
-    """Run a function of a graph alone as a call of its team."""
+    """Make a public function of one that takes only a graph: it runs within `Team.call`."""
 
     @functools.wraps(convert)
     def called(graph: "Graph") -> Converted:
@@ -82,39 +84,56 @@ class Graph:
     def __init__(
         self, names: Names, stored: Adjacency | Array, loops: Edges, *, directed: bool, weighted: bool
     ) -> None:
-        self.team, self.names = names.blocks.team, names
-        self.directed, self.weighted = directed, weighted
+        """`stored` is this rank's outgoing lists, or its even share of the rows of a matrix."""
+        self.team = names.blocks.team
+        self.names = names
+        self.directed = directed
+        self.weighted = weighted
         self.loops = loops  # of this rank's vertices, in order; no layout holds them
-        self.layouts: dict[str, Any] = {}
+        self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
         self.load_seconds = 0.0  # on this rank, layouts included
         self.origin: dict[str, Any] = {}  # what a reader detected
         self.searched = False  # a second search suggests more, for which further layouts pay
         self.vertex_count = len(names)
         self._stored = stored
+        self.matrix = None if isinstance(stored, Adjacency) else stored
         if isinstance(stored, Adjacency):
-            self.blocks, self.matrix = stored.blocks, None
-            arcs, weights = len(stored.neighbours), stored.stored_weights
+            self.blocks = stored.blocks
+            own_arcs = len(stored.neighbours)
+            weights = stored.stored_weights
         else:
-            self.blocks, self.matrix = Blocks.even(self.team, len(names)), stored
-            arcs = sum(count(stored[step] != infinity(stored.dtype)) for step in row_steps(stored))
+            self.blocks = Blocks.even(self.team, len(names))
+            own_arcs = sum(count(stored[step] != infinity(stored.dtype)) for step in row_steps(stored))
             weights = stored
-        self.arc_count, self.loop_count = self.team.sums(arcs, len(loops))
-        self.edge_count = self.arc_count if directed else self.arc_count // 2
-        self.weight_type = np.dtype(np.int32) if weights is None else weights.dtype
-        self.weight_range = WeightRange(1, 1, True) if weights is None else WeightRange.of(self.team, weights)
-        negative_loop = self.loop_count > 0 and self.team.any(loops.weights is not None and (loops.weights < 0).any())
-        self.has_negative_weights = self.weight_range.lightest < 0 or negative_loop
+        self.arc_count, self.loop_count = self.team.sums(own_arcs, len(loops))
+        self.edge_count = self.arc_count if directed else self.arc_count // 2  # an undirected edge is two arcs
+        if weights is None:
+            self.weight_type = np.dtype(np.int32)
+            self.weight_range = WeightRange(lightest=1, heaviest=1, whole=True)
+        else:
+            self.weight_type = weights.dtype
+            self.weight_range = WeightRange.of(self.team, weights)
+        has_negative_loop = self._has_negative_loop()
+        self.has_negative_weights = self.weight_range.lightest < 0 or has_negative_loop
+
+    def _has_negative_loop(self) -> bool:
+        if self.loop_count == 0:
+            return False
+        weights = self.loops.weights
+        return self.team.any(weights is not None and (weights < 0).any())
 
     def __repr__(self) -> str:
-        kind = f"{'' if self.directed else 'un'}directed, {'' if self.weighted else 'un'}weighted"
-        return f"Graph({self.vertex_count:,} vertices, {self.edge_count:,} edges, {kind})"
+        facts = describe_graph(self.vertex_count, self.edge_count, directed=self.directed, weighted=self.weighted)
+        return f"Graph({facts})"
 
     @property
     def vertices(self) -> DistributedArray:
         """The names in vertex order, in the same blocks as a result's arrays. Collective."""
         with self.names.call("vertices"):
             names = self.names.take(self.blocks.mine())
-        return self.per_vertex(names if isinstance(names, np.ndarray) else names.to_numpy(zero_copy_only=False))
+        if not isinstance(names, np.ndarray):  # text comes as an Arrow array
+            names = names.to_numpy(zero_copy_only=False)
+        return self.per_vertex(names)
 
     @property
     def is_dense_matrix(self) -> bool:
@@ -122,9 +141,12 @@ class Graph:
 
     @property
     def adds_exactly(self) -> bool:
-        """Integers do, and so do floats that are small whole numbers."""
+        """Whether no path's length is rounded. That holds for integers, and for floats that are small whole numbers."""
+        if self.weight_type.kind == "i":
+            return True
         largest = max(self.weight_range.heaviest, -self.weight_range.lightest)
-        return self.weight_type.kind == "i" or (self.weight_range.whole and largest * self.vertex_count < 2**52)
+        # Whole floats are exact up to 2⁵³, which leaves room to add two paths of n edges each.
+        return self.weight_range.whole and largest * self.vertex_count < 2**52
 
     @property
     def has_signed_floats(self) -> bool:
@@ -144,16 +166,19 @@ class Graph:
     @layout
     def incoming(self) -> Adjacency:
         """Each vertex's list of the vertices that have an edge to it."""
-        return build_adjacency(self.blocks, self.outgoing().edges().reversed()) if self.directed else self.outgoing()
+        if not self.directed:
+            return self.outgoing()
+        return build_adjacency(self.blocks, self.outgoing().edges().reversed())
 
     def reversed(self) -> "Graph":
+        """The graph with every edge turned round."""
         # A graph that kept itself as a layout would outlive its last use, until the garbage collector came by.
-        return self._turned_round() if self.directed else self
+        return self._reversed_twin() if self.directed else self
 
     @layout
-    def _turned_round(self) -> "Graph":
+    def _reversed_twin(self) -> "Graph":
         twin = Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
-        twin.layouts["Graph.incoming"] = self.outgoing()
+        twin.layouts[Graph.incoming.__qualname__] = self.outgoing()  # or else it would build these lists again
         return twin
 
     @layout
@@ -169,20 +194,22 @@ class Graph:
     def columns(self) -> Array:
         """For a graph given as a matrix: the columns of this rank's vertices."""
         assert self.matrix is not None
-        require_matrix_memory(self.blocks, 2 * self.matrix.itemsize)
+        require_matrix_memory(self.blocks, 2 * self.matrix.itemsize)  # the rows and the columns
         return columns_of(self.blocks, self.matrix)
 
     @layout
     def columns_either_way(self) -> Array:
+        """As `columns`, direction ignored. Of two opposite edges, the lighter stays."""
         if not self.directed:
             return self.columns()
         assert self.matrix is not None
-        require_matrix_memory(self.blocks, 3 * self.matrix.itemsize)
+        require_matrix_memory(self.blocks, 3 * self.matrix.itemsize)  # the rows, their transpose and the columns
         mirrored = transposed(self.matrix)
         return np.minimum(mirrored, columns_of(self.blocks, self.matrix), out=mirrored)
 
     @property
     def replica_bytes(self) -> int:
+        """The size of `replica`: a 4-byte neighbour and a weight for each arc, and an offset for each vertex."""
         return self.arc_count * (4 + self.weight_type.itemsize) + 8 * self.vertex_count
 
     @layout
@@ -192,11 +219,14 @@ class Graph:
         return self.replicated(lists.vertex_of[lists.neighbours], lists.weights)
 
     def replicated(self, targets: Array, weights: Array) -> Replica:
-        """From each rank's own arcs, which may stand in any order within a list."""
-        team, lists = self.team, self.outgoing()
+        """A replica made of each rank's own arcs, which may stand in any order within a list."""
+        team = self.team
+        lists = self.outgoing()
         # Twice its size, since methods add narrower weights or a reduced graph.
         require_copy_memory(team, 2 * self.replica_bytes, "a copy of the whole graph", "use --method delta-stepping")
-        offsets = lists.offsets + Blocks.of_counts(team, len(targets)).start
+        arcs_on_lower_ranks = Blocks.of_counts(team, len(targets)).start
+        offsets = lists.offsets + arcs_on_lower_ranks
+        # Each rank's first offset repeats the last of the rank before it.
         offsets = concatenate_on_nodes(team, offsets if team.is_root else offsets[1:])
         neighbours = concatenate_on_nodes(team, targets.astype(index_type(self.vertex_count), copy=False))
         return Replica(Lists(offsets, neighbours, 0), concatenate_on_nodes(team, weights))
@@ -209,9 +239,12 @@ class Graph:
         """The first vertex with a self loop, as a cycle; or []."""
         if not self.loop_count:
             return []
-        return [self.team.min(int(self.loops.sources[0]) if len(self.loops) else self.vertex_count)]
+        first_here = int(self.loops.sources[0]) if len(self.loops) else self.vertex_count
+        return [self.team.min(first_here)]
 
     def all_edges(self) -> Edges:
         """This rank's edges and self loops, sorted; an undirected edge once, from its first vertex."""
         edges = self.outgoing().edges()
-        return (edges if self.directed else edges.select(edges.sources < edges.targets)).merged(self.loops)
+        if not self.directed:
+            edges = edges.select(edges.sources < edges.targets)
+        return edges.merged(self.loops)

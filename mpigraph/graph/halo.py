@@ -1,4 +1,8 @@
-"""Moving values between a vertex and its ghosts: all at once from Python, or round by round from a kernel."""
+"""Moving values between a vertex and its ghosts, which are its slots on the ranks that do not own it.
+
+Python moves them all at once, by `Halo.spread` and `Halo.push`. A kernel moves them round by round: it notes on a
+Border which slots have changed, and before each round it takes those changes and writes an update for each.
+"""
 
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,27 +22,27 @@ class Border(NamedTuple):
     """What a kernel needs to note the slots whose values other ranks must hear of, and to address them."""
 
     changed: Array  # slots, perhaps with repeats
-    tally: Any  # `changes` is how many of those there are
-    listed: Array  # an empty bitmap, for dropping the repeats
-    vertex_of: Array
+    tally: Any  # a record, whose `changes` is how many entries of `changed` are in use
+    seen: Array  # a bitmap of slots for dropping the repeats, which is empty between uses
+    vertex_of: Array  # each slot's position in vertex order
     complete: bool  # every vertex has a slot, so `vertex_of` need not be read
     first: int  # the first own slot
     rows: int  # how many own slots there are
     start: int  # the first own vertex
     first_slots: Array  # for each rank, the slot here at which its vertices begin
-    shifts: Array  # for each rank, what turns one of its vertices into its own slot for it
+    shifts: Array  # for each rank, what to add to one of its vertices to get its own slot for that vertex
 
 
 class Readers(NamedTuple):
     """For each own vertex, a list of the ranks that read its value, and of its slots there."""
 
-    starts: Array
+    starts: Array  # for each own row, where its entries in the other two arrays begin
     ranks: Array
     slots: Array
 
 
 def no_readers(index: np.dtype[Any]) -> Readers:
-    """For a kernel that can tell readers, but is not to."""
+    """Empty lists, for a kernel that takes Readers in a run that has none. `index` is the type of the slots."""
     return Readers(np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, index))
 
 
@@ -49,44 +53,55 @@ class Halo:
     """
 
     def __init__(self, blocks: Blocks, vertex_of: Array, is_read: Array | None = None) -> None:
-        self.blocks, self.team, self.vertex_of = blocks, blocks.team, vertex_of
+        self.blocks = blocks
+        self.team = blocks.team
+        self.vertex_of = vertex_of
         self._is_read = is_read
+        # The slot at which each rank's vertices begin, and then the number of slots.
         self.first_slots = vertex_of.searchsorted(blocks.bounds.astype(vertex_of.dtype))
         first = int(self.first_slots[self.team.rank])
         self.own = slice(first, first + blocks.count)
         self._exchanges: dict[object, Exchange] = {}
 
     def ghost_values(self, values: Array) -> Array:
+        """From a value for each slot, those of the ghosts."""
         return np.concatenate([values[: self.own.start], values[self.own.stop :]])
 
     def spread(self, local: Array) -> Array:
         """From a value for each own vertex, a value for each slot."""
         if self.is_complete:
             return self.team.concatenate(local, np.diff(self.blocks.bounds))
-        route, rows = self._to_owners
-        ghosts = route.reply(local.take(rows, axis=0))
+        route, wanted_rows = self._to_owners
+        ghosts = route.reply(local.take(wanted_rows, axis=0))
         return np.concatenate([ghosts[: self.own.start], local, ghosts[self.own.start :]])
 
     def push(self, ghosts: Array, *values: Array) -> list[Array]:
-        """Tell these ghosts' owners their values, in one message each. Returns what arrives here, led by its slots."""
+        """Send these ghosts' entries of arrays by slot to their owners, in one message for each owner.
+
+        Returns the own slots for which something has arrived here, and then the arrivals for each array of `values`.
+        """
         ghosts = np.sort(ghosts).astype(np.int64)
-        columns = [column[ghosts] for column in (self.vertex_of, *values)]
-        vertices, *arrived = self.blocks.route_sorted(columns[0]).send_together(*columns)
-        return [vertices - vertices.dtype.type(self.blocks.start - self.own.start), *arrived]
+        vertices = self.vertex_of[ghosts]
+        columns = [column[ghosts] for column in values]
+        own_vertices, *arrived = self.blocks.route_sorted(vertices).send_together(vertices, *columns)
+        own_slots = own_vertices - own_vertices.dtype.type(self.blocks.start - self.own.start)
+        return [own_slots, *arrived]
 
     def exchange(self, *, vote_words: int = 1, extra: int = 0, to_readers: bool = False, **fields: Any) -> Exchange:
         """Lasting buffers for rounds whose updates have these fields, and the receiver's `slot`.
 
-        A round may report each ghost to its owner once, and `extra` more; and each own vertex `to_readers`.
+        One round has room for an update of each ghost to its owner, and `extra` more for each such owner. With
+        `to_readers`, it also has room for an update of each own vertex to each rank that has a ghost of it.
         """
         update = np.dtype([("slot", self.vertex_of.dtype), *fields.items()])
         key = update, vote_words, extra, to_readers
         if key not in self._exchanges:
-            ghosts, held_elsewhere = self._ghost_counts
-            sending = ghosts + extra * (ghosts > 0)
-            receiving = held_elsewhere + extra * (held_elsewhere > 0)
+            ghosts_here, ghosts_there = self._ghost_counts
+            sending = np.where(ghosts_here > 0, ghosts_here + extra, 0)
+            receiving = np.where(ghosts_there > 0, ghosts_there + extra, 0)
             if to_readers:
-                sending, receiving = sending + held_elsewhere, receiving + ghosts
+                sending += ghosts_there
+                receiving += ghosts_here
             self._exchanges[key] = Exchange(self.team, update, sending, int(receiving.sum()), vote_words)
         return self._exchanges[key]
 
@@ -98,10 +113,13 @@ class Halo:
     def new_border(self, spare: int = 1) -> Border:
         """`make_room` can then be asked for one place for each slot, and `spare` more."""
         slots = len(self.vertex_of)
+        # Dropping the repeats leaves at most one entry a slot, and a caller may ask for as many places again. The third
+        # share is there so that repeats need not be dropped often.
+        capacity = 3 * slots + spare + 1
         return Border(
-            changed=np.empty(3 * slots + spare + 1, self.vertex_of.dtype),
+            changed=np.empty(capacity, self.vertex_of.dtype),
             tally=record(changes=0),
-            listed=bitmap(slots),
+            seen=bitmap(slots),
             vertex_of=self.vertex_of,
             complete=slots == self.blocks.total,
             first=self.own.start,
@@ -117,6 +135,7 @@ class Halo:
 
     @cached_property
     def readers(self) -> Readers:
+        """Found by having each rank tell the owners which ghosts it reads, and in which slots."""
         with self.team.meter.phase("load"):
             ghosts = self.ghost_values(np.arange(len(self.vertex_of), dtype=self.vertex_of.dtype))
             if self._is_read is not None:
@@ -124,7 +143,11 @@ class Halo:
             route, rows = self._route(self.vertex_of[ghosts])
             ranks = np.repeat(np.arange(self.team.size, dtype=np.uint32), route.arriving)
             starts = starts_of(group_sizes(rows, self.blocks.count))
-            return Readers(starts, grouped(ranks, rows, starts), grouped(route.send(ghosts), rows, starts))
+            return Readers(
+                starts=starts,
+                ranks=grouped(ranks, rows, starts),
+                slots=grouped(route.send(ghosts), rows, starts),
+            )
 
     @cached_property
     def _ghost_counts(self) -> tuple[Array, Array]:
@@ -135,13 +158,14 @@ class Halo:
 
     @cached_property
     def _to_owners(self) -> tuple[Route, Array]:
+        """`_route` for all the ghosts."""
         with self.team.meter.phase("load"):
             return self._route(self.ghost_values(self.vertex_of))
 
-    def _route(self, ghosts: Array) -> tuple[Route, Array]:
+    def _route(self, vertices: Array) -> tuple[Route, Array]:
         """The route from these vertices' ghosts to their owners, and the rows at which other ranks' ghosts arrive."""
-        route = self.blocks.route_sorted(ghosts)
-        return route, route.send(ghosts) - ghosts.dtype.type(self.blocks.start)
+        route = self.blocks.route_sorted(vertices)
+        return route, route.send(vertices) - vertices.dtype.type(self.blocks.start)
 
 
 @inline
@@ -151,6 +175,7 @@ def is_own(border: Border, slot: int) -> bool:
 
 @inline
 def vertex_in(border: Border, slot: int) -> int:
+    """The vertex that a slot stands for. Where arithmetic will do, it spares a random read of `vertex_of`."""
     if border.complete or is_own(border, slot):
         return i64(slot) + (border.start - border.first)
     return i64(border.vertex_of[slot])
@@ -158,9 +183,11 @@ def vertex_in(border: Border, slot: int) -> int:
 
 @inline
 def make_room(border: Border, more: int) -> int:
-    """For so many more changes. Returns the place of the next, from which the caller must set `tally.changes`."""
+    """Make room for so many more changes. Returns the place for the next; the caller must then set `tally.changes`."""
     changes = border.tally.changes
-    return _drop_repeats(border, changes) if changes + more >= len(border.changed) else changes
+    if changes + more >= len(border.changed):
+        return _drop_repeats(border, changes)
+    return changes
 
 
 @inline
@@ -180,20 +207,23 @@ def take_changes(border: Border) -> Array:
 
 @inline
 def _drop_repeats(border: Border, changes: int) -> int:
-    changed, listed = border.changed, border.listed
+    """Move the distinct slots among the first so many changes to the front. Returns how many there are."""
+    changed = border.changed
+    seen = border.seen
     kept = 0
     for slot in changed[:changes]:
+        # To spare a branch, every slot is written, and only a new one moves the end on.
         changed[u64(kept)] = slot
-        kept += not has_bit(listed, slot)
-        add_bit(listed, slot)
+        kept += not has_bit(seen, slot)
+        add_bit(seen, slot)
     for slot in changed[:kept]:
-        clear_word(listed, slot)
+        clear_word(seen, slot)
     return kept
 
 
 @inline
 def update_for_owner(border: Border, mailbox: Mailbox, ghost: int) -> Any:
-    """An update of this ghost, whose other fields are for the caller to fill in."""
+    """A new update of this ghost, addressed to its owner. Its other fields are for the caller to fill in."""
     owner = interval_of(border.first_slots, ghost)
     update = new_update(mailbox, owner)
     update.slot = vertex_in(border, ghost) + border.shifts[owner]
@@ -202,7 +232,7 @@ def update_for_owner(border: Border, mailbox: Mailbox, ghost: int) -> Any:
 
 @inline
 def update_for_reader(readers: Readers, mailbox: Mailbox, entry: int) -> Any:
-    """The same for one entry of an own vertex's list of readers."""
+    """As `update_for_owner`, for one entry of an own vertex's list of readers."""
     update = new_update(mailbox, readers.ranks[entry])
     update.slot = readers.slots[entry]
     return update

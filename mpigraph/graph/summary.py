@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -15,11 +15,24 @@ Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", bound="Report")
 
 
+class _Measurements(NamedTuple):
+    """They cross ranks as one array of floats."""
+
+    load_seconds: float
+    compute_seconds: float
+    write_seconds: float
+    rounds: float
+    bytes: float
+    peers: float
+    peak_memory: float
+
+
 class Report:
     """What a command has to say: `summary`, a plain dictionary that is equal on every rank."""
 
     def __init__(self, graph: Graph, method: str | None) -> None:
-        self.graph, self._team = graph, graph.team
+        self.graph = graph
+        self._team = graph.team
         self.summary: dict[str, Any] = {
             "command": None,
             "method": method,
@@ -34,25 +47,39 @@ class Report:
             "peak_memory": 0,
             "oversubscribed": graph.team.crowded,
         }
-        self._common = len(self.summary)
+        self._common_keys = len(self.summary)  # each command adds keys of its own after these
 
     def _account(self) -> None:
-        """Add what the meter has measured to the summary."""
-        phases, seconds, traffic = self._team.meter.phases, self.summary["seconds"], self.summary["traffic"]
-        self.graph.load_seconds += phases["load"].seconds
+        """Add what the meter has measured to the summary. Each figure is the largest of any rank."""
+        phases = self._team.meter.phases
         compute = phases["compute"]
-        mine = [self.graph.load_seconds, compute.seconds, phases["write"].seconds]
-        mine += [compute.rounds, compute.bytes, len(compute.peers), peak_memory()]
-        load, computing, writing, rounds, received, peers, peak = self._team.allreduce(np.array(mine), "max").tolist()
-        seconds.update(load=load, compute=seconds["compute"] + computing, write=seconds["write"] + writing)
-        if rounds:
-            traffic.update(rounds=traffic["rounds"] + int(rounds), bytes=traffic["bytes"] + int(received))
-            traffic["peers"] = max(traffic["peers"], int(peers))
-        self.summary["peak_memory"] = int(peak)
+        self.graph.load_seconds += phases["load"].seconds
+        mine = _Measurements(
+            load_seconds=self.graph.load_seconds,
+            compute_seconds=compute.seconds,
+            write_seconds=phases["write"].seconds,
+            rounds=compute.rounds,
+            bytes=compute.bytes,
+            peers=len(compute.peers),
+            peak_memory=peak_memory(),
+        )
+        largest = _Measurements(*self._team.allreduce(np.array(mine), "max").tolist())
+
+        seconds = self.summary["seconds"]
+        seconds["load"] = largest.load_seconds  # the graph keeps the running total
+        seconds["compute"] += largest.compute_seconds
+        seconds["write"] += largest.write_seconds
+        if largest.rounds:
+            traffic = self.summary["traffic"]
+            traffic["rounds"] += int(largest.rounds)
+            traffic["bytes"] += int(largest.bytes)
+            traffic["peers"] = max(traffic["peers"], int(largest.peers))
+        self.summary["peak_memory"] = int(largest.peak_memory)
 
     def __repr__(self) -> str:
-        own = list(self.summary.items())[self._common :]
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in own)})"
+        own_items = list(self.summary.items())[self._common_keys :]
+        fields = ", ".join(f"{key}={value!r}" for key, value in own_items)
+        return f"{type(self).__name__}({fields})"
 
 
 def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
@@ -66,7 +93,8 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
         options = dict(bound.arguments)
         graph = options.pop("graph")
         if not isinstance(graph, Graph):
-            given = f"{type(graph).__module__.partition('.')[0]}'s {type(graph).__name__}"
+            package = type(graph).__module__.partition(".")[0]
+            given = f"{package}'s {type(graph).__name__}"
             raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
         with graph.team.call(solve.__name__, graph=graph, **options):
             graph.team.meter.reset()
