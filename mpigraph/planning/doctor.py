@@ -17,7 +17,7 @@ from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.ports import kernels_call_mpi
 from mpigraph.parallel.runtime import library, thread_level
 from mpigraph.parallel.team import Team
-from mpigraph.planning.rates import minplus_rate, network
+from mpigraph.planning.rates import minplus_rate, network_rates
 
 
 def doctor(comm: Any = None) -> dict[str, Any]:
@@ -33,26 +33,41 @@ def doctor(comm: Any = None) -> dict[str, Any]:
 
 
 def _examine(team: Team) -> dict[str, Any]:
-    if team.concatenate(np.full(1000, team.rank)).tolist() != np.repeat(np.arange(team.size), 1000).tolist():
-        raise Error("a collective returned wrong data. Check that the launcher and the library belong together")
-    hosts, cpus, widths = zip(*team.collect((socket.gethostname(), cpu_features()[1], vector_bits())), strict=True)
+    _try_collective(team)
+    cpu_name = cpu_features()[1]
+    reports = team.collect((socket.gethostname(), cpu_name, vector_bits()))
+    hosts, cpu_names, vector_widths = zip(*reports, strict=True)
+    ranks_by_host = Counter(hosts)
     folder = team.share(cache_folder())
     return {
         "command": "doctor",
         "ranks": team.size,
-        "versions": f"mpigraph {__version__}, Python {platform.python_version()}, "
-        + ", ".join(f"{name} {version(name)}" for name in ("mpi4py", "numba", "numpy")),
+        "versions": _versions(),
         "library": library(),
         "threads": thread_level(),
         "rounds": "mpi4py" if team.any(not kernels_call_mpi()) else "compiled",
         "launcher": launch().launcher,
-        "nodes": len(set(hosts)),
-        "ranks_per_node": sorted(set(Counter(hosts).values())),
+        "nodes": len(ranks_by_host),
+        "ranks_per_node": sorted(set(ranks_by_host.values())),
         "oversubscribed": team.crowded,
         "memory_per_rank": allowance(team),
-        "cpu": sorted(set(cpus)),
-        "vector_bits": min(widths),
-        "cache": folder and str(folder),
+        "cpu": sorted(set(cpu_names)),
+        "vector_bits": min(vector_widths),
+        "cache": None if folder is None else str(folder),
         "collective": "ok",
         "minplus": team.min(minplus_rate()),
-    } | network(team)
+        **network_rates(team),
+    }
+
+
+def _try_collective(team: Team) -> None:
+    """Every rank sends many copies of its number to all the others."""
+    copies = 1000
+    received = team.concatenate(np.full(copies, team.rank))
+    if not np.array_equal(received, np.repeat(np.arange(team.size), copies)):
+        raise Error("a collective returned wrong data. Check that the launcher and the library belong together")
+
+
+def _versions() -> str:
+    packages = [f"{name} {version(name)}" for name in ("mpi4py", "numba", "numpy")]
+    return ", ".join([f"mpigraph {__version__}", f"Python {platform.python_version()}", *packages])

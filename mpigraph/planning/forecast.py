@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from mpigraph.algorithms import Methods, components
@@ -11,78 +12,154 @@ from mpigraph.algorithms.apsp.result import ROOM
 from mpigraph.algorithms.common.costs import SCAN_MATRICES, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
-from mpigraph.planning.shapes import Subject
+from mpigraph.planning.shapes import GraphEstimate
+
+# All these numbers are rules of thumb. A step is the unit of `Cost.steps`, such as following one edge.
+
+# Loading a graph:
+_LOAD_STEPS_PER_ENTRY = 5  # of a matrix
+_LOAD_STEPS_PER_ARC = 30
+_LOAD_BYTES_PER_VERTEX = 32
+_LOAD_ROUNDS = 30
+
+# Making and summarising a result that has a row for each vertex:
+_TABLE_STEPS = 2e5  # whatever its size
+_TABLE_STEPS_PER_VERTEX = 2
+_TABLE_BYTES_PER_VERTEX = 16
+_TABLE_ROUNDS = 5
+
+# The same for the matrix of all pairs:
+_MATRIX_STEPS = 4e5
+_MATRIX_STEPS_PER_WIDE_ENTRY = 0.5  # of 8 bytes
+_MATRIX_STEPS_PER_NARROW_ENTRY = 0.15
+_MATRIX_ROUNDS = 7
+_BATCHES_IN_MEMORY = 4
 
 
 def methods_of(command: str) -> Methods:
-    return import_module(f"mpigraph.algorithms.{command}").METHODS
+    return _package_of(command).METHODS
+
+
+def _package_of(command: str) -> ModuleType:
+    return import_module(f"mpigraph.algorithms.{command}")
 
 
 @dataclass(frozen=True)
 class Forecaster:
-    subject: Subject
+    """Predicts one command on one graph and machine, for any number of ranks."""
+
+    graph: GraphEstimate
     command: str
-    method: str
+    method: str  # perhaps "auto", which is decided anew for each rank count
     rates: Rates
-    memory: int  # that a rank may use
-    baseline: int  # bytes of a process that has done nothing yet
+    memory: int  # bytes that a rank may use
+    idle_memory: int  # bytes of a process that has done nothing yet
     ranks_per_node: int
 
-    def at(self, ranks: int) -> dict[str, Any]:
-        """Under the keys of a run's summary."""
-        method = methods_of(self.command).choose(self.method, lambda: self._auto(ranks))
-        shape = self.subject.shape
+    def predict(self, ranks: int) -> dict[str, Any]:
+        """The measured parts of a run's summary, under the same keys, and whether the run `fits` in memory."""
+        methods = methods_of(self.command)
+        method = methods.choose(self.method, lambda: self._auto_method(ranks))
+        shape = self.graph.shape
         if method == "elimination":
-            shape = replace(self.subject.reduced(), mesh=shape.mesh, spans=shape.spans)
-        load, stored = self._loading(shape, ranks)
-        cost = methods_of(self.command).cost(method, shape, ranks)
+            shape = replace(self.graph.reduced_shape(), mesh=shape.mesh, spans=shape.spans)
         on_node = min(ranks, self.ranks_per_node)
-        cost += self._result(shape, ranks, cost.memory_share(on_node))
-        if shape.matrix and method not in SCAN_MATRICES:
-            stored += shape.list_bytes / ranks
-        peak = self.baseline + max(load.memory, stored + cost.memory_share(on_node))
+
+        loading = _loading_cost(shape, ranks)
+        solving = methods.cost(method, shape, ranks)
+        solving += self._result_cost(shape, ranks, solving.memory_share(on_node))
+        solving_memory = _graph_bytes(shape, method, ranks) + solving.memory_share(on_node)
+        peak = self.idle_memory + max(loading.memory, solving_memory)
+        traffic = {"rounds": 0, "bytes": 0}
+        if ranks > 1:
+            traffic = {"rounds": round(solving.rounds), "bytes": round(solving.bytes)}
         return {
             "method": method,
             "ranks": ranks,
             "seconds": {
-                "load": load.seconds(self.rates, ranks),
-                "compute": cost.seconds(self.rates, ranks),
+                "load": loading.seconds(self.rates, ranks),
+                "compute": solving.seconds(self.rates, ranks),
                 "write": 0.0,
             },
-            "traffic": {"rounds": round(cost.rounds) * (ranks > 1), "bytes": round(cost.bytes) * (ranks > 1)},
+            "traffic": traffic,
             "peak_memory": round(peak),
-            "fits": peak - self.baseline <= self.memory,
+            "fits": peak - self.idle_memory <= self.memory,
         }
 
-    def _auto(self, ranks: int) -> str:
-        shape = self.subject.shape
+    def efficiency(self, ranks: int) -> float:
+        """The speed-up of the computation over one rank, divided by the number of ranks."""
+        alone = self.predict(1)["seconds"]["compute"]
+        together = self.predict(ranks)["seconds"]["compute"]
+        return alone / together / ranks
+
+    def _auto_method(self, ranks: int) -> str:
+        """What a real run would choose."""
+        shape = self.graph.shape
         if self.command == "apsp":
-            unit = shape.weight_bytes == 0
-            resources = Resources(ranks, min(ranks, self.ranks_per_node), self.memory)
-            ranking = ranked_methods(replace(shape, mesh=False), self.subject.reduced, resources, unit=unit)
+            on_node = min(ranks, self.ranks_per_node)
+            resources = Resources(ranks, on_node, self.memory)
+            as_seen = replace(shape, mesh=False)  # a real run does not find out whether its graph is a mesh
+            ranking = ranked_methods(as_seen, self.graph.reduced_shape, resources, unit=shape.weight_bytes == 0)
             return first_that_fits(ranking)
         if self.command == "components":
             return components.auto_method(shape.order, shape.list_bytes / ranks, self.memory)
-        return import_module(f"mpigraph.algorithms.{self.command}").auto_method(self.subject)
+        return _package_of(self.command).auto_method(self.graph)
 
-    def _loading(self, shape: Shape, ranks: int) -> tuple[Cost, float]:
-        """The cost of loading, and the bytes that stay."""
-        if shape.matrix:
-            stored = shape.matrix_bytes / ranks
-            copies = 1 if shape.directed else 2 + (ranks > 1)
-            return Cost(steps=5 * shape.order**2 / ranks, filled=copies * stored, memory=copies * stored), stored
-        arcs = shape.arcs / ranks
-        stored = shape.list_bytes / ranks + shape.index_bytes * shape.ghosts(ranks)
-        peak = arcs * BYTES_PER_ARC * shape.index_bytes / 4 + 32 * shape.order / ranks
-        return Cost(0, 30 * arcs, peak, 30, arcs * (8 + shape.weight_bytes) * (1 - 1 / ranks), peak), stored
+    def _result_cost(self, shape: Shape, ranks: int, method_memory: float) -> Cost:
+        """The cost of making the result and its summary from what the method has found."""
+        if self.command == "apsp":
+            return self._matrix_cost(shape, ranks, method_memory)
+        own = shape.order / ranks
+        cost = Cost(
+            steps=_TABLE_STEPS_PER_VERTEX * own + _TABLE_STEPS,
+            rounds=_TABLE_ROUNDS,
+            memory=_TABLE_BYTES_PER_VERTEX * own,
+        )
+        if self.command == "mst":
+            cost += sorting_cost(shape, ranks)
+        return cost
 
-    def _result(self, shape: Shape, ranks: int, held: float) -> Cost:
-        if self.command != "apsp":
-            own = shape.order / ranks
-            summary = Cost(steps=2 * own + 2e5, rounds=5, memory=16 * own)
-            return summary + sorting_cost(shape, ranks) if self.command == "mst" else summary
-        entries = -(-shape.sources // ranks) * shape.order
-        kept = 8 * entries if 8 * entries + held < ROOM * self.memory else 0
-        measuring = (0.5 if shape.entry_bytes == 8 else 0.15) * entries
-        batches = -(-entries * shape.entry_bytes // BATCH_BYTES)
-        return Cost(steps=measuring + 4e5, filled=kept, rounds=7 + batches * (kept > 0), memory=kept + 4 * BATCH_BYTES)
+    def _matrix_cost(self, shape: Shape, ranks: int, method_memory: float) -> Cost:
+        """The rows pass by in batches, and are kept as float64 if there is room."""
+        rows = -(-shape.sources // ranks)
+        entries = rows * shape.order
+        kept_bytes = 0
+        rounds = _MATRIX_ROUNDS
+        if 8 * entries + method_memory < ROOM * self.memory:
+            kept_bytes = 8 * entries
+            rounds += -(-entries * shape.entry_bytes // BATCH_BYTES)  # one for each batch
+        steps_per_entry = _MATRIX_STEPS_PER_WIDE_ENTRY if shape.entry_bytes == 8 else _MATRIX_STEPS_PER_NARROW_ENTRY
+        return Cost(
+            steps=steps_per_entry * entries + _MATRIX_STEPS,
+            filled=kept_bytes,
+            rounds=rounds,
+            memory=kept_bytes + _BATCHES_IN_MEMORY * BATCH_BYTES,
+        )
+
+
+def _loading_cost(shape: Shape, ranks: int) -> Cost:
+    if shape.matrix:
+        peak = _copies_of_matrix(shape, ranks) * (shape.matrix_bytes / ranks)
+        return Cost(steps=_LOAD_STEPS_PER_ENTRY * shape.order**2 / ranks, filled=peak, memory=peak)
+    arcs = shape.arcs / ranks
+    # BYTES_PER_ARC is for positions of 4 bytes.
+    peak = arcs * BYTES_PER_ARC * shape.index_bytes / 4 + _LOAD_BYTES_PER_VERTEX * shape.order / ranks
+    # An arc travels as its two ends and its weight, unless it was read by its owner.
+    received = arcs * (8 + shape.weight_bytes) * (1 - 1 / ranks)
+    return Cost(steps=_LOAD_STEPS_PER_ARC * arcs, filled=peak, rounds=_LOAD_ROUNDS, bytes=received, memory=peak)
+
+
+def _copies_of_matrix(shape: Shape, ranks: int) -> int:
+    """While it is loaded. Ignoring direction takes the transpose, and on several ranks the columns to make it from."""
+    if shape.directed:
+        return 1
+    return 2 if ranks == 1 else 3
+
+
+def _graph_bytes(shape: Shape, method: str, ranks: int) -> float:
+    """What a rank holds of the graph while the method runs."""
+    if not shape.matrix:
+        return shape.list_bytes / ranks + shape.index_bytes * shape.ghosts(ranks)
+    if method in SCAN_MATRICES:
+        return shape.matrix_bytes / ranks
+    return shape.matrix_bytes / ranks + shape.list_bytes / ranks

@@ -1,30 +1,37 @@
-"""`plan`: what a run would take, and what to ask a batch system for."""
+"""`plan`: what a run would take, and how many ranks suit it."""
 
 import inspect
 import math
 import os
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from mpigraph.algorithms.common.costs import Rates
 from mpigraph.errors import InputError
 from mpigraph.formats.reader import read
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import PathLike
-from mpigraph.parallel.memory import USABLE, allowance, limited, peak_memory
+from mpigraph.parallel.memory import allowance, limited, peak_memory
 from mpigraph.parallel.team import Team
-from mpigraph.planning import PLANNED, parse_ranks, rates as measured
+from mpigraph.planning import PLANNED, parse_ranks, rates as probes
 from mpigraph.planning.forecast import Forecaster, methods_of
-from mpigraph.planning.shapes import subject_of
+from mpigraph.planning.sbatch import sbatch_lines
+from mpigraph.planning.shapes import estimate_graph
 
-_MOST_RANKS = 1 << 22
-_MARGIN = 1.5  # on the time to ask for
-_ASSUMED = {
-    "all": ["every rank has a core of its own, and the full bandwidth", "no output is written"],
-    "squaring": ["the weights are random, which sets the number of products"],
-    "elimination": ["the core and the shortcuts are typical of such graphs, unless the graph could be read"],
+_POWERS_OF_TWO = [2**exponent for exponent in range(23)]  # the rank counts that are tried, up to four million
+
+_ALWAYS_ASSUMED = ["every rank has a core of its own, and the full bandwidth", "no output is written"]
+_ASSUMED_FOR_METHOD = {
+    "squaring": "the weights are random, which sets the number of products",
+    "elimination": "the core and the shortcuts are typical of such graphs, unless the graph could be read",
 }
+
+
+class _Machine(NamedTuple):
+    rates: Rates
+    rate_sources: dict[str, str]  # whether each rate is "given", "measured" or "assumed"
+    idle_memory: int  # bytes of a process that holds no graph
 
 
 def plan(
@@ -53,67 +60,99 @@ def plan(
     with team.call("plan", graph=graph, command=command, method=method, ranks=ranks, rates=rates, **reading):
         if command not in PLANNED:
             raise InputError(f"there is no cost formula for {command!r}. Choose from {', '.join(PLANNED)}")
-        inspect.signature(read).bind(graph, **reading)
-        counts, _ = parse_ranks(ranks), methods_of(command).choose(method, str)
+        inspect.signature(read).bind(graph, **reading)  # refuses unknown options, even if the graph is never read
+        counts = parse_ranks(ranks)
+        methods_of(command).choose(method, lambda: "auto")  # refuses an unknown method
         per_node = ranks_per_node or team.share(os.cpu_count() or 1)
-        machine, baseline, sources = _machine(team, rates or {})
-        subject = subject_of(team, graph, reading, all_pairs=command == "apsp")
+        machine = _examine_machine(team, rates or {})
+        estimate = estimate_graph(team, graph, reading, all_pairs=command == "apsp")
         with limited(memory):
-            forecaster = Forecaster(subject, command, method, machine, allowance(team), baseline, per_node)
+            memory_per_rank = allowance(team)
 
-    def efficiency(count: int) -> float:
-        seconds = [forecaster.at(ranks)["seconds"]["compute"] for ranks in (1, count)]
-        return seconds[0] / seconds[1] / count
-
-    predictions = [forecaster.at(count) | {"efficiency": efficiency(count)} for count in counts]
-    forecaster = replace(forecaster, method=str(predictions[-1]["method"]))  # the advice is for one method
-    fewest = _first(lambda count: forecaster.at(count)["fits"])
-    half = next((1 << i for i in range(_MOST_RANKS.bit_length()) if efficiency(1 << i) < 0.5), None)
-    asked = predictions[-1] if predictions[-1]["fits"] or fewest is None else forecaster.at(fewest)
-    shape, assumptions = subject.shape, [*subject.assumptions, *_ASSUMED.get(forecaster.method, ()), *_ASSUMED["all"]]
-    if methods_of(command).cost(forecaster.method, shape, 1).node_memory:
-        assumptions.append(f"up to {per_node} ranks on a node (--ranks-per-node) share one copy of the graph")
-    return (
-        {"command": command, "predicted": True, "vertices": shape.order, "directed": shape.directed}
-        | {"edges": shape.arcs // (1 if shape.directed else 2)}
-        | predictions[-1]
-        | {"predictions": predictions, "memory_per_rank": forecaster.memory, "fewest_ranks": fewest}
-        | {"half_efficiency_ranks": half}
-        | {"sbatch": _sbatch_lines(asked, ranks_per_node), "rates": asdict(machine), "rate_sources": sources}
-        | {"assumptions": assumptions}
+    forecaster = Forecaster(
+        graph=estimate,
+        command=command,
+        method=method,
+        rates=machine.rates,
+        memory=memory_per_rank,
+        idle_memory=machine.idle_memory,
+        ranks_per_node=per_node,
     )
+    predictions = [forecaster.predict(count) | {"efficiency": forecaster.efficiency(count)} for count in counts]
+    last = predictions[-1]
 
+    # "auto" may choose differently at each count, but the advice is for one method.
+    adviser = replace(forecaster, method=str(last["method"]))
+    fewest_ranks = _fewest_ranks_that_fit(adviser)
+    half_efficiency_ranks = next((count for count in _POWERS_OF_TWO if adviser.efficiency(count) < 0.5), None)
+    requested = last
+    if not last["fits"] and fewest_ranks is not None:
+        requested = adviser.predict(fewest_ranks)
 
-def _machine(team: Team, given: dict[str, float]) -> tuple[Rates, int, dict[str, str]]:
-    """The rates, the memory of an idle process, and where each rate comes from."""
-    for name, value in given.items():
-        if name not in asdict(Rates()) or not (isinstance(value, int | float) and 0 < value < math.inf):
-            raise InputError(f"the rate {name} cannot be {value!r}. Give positive ones of {', '.join(asdict(Rates()))}")
-    found = {"minplus": team.min(measured.minplus_rate())}
-    baseline = team.max(peak_memory())
-    found |= {"steps": team.min(measured.step_rate()), "fill": team.min(measured.fill_rate())} | measured.network(team)
-    sources = {
-        name: "given" if name in given else "measured" if name in found else "assumed" for name in asdict(Rates())
+    shape = estimate.shape
+    return {
+        "command": command,
+        "predicted": True,
+        "vertices": shape.order,
+        "directed": shape.directed,
+        "edges": shape.arcs if shape.directed else shape.arcs // 2,
+        **last,
+        "predictions": predictions,
+        "memory_per_rank": memory_per_rank,
+        "fewest_ranks": fewest_ranks,
+        "half_efficiency_ranks": half_efficiency_ranks,
+        "sbatch": sbatch_lines(requested, ranks_per_node),
+        "rates": asdict(machine.rates),
+        "rate_sources": machine.rate_sources,
+        "assumptions": _assumptions(adviser),
     }
-    return replace(Rates(), **found | given), baseline, sources
 
 
-def _first(holds: Any) -> int | None:
-    """The least rank count at which a condition holds, by doubling and then halving."""
-    high = 1
-    while not holds(high):
-        if (high := 2 * high) > _MOST_RANKS:
-            return None
-    low = high // 2
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
+def _examine_machine(team: Team, given: dict[str, float]) -> _Machine:
+    """A rate that is neither given nor measurable here keeps its default. The slowest rank's measurements count."""
+    names = list(asdict(Rates()))
+    for name, value in given.items():
+        is_positive = isinstance(value, int | float) and 0 < value < math.inf
+        if name not in names or not is_positive:
+            raise InputError(f"the rate {name} cannot be {value!r}. Give positive ones of {', '.join(names)}")
+
+    measured = {"minplus": team.min(probes.minplus_rate())}
+    # At this point a kernel has been loaded, as in any run, and the probes with large arrays are still to come.
+    idle_memory = team.max(peak_memory())
+    measured["steps"] = team.min(probes.step_rate())
+    measured["fill"] = team.min(probes.fill_rate())
+    measured |= probes.network_rates(team)
+
+    sources = dict.fromkeys(names, "assumed") | dict.fromkeys(measured, "measured") | dict.fromkeys(given, "given")
+    return _Machine(Rates(**(measured | given)), sources, idle_memory)
 
 
-def _sbatch_lines(prediction: dict[str, Any], per_node: int | None) -> list[str]:
-    ranks, minutes = prediction["ranks"], math.ceil(_MARGIN * sum(prediction["seconds"].values()) / 60) + 2
-    options = [f"ntasks={ranks}", *([f"nodes={-(-ranks // per_node)}"] if per_node else [])]
-    options.append(f"mem-per-cpu={math.ceil(1.2 * prediction['peak_memory'] / USABLE / 2**20)}M")
-    options.append(f"time={minutes // 1440}-{minutes // 60 % 24:02}:{minutes % 60:02}:00")
-    return [f"#SBATCH --{option}" for option in options]
+def _fewest_ranks_that_fit(forecaster: Forecaster) -> int | None:
+    """Double the count until the run fits, and then bisect. Returns None if it never does."""
+
+    def fits(ranks: int) -> bool:
+        return forecaster.predict(ranks)["fits"]
+
+    enough = next(filter(fits, _POWERS_OF_TWO), None)
+    if enough is None:
+        return None
+    too_few = enough // 2
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        if fits(middle):
+            enough = middle
+        else:
+            too_few = middle
+    return enough
+
+
+def _assumptions(forecaster: Forecaster) -> list[str]:
+    assumptions = list(forecaster.graph.assumptions)
+    if forecaster.method in _ASSUMED_FOR_METHOD:
+        assumptions.append(_ASSUMED_FOR_METHOD[forecaster.method])
+    assumptions += _ALWAYS_ASSUMED
+    cost = methods_of(forecaster.command).cost(forecaster.method, forecaster.graph.shape, 1)
+    if cost.node_memory:
+        sharing = forecaster.ranks_per_node
+        assumptions.append(f"up to {sharing} ranks on a node (--ranks-per-node) share one copy of the graph")
+    return assumptions

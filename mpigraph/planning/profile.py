@@ -13,6 +13,7 @@ from mpigraph.parallel.files import PathLike, drafts, require_suffix, require_wr
 from mpigraph.parallel.team import Team
 from mpigraph.parallel.timeline import Span, Timeline
 
+# The kinds of span, each with one of the colours that Chrome's trace viewer knows by name.
 _COLOURS = {"computing": "thread_state_running", "communicating": "thread_state_iowait", "waiting": "grey"}
 
 
@@ -35,39 +36,63 @@ def profile(graph: Graph, timeline: PathLike | None = None) -> Iterator[list[dic
             require_suffix(timeline, [".json"])
             require_writable(team, timeline)
         team.barrier()
-        team.meter.timeline = mine = Timeline()
+        recording = Timeline()
+        team.meter.timeline = recording
     try:
         yield totals
     finally:
         team.meter.timeline = None
     with team.call("end of profile"):
-        spans = _spans_on_root(team, mine)
-        sums = [{kind: sum(s.stop - s.start for s in rank if s.kind == kind) for kind in _COLOURS} for rank in spans]
-        totals += team.share(sums)
+        spans_by_rank = _spans_on_root(team, recording)
+        totals += team.share([_seconds_by_kind(spans) for spans in spans_by_rank])
         if timeline is not None:
             with drafts(team, timeline) as (draft,):
-                draft.write_from_root(json.dumps({"traceEvents": list(_events(spans))}).encode())
+                trace = {"traceEvents": list(_trace_events(spans_by_rank))}
+                draft.write_from_root(json.dumps(trace).encode())
 
 
-def _spans_on_root(team: Team, mine: Timeline) -> list[list[Span]]:
-    end = mine.now()
-    mine.list_rounds()
-    data = np.frombuffer(pickle.dumps((mine, end)), np.uint8)
-    counts, whole = team.counts(len(data)), team.gather(data)
+def _spans_on_root(team: Team, recording: Timeline) -> list[list[Span]]:
+    """On the root, each rank's time divided into spans; elsewhere, nothing."""
+    end = recording.now()
+    recording.list_rounds()
+    recordings = _gather_objects(team, (recording, end))
+    last_arrivals = _last_arrivals([timeline for timeline, _ in recordings])
+    spans_by_rank = []
+    for timeline, its_end in recordings:
+        spans = timeline.spans(last_arrivals, its_end)
+        spans_by_rank.append([span for span in spans if span.stop > span.start])
+    return spans_by_rank
+
+
+def _gather_objects(team: Team, mine: object) -> list[Any]:
+    """Every rank's object on the root; elsewhere, nothing."""
+    data = np.frombuffer(pickle.dumps(mine), np.uint8)
+    lengths = team.counts(len(data))
+    whole = team.gather(data)
     if whole is None:
         return []
-    records = [pickle.loads(part.data) for part in np.split(whole, np.cumsum(counts)[:-1])]
-    last_arrival: dict[Hashable, float] = {}
-    for call in (call for timeline, _ in records for call in timeline.calls):
-        for meeting in call.meetings:
-            last_arrival[meeting] = max(last_arrival.get(meeting, 0.0), call.posted)
-    return [[span for span in timeline.spans(last_arrival, end) if span.stop > span.start] for timeline, end in records]
+    return [pickle.loads(part.data) for part in np.split(whole, np.cumsum(lengths)[:-1])]
 
 
-def _events(spans: list[list[Span]]) -> Iterator[dict[str, Any]]:
-    for rank, row in enumerate(spans):
-        lane = {"pid": 0, "tid": rank}
-        yield {"ph": "M", "name": "thread_name", "args": {"name": f"rank {rank}"}} | lane
-        for kind, name, start, stop in row:
-            times = {"ts": round(start * 1e6, 1), "dur": round((stop - start) * 1e6, 1)}
-            yield {"ph": "X", "name": name, "cat": kind, "cname": _COLOURS[kind]} | times | lane
+def _last_arrivals(timelines: list[Timeline]) -> dict[Hashable, float]:
+    """For each collective or message, when the last of its ranks posted it. Until then the others were waiting."""
+    arrivals: dict[Hashable, float] = {}
+    for timeline in timelines:
+        for call in timeline.calls:
+            for meeting in call.meetings:
+                arrivals[meeting] = max(arrivals.get(meeting, 0.0), call.posted)
+    return arrivals
+
+
+def _seconds_by_kind(spans: list[Span]) -> dict[str, float]:
+    return {kind: sum(span.stop - span.start for span in spans if span.kind == kind) for kind in _COLOURS}
+
+
+def _trace_events(spans_by_rank: list[list[Span]]) -> Iterator[dict[str, Any]]:
+    """In Chrome's trace format, with each rank as a thread. An "M" event names it, and an "X" event is one span."""
+    for rank, spans in enumerate(spans_by_rank):
+        thread = {"pid": 0, "tid": rank}
+        yield {"ph": "M", "name": "thread_name", "args": {"name": f"rank {rank}"}} | thread
+        for kind, name, start, stop in spans:
+            microseconds = {"ts": round(start * 1e6, 1), "dur": round((stop - start) * 1e6, 1)}
+            yield {"ph": "X", "name": name, "cat": kind, "cname": _COLOURS[kind]} | microseconds | thread

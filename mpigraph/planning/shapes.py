@@ -11,24 +11,31 @@ from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.bfs.blocks import search_lists
 from mpigraph.algorithms.common.costs import Shape, log2
 from mpigraph.algorithms.common.result import total
-from mpigraph.arrays import INT64_MAX
+from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.formats.reader import names_generator, read
 from mpigraph.formats.sizes import declared_size
 from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.generators import Recipe, parse_recipe
+from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import is_dense
+from mpigraph.graph.recipes import Recipe, parse_recipe
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.team import Team
 
 READABLE_BYTES = 1 << 28  # a file up to this size is read; of a larger one, only the opening
 
+# The shares of a generator's draws that are left once repeats are merged, by rule of thumb.
+_DISTINCT_KRONECKER_EDGES = 0.94
+_DISTINCT_NEIGHBOUR_EDGES = 0.6  # if direction is ignored, since many pairs of points choose each other
+
 
 @dataclass(frozen=True)
-class Subject:
+class GraphEstimate:
+    """What `plan` knows or guesses of a graph that it may never build. It has the `Traits` that `auto` goes by."""
+
     shape: Shape
-    reduced: Callable[[], Shape]  # with what elimination would leave
-    assumptions: list[str]
+    reduced_shape: Callable[[], Shape]  # with what elimination would leave, which can be costly to find
+    assumptions: list[str]  # for the user to read
     has_negative_weights: bool = False
 
     @property
@@ -36,94 +43,185 @@ class Subject:
         return self.shape.matrix and is_dense(self.shape.order, self.shape.arcs)
 
 
-def subject_of(team: Team, graph: Graph | PathLike, reading: dict[str, Any], *, all_pairs: bool) -> Subject:
-    if not isinstance(graph, Graph):
-        if names_generator(team, graph):
-            return _of_recipe(parse_recipe(str(graph)), reading)
-        source = TextSource(team, graph, reading.get("encoding"))
-        if source.size > READABLE_BYTES and (shape := _of_opening(source, reading)):
-            guess = "the sizes come from the file's opening, and its edges are taken to go anywhere at random"
-            return Subject(shape, lambda: _guess_reduction(shape), [guess])
-        graph = read(graph, comm=team.comm, **reading)
-    return _of_graph(graph, all_pairs=all_pairs)
+def estimate_graph(team: Team, graph: Graph | PathLike, reading: dict[str, Any], *, all_pairs: bool) -> GraphEstimate:
+    """`reading` holds options of `read`."""
+    if isinstance(graph, Graph):
+        return _from_graph(graph, all_pairs=all_pairs)
+    if names_generator(team, graph):
+        return _from_recipe(parse_recipe(str(graph)), reading)
+    source = TextSource(team, graph, reading.get("encoding"))
+    if source.size > READABLE_BYTES:
+        estimate = _from_opening(source, reading)
+        if estimate is not None:
+            return estimate
+    return _from_graph(read(graph, comm=team.comm, **reading), all_pairs=all_pairs)
 
 
-def _of_recipe(recipe: Recipe, reading: dict[str, Any]) -> Subject:
-    order, weights = recipe.order, None if reading.get("unweighted") else recipe.weights
-    directed = recipe.directed and not reading.get("undirected")
-    edges = {"grid": recipe.keep * 2 * (order - math.isqrt(order)), "kronecker": 0.94 * recipe.draws}
-    edges["neighbours"] = (1 if directed else 0.6) * recipe.draws  # many pairs choose each other
-    arcs = edges.get(recipe.kind, recipe.draws) * (1 if directed else 2)
-    dense, (low, high) = recipe.kind == "dense", weights or (1, 1)
-    weight_bytes = 4 * dense if weights is None else 4 if isinstance(low, int) and max(high, -low) < 2**31 else 8
-    pairs = order * (order - 1)
-    shape = Shape(order, pairs if dense else int(min(arcs, pairs)), directed, dense, weight_bytes)
-    if recipe.kind in ("grid", "neighbours"):
-        shape = replace(shape, mesh=True)
+def _from_recipe(recipe: Recipe, reading: dict[str, Any]) -> GraphEstimate:
+    if reading.get("unweighted"):
+        recipe = replace(recipe, weights=None)
+    if reading.get("undirected"):
+        recipe = replace(recipe, directed=False)
+    is_matrix = recipe.kind == "dense"
+    stores_weights = is_matrix or recipe.weights is not None
+    shape = Shape(
+        order=recipe.order,
+        arcs=_expected_arcs(recipe),
+        directed=recipe.directed,
+        matrix=is_matrix,
+        weight_bytes=recipe.weight_type.itemsize if stores_weights else 0,
+        mesh=recipe.kind in ("grid", "neighbours"),
+        sources=recipe.order,
+    )
     if recipe.kind == "grid" and not recipe.shuffle:
-        shape = replace(shape, spans=((1, 0.5), (math.isqrt(order), 0.5)))
-    if recipe.kind == "kronecker":  # each bit of an end is 0 with a chance of 0.76
-        shape = replace(shape, busy=(0.76**0.5 + 0.24**0.5) ** (2 * math.log2(order)))
-    bound = high if dense else shape.levels * (low + high) * (1 if weights is None else 0.6)
-    shape = replace(shape, sources=order, entry_bytes=narrowest_type(bound, whole=isinstance(low, int)).itemsize)
-    guesses = [] if dense else [_spread(shape)]
-    return Subject(shape, lambda: _guess_reduction(shape, skewed=recipe.kind == "kronecker"), guesses, low < 0)
+        # Half of the edges lead to the next vertex, and half to the next row.
+        shape = replace(shape, spans=((1, 0.5), (math.isqrt(recipe.order), 0.5)))
+    if recipe.kind == "kronecker":
+        # Each bit of an end is 0 with a chance of 0.76, so the sum over all √degree is a product over the bits.
+        shape = replace(shape, busy=(0.76**0.5 + 0.24**0.5) ** (2 * math.log2(recipe.order)))
+    shape = replace(shape, entry_bytes=_distance_bytes(recipe, shape))
+    lightest, _ = recipe.weight_bounds
+    return GraphEstimate(
+        shape=shape,
+        reduced_shape=lambda: _guess_reduction(shape, has_hubs=recipe.kind == "kronecker"),
+        assumptions=[] if is_matrix else [_describe_searches(shape)],
+        has_negative_weights=lightest < 0,
+    )
 
 
-def _of_opening(source: TextSource, reading: dict[str, Any]) -> Shape | None:
-    if (size := declared_size(source, reading.get("format"))) is None:
+def _expected_arcs(recipe: Recipe) -> int:
+    pairs = recipe.order * (recipe.order - 1)
+    if recipe.kind == "dense":
+        return pairs
+    edges = _expected_edges(recipe)
+    arcs = edges if recipe.directed else 2 * edges
+    return int(min(arcs, pairs))
+
+
+def _expected_edges(recipe: Recipe) -> float:
+    if recipe.kind == "grid":
+        side = math.isqrt(recipe.order)
+        return recipe.keep * 2 * (recipe.order - side)
+    if recipe.kind == "kronecker":
+        return _DISTINCT_KRONECKER_EDGES * recipe.draws
+    if recipe.kind == "neighbours" and not recipe.directed:
+        return _DISTINCT_NEIGHBOUR_EDGES * recipe.draws
+    return recipe.draws
+
+
+def _distance_bytes(recipe: Recipe, shape: Shape) -> int:
+    """The width of the type that all pairs would be computed in, from a rough bound on the distances."""
+    low, high = recipe.weight_bounds
+    if shape.matrix:
+        bound = high  # every pair has an edge
+    elif recipe.weights is None:
+        bound = shape.levels * 2  # any two vertices can meet at a search's source
+    else:
+        bound = shape.levels * (low + high) * 0.6  # a little more than the mean weight for each level
+    return narrowest_type(bound, whole=isinstance(low, int)).itemsize
+
+
+def _from_opening(source: TextSource, reading: dict[str, Any]) -> GraphEstimate | None:
+    """None where the opening does not tell the sizes."""
+    size = declared_size(source, reading.get("format"))
+    if size is None:
         return None
     directed = size.directed and not reading.get("undirected")
-    arcs = size.edges * (1 if directed or size.matrix else 2)
-    weights = 4 * size.matrix if reading.get("unweighted") else size.weight_bytes
-    return Shape(size.order, arcs, directed, size.matrix, weights, sources=size.order, entry_bytes=max(weights, 4))
+    weight_bytes = size.weight_bytes
+    if reading.get("unweighted"):
+        weight_bytes = 4 if size.matrix else 0  # a matrix still needs its entries
+    shape = Shape(
+        order=size.order,
+        arcs=size.edges if directed or size.matrix else 2 * size.edges,  # a matrix has both directions already
+        directed=directed,
+        matrix=size.matrix,
+        weight_bytes=weight_bytes,
+        sources=size.order,
+        entry_bytes=max(weight_bytes, 4),
+    )
+    assumption = "the sizes come from the file's opening, and its edges are taken to go anywhere at random"
+    return GraphEstimate(shape, lambda: _guess_reduction(shape), [assumption])
 
 
-def _of_graph(graph: Graph, *, all_pairs: bool) -> Subject:
-    weight_bytes = graph.weight_type.itemsize * (graph.weighted or graph.matrix is not None)
-    shape = Shape(graph.vertex_count, graph.arc_count, graph.directed, graph.matrix is not None, weight_bytes)
-    measured = _measurements(graph) if graph.arc_count and not graph.is_dense_matrix else {}
-    shape = replace(shape, **measured)
-    guesses = [] if graph.is_dense_matrix else [_spread(shape)]
+def _from_graph(graph: Graph, *, all_pairs: bool) -> GraphEstimate:
+    is_matrix = graph.matrix is not None
+    measured = _measure(graph) if graph.arc_count and not graph.is_dense_matrix else {}
+    shape = Shape(
+        order=graph.vertex_count,
+        arcs=graph.arc_count,
+        directed=graph.directed,
+        matrix=is_matrix,
+        weight_bytes=graph.weight_type.itemsize if graph.weighted or is_matrix else 0,
+        **measured,
+    )
+    assumptions = [] if graph.is_dense_matrix else [_describe_searches(shape)]
     if not all_pairs:
-        return Subject(shape, lambda: shape, guesses, graph.has_negative_weights)
+        return GraphEstimate(shape, lambda: shape, assumptions, graph.has_negative_weights)
     problem = Problem(graph, graph.vertex_count)
     measured.pop("depth", None)  # `auto` goes by the problem's own
-    return Subject(replace(problem.shape(), **measured), problem.reduced_shape, guesses, graph.has_negative_weights)
+    problem_shape = replace(problem.shape(), **measured)
+    return GraphEstimate(problem_shape, problem.reduced_shape, assumptions, graph.has_negative_weights)
 
 
-def _measurements(graph: Graph) -> dict[str, Any]:
+def _measure(graph: Graph) -> dict[str, Any]:
     """The fields of a Shape that take a look at the edges."""
-    team, lists = graph.team, graph.outgoing()
-    # Arcs by the number of binary digits in their span: how many there are, and the sum of their spans.
-    totals = np.zeros((2, 64))
-    for arcs in lists.batches():
-        spans = np.abs(lists.vertex_of[arcs.sources].astype(float) - lists.vertex_of[arcs.targets])
-        digits = np.frexp(spans)[1]
-        totals += np.bincount(digits, minlength=64), np.bincount(digits, spans, minlength=64)
-    counts, sums = team.allreduce(totals, "sum").tolist()
+    lists = graph.outgoing()
+    spans = _measure_spans(lists, graph.arc_count)
     degrees = lists.degrees()
-    busiest = max(team.collect((lists.max_degree, -lists.blocks.start - int(degrees.argmax()) if len(degrees) else 0)))
-    levels, _ = search_lists(lists, np.array([-busiest[1]]), INT64_MAX)
-    depth = team.max(levels.max(where=levels != INT64_MAX, initial=1))
+    depth = _search_depth(lists, _vertex_of_highest_degree(lists, degrees))
     return {
-        "spans": tuple((length / n, n / graph.arc_count) for n, length in zip(counts, sums, strict=True) if n),
-        "busy": total(team, np.sqrt(degrees)) ** 2 / graph.arc_count,
+        "spans": spans,
+        "busy": total(graph.team, np.sqrt(degrees)) ** 2 / graph.arc_count,
         "depth": depth,
-        "mesh": depth > 2 * log2(graph.vertex_count),
+        "mesh": depth > 2 * log2(graph.vertex_count),  # as in `Shape.is_deep`
     }
 
 
-def _spread(shape: Shape) -> str:
+def _measure_spans(lists: Adjacency, arc_count: int) -> tuple[tuple[float, float], ...]:
+    """An arc's span is how far apart its ends are in vertex order. Arcs are grouped by its number of binary digits.
+
+    Returns each group's mean span and its share of the arcs.
+    """
+    groups = 64
+    totals = np.zeros((2, groups))  # how many arcs each group has, and the sum of their spans
+    for arcs in lists.batches():
+        spans = np.abs(lists.vertex_of[arcs.sources].astype(float) - lists.vertex_of[arcs.targets])
+        digits = np.frexp(spans)[1]
+        totals[0] += np.bincount(digits, minlength=groups)
+        totals[1] += np.bincount(digits, weights=spans, minlength=groups)
+    sizes, span_sums = lists.team.allreduce(totals, "sum").tolist()
+    return tuple((span_sum / size, size / arc_count) for size, span_sum in zip(sizes, span_sums, strict=True) if size)
+
+
+def _vertex_of_highest_degree(lists: Adjacency, degrees: Array) -> int:
+    """On any rank. Of several, the first."""
+    vertex = lists.blocks.start + int(degrees.argmax()) if len(degrees) else 0
+    _, negated_vertex = max(lists.team.collect((lists.max_degree, -vertex)))
+    return -negated_vertex
+
+
+def _search_depth(lists: Adjacency, source: int) -> int:
+    """The deepest level of a breadth-first search, and at least 1."""
+    levels, _ = search_lists(lists, np.array([source]), INT64_MAX)
+    return lists.team.max(levels.max(where=levels != INT64_MAX, initial=1))
+
+
+def _describe_searches(shape: Shape) -> str:
+    """What the formulas assume of the edges and of a search, in words."""
     edges = f"{shape.cut(2):.1%} of the edges leave their half of the vertices"
     return f"{edges}; a search reaches every vertex, in about {shape.levels:,.0f} levels"
 
 
-def _guess_reduction(shape: Shape, *, skewed: bool = False) -> Shape:
+def _guess_reduction(shape: Shape, *, has_hubs: bool = False) -> Shape:
+    """The core that elimination would leave, and its edges and shortcuts. Every formula here is a rule of thumb."""
     order = shape.order
     if shape.mesh:
-        core, fill = 2 * order ** (2 / 3), shape.arcs * 1.5
+        core = 2 * order ** (2 / 3)
+        fill = shape.arcs * 1.5
+    elif has_hubs:
+        core = order * 0.15
+        fill = (order - core) * shape.degree * 0.4
     else:
-        core = order * (0.15 if skewed else shape.degree / (shape.degree + 10))
-        fill = (order - core) * shape.degree * (0.4 if skewed else 1.5)
+        core = order * (shape.degree / (shape.degree + 10))
+        fill = (order - core) * shape.degree * 1.5
     return replace(shape, core=int(min(core, order)), fill=int(fill))

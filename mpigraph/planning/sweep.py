@@ -1,24 +1,18 @@
 """`scale`: running one command at several rank counts. It starts jobs, so it must not itself start MPI."""
 
 import csv
-import json
-import math
 import os
-import re
-import shlex
-import shutil
-import subprocess
-import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import Error, InputError, optional
-from mpigraph.logs import log
-from mpigraph.parallel.launcher import launch, outside_job
+from mpigraph.parallel.launcher import launch
 from mpigraph.planning import PLANNED, parse_ranks
+from mpigraph.planning.jobs import Jobs, Summary, read_summaries
+from mpigraph.planning.weak_scaling import grown
 
-Point = dict[str, Any]
+Point = dict[str, Any]  # a row of the table: one method at one rank count
 
 
 def scale(
@@ -45,119 +39,95 @@ def scale(
     >>> [row["speedup"] for row in mg.scale("grid:side=9", "bfs", ranks=1)]
     [1.0]
     """
-    _check(command, output, chart)
-    jobs, counts = _Jobs(launcher, command, options), parse_ranks(ranks)
+    _check_request(command, output, chart)
+    jobs = Jobs(launcher, command, options)
+    counts = parse_ranks(ranks)
     if results is None:
-        graphs = {count: _grown(str(graph), command, count / counts[0]) if weak else str(graph) for count in counts}
+        graphs = dict.fromkeys(counts, str(graph))
+        if weak:
+            graphs = {count: grown(str(graph), command, count / counts[0]) for count in counts}
         runs = [jobs.measure(graphs[count], method, count, repeat) for method in methods for count in counts]
     else:
-        runs = [run | {"graph": str(graph)} for run in _read_results(Path(results), command)]
-    points: list[Point] = []
-    for method in dict.fromkeys(run["method"] for run in runs):
-        series = sorted((run for run in runs if run["method"] == method), key=lambda run: run["ranks"])
-        points += _points(series, jobs.predict(series), weak=weak)
-    if output is not None:
-        _write(Path(output), lambda draft: _write_table(draft, points))
-    if chart is not None:
-        from mpigraph.planning.chart import draw
+        runs = [run | {"graph": str(graph)} for run in read_summaries(Path(results), command)]
 
-        title = f"{command} on {Path(graph).name}: {'weak' if weak else 'strong'} scaling"
-        _write(Path(chart), lambda draft: draw(points, title, draft))
+    points: list[Point] = []
+    for series in _series_by_method(runs):
+        points += _points(series, jobs.predict(series), weak=weak)
+
+    if output is not None:
+        _write_whole(Path(output), lambda draft: _write_table(draft, points))
+    if chart is not None:
+        from mpigraph.planning.chart import draw  # which needs matplotlib
+
+        kind = "weak" if weak else "strong"
+        title = f"{command} on {Path(graph).name}: {kind} scaling"
+        _write_whole(Path(chart), lambda draft: draw(points, title, draft))
     return points
 
 
-class _Jobs:
-    def __init__(self, launcher: str, command: str, options: Sequence[str]) -> None:
-        self._launcher, self._command, self._options = shlex.split(launcher), command, options
-        self._path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-
-    def measure(self, graph: str, method: str, ranks: int, repeat: int) -> Point:
-        log.info("running %s by %s on %d rank%s", graph, method, ranks, "s" * (ranks > 1))
-        return self._run(ranks, self._command, graph, f"--method={method}", f"--repeat={repeat}") | {"graph": graph}
-
-    def predict(self, series: list[Point]) -> list[float]:
-        """Two ranks can measure latency and bandwidth, where there is a launcher for them."""
-        seconds, planners = {}, 2 if self._can_launch() and (os.cpu_count() or 1) > 1 else None
-        for graph in dict.fromkeys(run["graph"] for run in series):
-            counts = ",".join(str(run["ranks"]) for run in series if run["graph"] == graph)
-            asked = f"--command={self._command}", f"--method={series[0]['method']}", f"--ranks={counts}"
-            for prediction in self._run(planners, "plan", graph, *asked)["predictions"]:
-                seconds[prediction["ranks"]] = prediction["seconds"]["compute"]
-        return [seconds[run["ranks"]] for run in series]
-
-    def _can_launch(self) -> bool:
-        return bool(self._launcher) and shutil.which(self._launcher[0], path=self._path) is not None
-
-    def _run(self, ranks: int | None, *arguments: str) -> Point:
-        if ranks and not self._can_launch():
-            raise InputError("the launcher is not on PATH. Load your site's MPI, or name one with --launcher")
-        words = [*self._launcher, str(ranks)] if ranks else []
-        words += [sys.executable, "-m", "mpigraph", *arguments, *self._options, "--json", "--no-progress"]
-        job = subprocess.run(words, capture_output=True, text=True, env=outside_job() | {"PATH": self._path})
-        if job.returncode:
-            said = re.search(r"(?im)^(?:mpigraph: )?error: (.*)", job.stderr)
-            raise (InputError if job.returncode == 2 else Error)(said[1] if said else job.stderr.strip()[-1000:])
-        return json.loads(job.stdout)
-
-
-def _check(command: str, output: Any, chart: Any) -> None:
+def _check_request(command: str, output: Any, chart: Any) -> None:
+    """Find the mistakes that can be found before any job is started."""
     if launch().is_one_of_many:
         raise InputError("scale starts jobs of its own. Run it without a launcher, and give the counts with --ranks")
     if command not in PLANNED:
         raise InputError(f"scale cannot predict {command!r}. Choose from {', '.join(PLANNED)}")
-    for path, suffixes in ((output, [".csv"]), (chart, [".png", ".svg", ".pdf"])):
-        if path is not None and (
-            Path(path).suffix.lower() not in suffixes or not os.access(Path(path).parent, os.W_OK)
-        ):
-            raise InputError(f"cannot write {path}. Give a {' or '.join(suffixes)} file in a writable folder")
+    if output is not None:
+        _check_output(output, [".csv"])
     if chart is not None:
+        _check_output(chart, [".png", ".svg", ".pdf"])
         optional("matplotlib", "a chart")
 
 
-def _grown(recipe: str, command: str, factor: float) -> str:
-    """The generator's description for `factor` times the work."""
-    if (
-        size := re.match(
-            r"((kronecker|grid|random|neighbours|dag|dense):(?:.*,)?(?:scale|side|n)=)([0-9]+)(?![^,])", recipe
+def _check_output(path: str | os.PathLike[str], suffixes: list[str]) -> None:
+    file = Path(path)
+    if file.suffix.lower() not in suffixes or not os.access(file.parent, os.W_OK):
+        raise InputError(f"cannot write {path}. Give a {' or '.join(suffixes)} file in a writable folder")
+
+
+def _series_by_method(runs: list[Summary]) -> list[list[Summary]]:
+    """The runs of each method, from the fewest ranks to the most."""
+    by_method: dict[str, list[Summary]] = {}
+    for run in runs:
+        by_method.setdefault(run["method"], []).append(run)
+    return [sorted(series, key=lambda run: run["ranks"]) for series in by_method.values()]
+
+
+def _points(series: list[Summary], predicted: list[float], *, weak: bool) -> list[Point]:
+    """The rows for one method's runs, whose predicted times are given.
+
+    Speed-up is over the run on the fewest ranks, which counts as perfectly efficient. In weak scaling it is the scaled
+    speed-up, which allows for the work having grown with the ranks.
+    """
+    first = series[0]
+    points = []
+    for run, predicted_seconds in zip(series, predicted, strict=True):
+        ranks = run["ranks"]
+        seconds = run["seconds"]["compute"]
+        speedup_at_equal_time = ranks if weak else first["ranks"]
+        speedup = first["seconds"]["compute"] / seconds * speedup_at_equal_time
+        predicted_speedup = predicted[0] / predicted_seconds * speedup_at_equal_time
+        points.append(
+            {
+                "method": run["method"],
+                "graph": run["graph"],
+                "ranks": ranks,
+                "oversubscribed": run.get("oversubscribed", False),
+                "seconds": seconds,
+                "speedup": speedup,
+                "efficiency": speedup / ranks,
+                "predicted_seconds": predicted_seconds,
+                "predicted_speedup": predicted_speedup,
+                "predicted_efficiency": predicted_speedup / ranks,
+            }
         )
-    ) is None:
-        raise InputError(
-            f"weak scaling grows the graph, which {recipe} cannot. Give a generator, such as grid:side=500"
-        )
-    vertices = factor ** (1 / (1 + (command == "apsp") + (size[2] == "dense")))
-    grown = {"kronecker": int(size[3]) + math.log2(vertices), "grid": int(size[3]) * math.sqrt(vertices)}
-    if size[2] == "kronecker" and abs(grown["kronecker"] - round(grown["kronecker"])) > 1e-9:
-        raise InputError("a Kronecker graph can only double. Give rank counts that double (for apsp, quadruple)")
-    return f"{size[1]}{round(grown.get(size[2], int(size[3]) * vertices))}{recipe[size.end() :]}"
-
-
-def _read_results(path: Path, command: str) -> list[Point]:
-    try:
-        runs = [json.loads(line) for line in path.read_text().splitlines() if line.startswith("{")]
-        runs = [run for run in runs if run["command"] == command and run["seconds"]["compute"] * run["ranks"] > 0]
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} cannot be read ({error}). Give a file with one --json summary a line") from None
-    if not runs:
-        raise InputError(f"{path} holds no run of {command}. Correct --command")
-    return runs
-
-
-def _points(series: list[Point], predicted: list[float], *, weak: bool) -> list[Point]:
-    """Speed-up is over the fewest ranks measured, which count as perfect. In weak scaling it is the scaled one."""
-    fewest, measured = series[0]["ranks"], [run["seconds"]["compute"] for run in series]
-    points = [{key: run.get(key, False) for key in ("method", "graph", "ranks", "oversubscribed")} for run in series]
-    for prefix, times in (("", measured), ("predicted_", predicted)):
-        for point, seconds in zip(points, times, strict=True):
-            speedup = times[0] / seconds * (point["ranks"] if weak else fewest)
-            point |= {f"{prefix}seconds": seconds, f"{prefix}speedup": speedup}
-            point[f"{prefix}efficiency"] = speedup / point["ranks"]
     return points
 
 
-def _write(path: Path, make: Any) -> None:
+def _write_whole(path: Path, write: Callable[[Path], None]) -> None:
+    """Write a draft and then rename it, so that the file appears whole or not at all."""
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:
-        make(draft)
+        write(draft)
         draft.replace(path)
     except OSError as error:
         raise Error(f"cannot write {path}: {error.strerror}. Free some space or write elsewhere") from None
