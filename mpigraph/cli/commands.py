@@ -1,4 +1,7 @@
-"""The commands that run an algorithm. Options without special handling go to the function of the same name."""
+"""The `mpigraph` group, and the declarations of the commands that read a graph.
+
+Each calls the library's function of the same name. Options that `request.py` does not know go to it as they are.
+"""
 
 from typing import Any
 
@@ -7,8 +10,9 @@ import click
 from mpigraph import __version__
 from mpigraph.algorithms import apsp, bfs, color, components, mis, mst, sssp, toposort
 from mpigraph.cli import options, tools
-from mpigraph.cli.job import run_job, run_report
-from mpigraph.formats import LOSSES
+from mpigraph.cli.job import Command, run_algorithm, run_report
+from mpigraph.cli.request import input_from, request_from, settings_from
+from mpigraph.formats import GRAPH_SUFFIXES, LOSSES, MATRIX_SUFFIXES
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -21,15 +25,17 @@ def mpigraph() -> None:
     """
 
 
-def algorithm(name: str, description: str, *own: options.Decorator) -> None:
-    @mpigraph.command(name, help=description, short_help=description.partition(".")[0] + ".")
-    @options.together(options.graph, *own, options.common)
-    def run(**given: Any) -> None:
-        run_job(name, given)
+def add_algorithm(command: Command, description: str, *own_options: options.Decorator) -> None:
+    first_sentence = description.partition(".")[0] + "."
+
+    @mpigraph.command(command.name, help=description, short_help=first_sentence)
+    @options.together(options.graph, *own_options, options.common)
+    def run(**parsed: Any) -> None:
+        run_algorithm(command, request_from(parsed))
 
 
-algorithm(
-    "apsp",
+add_algorithm(
+    Command("apsp", MATRIX_SUFFIXES, further_outputs=["predecessors"], streams_rows=True),
     "Shortest distances between all pairs of vertices.",
     options.method(apsp.METHODS),
     click.option("--source", multiple=True, metavar="V", help="Only this vertex's row; repeatable."),
@@ -39,53 +45,86 @@ algorithm(
     options.all_pairs,
     options.output(".npy, .csv or .tsv"),
 )
-algorithm(
-    "centrality",
+add_algorithm(
+    Command("centrality"),
     "Eccentricity, closeness and harmonic centrality.",
     options.method(apsp.METHODS),
     click.option("--incoming", is_flag=True, help="Measure distances to each vertex, as NetworkX does, not from it."),
     options.all_pairs,
     options.output(),
 )
-algorithm("sssp", "Shortest paths from a source.", options.method(sssp.METHODS), options.search, options.output())
-algorithm("bfs", "Fewest edges from a source.", options.method(bfs.METHODS), options.search, options.output())
-algorithm("mst", "A minimum spanning forest. Direction is ignored.", options.method(mst.METHODS), options.output())
-algorithm(
-    "components",
+add_algorithm(
+    Command("sssp"),
+    "Shortest paths from a source.",
+    options.method(sssp.METHODS),
+    options.search,
+    options.output(),
+)
+add_algorithm(
+    Command("bfs"),
+    "Fewest edges from a source.",
+    options.method(bfs.METHODS),
+    options.search,
+    options.output(),
+)
+add_algorithm(
+    Command("mst"),
+    "A minimum spanning forest. Direction is ignored.",
+    options.method(mst.METHODS),
+    options.output(),
+)
+add_algorithm(
+    Command("components"),
     "Connected components. Direction is ignored, unless --strong is given.",
     options.method(components.METHODS),
     click.option("--strong", is_flag=True, help="The groups whose vertices all reach each other."),
     options.output(),
 )
-algorithm("toposort", "A topological order, with layers.", options.method(toposort.METHODS), options.output())
-algorithm(
-    "dfs",
+add_algorithm(
+    Command("toposort"),
+    "A topological order, with layers.",
+    options.method(toposort.METHODS),
+    options.output(),
+)
+add_algorithm(
+    Command("dfs"),
     "Depth-first search. It is sequential, and gathers the graph on one rank.",
     click.option("--source", multiple=True, metavar="V", help="Start here; repeatable. Default: the whole forest."),
     options.source_file,
     options.output(),
 )
-algorithm("cycle", "Some cycle, if there is one.", options.output())
-algorithm("bipartite", "Two sides, or an odd cycle. Direction is ignored.", options.output())
-algorithm("mis", "A maximal independent set. Direction is ignored.", options.method(mis.METHODS), options.output())
-algorithm("color", "A proper colouring. Direction is ignored.", options.method(color.METHODS), options.output())
+add_algorithm(Command("cycle"), "Some cycle, if there is one.", options.output())
+add_algorithm(Command("bipartite"), "Two sides, or an odd cycle. Direction is ignored.", options.output())
+add_algorithm(
+    Command("mis"),
+    "A maximal independent set. Direction is ignored.",
+    options.method(mis.METHODS),
+    options.output(),
+)
+add_algorithm(
+    Command("color"),
+    "A proper colouring. Direction is ignored.",
+    options.method(color.METHODS),
+    options.output(),
+)
 
 
 @mpigraph.command("info")
 @options.together(options.graph, options.common)
-def info(**given: Any) -> None:
+def info(**parsed: Any) -> None:
     """What was detected, and what the graph holds."""
-    run_report("info", given)
+    run_report(Command("info"), settings_from(parsed), input_from(parsed))
 
 
 @mpigraph.command("convert", short_help="Write a graph in another format.")
 @options.together(options.graph, click.argument("path", metavar="OUT"))
 @click.option("--drop", multiple=True, metavar="WHAT", help=f"Agree to lose any of {', '.join(LOSSES)}.")
 @options.together(options.raw_names, options.common)
-def convert(**given: Any) -> None:
+def convert(path: str, drop: tuple[str, ...], raw_names: bool, **parsed: Any) -> None:
     """Write a graph in the format that OUT's suffix names: .edges, .csv, .tsv, .e, .mtx, .gr, .col, .graph, .parquet,
     .npz or .npy."""
-    run_report("convert", given)
+    command = Command("convert", GRAPH_SUFFIXES)
+    run_report(command, settings_from(parsed), input_from(parsed), path, drop=drop, raw_names=raw_names)
 
 
 for tool in (tools.doctor, tools.plan, tools.scale):

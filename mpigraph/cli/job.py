@@ -1,120 +1,168 @@
-"""One run of a command: check the output, read, compute, verify, save, summarise."""
+"""One run of a command: check the output, read, compute, verify, save, summarise.
+
+Whatever needs MPI, NumPy or Numba is imported inside a function. So `--help` needs none of them, and MPI starts first.
+"""
 
 import inspect
-import logging
 import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpigraph as mg
-from mpigraph.cli.options import READ_OPTIONS
-from mpigraph.cli.summary import show
-from mpigraph.formats import GRAPH_SUFFIXES, MATRIX_SUFFIXES, TABLE_SUFFIXES
-from mpigraph.logs import log
+from mpigraph.cli.request import Endpoints, Input, Request, Settings
+from mpigraph.cli.summary import print_json, print_summary
+from mpigraph.formats import TABLE_SUFFIXES
+from mpigraph.logs import show_progress
 
 if TYPE_CHECKING:
     from mpigraph.parallel.team import Team
 
+Solver = Callable[..., "mg.Result"]
+
+
+class Command(NamedTuple):
+    """What a run must know of its command."""
+
+    name: str  # which is also that of the library's function
+    suffixes: Sequence[str] = TABLE_SUFFIXES  # that its output files may have
+    further_outputs: Sequence[str] = ()  # the options beside --output that name a file to write
+    # The result may not fit in memory, so the function itself verifies and writes the rows as it makes them. It takes
+    # `output`, `verify` and `raw_names`, and `keep` for whether the rows also stay in memory.
+    streams_rows: bool = False
+
+
+def run_algorithm(command: Command, request: Request) -> None:
+    settings = request.settings
+    delivery = request.delivery
+    target = request.endpoints.target
+    with _started(settings) as team:
+        _check_request(team, command, request)
+        solve = _solver(team, command, request)
+        graph = _read(request.input)
+        if target is not None:
+            graph.names.find([target], "target")  # refuses an unknown name before the search
+        try:
+            result = _solve_and_time(solve, graph, command, request)
+        except mg.CycleError as error:
+            if settings.as_json and team.is_root:
+                print_json({"command": command.name, "error": str(error), "cycle": error.cycle})
+            raise
+        if target is not None:
+            result.summary["path"] = result.path(target)
+        if not command.streams_rows:
+            if delivery.verify:
+                result.verify()
+            if delivery.output is not None:
+                result.save(delivery.output, raw_names=delivery.raw_names)
+        result.clear_checkpoint()
+        if team.is_root:
+            print_summary(result.summary, as_json=settings.as_json, output=delivery.output)
+
+
+def run_report(command: Command, settings: Settings, given: Input, output: str | None = None, **arguments: Any) -> None:
+    """Run a command that has no result to verify or save. Its function gets any `output` as `path`, and writes it."""
+    if output is not None:
+        arguments["path"] = output
+    with _started(settings) as team:
+        _check_output(team, output, command.suffixes, given.files())
+        make_report = getattr(mg, command.name)
+        report = make_report(_read(given), **arguments)
+        if team.is_root:
+            print_summary(report.summary, as_json=settings.as_json, output=output)
+
 
 @contextmanager
-def started(given: dict[str, Any]) -> Iterator["Team"]:
-    """Start MPI, using up the options that every command has."""
-    # First of all: MPICH 5 sends the heap behind its address along, and SLURM's pmi2 takes that only while it is blank.
+def _started(settings: Settings) -> Iterator["Team"]:
+    """Start MPI, and apply the settings."""
+    # This import starts MPI, and must come before NumPy and Numba have used the heap. MPICH 5 sends the bytes that
+    # follow its address on the heap along with it, and SLURM's pmi2 accepts them only while they are blank.
     import_module("mpigraph.parallel.runtime")
     from mpigraph.parallel.memory import limited
     from mpigraph.parallel.team import Team
 
-    log.setLevel(logging.INFO if given.pop("progress", True) else logging.WARNING)
-    with limited(given.pop("memory", None)):
+    show_progress(settings.progress)
+    with limited(settings.memory):
         yield Team.of()
 
 
-def load(given: dict[str, Any]) -> "mg.Graph":
-    """Read the graph, using up the options that are about reading."""
-    return mg.read(given.pop("graph"), seed=given.pop("seed"), **{name: given.pop(name) for name in READ_OPTIONS})
+def _check_request(team: "Team", command: Command, request: Request) -> None:
+    """Find the mistakes that can be found before the graph is read."""
+    arguments = request.arguments
+    if request.endpoints.target is not None and not arguments["parents"]:
+        raise mg.InputError("--target needs parents to follow. Leave out --no-parents")
+    if request.timing.repeat > 1 and arguments.get("checkpoint"):
+        raise mg.InputError("--repeat would time runs that resume each other. Leave out --checkpoint")
+    inputs = [*request.input.files(), request.endpoints.source_file]
+    _check_output(team, request.delivery.output, command.suffixes, inputs)
+    for option in command.further_outputs:
+        _check_output(team, arguments[option], command.suffixes, inputs)
 
 
-def run_job(command: str, given: dict[str, Any]) -> None:
-    with started(given) as team:
-        as_json, output, raw_names = given.pop("as_json"), given.pop("output"), given.pop("raw_names")
-        verify, repeat, target = given.pop("verify"), given.pop("repeat"), given.pop("target", None)
-        profiled, timeline = given.pop("profile"), given.pop("timeline")
-        _check_options(team, command, given, output, repeat, target)
-        solve, seed = getattr(mg, command), given["seed"]
-        graph = load(given)
-        if seed is not None and "seed" in inspect.signature(solve).parameters:
-            given["seed"] = seed
-        if target is not None:
-            graph.names.find([target], "target")
-        # All pairs may not fit in memory, so they are verified and written as they are made.
-        last = {"output": output, "verify": verify, "raw_names": raw_names} if command == "apsp" else {}
-        if command == "apsp" and given["checkpoint"]:
-            last["keep"] = False
-        try:
-            profile = mg.profile(graph, timeline) if profiled or timeline else nullcontext(None)
-            result = _repeated(solve, graph, given, last, repeat, profile)
-        except mg.CycleError as error:
-            if as_json and team.is_root:
-                show({"command": command, "error": str(error), "cycle": error.cycle}, as_json=True)
-            raise
-        if target is not None:
-            result.summary["path"] = result.path(target)
-        if verify and not last:
-            result.verify()
-        if output is not None and not last:
-            result.save(output, raw_names=raw_names)
-        result.clear_checkpoint()
-        if team.is_root:
-            show(result.summary, as_json=as_json, output=output)
+def _check_output(team: "Team", output: str | None, suffixes: Sequence[str], inputs: Sequence[str | None]) -> None:
+    """Refuse an output that could not be written, or that would replace one of the inputs."""
+    from mpigraph.parallel.files import require_suffix, require_writable
+
+    if output is None:
+        return
+    require_suffix(output, suffixes)
+    for path in inputs:
+        if path:
+            require_writable(team, output, protect=path)
 
 
-def run_report(command: str, given: dict[str, Any]) -> None:
-    with started(given) as team:
-        as_json, output = given.pop("as_json"), given.get("path")
-        _check_output(team, command, output, given)
-        report = getattr(mg, command)(load(given), **given)
-        if team.is_root:
-            show(report.summary, as_json=as_json, output=output)
+def _read(given: Input) -> "mg.Graph":
+    return mg.read(given.graph, seed=given.seed, **given.read_options)
 
 
-def _repeated(
-    solve: Any, graph: "mg.Graph", given: dict[str, Any], last: dict[str, Any], repeat: int, profile: Any
-) -> Any:
-    """The last run is the one that is profiled and kept."""
-    earlier = {"keep": False} if last.get("output") else {}
-    times = [solve(graph, **given, **earlier).summary["seconds"]["compute"] for _ in range(repeat - 1)]
-    with profile as ranks:
-        result = solve(graph, **given, **last)
-    result.summary |= {"profile": ranks} if ranks else {}
-    result.summary["seconds"]["compute"] = statistics.median([*times, result.summary["seconds"]["compute"]])
+def _solver(team: "Team", command: Command, request: Request) -> Solver:
+    """The library's function, with the user's options filled in."""
+    sources = _source_names(team, request.endpoints)
+    function = getattr(mg, command.name)
+    arguments = dict(request.arguments)
+    if sources is not None:
+        arguments["source"] = sources
+    if request.input.seed is not None and "seed" in inspect.signature(function).parameters:
+        arguments["seed"] = request.input.seed
+    return partial(function, **arguments)
+
+
+def _source_names(team: "Team", endpoints: Endpoints) -> list[Any] | None:
+    """The names from --source and then those from --sources, or None if neither option is given."""
+    if endpoints.source_file is None:
+        return list(endpoints.source) or None
+    from mpigraph.formats.graphs.vertexlist import listed_names
+    from mpigraph.formats.text.head import TextSource
+
+    return [*endpoints.source, *listed_names(TextSource(team, endpoints.source_file))]
+
+
+def _solve_and_time(solve: Solver, graph: "mg.Graph", command: Command, request: Request) -> Any:
+    """Solve as often as --repeat says. Returns the last result, with its profile and the median time of all runs."""
+    timing = request.timing
+    trial = final = solve
+    if command.streams_rows:
+        trial, final = _streaming(solve, request)
+    profiling = mg.profile(graph, timing.timeline) if timing.profile or timing.timeline else nullcontext(None)
+
+    times = [trial(graph).summary["seconds"]["compute"] for _ in range(timing.repeat - 1)]
+    with profiling as profile:
+        result = final(graph)
+    if profile:
+        result.summary["profile"] = profile
+    seconds = result.summary["seconds"]
+    seconds["compute"] = statistics.median([*times, seconds["compute"]])
     return result
 
 
-def _check_options(
-    team: "Team", command: str, given: dict[str, Any], output: str | None, repeat: int, target: str | None
-) -> None:
-    """Find what can be found before the graph is read."""
-    if target is not None and not given["parents"]:
-        raise mg.InputError("--target needs parents to follow. Leave out --no-parents")
-    if repeat > 1 and given.get("checkpoint"):
-        raise mg.InputError("--repeat would time runs that resume each other. Leave out --checkpoint")
-    _check_output(team, command, output, given)
-    _check_output(team, command, given.get("predecessors"), given)
-    if "source" in given:
-        given["source"] = list(given["source"]) or None
-    if (listing := given.pop("source_file", None)) is not None:
-        from mpigraph.formats.graphs.vertexlist import listed_names
-        from mpigraph.formats.text.head import TextSource
-
-        given["source"] = [*(given["source"] or ()), *listed_names(TextSource(team, listing))]
-
-
-def _check_output(team: "Team", command: str, output: str | None, given: dict[str, Any]) -> None:
-    from mpigraph.parallel.files import require_suffix, require_writable
-
-    if output is not None:
-        require_suffix(output, {"apsp": MATRIX_SUFFIXES, "convert": GRAPH_SUFFIXES}.get(command, TABLE_SUFFIXES))
-        for name in filter(given.get, ("graph", "vertices", "source_file")):
-            require_writable(team, output, protect=given[name])
+def _streaming(solve: Solver, request: Request) -> tuple[Solver, Solver]:
+    """For a command that streams its rows: the solver for runs that are only timed, and that for the final run."""
+    output, verify, raw_names = request.delivery
+    # A run that writes its rows does not keep them, so neither do the runs that are timed with it.
+    trial = partial(solve, keep=False) if output else solve
+    final = partial(solve, output=output, verify=verify, raw_names=raw_names)
+    if request.arguments.get("checkpoint"):
+        final = partial(final, keep=False)
+    return trial, final

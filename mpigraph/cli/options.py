@@ -12,6 +12,8 @@ Decorator = Callable[[Any], Any]
 
 
 def together(*decorators: Decorator) -> Decorator:
+    """One decorator for several. The help lists their options in this order."""
+
     def apply(function: Any) -> Any:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -21,8 +23,9 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 def number(text: str) -> int | float:
-    """An integer stays exact."""
-    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    """An integer stays exact. Click shows this function's name as the option's type."""
+    is_integer = text.strip().lstrip("+-").isdigit()
+    return int(text) if is_integer else float(text)
 
 
 def method(methods: Methods) -> Decorator:
@@ -30,9 +33,10 @@ def method(methods: Methods) -> Decorator:
     return click.option("--method", type=choices, default="auto", help="The algorithm; auto chooses a fast one.")
 
 
-def output(kinds: str = ".csv, .tsv or .parquet") -> Decorator:
+def output(suffixes: str = ".csv, .tsv or .parquet") -> Decorator:
+    """The options that every algorithm has, for saving, verifying and timing its result."""
     return together(
-        click.option("-o", "--output", metavar="FILE", help=f"Write the result: {kinds}."),
+        click.option("-o", "--output", metavar="FILE", help=f"Write the result: {suffixes}."),
         raw_names,
         click.option("--verify", is_flag=True, help="Check the result by its defining properties."),
         click.option("--repeat", type=click.IntRange(1), default=1, metavar="N", help="Time N runs; show the median."),

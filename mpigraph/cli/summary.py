@@ -4,71 +4,113 @@ import json
 import math
 from typing import Any
 
-from mpigraph.wording import describe_cycle, describe_path, format_bytes, format_seconds
+from mpigraph.wording import describe_cycle, describe_graph, describe_path, format_bytes, format_ranks, format_seconds
 
-_COMMON = ("command", "method", "ranks", "vertices", "edges", "directed", "weighted", "verified")
-_MEASURES = ("seconds", "traffic", "peak_memory", "oversubscribed", "profile")
+# These keys have their own places in the printed form. Any other key belongs to one command, and gets a plain line.
+_COMMON_KEYS = ("command", "method", "ranks", "vertices", "edges", "directed", "weighted", "verified")
+_MEASURED_KEYS = ("seconds", "traffic", "peak_memory", "oversubscribed", "profile")
+
+_COLUMN_GAP = 2
 
 
-def show(summary: dict[str, Any], *, as_json: bool, output: str | None = None) -> None:
+def print_summary(summary: dict[str, Any], *, as_json: bool, output: str | None) -> None:
+    """`output` is the file that the run has written, if any."""
     if as_json:
-        return print_json(summary)
-    print(_readable(summary, output), flush=True)
-    if ranks := summary.get("profile"):
-        rows = [[str(rank), *map(format_seconds, times.values())] for rank, times in enumerate(ranks)]
-        print("\n" + columns([["rank", *ranks[0]], *rows]), flush=True)
+        print_json(summary)
+        return
+    print(format_fields(_title(summary), _fields(summary, output)), flush=True)
+    if summary.get("profile"):
+        print("\n" + _profile_table(summary["profile"]), flush=True)
 
 
 def print_json(summary: dict[str, Any]) -> None:
-    print(json.dumps(_strict(summary), allow_nan=False), flush=True)
+    print(json.dumps(_finite_or_null(summary), allow_nan=False), flush=True)
 
 
-def _strict(value: Any) -> Any:
-    """JSON has no infinity."""
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def format_table(rows: list[list[str]]) -> str:
+    """In columns that are aligned on the right."""
+    widths = [max(map(len, column)) + _COLUMN_GAP for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
+        lines.append("".join(cells).rstrip())
+    return "\n".join(lines)
 
 
-def _readable(summary: dict[str, Any], output: str | None) -> str:
-    ranks, seconds, traffic = summary["ranks"], summary["seconds"], summary["traffic"]
-    method = f" by {summary['method']}" if summary["method"] else ""
-    kind = f"{'' if summary['directed'] else 'un'}directed, {'' if summary['weighted'] else 'un'}weighted"
-    rows = {"graph": f"{summary['vertices']:,} vertices, {summary['edges']:,} edges, {kind}"}
-    rows |= {
-        key.replace("_", " "): spell(key, value) for key, value in summary.items() if key not in _COMMON + _MEASURES
-    }
-    if summary["verified"]:
-        rows["verified"] = "yes"
-    rows["time"] = ", ".join(f"{phase} {format_seconds(time)}" for phase, time in seconds.items() if time)
-    if traffic["rounds"]:
-        rows["traffic"] = f"{traffic['rounds']:,} rounds, {format_bytes(traffic['bytes'])} to the busiest rank"
-    rows["memory"] = f"{format_bytes(summary['peak_memory'])} on the largest rank"
-    if output is not None:
-        rows["written to"] = output
-    crowded = " (more than there are cores)" * summary["oversubscribed"]
-    return labelled(f"{summary['command']}{method} on {ranks} rank{'s' * (ranks != 1)}{crowded}", rows)
+def format_fields(title: str, fields: dict[str, str]) -> str:
+    """The title, and below it a line for each label and its text."""
+    width = max(map(len, fields))
+    lines = [f"  {label:<{width}}  {text}" for label, text in fields.items()]
+    return "\n".join([title, *lines])
 
 
-def columns(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("".join(map(str.rjust, row, (width + 2 for width in widths))).rstrip() for row in rows)
+def format_label(key: str) -> str:
+    return key.replace("_", " ")
 
 
-def labelled(title: str, rows: dict[str, str]) -> str:
-    width = max(map(len, rows))
-    return "\n".join([title, *(f"  {name:<{width}}  {text}" for name, text in rows.items())])
-
-
-def spell(key: str, value: Any) -> str:
+def format_value(key: str, value: Any) -> str:
     if value is None or value == []:
         return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if key in ("path", "cycle"):
-        return describe_path(value) if key == "path" else describe_cycle(value)
+    if key == "path":
+        return describe_path(value)
+    if key == "cycle":
+        return describe_cycle(value)
     if isinstance(value, list):
         return ", ".join(map(str, value))
     if isinstance(value, str):
-        return value if value.strip() == value and len(value) > 1 else repr(value)
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.12g}"
+        # Without quotes, a lone delimiter or a blank at either end would be easy to miss.
+        needs_quotes = len(value) <= 1 or value != value.strip()
+        return repr(value) if needs_quotes else value
+    if isinstance(value, int):
+        return f"{value:,}"
+    return f"{value:,.12g}"
+
+
+def _finite_or_null(value: Any) -> Any:
+    """JSON has no infinity and no nan, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite_or_null(item) for key, item in value.items()}
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+def _title(summary: dict[str, Any]) -> str:
+    title = summary["command"]
+    if summary["method"]:
+        title += f" by {summary['method']}"
+    title += f" on {format_ranks(summary['ranks'])}"
+    if summary["oversubscribed"]:
+        title += " (more than there are cores)"
+    return title
+
+
+def _fields(summary: dict[str, Any], output: str | None) -> dict[str, str]:
+    fields = {
+        "graph": describe_graph(
+            summary["vertices"], summary["edges"], directed=summary["directed"], weighted=summary["weighted"]
+        )
+    }
+    for key, value in summary.items():
+        if key not in _COMMON_KEYS + _MEASURED_KEYS:
+            fields[format_label(key)] = format_value(key, value)
+    if summary["verified"]:
+        fields["verified"] = "yes"
+    phases = [f"{phase} {format_seconds(seconds)}" for phase, seconds in summary["seconds"].items() if seconds]
+    fields["time"] = ", ".join(phases)
+    traffic = summary["traffic"]
+    if traffic["rounds"]:
+        fields["traffic"] = f"{traffic['rounds']:,} rounds, {format_bytes(traffic['bytes'])} to the busiest rank"
+    fields["memory"] = f"{format_bytes(summary['peak_memory'])} on the largest rank"
+    if output is not None:
+        fields["written to"] = output
+    return fields
+
+
+def _profile_table(profile: list[dict[str, float]]) -> str:
+    """A row for each rank, with its seconds in each activity."""
+    header = ["rank", *profile[0]]
+    rows = [[str(rank), *map(format_seconds, seconds.values())] for rank, seconds in enumerate(profile)]
+    return format_table([header, *rows])

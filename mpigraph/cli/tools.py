@@ -1,29 +1,41 @@
 """The commands that are about running: `doctor`, `plan` and `scale`."""
 
-import logging
-from dataclasses import fields
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 import mpigraph as mg
-from mpigraph.algorithms.common.costs import Rates
 from mpigraph.cli import options
-from mpigraph.cli.summary import columns, labelled, print_json, spell
-from mpigraph.logs import log
+from mpigraph.cli.request import only, without
+from mpigraph.cli.summary import format_fields, format_label, format_table, format_value, print_json
+from mpigraph.logs import log, show_progress
 from mpigraph.planning import PLANNED
 from mpigraph.wording import format_bytes, format_seconds
 
+
+class _Rate(NamedTuple):
+    unit: str  # for the help of its option
+    format: Callable[[float], str]
+
+
+# One for each field of `Rates`, which describes a machine to the cost formulas.
 _RATES = {
-    "minplus": ("float64 min-plus updates a second", lambda rate: f"{rate / 1e9:.3g} billion updates a second"),
-    "steps": ("edges followed a second", lambda rate: f"{rate / 1e6:.3g} million a second"),
-    "fill": ("bytes a second into fresh memory", lambda rate: f"{format_bytes(rate)}/s"),
-    "latency": ("seconds for a small message", lambda seconds: f"{seconds * 1e6:.3g} µs"),
-    "bandwidth": ("bytes a second into one rank", lambda rate: f"{format_bytes(rate)}/s"),
+    "minplus": _Rate("float64 min-plus updates a second", lambda rate: f"{rate / 1e9:.3g} billion updates a second"),
+    "steps": _Rate("edges followed a second", lambda rate: f"{rate / 1e6:.3g} million a second"),
+    "fill": _Rate("bytes a second into fresh memory", lambda rate: f"{format_bytes(rate)}/s"),
+    "latency": _Rate("seconds for a small message", lambda seconds: f"{seconds * 1e6:.3g} µs"),
+    "bandwidth": _Rate("bytes a second into one rank", lambda rate: f"{format_bytes(rate)}/s"),
 }
-command_option = click.option("--command", type=click.Choice(PLANNED), required=True, help="What to run.")
+_rate_options = [
+    click.option(f"--{name}", type=float, metavar="X", help=f"Assume X {rate.unit}.") for name, rate in _RATES.items()
+]
+_command_option = click.option("--command", type=click.Choice(PLANNED), required=True, help="What to run.")
+
+# `scale` hands these options on to the jobs that it starts.
+_JOB_OPTIONS = (*options.READ_OPTIONS, "seed", "memory")
 
 
 @click.command()
@@ -32,65 +44,79 @@ def doctor(as_json: bool) -> None:
     """Check MPI, the launcher, the CPU and the cache."""
     report = mg.doctor()
     if as_json:
-        return print_json(report)
-    spellings = {name: how for name, (_, how) in _RATES.items()} | {"memory_per_rank": format_bytes}
-    rows = {
-        key.replace("_", " "): spellings[key](v) if key in spellings else spell(key, v) for key, v in report.items()
-    }
-    click.echo(labelled(rows.pop("command"), rows))
+        print_json(report)
+        return
+    fields = {format_label(key): _format_finding(key, value) for key, value in report.items() if key != "command"}
+    click.echo(format_fields(report["command"], fields))
+
+
+def _format_finding(key: str, value: Any) -> str:
+    if key in _RATES:
+        return _RATES[key].format(value)
+    if key == "memory_per_rank":
+        return format_bytes(value)
+    return format_value(key, value)
 
 
 @click.command(short_help="Predict a run's time, traffic and memory.")
-@options.together(options.graph, command_option)
+@options.together(options.graph, _command_option)
 @click.option("--method", default="auto", metavar="M", help="One of the command's methods.")
 @click.option("--ranks", default="1..64", metavar="P", help="A count, a list (1,2,6) or a doubling range (1..64).")
 @click.option("--ranks-per-node", type=click.IntRange(1), metavar="N", help="Default: this machine's cores.")
-@options.together(
-    *(click.option(f"--{n}", type=float, metavar="X", help=f"Assume X {t}.") for n, (t, _) in _RATES.items())
-)
-@options.common
-def plan(as_json: bool, progress: bool, **given: Any) -> None:
+@options.together(*_rate_options, options.common)
+def plan(as_json: bool, progress: bool, **parsed: Any) -> None:
     """Predict a run's time, traffic and memory. A generator's graph is not built.
 
     Rates are measured here unless given; latency and bandwidth only when launched on two ranks or more.
     """
-    rates = {field.name: value for field in fields(Rates) if (value := given.pop(field.name)) is not None}
-    report = mg.plan(rates=rates, **given)
+    rates = {name: parsed[name] for name in _RATES if parsed[name] is not None}
+    report = mg.plan(rates=rates, **without(parsed, _RATES))
     if as_json:
-        return print_json(report)
-    click.echo(
-        f"predicted, not measured: {report['command']} on {report['vertices']:,} vertices, {report['edges']:,} edges"
-    )
+        print_json(report)
+    else:
+        _print_plan(report)
+
+
+def _print_plan(report: dict[str, Any]) -> None:
+    size = f"{report['vertices']:,} vertices, {report['edges']:,} edges"
+    click.echo(f"predicted, not measured: {report['command']} on {size}")
     header = ["ranks", "method", "load", "compute", "efficiency", "rounds", "received", "memory", ""]
-    click.echo(columns([header, *map(_prediction_cells, report["predictions"])]))
-    fewest, half, memory = (
-        report["fewest_ranks"],
-        report["half_efficiency_ranks"],
-        format_bytes(report["memory_per_rank"]),
-    )
-    rows = {
-        "fewest ranks that fit": f"{fewest or 'none'}, for {report['method']} with {memory} each",
-        "efficiency below a half": f"by {half:,} ranks" if half else "not within four million ranks",
-    }
-    rows |= {
-        name: f"{_RATES[name][1](rate)} ({report['rate_sources'][name]})" for name, rate in report["rates"].items()
-    }
-    click.echo(labelled("", rows))
-    click.echo("\n".join(["", *(f"Assumed: {text}." for text in report["assumptions"]), "", *report["sbatch"]]))
+    click.echo(format_table([header, *map(_prediction_cells, report["predictions"])]))
+    click.echo(format_fields("", _plan_fields(report)))
+    assumptions = [f"Assumed: {text}." for text in report["assumptions"]]
+    click.echo("\n".join(["", *assumptions, "", *report["sbatch"]]))
 
 
 def _prediction_cells(prediction: dict[str, Any]) -> list[str]:
-    seconds, traffic = prediction["seconds"], prediction["traffic"]
     return [
-        *(f"{prediction['ranks']:,}", prediction["method"]),
-        *(format_seconds(seconds["load"]), format_seconds(seconds["compute"]), f"{prediction['efficiency']:.0%}"),
-        *(f"{traffic['rounds']:,}", format_bytes(traffic["bytes"]), format_bytes(prediction["peak_memory"])),
+        f"{prediction['ranks']:,}",
+        prediction["method"],
+        format_seconds(prediction["seconds"]["load"]),
+        format_seconds(prediction["seconds"]["compute"]),
+        f"{prediction['efficiency']:.0%}",
+        f"{prediction['traffic']['rounds']:,}",
+        format_bytes(prediction["traffic"]["bytes"]),
+        format_bytes(prediction["peak_memory"]),
         "" if prediction["fits"] else "does not fit",
     ]
 
 
+def _plan_fields(report: dict[str, Any]) -> dict[str, str]:
+    """The useful range of rank counts, and the rates that the plan rests on."""
+    fewest = report["fewest_ranks"] or "none"
+    memory = format_bytes(report["memory_per_rank"])
+    too_many = report["half_efficiency_ranks"]
+    fields = {
+        "fewest ranks that fit": f"{fewest}, for {report['method']} with {memory} each",
+        "efficiency below a half": f"by {too_many:,} ranks" if too_many else "not within four million ranks",
+    }
+    for name, value in report["rates"].items():
+        fields[name] = f"{_RATES[name].format(value)} ({report['rate_sources'][name]})"
+    return fields
+
+
 @click.command(short_help="Measure and chart how a command scales.")
-@options.together(options.graph, command_option)
+@options.together(options.graph, _command_option)
 @click.option("--method", "methods", multiple=True, metavar="M", help="Repeatable, or a list; default: auto.")
 @click.option("--ranks", default="1,2", metavar="P", help="A list (1,2,4) or a doubling range (1..16).")
 @click.option("--weak", is_flag=True, help="Grow a generator's graph with the ranks.")
@@ -100,27 +126,56 @@ def _prediction_cells(prediction: dict[str, Any]) -> list[str]:
 @click.option("-o", "--output", default="scale.csv", metavar="FILE", help="The table. Default: scale.csv.")
 @click.option("--chart", metavar="FILE", help="A .png, .svg or .pdf. Default: a .png beside the table.")
 @options.common
-def scale(as_json: bool, progress: bool, methods: tuple[str, ...], chart: str | None, **given: Any) -> None:
+def scale(as_json: bool, progress: bool, methods: tuple[str, ...], chart: str | None, **parsed: Any) -> None:
     """Run a command at several rank counts, and write a table and a chart. Start it without mpiexec."""
-    log.setLevel(logging.INFO if progress else logging.WARNING)
-    if chart is None and find_spec("matplotlib") is None:
-        log.warning("there will be no chart, as matplotlib is missing. Install it with: pip install matplotlib")
-    elif chart is None:
-        chart = str(Path(given["output"]).with_suffix(".png"))
-    passed = {name: given.pop(name) for name in (*options.READ_OPTIONS, "seed", "memory")}
-    words = ["--no-header"] * (passed["header"] is False)
-    words += [
-        f"--{n.replace('_', '-')}{'' if v is True else f'={v}'}" for n, v in passed.items() if v not in (None, False)
-    ]
-    points = mg.scale(methods=",".join(methods or ["auto"]).split(","), chart=chart, options=words, **given)
+    show_progress(progress)
+    table = parsed["output"]
+    if chart is None:
+        chart = _default_chart(table)
+    points = mg.scale(
+        methods=[method for listed in methods or ["auto"] for method in listed.split(",")],
+        chart=chart,
+        options=_as_command_line(only(parsed, _JOB_OPTIONS)),
+        **without(parsed, _JOB_OPTIONS),
+    )
     if as_json:
-        return print_json({"command": "scale", "points": points})
+        print_json({"command": "scale", "points": points})
+        return
     header = ["ranks", "method", "time", "predicted", "speed-up", "predicted", "efficiency", "predicted", ""]
-    click.echo(columns([header, *map(_point_cells, points)]))
-    click.echo(f"written to {given['output']}{f' and {chart}' if chart else ''}")
+    click.echo(format_table([header, *map(_point_cells, points)]))
+    click.echo(f"written to {table} and {chart}" if chart else f"written to {table}")
+
+
+def _default_chart(table: str) -> str | None:
+    if find_spec("matplotlib") is None:
+        log.warning("there will be no chart, as matplotlib is missing. Install it with: pip install matplotlib")
+        return None
+    return str(Path(table).with_suffix(".png"))
+
+
+def _as_command_line(values: dict[str, Any]) -> list[str]:
+    """The words that would be parsed into these values."""
+    words = []
+    if values["header"] is False:  # the one flag for which off differs from not given
+        words.append("--no-header")
+    for name, value in values.items():
+        option = "--" + name.replace("_", "-")
+        if value is True:
+            words.append(option)
+        elif value not in (None, False):
+            words.append(f"{option}={value}")
+    return words
 
 
 def _point_cells(point: dict[str, Any]) -> list[str]:
-    forms: dict[str, Any] = {"seconds": format_seconds, "speedup": "{:.2f}".format, "efficiency": "{:.0%}".format}
-    cells = [form(point[prefix + key]) for key, form in forms.items() for prefix in ("", "predicted_")]
-    return [str(point["ranks"]), point["method"], *cells, "oversubscribed" * point["oversubscribed"]]
+    return [
+        str(point["ranks"]),
+        point["method"],
+        format_seconds(point["seconds"]),
+        format_seconds(point["predicted_seconds"]),
+        f"{point['speedup']:.2f}",
+        f"{point['predicted_speedup']:.2f}",
+        f"{point['efficiency']:.0%}",
+        f"{point['predicted_efficiency']:.0%}",
+        "oversubscribed" if point["oversubscribed"] else "",
+    ]
