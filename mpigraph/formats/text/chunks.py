@@ -1,12 +1,21 @@
-"""Dealing a text file out to the ranks in chunks of whole records.
+"""Parsing a text file in parallel: each rank gets chunks of whole records, and learns where in the file they stand.
 
-The ranks move through the file in steps, each taking one byte range a step. Whatever a range ends in the middle of
-(a line, a quoted field, a character) is passed on to the rank that has the next range.
+A *record* is one line, or several where a quoted field holds line breaks. In each step every rank takes one *range* of
+bytes (see `ranges`), which usually ends in the middle of a record. That unfinished end is its *tail*. The tail is
+handed to the rank with the next range, which puts it in front of its own bytes as their *prefix*. The whole records
+that a rank is left with are its *chunk*. With two ranks, ranges of five bytes, and | for a line feed:
+
+    step  rank  prefix  range     chunk       tail
+    1     0     ""      "1 2|3"   "1 2|"      "3"      goes to rank 1, within the step
+    1     1     "3"     " 4|5 "   "3 4|"      "5 "     goes to rank 0, for the next step
+    2     0     "5 "    "6|7 8"   "5 6|"      "7 8"
+    2     1     "7 8"   "|9 0|"   "7 8|9 0|"  ""
+
+So every record is parsed once, by the rank whose range holds its end.
 """
 
-import os
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +24,36 @@ from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.formats.text import head, numbers
 from mpigraph.formats.text.head import Line
+from mpigraph.formats.text.ranges import ByteRange, byte_ranges
 from mpigraph.formats.text.scanner import CR, LF, QUOTE, Dialect, scan
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
-CHUNK_BYTES = 1 << 21
+CHUNK_BYTES = 1 << 21  # the most that a rank takes from the file in one step
 
 
 class Totals(NamedTuple):
-    last_line: int
-    records: int
+    """How far all ranks together have come in the file."""
+
+    last_line: int  # counted from the top of the file, with comments and blank lines
+    records: int  # counted from where the parsing began
     fields: int
+
+
+class _Chunk(NamedTuple):
+    """What one rank has to parse in one step."""
+
+    text: Array  # whole records, ending with a line feed; or empty
+    held_over: int  # the length of the tail that waits for the next step; only the last rank has one
+    is_last_step: bool
+
+
+class _Cut(NamedTuple):
+    """A prefix and a range, joined, and then cut after the last whole record."""
+
+    text: bytearray
+    end: int  # of the whole records
+    tail: bytearray  # text[end:]
 
 
 def parse_chunks(
@@ -36,128 +63,161 @@ def parse_chunks(
     take: Callable[[Tokens], None],
     shortcut: Callable[[Array], tuple[int, int] | None] | None = None,
 ) -> Totals:
-    """Call `take` on each of this rank's chunks of what follows `after`. The first fault is raised on every rank.
+    """Call `take` on each of this rank's chunks of what follows the line `after`. Collective.
 
-    `shortcut` may take a chunk's bytes whole instead, and then returns its numbers of lines and fields.
+    `take` must not communicate. If it raises, the error from the earliest chunk is raised on every rank.
+
+    `shortcut` is a quicker parser for simple text, and is offered each chunk's bytes first. If it can take them all,
+    with one record to a line, it returns the numbers of lines and fields. If it returns None, they go to `take`.
     """
-    team, marks = source.team, 0
-    totals = np.array([after.last_number, 0, 0])
+    team = source.team
+    totals = Totals(last_line=after.last_number, records=0, fields=0)
+    decimal_marks = 0
     progress = team.progress(f"reading {source.path.name}", None, "lines")
-    for text, leftover, is_last in _whole_records(source, after.end, dialect):
+    for chunk in _chunks(source, after.end, dialect):
         tokens = None
-        if shortcut is not None and (taken := shortcut(text)) is not None:
-            counts = taken[0], *taken
+        taken = None if shortcut is None else shortcut(chunk.text)
+        if taken is None:
+            tokens = Tokens(source, chunk.text, dialect)
+            counts = (tokens.line_count, len(tokens), tokens.field_count)
         else:
-            tokens = Tokens(source, text, dialect)
-            counts = tokens.line_count, len(tokens), tokens.field_count
-        everyones = team.allgather(np.array(counts))
-        lines, records, fields = (totals + everyones[: team.rank].sum(axis=0)).tolist()
-        totals += everyones.sum(axis=0)
+            lines, fields = taken
+            counts = (lines, lines, fields)
+        before, totals = _add_counts(team, totals, counts)
+
         with team.together():
             if tokens is not None:
-                tokens.first_line, tokens.first_record, tokens.first_field = lines + 1, records, fields
+                tokens.place(first_line=before.last_line + 1, first_record=before.records, first_field=before.fields)
                 take(tokens)
-                marks |= tokens.decimal_marks
-            if leftover > head.MAX_LINE_BYTES:
-                raise head.too_long(source, int(totals[0]) + 1)
-            if leftover and is_last:
-                raise source.fault(int(totals[0]) + 1, "a quote opens here and never closes. Close or remove it")
-        progress.reach(int(totals[0]))
-    _check_decimal_marks(source, int(team.allreduce(np.array([marks]), "or")[0]))
-    return Totals(*totals.tolist())
+                decimal_marks |= tokens.decimal_marks
+            _check_held_over(source, chunk, line=totals.last_line + 1)
+        progress.reach(totals.last_line)
+    _check_decimal_marks(source, decimal_marks)
+    return totals
 
 
-def _check_decimal_marks(source: Source, marks: int) -> None:
-    if marks & numbers.COMMA:
-        if marks & numbers.POINT:
-            raise InputError(
-                f"{source.name} writes some weights with a point and some with a comma, so one of the two may "
-                "group thousands. Save it with one decimal mark and no grouping"
-            )
-        source.team.note(f"{source.name}: a comma in a number is read as its decimal mark, so 1,250 is 1.25")
+def _add_counts(team: Team, totals: Totals, counts: tuple[int, int, int]) -> tuple[Totals, Totals]:
+    """Add all ranks' counts of lines, records and fields. Returns the totals before this rank's chunk and after all."""
+    by_rank = team.allgather(np.array(counts))
+    before_mine = np.array(totals) + by_rank[: team.rank].sum(axis=0)
+    after_all = np.array(totals) + by_rank.sum(axis=0)
+    return Totals(*before_mine.tolist()), Totals(*after_all.tolist())
 
 
-def _whole_records(source: Source, start: int, dialect: Dialect) -> Iterator[tuple[Array, int, bool]]:
-    """For each step: this rank's whole records, how many bytes it holds over, and whether the file has ended."""
+def _check_held_over(source: Source, chunk: _Chunk, line: int) -> None:
+    """Refuse a record, starting at `line`, that grows without end or is still unfinished when the file ends."""
+    if chunk.held_over > head.MAX_LINE_BYTES:
+        raise head.too_long(source, line)
+    if chunk.held_over and chunk.is_last_step:
+        # The file's last line always gets a line feed, so only an open quote can leave it unfinished.
+        raise source.fault(line, "a quote opens here and never closes. Close or remove it")
+
+
+def _check_decimal_marks(source: Source, marks_here: int) -> None:
+    """A comma can be a decimal mark only if no weight on any rank has a point. Collective."""
+    marks = int(source.team.allreduce(np.array([marks_here]), "or")[0])
+    if not marks & numbers.COMMA:
+        return
+    if marks & numbers.POINT:
+        raise InputError(
+            f"{source.name} writes some weights with a point and some with a comma, so one of the two may "
+            "group thousands. Save it with one decimal mark and no grouping"
+        )
+    source.team.note(f"{source.name}: a comma in a number is read as its decimal mark, so 1,250 is 1.25")
+
+
+def _chunks(source: Source, start: int, dialect: Dialect) -> Iterator[_Chunk]:
+    """This rank's chunk for each step through the text from byte `start` on."""
     team = source.team
-    held = bytearray()  # by the last rank, for the first rank's next range
-    for piece, is_last in (_byte_ranges if source.is_seekable_text else _dealt_ranges)(source, start):
-        closing = is_last and team.rank == team.size - 1
-        carried = _pass_on(team, held, wrap=True)
-        start_of_text = carried if team.is_root else bytearray()
-        while True:
-            text = start_of_text + piece
-            if closing and text and text[-1] != LF:
-                text.append(LF)
-            end = _end_of_records(text, dialect)
-            held = text[end:]
-            arrived = _pass_on(team, held, wrap=False)
-            # A range's unfinished end can depend on its start, so repeat until no start changes: usually twice.
-            if team.size == 1 or not team.any(not team.is_root and arrived != start_of_text):
-                break
-            start_of_text = carried if team.is_root else arrived
+    tail = bytearray()
+    for byte_range in byte_ranges(source, start, CHUNK_BYTES):
+        prefix = _pass_from_last_rank_to_first(team, tail)
+        text, end, tail = _hand_on_tails(team, prefix, byte_range, dialect)
         if end and text[end - 1] == CR:
-            text[end - 1] = LF
-        yield np.frombuffer(text, np.uint8)[:end], len(held) if team.rank == team.size - 1 else 0, is_last
+            text[end - 1] = LF  # the scanner needs a line feed at the end
+        held_over = len(tail) if _is_last_rank(team) else 0
+        yield _Chunk(np.frombuffer(text, np.uint8)[:end], held_over, byte_range.is_last_step)
+
+
+def _hand_on_tails(team: Team, prefix: bytearray, byte_range: ByteRange, dialect: Dialect) -> _Cut:
+    """Hand each rank's tail to the next rank, within one step. Returns this rank's final cut.
+
+    A rank's tail can depend on its prefix: the prefix may open a quote, or the range may hold no line break at all.
+    But only rank 0 knows its prefix at the outset. So that the ranks need not wait for each other in turn, the others
+    begin with an empty one. All ranks cut and pass on their tails, and do so again until none receives a prefix other
+    than the one that it has just used.
+
+    That usually takes two rounds: one delivers the tails, and one confirms them. It takes at most one for each rank,
+    since each round settles the prefix of at least one more rank.
+    """
+    ends_file = byte_range.is_last_step and _is_last_rank(team)
+    while True:
+        cut = _cut(prefix + byte_range.data, dialect, ends_file=ends_file)
+        if team.size == 1:
+            return cut
+        received = _pass_to_next_rank(team, cut.tail)
+        has_new_prefix = not team.is_root and received != prefix
+        if not team.any(has_new_prefix):
+            return cut
+        if has_new_prefix:
+            prefix = received
+
+
+def _cut(text: bytearray, dialect: Dialect, *, ends_file: bool) -> _Cut:
+    if ends_file and text and text[-1] != LF:
+        text.append(LF)  # a file's last line need not have a line break of its own
+    end = _end_of_records(text, dialect)
+    return _Cut(text, end, tail=text[end:])
 
 
 def _end_of_records(text: bytearray, dialect: Dialect) -> int:
-    end = text.rfind(b"\n") + 1
-    end = max(end, text.rfind(b"\r", end, len(text) - 1) + 1)  # a final CR may be half of a CRLF
-    last_quote = text.rfind(QUOTE, 0, end)
-    # A quote that follows an ordinary byte neither opens a field nor is doubled, so none is open after it.
-    if last_quote < 0 or (last_quote > 0 and dialect.is_ordinary(text[last_quote - 1])):
+    """Where the last whole record ends: after the last line break that is not within quotes."""
+    end = head.end_of_lines(text, len(text))
+    if not _may_end_within_quotes(text, end, dialect):
         return end
-    copy = np.frombuffer(text[:end], np.uint8)
-    copy[-1] = LF
-    return scan(copy, dialect).complete
+    lines = np.frombuffer(text[:end], np.uint8)  # a copy, since scanning rewrites quoted fields
+    lines[-1] = LF
+    return scan(lines, dialect).complete_bytes
 
 
-def _pass_on(team: Team, data: bytearray, *, wrap: bool) -> bytearray:
-    """Send bytes to the next rank; or with `wrap`, only from the last rank to the first."""
-    last = team.size - 1
-    if last == 0:
-        return data if wrap else bytearray()
-    to = [0] * (team.rank == last) if wrap else [team.rank + 1] * (team.rank < last)
-    origin = [last] * team.is_root if wrap else [team.rank - 1] * (not team.is_root)
+def _may_end_within_quotes(text: bytearray, end: int, dialect: Dialect) -> bool:
+    """Whether a quote could be open at `end`. A look at the last quote before it spares most chunks a second scan."""
+    last_quote = text.rfind(QUOTE, 0, end)
+    if last_quote < 0:
+        return False
+    # A quote that follows an ordinary byte neither opens a field nor is doubled, so none is open after it.
+    follows_ordinary_byte = last_quote > 0 and dialect.is_ordinary(text[last_quote - 1])
+    return not follows_ordinary_byte
+
+
+def _is_last_rank(team: Team) -> bool:
+    return team.rank == team.size - 1
+
+
+def _pass_to_next_rank(team: Team, tail: bytearray) -> bytearray:
+    """Returns the tail of the rank before, or no bytes on rank 0. The last rank's tail stays where it is."""
+    receivers = [] if _is_last_rank(team) else [team.rank + 1]
+    senders = [] if team.is_root else [team.rank - 1]
+    return _send_and_receive(team, tail, receivers, senders)
+
+
+def _pass_from_last_rank_to_first(team: Team, tail: bytearray) -> bytearray:
+    """Returns the last rank's tail on rank 0, and no bytes on the others."""
+    if team.size == 1:
+        return tail
+    receivers = [0] if _is_last_rank(team) else []
+    senders = [team.size - 1] if team.is_root else []
+    return _send_and_receive(team, tail, receivers, senders)
+
+
+def _send_and_receive(team: Team, data: bytearray, receivers: list[int], senders: list[int]) -> bytearray:
+    """Send `data`, and return what arrives. Each list holds one rank or none. The length goes ahead of the bytes."""
+
+    def transfer(leaving: Array, arriving: Array) -> None:
+        team.transfer(dict.fromkeys(receivers, leaving), dict.fromkeys(senders, arriving))
+
     length = np.zeros(1, np.int64)
-    team.transfer(dict.fromkeys(to, np.array([len(data)])), dict.fromkeys(origin, length))
-    arrived = bytearray(int(length[0]))
-    leaving, arriving = np.frombuffer(data, np.uint8), np.frombuffer(arrived, np.uint8)
-    team.transfer(dict.fromkeys(to, leaving), dict.fromkeys(origin, arriving))
-    return arrived
-
-
-def _byte_ranges(source: Source, start: int) -> Iterator[tuple[Any, bool]]:
-    team, length = source.team, max(source.size - start, 0)
-    steps = max(-(-length // (CHUNK_BYTES * team.size)), 1)
-    size = -(-length // (steps * team.size))
-    for step in range(steps):
-        with source.reading(), source.path.open("rb", buffering=0) as file:
-            offset = start + (step * team.size + team.rank) * size
-            wanted = max(min(size, source.size - offset), 0)
-            piece = os.pread(file.fileno(), wanted, offset)
-            if len(piece) < wanted:
-                raise InputError(f"{source.name} shrank while it was being read. Run again once it is complete")
-        yield piece, step == steps - 1
-
-
-def _dealt_ranges(source: Source, start: int) -> Iterator[tuple[Any, bool]]:
-    """A stream that cannot be entered in the middle is read by rank 0, which sends a chunk to each rank in turn."""
-    team, blocks, waiting = source.team, source.text_blocks(), bytearray()
-    wanted = min(CHUNK_BYTES * team.size, CHUNK_BYTES * 64)
-    is_last = False
-    while not is_last:
-        with source.reading():
-            while team.is_root and not is_last and len(waiting) < start + wanted:
-                block = next(blocks, None)
-                is_last = block is None
-                waiting += block or b""
-        batch = np.frombuffer(waiting[start : start + wanted], np.uint8)
-        del waiting[: start + wanted]
-        start = 0
-        length, is_last = team.share((len(batch), is_last))
-        shares = Blocks.even(team, length)
-        piece = np.empty(shares.count, np.uint8)
-        team.transfer(dict(enumerate(np.split(batch, shares.bounds[1:-1]))) if team.is_root else {}, {0: piece})
-        yield piece.data, is_last
+    transfer(np.array([len(data)]), length)
+    received = bytearray(int(length[0]))
+    transfer(np.frombuffer(data, np.uint8), np.frombuffer(received, np.uint8))
+    return received

@@ -1,4 +1,6 @@
-"""One chunk's fields, as numbers or as names, with faults that name the file and line."""
+"""One chunk's fields, as numbers or as names, with errors that name the file and line."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,6 +8,7 @@ from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.formats.text import numbers
+from mpigraph.formats.text.head import QUOTED_CHARACTERS
 from mpigraph.formats.text.scanner import Dialect, scan
 from mpigraph.graph.names import Column
 from mpigraph.graph.text_names import PooledColumn, to_arrow
@@ -13,110 +16,213 @@ from mpigraph.kernels.interning import StringPool
 from mpigraph.kernels.strings import Strings
 
 
+class _Numbers(NamedTuple):
+    """Some fields, read as numbers. The arrays have an item for each field."""
+
+    kinds: Array  # `numbers.INTEGER`, `numbers.FLOAT` and so on
+    integers: Array  # the value of an integer, and otherwise 0
+    floats: Array  # the value of an integer or a FLOAT, and otherwise 0
+    decimal_marks: int  # `numbers.POINT` and `numbers.COMMA`, if any field has them
+
+
 class Tokens:
-    """Fields are numbered through the chunk; `records` holds each record's first field and `widths` its count."""
+    """A scanned chunk, from which a reader takes whole columns at a time. No method communicates.
+
+    Fields are numbered from 0 through the whole chunk, and most methods take an array of such numbers. `records` holds
+    the number of each record's first field, so `records + 2` is the third column:
+
+        text      fields    records   widths
+        a b 1.5   0 1 2     0         3
+        b c 2.5   3 4 5     3         3         weights(records + 2) is [1.5, 2.5]
+
+    A reader first calls `require_widths`, since a column that a record lacks would be taken from the next record.
+    """
 
     def __init__(self, source: Source, text: Array, dialect: Dialect) -> None:
-        self.source, self._text, self._dialect = source, text, dialect
-        self._starts, self._ends, self._bounds, self._lines, self.line_count, _ = scan(text, dialect)
-        self.records, self.widths = self._bounds[:-1], np.diff(self._bounds)
-        self.field_count = len(self._starts)
-        self.first_line = self.first_record = self.first_field = 0  # in the file; set once the ranks have counted
-        self.decimal_marks = 0
+        self.source = source
+        self._text = text
+        self._dialect = dialect
+
+        found = scan(text, dialect)
+        self._starts = found.starts
+        self._ends = found.ends
+        self._record_bounds = found.record_bounds
+        self._lines_before = found.lines_before
+
+        self.records = found.record_bounds[:-1]  # for each record: its first field
+        self.widths = np.diff(found.record_bounds)  # for each record: how many fields it has
+        self.line_count = found.line_count
+        self.field_count = len(found.starts)
+        self.decimal_marks = 0  # those that `weights` has met, as bits
+        self.place(first_line=0, first_record=0, first_field=0)
 
     def __len__(self) -> int:
         return len(self.records)
 
+    def place(self, *, first_line: int, first_record: int, first_field: int) -> None:
+        """Say where the chunk stands in the file. That is known only once the ranks before it have counted theirs."""
+        self.first_line = first_line
+        self.first_record = first_record
+        self.first_field = first_field
+
+    # Errors
+
     def record_of(self, field: int) -> int:
-        return int(np.searchsorted(self._bounds, field, "right")) - 1
+        return int(np.searchsorted(self._record_bounds, field, "right")) - 1
 
     def line_of(self, record: int) -> int:
-        return self.first_line + int(self._lines[record])
+        """The number in the file of the line on which this record begins."""
+        return self.first_line + int(self._lines_before[record])
 
     def fault(self, record: int, message: str) -> InputError:
+        """An error about this record, for the caller to raise."""
         return self.source.fault(self.line_of(record), message)
 
     def reject(self, fields: Array, bad: Array, message: str) -> None:
-        """Raise for the first of the fields marked bad; {} in the message stands for its text."""
+        """Raise for the first of the fields that is marked bad, if any. {} in the message stands for its text."""
         if bad.any():
             field = int(fields[np.argmax(bad)])
-            raise self.fault(self.record_of(field), message.replace("{}", repr(self.spelling(field)[:60])))
+            quoted = repr(self.spelling(field)[:QUOTED_CHARACTERS])
+            raise self.fault(self.record_of(field), message.replace("{}", quoted))
 
-    def spelling(self, field: int) -> str:
-        return self._text[self._starts[field] : self._ends[field]].tobytes().decode(errors="replace")
-
-    def lengths(self, fields: Array) -> Array:
-        return self._ends[fields] - self._starts[fields]
-
-    def initials(self, fields: Array) -> Array:
-        return self._text[self._starts[fields]]
+    # The widths of records
 
     def filled_widths(self) -> Array:
-        """Each record's fields up to the last that is not empty."""
-        if not self._dialect.delimiter or not (empty := self._ends == self._starts).any():
+        """Each record's number of fields, without the empty ones at its end: "a,b,," has two."""
+        if not self._dialect.delimiter:
             return self.widths
-        filled_before = np.maximum.accumulate(np.where(empty, 0, np.arange(1, self.field_count + 1)))
-        return np.maximum(np.r_[0, filled_before][self._bounds[1:]] - self.records, 0)
+        is_empty = self._ends == self._starts
+        if not is_empty.any():
+            return self.widths
+        # Item i is one past the last filled field among the chunk's first i fields.
+        filled_ends = np.where(is_empty, 0, np.arange(1, self.field_count + 1))
+        filled_ends = np.maximum.accumulate(filled_ends)
+        filled_ends = np.r_[0, filled_ends]
+        widths = filled_ends[self._record_bounds[1:]] - self.records
+        return np.maximum(widths, 0)  # where all of a record's fields are empty, the last filled one lies before it
 
     def require_widths(self, least: int, most: int | None, shape: str) -> None:
+        """Refuse a record with too few fields or too many; `shape` tells the user how many there should be.
+
+        A blank record is allowed, and so are further empty fields at a record's end.
+        """
         wrong = (self.widths < least) & (self.widths > 0)
         if most is not None:
             wrong |= self.filled_widths() > most
         if wrong.any():
             record = int(np.argmax(wrong))
-            found = int(self.widths[record])
-            raise self.fault(record, f"{found} field{'s' * (found != 1)}, but {shape}. Mend or remove the line")
+            width = int(self.widths[record])
+            noun = "field" if width == 1 else "fields"
+            raise self.fault(record, f"{width} {noun}, but {shape}. Mend or remove the line")
 
-    def _parse(self, fields: Array) -> tuple[Array, Array, Array, int]:
-        kinds, integers, floats = (np.empty(len(fields), dtype) for dtype in (np.uint8, np.int64, np.float64))
-        marks = numbers.parse_numbers(self._text, self._starts[fields], self._ends[fields], kinds, integers, floats)
-        return kinds, integers, floats, marks
+    # Fields as text
 
-    def integers(self, fields: Array, what: str) -> Array:
-        kinds, integers, _, _ = self._parse(fields)
-        self.reject(fields, kinds > numbers.PADDED_INTEGER, f"the {what} {{}} is not a 64-bit integer. Mend the line")
-        return integers
+    def spelling(self, field: int) -> str:
+        """One field's text, for a message."""
+        data = self._text[self._starts[field] : self._ends[field]]
+        return data.tobytes().decode(errors="replace")
+
+    def lengths(self, fields: Array) -> Array:
+        """Each field's length in bytes."""
+        return self._ends[fields] - self._starts[fields]
+
+    def initials(self, fields: Array) -> Array:
+        """Each field's first byte."""
+        return self._text[self._starts[fields]]
+
+    def text(self, fields: Array) -> Strings:
+        return Strings.cut_from(self._text, self._starts[fields], self.lengths(fields))
+
+    # Fields as vertices
+
+    def names(self, fields: Array, pool: StringPool) -> Column:
+        """Vertex names: integers if all are written as plain integers, or else the codes of their text in the pool.
+
+        That holds for this chunk only. `number_file_names` decides in the end what the whole file's names are.
+        """
+        starts = self._starts[fields]
+        ends = self._ends[fields]
+        self.reject(fields, starts == ends, "a vertex's name is empty. Fill it in, or remove the line")
+        integers = np.empty(len(fields), np.int64)
+        are_integers = numbers.parse_integers(self._text, starts, ends, integers)
+        if not are_integers:
+            return PooledColumn(pool, pool.add(self._text, starts, ends))
+        fit_uint32 = (integers >> 32 == 0).all()  # a negative integer has its high bits set
+        return integers.astype(np.uint32) if fit_uint32 else integers
 
     def positions(self, fields: Array, count: int) -> Array:
         """Vertex ids from 1 to `count`, as positions from 0."""
         ids = self.integers(fields, "vertex")
-        self.reject(
-            fields, (ids < 1) | (ids > count), f"the vertex {{}} is outside 1 to {count}. Mend it, or the header"
-        )
+        message = f"the vertex {{}} is outside 1 to {count}. Mend it, or the header"
+        self.reject(fields, (ids < 1) | (ids > count), message)
         return (ids - 1).astype(np.uint32 if count < 2**32 else np.int64)
 
     def edge_ends(self, fields: Array, count: int) -> tuple[Array, Array]:
-        """The positions in these fields and in the ones after them, checked in the order of the lines."""
-        ends = self.positions((fields[:, None] + (0, 1)).reshape(-1), count)
+        """The `positions` of the sources, which are in these fields, and of the targets, which follow them."""
+        # Taking sources and targets alternately makes an error name the earliest line.
+        alternating = (fields[:, None] + (0, 1)).reshape(-1)
+        ends = self.positions(alternating, count)
         return ends[0::2], ends[1::2]
 
+    # Fields as numbers
+
+    def integers(self, fields: Array, what: str) -> Array:
+        """The fields as int64. `what` is an error's word for one of them, such as "vertex"."""
+        parsed = self._parse(fields)
+        is_no_integer = parsed.kinds > numbers.PADDED_INTEGER
+        self.reject(fields, is_no_integer, f"the {what} {{}} is not a 64-bit integer. Mend the line")
+        return parsed.integers
+
     def weights(self, fields: Array, *, markers: bool = False, remedy: str = "Mend or remove the line") -> Array:
-        """int64 if all are integers, or else float64. With `markers`, "no edge" is allowed, and is `infinity`."""
-        kinds, integers, floats, marks = self._parse(fields)
-        self.decimal_marks |= marks
+        """The fields as int64 if all are integers, or else as float64.
+
+        With `markers`, a field may say "no edge" by one of `numbers.MARKERS`, and is then read as `infinity`.
+        """
+        parsed = self._parse(fields)
+        kinds = parsed.kinds
+        self.decimal_marks |= parsed.decimal_marks
+
         self.reject(fields, kinds == numbers.NOT_A_NUMBER, f"the weight {{}} is not a number. {remedy}")
         if not markers:
             self.reject(fields, kinds == numbers.NO_VALUE, f"the weight {{}} is not a finite number. {remedy}")
-        if marks & numbers.COMMA and self._dialect.delimiter == ",":
-            self._reject_grouped(fields)
-        extreme = (integers == INT64_MAX) | (integers <= -INT64_MAX) | (kinds == numbers.HUGE_INTEGER)
-        floating = ((kinds == numbers.FLOAT) | (kinds == numbers.LONG_FLOAT)).any()
-        self.reject(fields, extreme, "the integer {} overflows 64 bits. Scale the weights down, or write it as a float")
-        values = floats if floating else integers
-        if (long := np.flatnonzero(kinds == numbers.LONG_FLOAT)).size:
-            values[long] = self._long_floats(fields[long])
+        if parsed.decimal_marks & numbers.COMMA and self._dialect.delimiter == ",":
+            self._reject_grouped_thousands(fields)
+        self._reject_huge_integers(fields, parsed)
+
+        has_floats = ((kinds == numbers.FLOAT) | (kinds == numbers.LONG_FLOAT)).any()
+        values = parsed.floats if has_floats else parsed.integers
+        long_floats = np.flatnonzero(kinds == numbers.LONG_FLOAT)
+        if long_floats.size:
+            values[long_floats] = self._parse_long_floats(fields[long_floats])
             self.reject(fields, np.isinf(values), "the weight {} is too large for a float. Scale the weights down")
         if markers:
-            values[kinds == numbers.NO_VALUE] = np.inf if floating else INT64_MAX
+            values[kinds == numbers.NO_VALUE] = np.inf if has_floats else INT64_MAX
         return values
 
-    def _reject_grouped(self, fields: Array) -> None:
-        """Only semicolons vouch for decimal commas: between commas, "1,250" is as likely to be a thousand and more."""
-        ends = self._ends[fields].astype(np.int64)
-        grouped = (self.lengths(fields) > 4) & (self._text[ends - 4] == ord(",")) & (self.initials(fields) != ord("0"))
-        self.reject(fields, grouped, "the comma in {} may group thousands or mark decimals. Save it without commas")
+    def _parse(self, fields: Array) -> _Numbers:
+        kinds = np.empty(len(fields), np.uint8)
+        integers = np.empty(len(fields), np.int64)
+        floats = np.empty(len(fields), np.float64)
+        marks = numbers.parse_numbers(self._text, self._starts[fields], self._ends[fields], kinds, integers, floats)
+        return _Numbers(kinds, integers, floats, marks)
 
-    def _long_floats(self, fields: Array) -> Array:
+    def _reject_grouped_thousands(self, fields: Array) -> None:
+        """Refuse a weight such as "1,250". In a file parted by commas, it is as likely to be 1250 as 1.25."""
+        group = len(",250")
+        ends = self._ends[fields].astype(np.int64)
+        ends_with_group = (self.lengths(fields) > group) & (self._text[ends - group] == ord(","))
+        is_ambiguous = ends_with_group & (self.initials(fields) != ord("0"))  # "0,250" can only be a fraction
+        message = "the comma in {} may group thousands or mark decimals. Save it without commas"
+        self.reject(fields, is_ambiguous, message)
+
+    def _reject_huge_integers(self, fields: Array, parsed: _Numbers) -> None:
+        """The largest int64 stands for `infinity`, so an integer weight must be less than that in magnitude."""
+        is_huge = (parsed.integers == INT64_MAX) | (parsed.integers <= -INT64_MAX)
+        is_huge |= parsed.kinds == numbers.HUGE_INTEGER
+        self.reject(fields, is_huge, "the integer {} overflows 64 bits. Scale the weights down, or write it as a float")
+
+    def _parse_long_floats(self, fields: Array) -> Array:
+        """Read the floats that the kernel could not round with certainty, by Arrow's slower parser."""
         import pyarrow as pa
         import pyarrow.compute as pc
 
@@ -126,16 +232,4 @@ class Tokens:
         try:
             return text.cast(pa.float64()).to_numpy()
         except pa.ArrowInvalid:  # a spelling that Arrow does not take
-            return np.array([float(word.replace("−", "-")) for word in text.to_pylist()])
-
-    def names(self, fields: Array, pool: StringPool) -> Column:
-        """Integers if all are written as plain integers, or else bytes, which are added to the pool."""
-        starts, ends = self._starts[fields], self._ends[fields]
-        self.reject(fields, starts == ends, "a vertex's name is empty. Fill it in, or remove the line")
-        integers = np.empty(len(fields), np.int64)
-        if not numbers.parse_integers(self._text, starts, ends, integers):
-            return PooledColumn(pool, pool.add(self._text, starts, ends))
-        return integers.astype(np.uint32) if (integers >> 32 == 0).all() else integers
-
-    def text(self, fields: Array) -> Strings:
-        return Strings.cut_from(self._text, self._starts[fields], self.lengths(fields))
+            return np.array([float(word.replace("\N{MINUS SIGN}", "-")) for word in text.to_pylist()])
