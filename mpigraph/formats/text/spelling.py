@@ -1,118 +1,57 @@
-"""Turning the names read from a text file into vertices: what they are is decided over the whole file."""
+"""Turning the names read from a text file into vertices.
 
-import re
+Whether they are integers or text, and in which encoding, is decided over the whole file.
+"""
+
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
+from mpigraph.formats.text.float_ids import convert_float_ids
 from mpigraph.graph.names import Column, Names, number_integers
 from mpigraph.graph.text_names import PooledColumn, number_text, to_arrow
 from mpigraph.kernels.strings import Strings
-
-_WHOLE_FLOAT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$|^-?[0-9](\.[0-9]+[eE]|e)\+[0-9]+$"
-_MISSING = r"^(NA|NaN|nan|NULL|null|None|\\N)$"
-_SAMPLE = 64  # names that are looked at first; in most files of text, one of them shows that it is text
-
-
-class _Reading(NamedTuple):
-    """Each of some names as a number."""
-
-    values: Array  # 0 where it is missing or inexact
-    missing: Array
-    inexact: Array  # not a whole number that a float holds exactly
-    shortened: Array  # written as a spreadsheet does when it drops digits
+from mpigraph.parallel.team import Team
 
 
 def number_file_names(source: Source, columns: list[Column]) -> Names:
-    """Replace columns from `Tokens.names` by positions in vertex order."""
+    """Replace columns from `Tokens.names` by positions in vertex order, and return the names. Collective.
+
+    If any name on any rank is text, all are.
+    """
     team = source.team
-    if team.any(any(isinstance(column, PooledColumn) for column in columns)) and not _to_integers(source, columns):
+    is_text = team.any(any(isinstance(column, PooledColumn) for column in columns))
+    if is_text:
+        is_text = not convert_float_ids(source, columns)
+    if is_text:
         return number_text(team, columns, lambda names, mentions: decoded(source, names, mentions))
     return number_integers(team, columns)
 
 
-def _to_integers(source: Source, columns: list[Column]) -> bool:
-    """Where every name is a whole number, some written as floats (as np.savetxt writes them), make them integers."""
-    pools = dict.fromkeys(column.pool for column in columns if isinstance(column, PooledColumn))
-    if source.team.any(any(_is_plainly_text(pool.strings) for pool in pools)):
-        return False
-    readings = {pool: _as_numbers(pool.strings) for pool in pools}
-    converted: list[Column] = []
-    missing = shortened = False
-    for column in columns:
-        if isinstance(column, PooledColumn):
-            if (reading := readings[column.pool]) is None:
-                break
-            shortened |= bool(reading.shortened[column.codes].any())
-            if reading.missing[column.codes].any():
-                missing = True
-            elif reading.inexact[column.codes].any():
-                break
-            column = reading.values[column.codes]
-        converted.append(column)
-    if source.team.any(len(converted) < len(columns)):
-        return False
-    if source.team.any(missing):
-        raise InputError(f"{source.name} has a missing value such as NA among its integer ids. Remove those rows")
-    if source.team.any(shortened):
-        source.team.note(f"{source.name} has ids such as 1.2E+11; if a spreadsheet wrote them, they have lost digits")
-    columns[:] = converted
-    for pool in pools:
-        pool.drain()
-    return True
-
-
-def _is_plainly_text(names: Strings) -> bool:
-    sample = names.take(np.arange(0, names.size, names.size // _SAMPLE + 1)).tolist()
-    return not all(re.search(f"{_WHOLE_FLOAT}|{_MISSING}".encode(), name) for name in sample)
-
-
-def _as_numbers(names: Strings) -> _Reading | None:
-    """None if some name is neither written as a whole number nor marks a missing one."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    def matching(pattern: str) -> Array:
-        return pc.match_substring_regex(raw, pattern).to_numpy(zero_copy_only=False)
-
-    raw = to_arrow(names).view(pa.large_binary())
-    whole, missing = matching(_WHOLE_FLOAT), matching(_MISSING)
-    if not (whole | missing).all():
-        return None
-    values = np.zeros(names.size)
-    written = to_arrow(names.take(np.flatnonzero(whole)))
-    values[whole] = pc.replace_substring(written, ",", ".").cast(pa.float64()).to_numpy()
-    inexact = (np.abs(values) >= 2**53) | (values != np.floor(values))
-    values[inexact] = 0
-    return _Reading(values.astype(np.int64), missing, inexact, matching(r"E\+"))
-
-
 def decoded(source: Source, names: Strings, columns: list[Array]) -> Strings:
-    """Names as valid text. A file that is not UTF-8, and does not say what it is, is taken for Windows-1252."""
-    if not source.team.any(not _is_utf8(names)):
+    """Names as valid UTF-8. A file that is not UTF-8, and does not say what it is, is taken for Windows-1252.
+
+    `columns` hold indices into the names, and serve to pick the name that an error shows. Collective.
+    """
+    team = source.team
+    if not team.any(not _is_utf8(names)):
         return names
-    raw, encoding = names.tolist(), source.encoding or "cp1252"
-    with source.team.together():
-        if sound := _first_mentioned(raw, columns, _is_utf8_beyond_ascii):
-            mixture = f"{source.name} is UTF-8 in some names, such as {sound.decode()!r}, and not in others"
-            raise InputError(f"{mixture}. Save it again in one encoding, or give --encoding")
-        try:
-            words = [word.decode(encoding).strip("\xa0") for word in raw]
-        except UnicodeDecodeError:
-            unsound = _first_mentioned(raw, columns, lambda word: not _decodes(word, encoding))
-            raise InputError(f"{source.name}: the name {unsound!r} is not UTF-8. Give --encoding") from None
-    example = min(filter(None, source.team.collect(min((w for w in words if not w.isascii()), default=""))), default="")
-    source.team.note(f"{source.name} is not UTF-8; read as cp1252, it has names like {example!r}. --encoding overrides")
+    raw = names.tolist()
+    with team.together():
+        _refuse_mixed_encodings(source, raw, columns)
+        words = _decode_all(source, raw, columns)
+    example = _least_beyond_ascii(team, words)
+    team.note(f"{source.name} is not UTF-8; read as cp1252, it has names like {example!r}. --encoding overrides")
     source.details["encoding"] = "cp1252"
     return Strings.of([word.encode() for word in words])
 
 
 def _is_utf8(names: Strings) -> bool:
-    if names.data.max(initial=0) < 128:
+    is_ascii = names.data.max(initial=0) < 128
+    if is_ascii:
         return True
     import pyarrow as pa
 
@@ -123,22 +62,43 @@ def _is_utf8(names: Strings) -> bool:
     return True
 
 
+def _refuse_mixed_encodings(source: Source, names: list[bytes], columns: list[Array]) -> None:
+    """Some name in the file is not UTF-8. Reading all as Windows-1252 would garble any that are."""
+    utf8_name = _first_mentioned(names, columns, lambda name: not name.isascii() and _decodes(name, "utf-8"))
+    if utf8_name:
+        mixture = f"{source.name} is UTF-8 in some names, such as {utf8_name.decode()!r}, and not in others"
+        raise InputError(f"{mixture}. Save it again in one encoding, or give --encoding")
+
+
+def _decode_all(source: Source, names: list[bytes], columns: list[Array]) -> list[str]:
+    encoding = source.encoding or "cp1252"
+    try:
+        # The scanner trims no-break spaces only as UTF-8 writes them.
+        return [name.decode(encoding).strip("\N{NO-BREAK SPACE}") for name in names]
+    except UnicodeDecodeError:
+        culprit = _first_mentioned(names, columns, lambda name: not _decodes(name, encoding))
+        raise InputError(f"{source.name}: the name {culprit!r} is not UTF-8. Give --encoding") from None
+
+
+def _least_beyond_ascii(team: Team, words: list[str]) -> str:
+    """The least of all ranks' words that are not ASCII: an example that does not depend on the number of ranks."""
+    mine = min((word for word in words if not word.isascii()), default="")
+    return min((word for word in team.collect(mine) if word), default="")
+
+
 def _first_mentioned(names: list[bytes], columns: list[Array], wanted: Callable[[bytes], bool]) -> bytes | None:
     """The first wanted name in the columns, which hold indices into the names."""
-    marks = np.fromiter(map(wanted, names), bool, len(names))
+    is_wanted = np.fromiter(map(wanted, names), bool, len(names))
     for column in columns:
-        if (found := column[marks[column]]).size:
+        found = column[is_wanted[column]]
+        if found.size:
             return names[found[0]]
     return None
 
 
-def _decodes(word: bytes, encoding: str) -> bool:
+def _decodes(name: bytes, encoding: str) -> bool:
     try:
-        word.decode(encoding)
+        name.decode(encoding)
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _is_utf8_beyond_ascii(word: bytes) -> bool:
-    return not word.isascii() and word.decode(errors="ignore").encode() == word
