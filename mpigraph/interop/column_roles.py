@@ -1,13 +1,20 @@
-"""Which columns of an edge table are the source, the target and the weight."""
+"""Which columns of an edge table are the source, the target and the weight.
+
+The user's --columns decides if it is given. Otherwise the rules below guess. Each is a small function that gives its
+answer, or None to leave the matter to the next. To add one, write it and list it in `_END_RULES` or `_WEIGHT_RULES`.
+A rule that may well be wrong says so in a note, and where none can decide, the user is asked.
+"""
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from mpigraph.errors import InputError
 
-_ENDS = [
+# Names for the source and the target, as `_stem` leaves them. The first pair that matches decides.
+_END_NAMES = [
     ("source", "target"),
     ("src", "dst"),
     ("src", "dest"),
@@ -23,36 +30,63 @@ _ENDS = [
     ("sender", "receiver"),
 ]
 # These are as likely to be vertices. "1" and "2" are what remains of node1 and node2, or id_1 and id_2.
-_SHORT_ENDS = [("u", "v"), ("1", "2"), ("v1", "v2")]
-# The first group that matches decides.
-_WEIGHTS = [("weight", "weights", "w", "wt"), ("cost", "distance", "dist", "length", "len", "value")]
-_NEVER_WEIGHTS = ("", "id", "key", "index", "type", "label", "timestamp", "date", "year")
+_SHORT_END_NAMES = [("u", "v"), ("1", "2"), ("v1", "v2")]
+# Pairs such as start_time and end_time, or from_lat and to_lat, name no vertices.
+_TIME_OR_COORDINATE = re.compile("(date|time|timestamp|year|day|at|lon|lng|itude)$")
+
+# These names are as `_plain` leaves them.
+_WEIGHT_NAMES = ("weight", "weights", "w", "wt")
+_COST_NAMES = ("cost", "distance", "dist", "length", "len", "value")
+_NEVER_WEIGHT_NAMES = ("id", "key", "index", "type", "label", "timestamp", "date", "year")
+_ROW_NUMBER_NAMES = ("", "unnamed0", "indexlevel0")  # of the index that pandas writes beside a table
+
+# The most columns that a message lists.
+_LISTED_COLUMNS = 12
+_LISTED_CANDIDATES = 5
+
+_Ends: TypeAlias = tuple[int, int]  # the columns of the source and the target
 
 
 class Choice(NamedTuple):
+    """Columns, numbered from 0."""
+
     source: int
     target: int
     weight: int | None
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name.casefold())
+@dataclass(frozen=True)
+class _Table:
+    """What the rules know of a table, and how they speak to the user."""
 
+    origin: str  # what messages call the table
+    header: Sequence[str]  # empty if there is none
+    numeric: Sequence[bool]  # for each column: whether it holds numbers
+    write_note: Callable[[str], None]
 
-def recognised_ends(header: Sequence[str], *, surely: bool = False) -> tuple[int, int] | None:
-    """`surely` leaves out the column names that could as well be vertices."""
-    names = ["" if name.isdigit() else re.sub(r"node|vertex|id$|^id|name$", "", _plain(name)) for name in header]
-    names = [re.sub(r"id$", "", name) for name in names]
-    for a, b in _ENDS if surely else _ENDS + _SHORT_ENDS:
-        if a in names and b in names:
-            return names.index(a), names.index(b)
-    for (a, b), name in product(_ENDS, names):  # such as from_station and to_station
-        if re.search("(date|time|timestamp|year|day|at|lon|lng|itude)$", name):
-            continue
-        for other in (b + name.removeprefix(a), name.removesuffix(a) + b):
-            if len(other) - len(b) == len(name) - len(a) and other in names:
-                return names.index(name), names.index(other)
-    return None
+    @property
+    def width(self) -> int:
+        return len(self.numeric)
+
+    def name(self, column: int) -> str:
+        return _plain(self.header[column])
+
+    def data_columns(self) -> list[int]:
+        """All columns but those that only number the rows."""
+        return [column for column in range(self.width) if self.name(column) not in _ROW_NUMBER_NAMES]
+
+    def listing(self) -> str:
+        if not self.header:
+            return f"numbered 1 to {self.width}"
+        return ", ".join(repr(name) for name in self.header[:_LISTED_COLUMNS])
+
+    def note(self, guess: str) -> None:
+        self.write_note(f"{self.origin}: {guess}")
+
+    def question(self, doubt: str) -> InputError:
+        """An error that asks the user to choose."""
+        remedy = "Choose with --columns SOURCE,TARGET[,WEIGHT], by name or number"
+        return InputError(f"{self.origin}: {doubt}. Its columns are {self.listing()}. {remedy}")
 
 
 def choose_columns(
@@ -64,65 +98,203 @@ def choose_columns(
     *,
     unweighted: bool,
 ) -> Choice:
-    """`numeric` says which columns hold numbers; `wanted` is the user's --columns."""
-    width = len(numeric)
-    listing = ", ".join(repr(name) for name in header[:12]) if header else f"numbered 1 to {width}"
+    """`origin` names the table in messages, `numeric` says which columns hold numbers, and `wanted` is --columns."""
+    table = _Table(origin, header or (), numeric, note)
     if wanted is not None:
-        found = [_find(origin, name, header, width, listing) for name in wanted]
-        if len(set(found)) < len(found):
-            raise InputError(f"--columns names one column of {origin} twice. Give different ones")
-        return Choice(found[0], found[1], found[2] if len(found) == 3 and not unweighted else None)
-    if width < 2:
+        return _choose_as_told(table, wanted, unweighted=unweighted)
+    if table.width < 2:
         raise InputError(f"{origin} has one column, but an edge needs two. Separate them by commas, tabs or spaces")
-
-    def ask(doubt: str) -> InputError:
-        remedy = "Choose with --columns SOURCE,TARGET[,WEIGHT], by name or number"
-        return InputError(f"{origin}: {doubt}. Its columns are {listing}. {remedy}")
-
     if header is None:
-        if width > 4 or (width > 2 and not numeric[2] and not (unweighted or (numeric[0] and numeric[1]))):
-            raise ask("with no header, it is unclear which columns hold the edges")
-        if width == 4 and not unweighted:
-            note(f"{origin}: of its 4 columns, the third is read as the weight; --columns picks others")
-        return Choice(0, 1, 2 if width > 2 and not unweighted else None)
-
-    names = [_plain(name) for name in header]
-    usable = [i for i in range(width) if names[i] not in ("", "unnamed0", "indexlevel0")]
-    ends = recognised_ends(header)
-    if ends is None:
-        others = [i for i in usable if not any(names[i] in group for group in _WEIGHTS)]
-        if len(others) < 2 or (len(others) > 2 and numeric[others[0]] != numeric[others[1]]):
-            raise ask("it is unclear which columns hold the edges' ends")
-        ends = others[0], others[1]
-        if len(others) > 2:
-            note(f"{origin}: edges are read from {header[ends[0]]!r} to {header[ends[1]]!r}; --columns picks others")
-    rest = [i for i in usable if i not in ends and not unweighted]
-    for group in _WEIGHTS:
-        if len(named := [i for i in rest if names[i] in group]) == 1:
-            return Choice(*ends, named[0])
-    candidates = [i for i in rest if numeric[i] and names[i] not in _NEVER_WEIGHTS]
-    if len(candidates) > 1:
-        raise ask(f"the weight could be {' or '.join(repr(header[i]) for i in candidates[:5])}")
-    if candidates:
-        note(f"{origin}: {header[candidates[0]]!r} is read as the weight; --columns or --unweighted overrides")
-    elif rest:
-        note(f"{origin}: no column is read as a weight; --columns picks one")
-    return Choice(*ends, candidates[0] if candidates else None)
+        return _choose_by_position(table, unweighted=unweighted)
+    ends = _choose_ends(table)
+    weight = None if unweighted else _choose_weight(table, ends)
+    return Choice(*ends, weight)
 
 
-def _find(origin: str, name: str, header: Sequence[str] | None, width: int, listing: str) -> int:
-    if re.fullmatch(r"[0-9]{1,9}", name) and 1 <= int(name) <= width:
-        return int(name) - 1
-    for spell in (str, str.casefold):
-        if spell(name) in (names := [spell(column) for column in header or ()]):
-            return names.index(spell(name))
-    raise InputError(f"{origin} has no column {name!r}. Its columns are {listing}; correct --columns")
+# The user's own choice
 
 
 def parse_columns(columns: str | Sequence[str | int] | None) -> tuple[str, ...] | None:
+    """--columns, given as "a,b,3" or as ["a", "b", 3], as two or three strings."""
     if columns is None:
         return None
-    names = tuple(str(name).strip() for name in (columns.split(",") if isinstance(columns, str) else columns))
+    items = columns.split(",") if isinstance(columns, str) else columns
+    names = tuple(str(item).strip() for item in items)
     if len(names) not in (2, 3) or not all(names) or len(set(names)) < len(names):
         raise InputError(f"--columns cannot be {columns!r}. Give source,target or source,target,weight, all different")
     return names
+
+
+def _choose_as_told(table: _Table, wanted: Sequence[str], *, unweighted: bool) -> Choice:
+    columns = [_find_column(table, name) for name in wanted]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"--columns names one column of {table.origin} twice. Give different ones")
+    has_weight = len(columns) == 3 and not unweighted
+    return Choice(columns[0], columns[1], columns[2] if has_weight else None)
+
+
+def _find_column(table: _Table, name: str) -> int:
+    """By its number from 1; or else by its exact name; or else by its name in any case."""
+    if re.fullmatch(r"[0-9]{1,9}", name) and 1 <= int(name) <= table.width:
+        return int(name) - 1
+    if name in table.header:
+        return table.header.index(name)
+    folded = [title.casefold() for title in table.header]
+    if name.casefold() in folded:
+        return folded.index(name.casefold())
+    raise InputError(f"{table.origin} has no column {name!r}. Its columns are {table.listing()}; correct --columns")
+
+
+# A table without a header
+
+
+def _choose_by_position(table: _Table, *, unweighted: bool) -> Choice:
+    """The source, the target and any weight come first, in that order."""
+    if table.width > 4 or (not unweighted and _has_text_for_weight(table)):
+        raise table.question("with no header, it is unclear which columns hold the edges")
+    if unweighted or table.width == 2:
+        return Choice(0, 1, None)
+    if table.width == 4:
+        table.note("of its 4 columns, the third is read as the weight; --columns picks others")
+    return Choice(0, 1, 2)
+
+
+def _has_text_for_weight(table: _Table) -> bool:
+    """Whether the third column is text, and so could be an end. After two columns of numbers it is a faulty weight."""
+    if table.width < 3:
+        return False
+    has_numeric_ends = table.numeric[0] and table.numeric[1]
+    return not table.numeric[2] and not has_numeric_ends
+
+
+# The ends, by their names alone
+
+
+def recognised_ends(header: Sequence[str], *, surely: bool = False) -> _Ends | None:
+    """The columns whose names mean source and target. `surely` leaves out the names that could as well be vertices."""
+    stems = [_stem(name) for name in header]
+    ends = _first_pair(stems, _END_NAMES)
+    if ends is None and not surely:
+        ends = _first_pair(stems, _SHORT_END_NAMES)
+    if ends is None:
+        ends = _qualified_pair(stems)
+    return ends
+
+
+def _plain(name: str) -> str:
+    """Only the letters and digits, in lower case, and nothing in brackets: "Length (km)" becomes "length"."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name.casefold())
+
+
+def _stem(name: str) -> str:
+    """A plain name without the words that only say "vertex": "FromNodeId" becomes "from". A bare number has no stem."""
+    if name.isdigit():
+        return ""
+    stem = re.sub(r"node|vertex|id$|^id|name$", "", _plain(name))
+    return stem.removesuffix("id")  # as in "from_id_name"
+
+
+def _first_pair(stems: list[str], pairs: list[tuple[str, str]]) -> _Ends | None:
+    for source, target in pairs:
+        if source in stems and target in stems:
+            return stems.index(source), stems.index(target)
+    return None
+
+
+def _qualified_pair(stems: list[str]) -> _Ends | None:
+    """Two names that differ only in a usual pair at one end: from_station and to_station, or city_src and city_dst."""
+    pairs = []
+    for (source, target), stem in product(_END_NAMES, stems):
+        if _TIME_OR_COORDINATE.search(stem):
+            continue
+        if stem.startswith(source):
+            pairs.append((stem, target + stem.removeprefix(source)))
+        if stem.endswith(source):
+            pairs.append((stem, stem.removesuffix(source) + target))
+    return _first_pair(stems, pairs)
+
+
+# The ends, in a table with a header
+
+
+def _ends_by_name(table: _Table) -> _Ends | None:
+    return recognised_ends(table.header)
+
+
+def _only_two_possible_ends(table: _Table) -> _Ends | None:
+    columns = _possible_ends(table)
+    return (columns[0], columns[1]) if len(columns) == 2 else None
+
+
+def _first_two_if_alike(table: _Table) -> _Ends | None:
+    """Of more columns, the first two, if both hold numbers or both hold text."""
+    columns = _possible_ends(table)
+    if len(columns) <= 2:
+        return None
+    source, target = columns[:2]
+    if table.numeric[source] != table.numeric[target]:
+        return None
+    table.note(f"edges are read from {table.header[source]!r} to {table.header[target]!r}; --columns picks others")
+    return source, target
+
+
+def _possible_ends(table: _Table) -> list[int]:
+    return [column for column in table.data_columns() if table.name(column) not in _WEIGHT_NAMES + _COST_NAMES]
+
+
+_END_RULES = (_ends_by_name, _only_two_possible_ends, _first_two_if_alike)
+
+
+def _choose_ends(table: _Table) -> _Ends:
+    for rule in _END_RULES:
+        ends = rule(table)
+        if ends is not None:
+            return ends
+    raise table.question("it is unclear which columns hold the edges' ends")
+
+
+# The weight, in a table with a header. Each rule picks among `columns`: the data columns that are not the ends.
+
+
+def _named_weight(table: _Table, columns: list[int]) -> int | None:
+    return _only_one_named(table, columns, _WEIGHT_NAMES)
+
+
+def _named_cost(table: _Table, columns: list[int]) -> int | None:
+    return _only_one_named(table, columns, _COST_NAMES)
+
+
+def _only_numeric_column(table: _Table, columns: list[int]) -> int | None:
+    candidates = _possible_weights(table, columns)
+    if len(candidates) != 1:
+        return None
+    table.note(f"{table.header[candidates[0]]!r} is read as the weight; --columns or --unweighted overrides")
+    return candidates[0]
+
+
+def _only_one_named(table: _Table, columns: list[int], names: Sequence[str]) -> int | None:
+    named = [column for column in columns if table.name(column) in names]
+    return named[0] if len(named) == 1 else None
+
+
+def _possible_weights(table: _Table, columns: list[int]) -> list[int]:
+    return [column for column in columns if table.numeric[column] and table.name(column) not in _NEVER_WEIGHT_NAMES]
+
+
+_WEIGHT_RULES = (_named_weight, _named_cost, _only_numeric_column)
+
+
+def _choose_weight(table: _Table, ends: _Ends) -> int | None:
+    """None if no column could be a weight."""
+    columns = [column for column in table.data_columns() if column not in ends]
+    for rule in _WEIGHT_RULES:
+        weight = rule(table, columns)
+        if weight is not None:
+            return weight
+    candidates = _possible_weights(table, columns)
+    if candidates:
+        names = " or ".join(repr(table.header[column]) for column in candidates[:_LISTED_CANDIDATES])
+        raise table.question(f"the weight could be {names}")
+    if columns:
+        table.note("no column is read as a weight; --columns picks one")
+    return None
