@@ -5,16 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array
+from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows, require_vertex_memory
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, loading, public
 from mpigraph.graph.labels import labelled_names
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.interop.columns import as_array, name_column, number_names, require_square, weight_column
-from mpigraph.interop.gathering import gathered_edges
-from mpigraph.parallel.memory import require_memory
+from mpigraph.graph.names import Column
+from mpigraph.interop.columns import (
+    as_array,
+    is_pandas,
+    is_sparse,
+    name_column,
+    number_names,
+    require_square,
+    weight_column,
+)
+from mpigraph.interop.gathering import all_arcs, gathered_edges, require_memory_on_root
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
@@ -48,20 +56,29 @@ def from_edges(
         require_vertex_memory(team, count, "vertices=")
         vertices = Blocks.even(team, max(count, 0)).mine()
     with team.together():
-        columns = [name_column(sources, "sources"), name_column(targets, "targets")]
-        columns.append(name_column(vertices, "vertices"))
+        columns = [name_column(sources, "sources"), name_column(targets, "targets"), name_column(vertices, "vertices")]
         values = None if weights is None else weight_column(weights, "weights")
-        lengths = [len(column) for column in (*columns[:2], values) if column is not None]
-        if len(set(lengths)) > 1:
-            raise InputError(f"the edge columns have different lengths, {lengths}. Give one item an edge in each")
-    if team.any(values is not None):
-        if team.any(values is None and lengths[0] > 0):
-            raise InputError("some ranks gave weights and others did not. Give them on every rank that has edges")
-        values = np.empty(0, np.int32) if values is None else values
+        _require_equal_lengths(columns[0], columns[1], values)
+    values = _weights_on_all_or_none(team, values, edge_count=len(columns[0]))
     names = number_names(team, columns)
     if count is not None and len(names) != count:
         raise InputError(f"vertices={count} declares 0 to {count - 1}, but an edge names another. Raise the count")
     return graph_from_edges(names, Edges(columns[0], columns[1], values), rules, directed=bool(directed))
+
+
+def _require_equal_lengths(sources: Column, targets: Column, weights: Array | None) -> None:
+    lengths = [len(column) for column in (sources, targets, weights) if column is not None]
+    if len(set(lengths)) > 1:
+        raise InputError(f"the edge columns have different lengths, {lengths}. Give one item an edge in each")
+
+
+def _weights_on_all_or_none(team: Team, weights: Array | None, edge_count: int) -> Array | None:
+    """If any rank gives weights, so must all that have edges. The others get an empty array."""
+    if not team.any(weights is not None):
+        return None
+    if team.any(weights is None and edge_count > 0):
+        raise InputError("some ranks gave weights and others did not. Give them on every rank that has edges")
+    return np.empty(0, np.int32) if weights is None else weights
 
 
 @loading
@@ -80,8 +97,9 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     rules = Rules(undirected=not directed, no_edge=no_edge)
     with team.together():
         labels = None
-        if team.is_root and hasattr(matrix, "iloc"):
-            matrix, labels = _aligned(matrix), list(map(str, matrix.index))
+        if team.is_root and is_pandas(matrix):
+            labels = [str(label) for label in matrix.index]
+            matrix = _aligned(matrix)
         matrix = _square_matrix(matrix) if team.is_root else np.empty((0, 0))
     order, dtype, labels = team.share((len(matrix), matrix.dtype, labels))
     names = labelled_names(Blocks.even(team, order), labels, "the matrix")
@@ -94,18 +112,19 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
 
 def _aligned(frame: Any) -> Any:
     """A pandas frame with its columns in the order of its rows, where both bear the same labels."""
-    same = frame.columns.is_unique and set(frame.columns) == set(frame.index)
-    return frame[list(frame.index)] if same else frame
+    has_same_labels = frame.columns.is_unique and set(frame.columns) == set(frame.index)
+    return frame[list(frame.index)] if has_same_labels else frame
 
 
 def _square_matrix(matrix: Any) -> Array:
-    if hasattr(matrix, "tocoo"):
+    """The matrix as a contiguous array in this machine's byte order, with "no edge" for any masked entries."""
+    if is_sparse(matrix):
         raise InputError("from_numpy was given a sparse matrix. Use from_scipy")
     array = as_array(matrix, "the matrix")
     require_square(array.shape, array.dtype, "the matrix on rank 0")
     if np.ma.is_masked(matrix):
         wide = array.astype(np.float64 if array.dtype.kind == "f" else np.int64)
-        array = np.where(np.ma.getmaskarray(matrix), np.inf if array.dtype.kind == "f" else INT64_MAX, wide)
+        array = np.where(np.ma.getmaskarray(matrix), infinity(wide.dtype), wide)
     return np.ascontiguousarray(array, array.dtype.newbyteorder("="))
 
 
@@ -117,12 +136,14 @@ def to_numpy(graph: Graph) -> Array | None:
     >>> mg.to_numpy(mg.from_edges([0], [1], [7])).tolist()
     [[0.0, 7.0], [inf, 0.0]]
     """
-    team, order = graph.team, graph.vertex_count
-    require_memory(team, 8 * order**2 * team.size, "the whole matrix on rank 0", "use to_scipy", spreads=False)
-    arcs = graph.outgoing().edges().merged(graph.loops)
+    team = graph.team
+    order = graph.vertex_count
+    require_memory_on_root(team, 8 * order**2, "the whole matrix on rank 0", "use to_scipy")
+    arcs = all_arcs(graph)
     if team.any(not arcs.fit_floats()):
         raise InputError("float64 cannot hold this graph's integer weights exactly. Use to_scipy")
-    if (whole := gathered_edges(graph, arcs)) is None:
+    whole = gathered_edges(graph, arcs)
+    if whole is None:
         return None
     matrix = np.full((order, order), np.inf)
     np.fill_diagonal(matrix, 0)

@@ -11,6 +11,7 @@ from mpigraph.errors import InputError, optional
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.interop.arrays import from_edges
 from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns
+from mpigraph.interop.columns import is_pandas
 from mpigraph.parallel.team import Team
 
 
@@ -36,20 +37,35 @@ def from_table(
     team = Team.of(comm)
     team.require_same("from_table", columns=columns)
     wanted = parse_columns(columns)
-    by_label = isinstance(columns, list | tuple) and hasattr(table, "iloc") and all(c in table for c in columns)
-    if team.any(by_label):  # pandas' labels may be numbers, and its other columns may hold anything
-        table, wanted = table[list(columns or ())] if by_label else table, ("1", "2", "3")[: len(wanted or ())]
+    by_label = _are_pandas_labels(table, columns)
+    if team.any(by_label):
+        # pandas' labels may be numbers, and its other columns may hold anything. So take out the wanted columns, and
+        # call them by their places from here on.
+        if by_label:
+            table = table[list(columns or ())]
+        wanted = ("1", "2", "3")[: len(wanted or ())]
     with team.together():
         table = _as_arrow(table)
-    schemas = [share for share in team.collect(None if table is None else (len(table) == 0, table.schema)) if share]
-    if not schemas:
+    choice = choose_fields(team, "the table", _common_schema(team, table), wanted, unweighted=False)
+    chosen = [column for column in choice if column is not None]
+    edge_columns: list[Any] = [[] if table is None else plain(table.column(column)) for column in chosen]
+    return from_edges(*edge_columns, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
+
+
+def _are_pandas_labels(table: Any, columns: str | Sequence[str | int] | None) -> bool:
+    return isinstance(columns, list | tuple) and is_pandas(table) and all(label in table for label in columns)
+
+
+def _common_schema(team: Team, table: pa.Table | None) -> pa.Schema:
+    """The schema of the first rank that has rows, since an empty table's types may mean nothing. Collective."""
+    mine = None if table is None else (len(table) == 0, table.schema)
+    given = [share for share in team.collect(mine) if share is not None]
+    if not given:
         raise InputError("no rank gave a table. Give one on at least one rank")
-    schema = min(schemas, key=lambda share: share[0])[1]
-    if any(other.names != schema.names for _, other in schemas):
+    schemas = [schema for _, schema in given]
+    if any(schema.names != schemas[0].names for schema in schemas):
         raise InputError("the ranks' tables have different columns. Give the same ones on every rank")
-    choice = choose_fields(team, "the table", schema, wanted, unweighted=False)
-    ends: list[Any] = [[] if table is None else plain(table.column(i)) for i in choice if i is not None]
-    return from_edges(*ends, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
+    return next((schema for is_empty, schema in given if not is_empty), schemas[0])
 
 
 def to_table(graph: Graph, kind: str = "arrow") -> Any:
@@ -62,20 +78,28 @@ def to_table(graph: Graph, kind: str = "arrow") -> Any:
     with graph.names.call("to_table"):
         edges = graph.all_edges()
         columns = {"source": graph.names.take(edges.sources), "target": graph.names.take(edges.targets)}
-    return frame(columns if edges.weights is None else columns | {"weight": edges.weights}, kind)
+    if edges.weights is not None:
+        columns["weight"] = edges.weights
+    return frame(columns, kind)
 
 
 def frame(columns: dict[str, Any], kind: str) -> Any:
+    """The columns as an "arrow", "pandas" or "polars" table."""
     table = pa.table(columns)
-    if kind == "polars":
-        return optional("polars", "this kind of table").from_arrow(table)
-    if kind not in ("arrow", "pandas"):
-        raise InputError(f"there is no kind of table {kind!r}. Choose arrow, pandas or polars")
     if kind == "arrow":
         return table
-    pandas, result = optional("pandas", "this kind of table"), table.to_pandas()
+    if kind == "pandas":
+        return _to_pandas(table)
+    if kind == "polars":
+        return optional("polars", "this kind of table").from_arrow(table)
+    raise InputError(f"there is no kind of table {kind!r}. Choose arrow, pandas or polars")
+
+
+def _to_pandas(table: pa.Table) -> Any:
+    pandas = optional("pandas", "this kind of table")
+    result = table.to_pandas()
     for name, column in zip(table.column_names, table.columns, strict=True):
-        if column.null_count and pa.types.is_integer(column.type):  # as floats they would be rounded
+        if column.null_count and pa.types.is_integer(column.type):  # Arrow makes floats of these, which rounds them
             result[name] = column.to_pandas(types_mapper=lambda _: pandas.Int64Dtype())
     return result
 
@@ -83,16 +107,21 @@ def frame(columns: dict[str, Any], kind: str) -> Any:
 def choose_fields(
     team: Team, origin: str, schema: pa.Schema, wanted: Sequence[str] | None, *, unweighted: bool
 ) -> Choice:
-    kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal
-    numeric = [any(is_kind(field.type) for is_kind in kinds) for field in schema]
+    """As `choose_columns`, for a table with this schema."""
+    numeric = [_is_numeric(field.type) for field in schema]
     return choose_columns(origin, schema.names, numeric, wanted, team.note, unweighted=unweighted)
 
 
+def _is_numeric(kind: pa.DataType) -> bool:
+    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+
+
 def plain(column: Any) -> Any:
-    """A column without categories or decimals."""
+    """A column without categories, decimals or string views."""
     if pa.types.is_dictionary(column.type):
-        column = column.cast(pa.dictionary(column.type.index_type, _plain_type(column.type.value_type)))
-        return column.cast(column.type.value_type)
+        value_type = _plain_type(column.type.value_type)
+        with_plain_categories = column.cast(pa.dictionary(column.type.index_type, value_type))
+        return with_plain_categories.cast(value_type)
     return column.cast(_plain_type(column.type))
 
 
@@ -103,9 +132,11 @@ def _plain_type(kind: pa.DataType) -> pa.DataType:
 
 
 def _as_arrow(table: Any) -> pa.Table | None:
+    if table is None:
+        return None
     try:
-        if hasattr(table, "iloc"):
+        if is_pandas(table):
             return pa.Table.from_pandas(table, preserve_index=False)
-        return None if table is None else pa.table(table)
+        return pa.table(table)
     except (pa.ArrowException, TypeError, ValueError) as error:
         raise InputError(f"the table cannot be read ({error}). Give columns of numbers or of text") from None

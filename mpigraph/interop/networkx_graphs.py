@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
 from mpigraph.graph.assemble import Rules, graph_from_edges
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, loading, public
+from mpigraph.graph.names import Column
 from mpigraph.interop.columns import name_column, number_names, weight_column
 from mpigraph.interop.gathering import gathered_edges
 from mpigraph.parallel.team import Team
 
-_NONE = np.empty(0, np.int64)
+_EMPTY = np.empty(0, np.int64)
 
 
 @loading
@@ -31,23 +33,44 @@ def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str 
 
 
 def graph_from_networkx(team: Team, graph: Any, key: str | None, rules: Rules, origin: str) -> Graph:
-    columns, weights, directed = [_NONE] * 3, None, True
+    """`graph` counts only on rank 0. `key` names the attribute that holds the weights. Collective."""
+    columns: list[Column] = [_EMPTY, _EMPTY, _EMPTY]  # the vertices, the sources and the targets
+    weights = None
+    directed = True
     with team.together():
         if team.is_root:
             if not hasattr(graph, "is_directed"):
                 raise InputError(f"from_networkx takes a NetworkX graph on rank 0, not {type(graph).__name__}")
-            sources, targets, values = list(zip(*graph.edges(data=key or ""), strict=True)) or [(), (), ()]
-            ends = [np.fromiter(names, object, len(names)) for names in (graph, sources, targets)]
-            columns = [name_column(names, f"the nodes of {origin}") for names in ends]
-            if not rules.unweighted and any(value is not None for value in values):
-                weights = weight_column([1 if value is None else value for value in values], f"{key!r} of {origin}")
-            elif values and key not in (None, "weight") and not rules.unweighted:
-                raise InputError(f"no edge of {origin} has the attribute {key!r}. Correct it, or give weight=None")
+            sources, targets, values = _edge_columns(graph, key)
+            columns = [_node_column(nodes, origin) for nodes in (graph, sources, targets)]
+            if not rules.unweighted:
+                weights = _weights(values, key, origin)
             directed = graph.is_directed()
     directed, weighted = team.share((directed, weights is not None))
+    if weighted and not team.is_root:
+        weights = _EMPTY
     names = number_names(team, columns)
-    edges = Edges(columns[1], columns[2], _NONE if weighted and weights is None else weights)
-    return graph_from_edges(names, edges, rules, directed=directed)
+    return graph_from_edges(names, Edges(columns[1], columns[2], weights), rules, directed=directed)
+
+
+def _edge_columns(graph: Any, key: str | None) -> list[tuple[Any, ...]]:
+    """The edges' sources, their targets, and their values of the attribute `key`, with None where they lack it."""
+    triples = graph.edges(data=key or "")  # without a key, ask for an attribute that no edge should have
+    return list(zip(*triples, strict=True)) or [(), (), ()]
+
+
+def _node_column(nodes: Any, origin: str) -> Column:
+    # np.array would unpack nodes that are tuples.
+    return name_column(np.fromiter(nodes, object, len(nodes)), f"the nodes of {origin}")
+
+
+def _weights(values: tuple[Any, ...], key: str | None, origin: str) -> Array | None:
+    """None if no edge has the attribute. That is an error if the caller has asked for one other than the default."""
+    if any(value is not None for value in values):
+        return weight_column([1 if value is None else value for value in values], f"{key!r} of {origin}")
+    if values and key not in (None, "weight"):
+        raise InputError(f"no edge of {origin} has the attribute {key!r}. Correct it, or give weight=None")
+    return None
 
 
 @public
@@ -58,15 +81,17 @@ def to_networkx(graph: Graph) -> Any:
     >>> list(mg.to_networkx(mg.from_edges(["a"], ["b"], [7])).edges(data=True))
     [('a', 'b', {'weight': 7})]
     """
-    nx, names = optional("networkx", "to_networkx"), graph.vertices.gather()
+    nx = optional("networkx", "to_networkx")
+    names = graph.vertices.gather()
     edges = gathered_edges(graph, graph.all_edges())
     if edges is None or names is None:
         return None
     result = nx.DiGraph() if graph.directed else nx.Graph()
     result.add_nodes_from(names.tolist())
-    ends = names[edges.sources].tolist(), names[edges.targets].tolist()
+    sources = names[edges.sources].tolist()
+    targets = names[edges.targets].tolist()
     if edges.weights is None:
-        result.add_edges_from(zip(*ends, strict=True))
+        result.add_edges_from(zip(sources, targets, strict=True))
     else:
-        result.add_weighted_edges_from(zip(*ends, edges.weights.tolist(), strict=True))
+        result.add_weighted_edges_from(zip(sources, targets, edges.weights.tolist(), strict=True))
     return result

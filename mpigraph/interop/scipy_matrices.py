@@ -9,11 +9,11 @@ from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memo
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, loading, public
 from mpigraph.graph.names import CountedNames
-from mpigraph.interop.columns import require_square, weight_column
-from mpigraph.interop.gathering import gathered_edges
+from mpigraph.interop.columns import is_sparse, require_square, weight_column
+from mpigraph.interop.gathering import all_arcs, gathered_edges
 from mpigraph.parallel.team import Team
 
-_NONE = np.empty(0, np.int64)
+_EMPTY = np.empty(0, np.int64)
 
 
 @loading
@@ -26,20 +26,27 @@ def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", c
     """
     team = Team.of(comm)
     team.require_same("from_scipy", directed=bool(directed), duplicates=duplicates)
-    rules, edges, order = Rules(duplicates=duplicates), Edges(_NONE, _NONE), 0
+    rules = Rules(duplicates=duplicates)
+    edges = Edges(_EMPTY, _EMPTY)
+    order = 0
     with team.together():
         if team.is_root:
-            if not hasattr(matrix, "tocoo"):
-                raise InputError(f"from_scipy takes a sparse matrix, not {type(matrix).__name__}. Try from_numpy")
-            require_square(matrix.shape, matrix.dtype, "the matrix on rank 0")
-            order, entries = matrix.shape[0], matrix.tocoo()
-            weights = None if matrix.dtype == bool else weight_column(entries.data, "the matrix")
-            edges = Edges(entries.row, entries.col, weights)
+            edges = _stored_entries(matrix)
+            order = matrix.shape[0]
     order, weighted = team.share((order, edges.weights is not None))
     require_vertex_memory(team, order, "the matrix")
     if weighted and not team.is_root:
-        edges.weights = _NONE
+        edges.weights = _EMPTY
     return graph_from_edges(CountedNames(team, order), edges, rules, directed=bool(directed))
+
+
+def _stored_entries(matrix: Any) -> Edges:
+    if not is_sparse(matrix):
+        raise InputError(f"from_scipy takes a sparse matrix, not {type(matrix).__name__}. Try from_numpy")
+    require_square(matrix.shape, matrix.dtype, "the matrix on rank 0")
+    entries = matrix.tocoo()
+    weights = None if matrix.dtype == bool else weight_column(entries.data, "the matrix")
+    return Edges(entries.row, entries.col, weights)
 
 
 @public
@@ -50,15 +57,13 @@ def to_scipy(graph: Graph) -> Any:
     >>> mg.to_scipy(mg.from_edges([0], [1], [7])).toarray().tolist()
     [[0, 7], [0, 0]]
     """
-    sparse, arcs = (
-        optional("scipy.sparse", "to_scipy"),
-        gathered_edges(graph, graph.outgoing().edges().merged(graph.loops)),
-    )
+    sparse = optional("scipy.sparse", "to_scipy")
+    arcs = gathered_edges(graph, all_arcs(graph))
     if arcs is None:
         return None
     values = np.ones(len(arcs), bool) if arcs.weights is None else arcs.weights
+    order = graph.vertex_count
     # Older releases of SciPy's csgraph take only 32-bit indices.
-    index = np.int32 if max(graph.vertex_count, len(arcs)) < 2**31 else np.int64
-    return sparse.csr_array(
-        (values, (arcs.sources.astype(index), arcs.targets.astype(index))), shape=(graph.vertex_count,) * 2
-    )
+    index = np.int32 if max(order, len(arcs)) < 2**31 else np.int64
+    coordinates = (arcs.sources.astype(index), arcs.targets.astype(index))
+    return sparse.csr_array((values, coordinates), shape=(order, order))
