@@ -1,7 +1,7 @@
 """A checkpoint folder: files of numbered rows that the ranks write at once, and manifests that vouch for them.
 
 A manifest appears by rename, after its parts are on disk, so a run that is killed leaves the earlier ones sound.
-docs/checkpoints.md defines the format.
+A *part* is one rank's file of rows, and a *state* is what a manifest holds. docs/checkpoints.md defines the format.
 """
 
 import errno
@@ -10,9 +10,10 @@ import json
 import os
 import re
 import secrets
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -29,41 +30,83 @@ Part: TypeAlias = dict[str, Any]
 State: TypeAlias = dict[str, Any]
 
 _MANIFEST = re.compile(r"mpigraph-([0-9]{8})\.json")
+# Manifests, parts, and the hidden drafts of manifests.
 _OURS = re.compile(r"mpigraph-[0-9]{8}\.json|mpigraph-[0-9a-f]{16}\.rows|\.mpigraph-[0-9]{8}\.json" + HIDDEN_ENDING)
+# For each key of a run's identity: what a checkpoint is for, if it differs in that key.
 _DIFFERENCES = {"graph": "another graph", "sources": "other sources", "purpose": "another command or other outputs"}
 
 
+class _OpenPart:
+    """A part that this rank is still writing."""
+
+    def __init__(self, folder: Path, dtype: np.dtype[Any]) -> None:
+        self._path = folder / f"mpigraph-{secrets.token_hex(8)}.rows"
+        self._dtype = dtype
+        self._runs: list[list[int]] = []  # the start and stop of each run of consecutive row numbers
+        self._digest = hashlib.sha256()
+        self._file = self._path.open("xb")
+
+    def append(self, numbers: Array, rows: Array) -> None:
+        data = _bytes_of(np.ascontiguousarray(rows))
+        self._file.write(data)
+        self._digest.update(data)
+        after_gaps = np.flatnonzero(np.diff(numbers) != 1) + 1
+        for run in np.split(numbers, after_gaps):
+            self._add_run(int(run[0]), int(run[-1]) + 1)
+
+    def _add_run(self, start: int, stop: int) -> None:
+        continues_last = bool(self._runs) and self._runs[-1][1] == start
+        if continues_last:
+            self._runs[-1][1] = stop
+        else:
+            self._runs.append([start, stop])
+
+    def seal(self) -> Part:
+        """Put the file safely on disk, and describe it for a manifest."""
+        self._file.flush()
+        os.fsync(self._file.fileno())
+        self._file.close()
+        checksum = self._digest.hexdigest()
+        return {"file": self._path.name, "dtype": self._dtype.str, "runs": self._runs, "sha256": checksum}
+
+    def abandon(self) -> None:
+        with suppress(OSError):
+            self._path.unlink()
+            self._file.close()
+
+
 class Folder:
-    """Every method is collective."""
+    """To save a checkpoint: `append` rows, `seal_parts`, and `publish` a state that lists them. To resume: `newest`.
+
+    Every public method but `abandon_part` is collective.
+    """
 
     def __init__(self, team: Team, path: PathLike) -> None:
-        self.team, self.path = team, Path(path)
+        self.team = team
+        self.path = Path(path)
+        numbers = []
         with team.together(), writing(self.path):
             if team.is_root:
                 self.path.mkdir(parents=True, exist_ok=True)
-            numbers = [int(m[1]) for name in (self._ours() if team.is_root else ()) if (m := _MANIFEST.fullmatch(name))]
+                numbers = self._list_manifest_numbers()
         with team.together(), writing(self.path):
             refresh(self.path)
             if not os.access(self.path, os.W_OK | os.X_OK):
                 raise OSError(errno.EACCES, "it is not a writable folder on every rank")
-        self._numbers = team.share(sorted(numbers, reverse=True))
-        self._latest: set[str] = set()  # the files of the newest sound checkpoint
-        self._file: IO[bytes] | None = None
-        self._part: Part = {}
-        self._digest = hashlib.sha256()
+        self._manifest_numbers = team.share(numbers)  # the newest first
+        self._latest_files: set[str] = set()  # those of the newest sound checkpoint
+        self._open_part: _OpenPart | None = None
 
     def newest(self, identity: dict[str, str]) -> State | None:
-        """The newest checkpoint that is sound. Damaged parts of finished rows are just left out."""
-        for number in self._numbers:
-            name = f"mpigraph-{number:08}.json"
+        """The newest checkpoint that is sound. A damaged matrix spoils one, but damaged rows are just left out."""
+        for number in self._manifest_numbers:
+            name = _manifest_name(number)
             with self.team.together():
                 state = self._read_manifest(name, identity) if self.team.is_root else None
-            if (state := self.team.share(state)) is not None and all(self._sound(_matrix_parts(state))):
-                sound = self._sound(state["rows"])
-                if not all(sound):
-                    self.team.note(f"some rows in {self.path} are damaged, and are computed again")
-                state["rows"] = [part for part, good in zip(state["rows"], sound, strict=True) if good]
-                self._latest = _files_of(name, state)
+            state = self.team.share(state)
+            if state is not None and all(self._which_are_sound(_matrix_parts(state))):
+                state["rows"] = self._without_damaged(state["rows"])
+                self._latest_files = _files_of(name, state)
                 return state
             self.team.note(f"the checkpoint {self.path / name} is damaged; falling back to the one before, if any")
         return None
@@ -77,58 +120,58 @@ class Folder:
         with self.team.together(), writing(self.path):
             if len(numbers) == 0:
                 return
-            if self._file is None:
-                self._part = {"file": f"mpigraph-{secrets.token_hex(8)}.rows", "dtype": rows.dtype.str, "runs": []}
-                self._file, self._digest = (self.path / self._part["file"]).open("xb"), hashlib.sha256()
-            data, runs = np.ascontiguousarray(rows).reshape(-1).view(np.uint8).data, self._part["runs"]
-            self._file.write(data)
-            self._digest.update(data)
-            for run in np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1):
-                start = runs.pop()[0] if runs and runs[-1][1] == run[0] else int(run[0])
-                runs.append([start, int(run[-1]) + 1])
+            if self._open_part is None:
+                self._open_part = _OpenPart(self.path, rows.dtype)
+            self._open_part.append(numbers, rows)
 
     def seal_parts(self) -> list[Part]:
         """Put all ranks' open parts safely on disk, and describe them."""
         mine = []
         with self.team.together(), writing(self.path):
-            if self._file is not None:
-                self._file.flush()
-                os.fsync(self._file.fileno())
-                self._file.close()
-                self._file, mine = None, [self._part | {"sha256": self._digest.hexdigest()}]
+            if self._open_part is not None:
+                mine.append(self._open_part.seal())
+                self._open_part = None
         return [part for share in self.team.collect(mine) for part in share]
 
     def abandon_part(self) -> None:
-        """Not collective: for a run that is failing."""
-        if self._file is not None:
-            with suppress(OSError):
-                (self.path / self._part["file"]).unlink()
-                self._file.close()
+        """Remove this rank's open part. Not collective: for a run that is failing."""
+        if self._open_part is not None:
+            self._open_part.abandon()
 
     def publish(self, state: State) -> None:
         """Write a manifest, and remove what neither it nor the one before needs."""
-        self._numbers.insert(0, self._numbers[0] + 1 if self._numbers else 1)
-        name = f"mpigraph-{self._numbers[0]:08}.json"
+        number = max(self._manifest_numbers, default=0) + 1
+        self._manifest_numbers.insert(0, number)
+        name = _manifest_name(number)
         manifest = json.dumps(state | {"checksum": _checksum(state)}, indent=1) + "\n"
         with drafts(self.team, self.path / name) as (draft,):
             draft.write_from_root(manifest.encode())
-        earlier, self._latest = self._latest, _files_of(name, state)
-        self._remove_all_but(earlier | self._latest)
+        earlier_files = self._latest_files
+        self._latest_files = _files_of(name, state)
+        self._remove_all_but(earlier_files | self._latest_files)
 
     def clear(self) -> None:
+        """Remove all of mpigraph's files from the folder, and nothing else."""
         self._remove_all_but(set())
 
-    def _ours(self) -> list[str]:
+    def _list_our_files(self) -> list[str]:
         return sorted(file.name for file in self.path.iterdir() if _OURS.fullmatch(file.name))
+
+    def _list_manifest_numbers(self) -> list[int]:
+        matches = map(_MANIFEST.fullmatch, self._list_our_files())
+        return sorted((int(match[1]) for match in matches if match), reverse=True)
 
     def _remove_all_but(self, needed: set[str]) -> None:
         if self.team.is_root:
             with suppress(OSError):
-                for name in sorted(set(self._ours()) - needed, key=lambda name: not name.endswith(".json")):
+                unneeded = set(self._list_our_files()) - needed
+                manifests = {name for name in unneeded if name.endswith(".json")}
+                for name in [*manifests, *(unneeded - manifests)]:  # so no manifest outlives its parts
                     (self.path / name).unlink()
         self.team.barrier()  # no rank may open a new part before this is done
 
     def _read_manifest(self, name: str, identity: dict[str, str]) -> State | None:
+        """None if the manifest is damaged. One of a later version, or for another run, is an error."""
         try:
             state = json.loads((self.path / name).read_bytes())
             if state.pop("checksum") != _checksum(state):
@@ -142,39 +185,78 @@ class Folder:
                 raise InputError(f"{self.path} holds a checkpoint for {other}. Give another folder, or empty this one")
         return state
 
-    def _sound(self, parts: list[Part]) -> list[bool]:
-        good = np.zeros(len(parts), np.int64)
+    def _which_are_sound(self, parts: list[Part]) -> list[bool]:
+        """Whether each part's file has its checksum. The ranks share the parts out among them."""
+        is_sound = np.zeros(len(parts), np.int64)
         for i in range(self.team.rank, len(parts), self.team.size):
-            with suppress(OSError), (self.path / Path(parts[i]["file"]).name).open("rb") as file:
-                good[i] = hashlib.file_digest(file, "sha256").hexdigest() == parts[i]["sha256"]
-        return (self.team.allreduce(good, "sum") > 0).tolist()
+            with suppress(OSError), (self.path / _file_name(parts[i])).open("rb") as file:
+                is_sound[i] = hashlib.file_digest(file, "sha256").hexdigest() == parts[i]["sha256"]
+        return (self.team.allreduce(is_sound, "sum") > 0).tolist()
+
+    def _without_damaged(self, parts: list[Part]) -> list[Part]:
+        verdicts = self._which_are_sound(parts)
+        if not all(verdicts):
+            self.team.note(f"some rows in {self.path} are damaged, and are computed again")
+        return [part for part, is_sound in zip(parts, verdicts, strict=True) if is_sound]
+
+
+class _Run(NamedTuple):
+    """Rows with consecutive numbers, which lie side by side in one file."""
+
+    start: int
+    stop: int
+    rows_before: int  # in the file
+    file: str
 
 
 class RowReader:
+    """Reads rows from some parts by their numbers, whichever ranks wrote them."""
+
     def __init__(self, folder: Folder, parts: list[Part]) -> None:
         refresh(folder.path)
-        self._folder, runs = folder, []
-        for part in parts:
-            before = 0
-            for start, stop in part["runs"]:
-                runs.append((start, stop, before, Path(part["file"]).name))
-                before += stop - start
-        self._runs = sorted(runs)
-        self._starts = np.array([run[0] for run in self._runs], np.int64)
+        self._folder = folder
+        self._runs = sorted(run for part in parts for run in _runs_of(part))
+        self._starts = np.array([run.start for run in self._runs], np.int64)
 
     def read(self, numbers: Array, width: int, dtype: Any) -> Array:
         """The rows with these consecutive numbers. Collective."""
-        rows, done = np.empty((len(numbers), width), dtype), 0
+        rows = np.empty((len(numbers), width), dtype)
+        done = 0
         with self._folder.team.together(), writing(self._folder.path, "read"):
             while done < len(numbers):
-                start, stop, before, name = self._runs[np.searchsorted(self._starts, numbers[done], "right") - 1]
-                piece = rows[done : done + stop - numbers[done]]
-                with (self._folder.path / name).open("rb") as file:
-                    file.seek((before + int(numbers[done]) - start) * rows[0].nbytes)
-                    if len(piece) == 0 or file.readinto(piece.reshape(-1).view(np.uint8).data) < piece.nbytes:
-                        raise OSError(errno.EIO, f"{name} lacks rows")
-                done += len(piece)
+                done += self._read_from_one_run(int(numbers[done]), rows[done:])
         return rows
+
+    def _read_from_one_run(self, first: int, rows: Array) -> int:
+        """Fill `rows` from row number `first` on, as far as its run goes. Returns how many were filled."""
+        run = self._runs[np.searchsorted(self._starts, first, "right") - 1]
+        piece = rows[: run.stop - first]
+        with (self._folder.path / run.file).open("rb") as file:
+            file.seek((run.rows_before + first - run.start) * rows[0].nbytes)
+            if len(piece) == 0 or file.readinto(_bytes_of(piece)) < piece.nbytes:
+                raise OSError(errno.EIO, f"{run.file} lacks rows")
+        return len(piece)
+
+
+def _runs_of(part: Part) -> Iterator[_Run]:
+    rows_before = 0
+    for start, stop in part["runs"]:
+        yield _Run(start, stop, rows_before, _file_name(part))
+        rows_before += stop - start
+
+
+def _file_name(part: Part) -> str:
+    """Without any folder, so that a manifest cannot point outside its own."""
+    return Path(part["file"]).name
+
+
+def _manifest_name(number: int) -> str:
+    return f"mpigraph-{number:08}.json"
+
+
+def _bytes_of(rows: Array) -> memoryview:
+    """A view of contiguous rows."""
+    return rows.reshape(-1).view(np.uint8).data
 
 
 def _checksum(state: State) -> str:
@@ -185,5 +267,7 @@ def _matrix_parts(state: State) -> list[Part]:
     return state["matrix"]["parts"] if state["matrix"] else []
 
 
-def _files_of(name: str, state: State) -> set[str]:
-    return {name, *(part["file"] for part in _matrix_parts(state) + state["rows"])}
+def _files_of(manifest: str, state: State) -> set[str]:
+    """The names of all the files that make up a checkpoint."""
+    parts = _matrix_parts(state) + state["rows"]
+    return {manifest} | {part["file"] for part in parts}
