@@ -7,8 +7,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Format:
-    module: str
-    title: str
+    module: str  # its name in the package `graphs`
+    title: str  # what messages call it
     suffixes: tuple[str, ...]
 
     def load(self) -> Any:
@@ -42,4 +42,8 @@ LOSSES = ("names", "weights", "direction", "loops", "isolated")
 
 
 def format_of_suffix(suffix: str) -> str | None:
-    return next((name for name, known in FORMATS.items() if suffix.lower() in known.suffixes), None)
+    """The key in FORMATS for a suffix such as ".csv", or None."""
+    for name, known in FORMATS.items():
+        if suffix.lower() in known.suffixes:
+            return name
+    return None

@@ -7,24 +7,40 @@ from mpigraph.graph.edges import joined
 from mpigraph.graph.matrix import flipped, require_matrix_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
+from mpigraph.parallel.team import Team
+
+_BYTES_PER_ENTRY = 24  # room for three 64-bit copies while the entries move
 
 
 def listed_columns(order: int, part: str, *, diagonal: bool = True) -> tuple[Array, Array]:
     """Where each row starts and stops, in a file that lists the "full" matrix or its "upper" or "lower" triangle."""
     rows = np.arange(order)
-    return (rows + (not diagonal)) * (part == "upper"), rows + diagonal if part == "lower" else np.full(order, order)
+    starts = np.zeros(order, np.int64)
+    stops = np.full(order, order)
+    if part == "upper":
+        starts = rows if diagonal else rows + 1
+    elif part == "lower":
+        stops = rows + 1 if diagonal else rows
+    return starts, stops
 
 
 def listed_count(order: int, part: str, *, diagonal: bool = True) -> int:
-    return order * order if part == "full" else order * (order + 1 if diagonal else order - 1) // 2
+    """How many entries such a file lists."""
+    if part == "full":
+        return order * order
+    off_diagonal = order * (order - 1) // 2
+    return off_diagonal + order if diagonal else off_diagonal
 
 
 class Entries:
-    """Runs of values from `Tokens.weights`, each under the number of the line that its chunk starts at."""
+    """The entries that this rank has read: a run of values from `Tokens.weights` for each chunk.
+
+    An entry's *place* is its number among all the entries in the file.
+    """
 
     def __init__(self) -> None:
-        self._lines: list[int] = []
         self._runs: list[Array] = []
+        self._lines: list[int] = []  # for each run: the line that its chunk starts at, which orders the ranks' runs
 
     def add(self, line: int, values: Array) -> None:
         if len(values):
@@ -33,38 +49,62 @@ class Entries:
 
     def rows(self, blocks: Blocks, part: str = "full", *, diagonal: bool = True) -> Array:
         """This rank's rows, with `infinity` where the file lists nothing. Entries past the last row are dropped."""
-        require_matrix_memory(blocks, 24)
-        first, stop = listed_columns(blocks.total, part, diagonal=diagonal)
-        row_starts = starts_of(stop - first)
-        values = self._share(Blocks(blocks.team, row_starts[blocks.bounds]))
+        require_matrix_memory(blocks, _BYTES_PER_ENTRY)
+        starts, stops = listed_columns(blocks.total, part, diagonal=diagonal)
+        row_places = starts_of(stops - starts)
+        values = self._send_to_owners(Blocks(blocks.team, row_places[blocks.bounds]))
         if part == "full":
             return values.reshape(blocks.count, blocks.total)
-        rows, columns = np.full((blocks.count, blocks.total), infinity(values.dtype)), np.arange(blocks.total)
-        rows[(columns >= first[blocks.mine(), None]) & (columns < stop[blocks.mine(), None])] = values
+
+        rows = np.full((blocks.count, blocks.total), infinity(values.dtype))
+        columns = np.arange(blocks.total)
+        is_listed = (columns >= starts[blocks.mine(), None]) & (columns < stops[blocks.mine(), None])
+        rows[is_listed] = values
         return rows
 
-    def _share(self, shares: Blocks) -> Array:
-        team, lengths = shares.team, np.array([len(run) for run in self._runs], np.int64)
-        lines = team.concatenate(np.array(self._lines, np.int64))
-        order = np.argsort(lines)
-        firsts = starts_of(team.concatenate(lengths)[order])[np.searchsorted(lines[order], self._lines)]
-        dtype = np.float64 if team.any(any(run.dtype.kind == "f" for run in self._runs)) else np.int64
-        for i, run in enumerate(self._runs):
-            if run.dtype != dtype:
-                self._runs[i] = np.where(run == INT64_MAX, np.inf, run)
+    def _send_to_owners(self, shares: Blocks) -> Array:
+        """The entries whose places are in this rank's share, in the file's order."""
+        team = shares.team
+        lengths = np.array([len(run) for run in self._runs], np.int64)
+        firsts = self._first_places(team, lengths)
+        dtype = self._agree_on_type(team)
 
-        cuts = np.clip(shares.bounds[:, None], firsts, firsts + lengths)  # of each run, at each rank's bound
+        # Cut the runs at the shares' bounds. Rank r gets sizes[r, i] entries of run i, from the place cuts[r, i] on.
+        cuts = np.clip(shares.bounds[:, None], firsts, firsts + lengths)
         sizes = np.diff(cuts, axis=0)
-        pieces = Route(team, np.count_nonzero(sizes, axis=1)).send(np.stack([cuts[:-1], sizes], axis=-1)[sizes > 0])
+        leaving_pieces = np.stack([cuts[:-1], sizes], axis=-1)[sizes > 0]
+        pieces = Route(team, np.count_nonzero(sizes, axis=1)).send(leaving_pieces)
+        # The runs are in the file's order, so end to end they are in the order of their owners already.
         arrived = Route(team, sizes.sum(axis=1)).send(joined(self._runs, dtype)[: sizes.sum()])
-        values, at = np.empty(shares.count, dtype), 0
-        for first, size in pieces.tolist():
-            values[first - shares.start : first - shares.start + size] = arrived[at : at + size]
-            at += size
+
+        # The pieces arrive in the order of their senders.
+        values: Array = np.empty(shares.count, dtype)
+        done = 0
+        for place, size in pieces.tolist():
+            start = place - shares.start
+            values[start : start + size] = arrived[done : done + size]
+            done += size
         return values
+
+    def _first_places(self, team: Team, lengths: Array) -> Array:
+        """The place of each run's first entry, which is the total length of all ranks' runs from earlier lines."""
+        all_lines = team.concatenate(np.array(self._lines, np.int64))
+        all_lengths = team.concatenate(lengths)
+        file_order = np.argsort(all_lines)
+        all_firsts = starts_of(all_lengths[file_order])
+        return all_firsts[np.searchsorted(all_lines[file_order], self._lines)]
+
+    def _agree_on_type(self, team: Team) -> type:
+        """If any rank has read a float, make all runs floats. Returns their type."""
+        if not team.any(any(run.dtype.kind == "f" for run in self._runs)):
+            return np.int64
+        for i, run in enumerate(self._runs):
+            if run.dtype != np.float64:
+                self._runs[i] = np.where(run == INT64_MAX, np.inf, run)  # "no edge" must remain so
+        return np.float64
 
 
 def mirrored(blocks: Blocks, triangle: Array, sign: int = 1) -> Array:
-    """The whole matrix from one triangle."""
+    """This rank's rows of the whole matrix, from its rows of one triangle. A `sign` of -1 makes it skew-symmetric."""
     other = flipped(blocks, triangle)
     return np.where(other != infinity(other.dtype), other * sign, triangle)

@@ -6,6 +6,8 @@ from mpigraph.arrays import count
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import Report, command
 
+_SHOWN_VERTICES = 5
+
 
 @command
 def info(graph: Graph) -> Report:
@@ -15,7 +17,9 @@ def info(graph: Graph) -> Report:
     >>> mg.info(mg.read("grid:side=3")).summary["max_degree"]
     4
     """
-    team, report, degrees = graph.team, Report(graph, None), graph.either_way().degrees()
+    team = graph.team
+    report = Report(graph, None)
+    degrees = graph.either_way().degrees()
     weighted = graph.weighted and graph.edge_count > 0
     report.summary |= graph.origin | {
         "self_loops": graph.loop_count,
@@ -23,6 +27,6 @@ def info(graph: Graph) -> Report:
         "max_degree": team.max(degrees.max(initial=0)),
         "min_weight": graph.weight_range.lightest if weighted else None,
         "max_weight": graph.weight_range.heaviest if weighted else None,
-        "first_vertices": graph.names.spell(np.arange(min(graph.vertex_count, 5))),
+        "first_vertices": graph.names.spell(np.arange(min(graph.vertex_count, _SHOWN_VERTICES))),
     }
     return report

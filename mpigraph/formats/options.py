@@ -18,30 +18,40 @@ _APPLIES = {
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """None leaves the matter to the reader's own judgement."""
+
     rules: Rules
-    format: str | None = None
-    columns: tuple[str, ...] | None = None
+    format: str | None = None  # a key in FORMATS
+    columns: tuple[str, ...] | None = None  # source, target and perhaps weight: names, or numbers from 1
     header: bool | None = None
-    vertices: str | os.PathLike[str] | None = None
+    vertices: str | os.PathLike[str] | None = None  # a file that lists the vertices
 
     def require_applicable(self, subject: str) -> None:
+        """Refuse any option that the format has no use for. `subject` is an error's words for what is being read."""
         for option, formats in _APPLIES.items():
             if getattr(self, option) is not None and self.format not in formats:
                 raise InputError(f"--{option} does not apply to {subject}. Leave it out, or correct --format")
 
 
 def parse_format(name: str | None) -> str | None:
-    if name is None or (name := str(name).lower()) in FORMATS:
+    """The key in FORMATS for a format's name, or for one of its suffixes without the dot."""
+    if name is None:
+        return None
+    name = str(name).lower()
+    if name in FORMATS:
         return name
-    if (known := format_of_suffix(f".{name}")) is None:
+    known = format_of_suffix(f".{name}")
+    if known is None:
         raise InputError(f"there is no format {name!r}. Choose from {', '.join(FORMATS)}")
     return known
 
 
 def parse_encoding(name: str | None) -> str | None:
+    """Python's own name for the encoding, so that UTF8 and utf_8 both become utf-8."""
+    if name is None:
+        return None
     try:
-        if name is not None:
-            b"ab\0\0".decode(name, "replace")  # refuses codecs that are no text encodings
-        return name and codecs.lookup(name).name
+        b"ab\0\0".decode(name, "replace")  # refuses codecs that are no text encodings
+        return codecs.lookup(name).name
     except (LookupError, ValueError):
         raise InputError(f"there is no encoding {name!r}. Give one such as utf-8, cp1252 or utf-16") from None

@@ -16,15 +16,17 @@ from mpigraph.parallel.team import Team
 # heap, which keeps them for the rest of the run.
 _BLOCK_BYTES = 1 << 25
 _SMALL_BYTES = 1 << 16  # a smaller array is not worth starting a block for
+_WORD_BYTES = 8
 
 
 class _Arena:
     """Copies arrays into large blocks, each of which is freed with the last array in it."""
 
     def __init__(self) -> None:
-        self._free = np.empty(0, np.uint8)
+        self._free = np.empty(0, np.uint8)  # the unused end of the newest block
 
     def keep(self, column: Column) -> Column:
+        """A copy of the column in a block; or the column itself, if it is very small, very large or Arrow's."""
         if isinstance(column, PooledColumn):
             return PooledColumn(column.pool, self.keep(column.codes))
         if not isinstance(column, np.ndarray) or not _SMALL_BYTES <= column.nbytes < _BLOCK_BYTES:
@@ -33,11 +35,14 @@ class _Arena:
             self._free = np.empty(_BLOCK_BYTES, np.uint8)
         kept = self._free[: column.nbytes].view(column.dtype)
         kept[:] = column
-        self._free = self._free[-(-column.nbytes // 8) * 8 :]  # the next array starts on a whole word
+        padding = -column.nbytes % _WORD_BYTES  # so that the next array starts on a whole word
+        self._free = self._free[column.nbytes + padding :]
         return kept
 
 
 class EdgeParts:
+    """The edges that this rank has read so far. Each list has one part for each chunk."""
+
     def __init__(self, *, weighted: bool) -> None:
         self.weighted = weighted
         self.sources: list[Column] = []
@@ -49,28 +54,42 @@ class EdgeParts:
         self.sources.append(self._arenas["sources"].keep(sources))
         self.targets.append(self._arenas["targets"].keep(targets))
         if weights is not None:
-            narrow = weights.dtype == np.int64 and (np.abs(weights) < 2**31).all()
-            self.weights.append(self._arenas["weights"].keep(weights.astype(np.int32) if narrow else weights))
+            self.weights.append(self._arenas["weights"].keep(_narrowed(weights)))
 
     def joined(self, team: Team, order: int) -> Edges:
-        """The edges, where the ends are positions already."""
+        """All parts as one, where the ends are positions already, among `order` vertices. Collective."""
         self._arenas.clear()  # lets go of the last blocks
         index = index_type(order)
         weights = joined(self.weights, weight_type(team, self.weights)) if self.weighted else None
         return Edges(joined(self.sources, index), joined(self.targets, index), weights)
 
     def numbered(self, number: Callable[[list[Column]], Names], declared: Sequence[Column] = ()) -> tuple[Names, Edges]:
-        """The names and the edges, where the ends are names that `number` replaces by positions."""
-        count, columns = len(self.sources), [*self.sources, *self.targets, *declared]
-        self.sources, self.targets = [], []
+        """The names and the edges, where the ends are names. Collective.
+
+        `number` replaces each column in a list by positions. `declared` holds further names, which may have no edges.
+        """
+        part_count = len(self.sources)
+        columns = [*self.sources, *self.targets, *declared]
+        # Only one list at a time may refer to a part, so that the part is freed as soon as it is replaced or copied.
+        self.sources = []
+        self.targets = []
         self._arenas.clear()
         names = number(columns)
-        self.sources, self.targets = columns[:count], columns[count : 2 * count]
+        self.sources = columns[:part_count]
+        self.targets = columns[part_count : 2 * part_count]
         del columns
         return names, self.joined(names.blocks.team, len(names))
 
 
+def _narrowed(weights: Array) -> Array:
+    """Integers in 32 bits, if they fit."""
+    if weights.dtype == np.int64 and (np.abs(weights) < 2**31).all():
+        return weights.astype(np.int32)
+    return weights
+
+
 def require_count(source: Source, line: int, declared: int, found: int, what: str) -> None:
+    """Refuse a file whose header, at `line`, declares another number of `what` than it holds."""
     if declared != found:
         remedy = "It may be cut short: fetch it again" if found < declared else "Remove the surplus"
         message = f"the header calls for {declared} {what}, but the file has {found}. {remedy}, or correct the header"

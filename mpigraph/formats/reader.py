@@ -49,19 +49,30 @@ def read(
     options = ReadOptions(rules, parse_format(format), parse_columns(columns), header, vertices)
     with team.meter.phase("load"):
         if names_generator(team, path):
-            replace(options, format=None).require_applicable("a generator")
-            graph = generate(team, parse_recipe(str(path), seed), rules)
-            graph.origin = {"format": "generator"}
-            return graph
-        source = TextSource(team, path, parse_encoding(encoding))
-        options = replace(options, format=options.format or detect(source, options))
-        kind = FORMATS[str(options.format)]
-        options.require_applicable(f"{source.name}, which is read as {kind.title}")
-        graph = kind.load().read(source, options)
-        graph.origin = {"format": options.format} | source.details
-        return graph
+            return _generate(team, str(path), seed, options)
+        return _read_file(TextSource(team, path, parse_encoding(encoding)), options)
 
 
 def names_generator(team: Team, path: str | os.PathLike[str]) -> bool:
-    """A file of the same name wins."""
-    return isinstance(path, str) and is_recipe(path) and not team.share(os.path.lexists(Path(path)))
+    """Whether `path` describes a generator, as "grid:side=3" does. A file of the same name wins. Collective."""
+    if not isinstance(path, str) or not is_recipe(path):
+        return False
+    file_exists = team.share(os.path.lexists(Path(path)))
+    return not file_exists
+
+
+def _generate(team: Team, recipe: str, seed: int | None, options: ReadOptions) -> Graph:
+    replace(options, format=None).require_applicable("a generator")
+    graph = generate(team, parse_recipe(recipe, seed), options.rules)
+    graph.origin = {"format": "generator"}
+    return graph
+
+
+def _read_file(source: TextSource, options: ReadOptions) -> Graph:
+    format_name = options.format or detect(source, options)
+    file_format = FORMATS[format_name]
+    options = replace(options, format=format_name)
+    options.require_applicable(f"{source.name}, which is read as {file_format.title}")
+    graph = file_format.load().read(source, options)
+    graph.origin = {"format": format_name} | source.details
+    return graph

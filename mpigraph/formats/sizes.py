@@ -10,12 +10,16 @@ from mpigraph.formats.options import ReadOptions, parse_format
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble import Rules
 
+_SAMPLE_LINES = 5000
+_GUESSED_COMPRESSION = 3  # how many times a compressed edge list expands; a rule of thumb
+_INTEGER = re.compile(r"(?<![^\s,;])[0-9]{1,18}(?![^\s,;])")  # with nothing but a separator on either side
+
 
 class Size(NamedTuple):
-    order: int
+    order: int  # the number of vertices
     edges: int
     directed: bool = True
-    weight_bytes: int = 4
+    weight_bytes: int = 4  # 0 if there are no weights
     matrix: bool = False
 
 
@@ -23,23 +27,61 @@ def declared_size(source: TextSource, format: str | None) -> Size | None:
     """None where the opening does not tell. An edge list's size is a guess, from its first lines' length and ids."""
     kind = parse_format(format) or detect(source, ReadOptions(Rules()))
     if kind == "npy" and not source.compression:
-        with source.reading(), source.path.open("rb") as file:
-            shape, _, dtype = read_header(file, source.name)
-        order = shape[0] if shape else 0
-        return Size(order, order * (order - 1), True, 8 if dtype.kind == "f" else 4, True)
+        return _npy_size(source)
     if kind not in ("mtx", "dimacs", "metis", "edges"):
         return None
-    lines = [line.text for line in islice(source.head.content("%#c" if kind == "dimacs" else "%#"), 5000)]
-    rows = [[int(word) for word in re.findall(r"(?<![^\s,;])[0-9]{1,18}(?![^\s,;])", line)] for line in lines]
-    if not rows or len(rows[-1 if kind == "edges" else 0]) < 2:
+    comments = "%#c" if kind == "dimacs" else "%#"
+    lines = [line.text for line in islice(source.head.content(comments), _SAMPLE_LINES)]
+    if not lines:
         return None
-    opening, first = next(source.head.content("")).text.lower(), rows[0]
+    if kind == "edges":
+        return _edge_list_size(source, lines)
     if kind == "mtx":
-        weights = 0 if "pattern" in opening else 4 if "integer" in opening else 8
-        return Size(first[0], first[2], "general" in opening, weights) if len(first) == 3 else None
-    if kind != "edges":
-        return Size(first[0], first[1], " sp " in lines[0].lower())
-    edges = source.size * (3 if source.compression else 1) * len(lines) // sum(len(line) + 1 for line in lines)
-    return Size(
-        min(max(max(row[:2], default=0) for row in rows) + 1, edges), edges, True, 4 * (len(lines[-1].split()) > 2)
-    )
+        banner = next(source.head.content("")).text
+        return _matrix_market_size(banner.lower(), lines[0])
+    return _dimacs_or_metis_size(lines[0])
+
+
+def _integers_in(line: str) -> list[int]:
+    return [int(word) for word in _INTEGER.findall(line)]
+
+
+def _npy_size(source: TextSource) -> Size:
+    with source.reading(), source.path.open("rb") as file:
+        shape, _, dtype = read_header(file, source.name)
+    order = shape[0] if shape else 0
+    return Size(order, order * (order - 1), weight_bytes=8 if dtype.kind == "f" else 4, matrix=True)
+
+
+def _matrix_market_size(banner: str, size_line: str) -> Size | None:
+    counts = _integers_in(size_line)
+    if len(counts) != 3:
+        return None
+    rows, _, entries = counts
+    if "pattern" in banner:
+        weight_bytes = 0
+    elif "integer" in banner:
+        weight_bytes = 4
+    else:
+        weight_bytes = 8
+    return Size(rows, entries, directed="general" in banner, weight_bytes=weight_bytes)
+
+
+def _dimacs_or_metis_size(header: str) -> Size | None:
+    """Both open with the numbers of vertices and edges. Only DIMACS's "p sp n m" is taken to be directed."""
+    counts = _integers_in(header)
+    if len(counts) < 2:
+        return None
+    return Size(counts[0], counts[1], directed=" sp " in header.lower())
+
+
+def _edge_list_size(source: TextSource, lines: list[str]) -> Size | None:
+    last_line = lines[-1]  # the first may be a header
+    if len(_integers_in(last_line)) < 2:
+        return None
+    text_bytes = source.size * _GUESSED_COMPRESSION if source.compression else source.size
+    sample_bytes = sum(len(line) + 1 for line in lines)
+    edges = text_bytes * len(lines) // sample_bytes
+    highest_id = max(vertex for line in lines for vertex in _integers_in(line)[:2])
+    is_weighted = len(last_line.split()) > 2
+    return Size(min(highest_id + 1, edges), edges, weight_bytes=4 if is_weighted else 0)

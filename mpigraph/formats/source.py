@@ -19,9 +19,15 @@ from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
-_MARKS = {
+
+# A compression is known by the bytes that the file starts with, whatever its suffix.
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_BZIP2_SEQUELS = (b"1AY&SY", b"\x17rE8P\x90")  # what follows "BZh" and a digit: a block, or the end of the stream
+_SIGNATURE_BYTES = 10
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -30,30 +36,38 @@ _MARKS = {
 }
 
 # A compressed file may expand to this much, plus a multiple of its size, and to no more than a multiple of memory.
-FREE_EXPANSION, MAX_RATIO, MAX_MEMORY_MULTIPLE = 1 << 30, 1000, 8
+FREE_EXPANSION = 1 << 30
+MAX_RATIO = 1000
+MAX_MEMORY_MULTIPLE = 8
 
-_BLOCK = 1 << 20
+_BLOCK_BYTES = 1 << 20
+_MAGIC_BYTES = 512
+_CAUSE_CHARACTERS = 200  # the most of another library's error that a message repeats
 
 
 class Source:
     """Rank 0 looks at the file, and every rank learns what it found."""
 
     def __init__(self, team: Team, path: str | os.PathLike[str], encoding: str | None = None) -> None:
-        self.team, self.path = team, Path(path).expanduser()
-        self.name = os.fspath(path)
-        names = [suffix.lower() for suffix in self.path.suffixes if suffix.lower() not in COMPRESSED_SUFFIXES]
-        self.suffix = names[-1] if names else ""
-        self.size, self.compression, self.magic = 0, "", b""
+        self.team = team
+        self.path = Path(path).expanduser()
+        self.name = os.fspath(path)  # as the user wrote it, for messages
+        self.suffix = _format_suffix(self.path)
+        self.size = 0  # in bytes, on disk
+        self.compression = ""  # empty for none
+        self.magic = b""  # the first bytes, decompressed, by which formats are told apart
         self._memory = allowance(team) * team.size
+
         with self.reading():
             if team.is_root:
                 refresh(self.path.parent)
                 self._inspect()
         require_same_file(team, self.path)
         self.size, self.compression, self.magic = team.share((self.size, self.compression, self.magic))
-        marked = next((name for mark, name in _MARKS.items() if self.magic.startswith(mark)), None)
+
         # None is UTF-8 unless some name proves otherwise, which is decided over the whole file.
-        self.encoding = marked or encoding or _unmarked_utf16(self.magic)
+        self.encoding = _marked_encoding(self.magic) or encoding or _unmarked_utf16(self.magic)
+        # Readers add what they find out about the file, and `info` reports it.
         self.details: dict[str, Any] = {"compression": self.compression or None}
 
     def _inspect(self) -> None:
@@ -62,12 +76,10 @@ class Source:
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device, which ranks cannot share"
             raise InputError(f"{self.name} is {kind}. Give one file; it may be compressed")
         with self.path.open("rb") as file:
-            start = file.read(10)
-            self.size = os.fstat(file.fileno()).st_size  # an NFS client has just asked the server
-        self.compression = next((name for mark, name in _COMPRESSIONS.items() if start.startswith(mark)), "")
-        if self.compression == "bzip2" and start[4:] not in (b"1AY&SY", b"\x17rE8P\x90"):  # BZh is also plain text
-            self.compression = ""
-        self.magic = next(self._raw_blocks(), b"")[:512]
+            signature = file.read(_SIGNATURE_BYTES)
+            self.size = os.fstat(file.fileno()).st_size  # up to date, since opening makes an NFS client ask the server
+        self.compression = _compression_of(signature)
+        self.magic = next(self._raw_blocks(), b"")[:_MAGIC_BYTES]
 
     @property
     def is_seekable_text(self) -> bool:
@@ -88,7 +100,7 @@ class Source:
             except PermissionError:
                 raise InputError(f"{self.name} may not be read. Check its permissions") from None
             except damage as error:
-                cause = " ".join(str(error).split())[:200] or type(error).__name__
+                cause = " ".join(str(error).split())[:_CAUSE_CHARACTERS] or type(error).__name__
                 raise InputError(f"{self.name} is damaged or cut short ({cause}). Fetch or save it again") from None
             except UnicodeError as error:
                 reason = getattr(error, "reason", error)
@@ -121,6 +133,7 @@ class Source:
             yield Path(copy.name)
 
     def require_expansion(self, expanded: int) -> None:
+        """Refuse a compressed file that expands to so many bytes, if that is beyond the limits."""
         limit = min(FREE_EXPANSION + MAX_RATIO * self.size, MAX_MEMORY_MULTIPLE * self._memory)
         if expanded > limit:
             raise InputError(
@@ -129,9 +142,10 @@ class Source:
             )
 
     def _raw_blocks(self) -> Iterator[bytes]:
+        """The whole content, decompressed, in its own encoding."""
         expanded = 0
         with self._open() as file:
-            while block := file.read(_BLOCK):
+            while block := file.read(_BLOCK_BYTES):
                 expanded += len(block)
                 if self.compression:
                     self.require_expansion(expanded)
@@ -146,12 +160,34 @@ class Source:
         return openers[self.compression](self.path, "rb")
 
     def fault(self, line: int, message: str) -> InputError:
+        """An error about this line, for the caller to raise."""
         return InputError(f"{self.name}, line {line}: {message}")
 
 
+def _format_suffix(path: Path) -> str:
+    """The last suffix that names no compression, in lower case: ".csv" for "roads.CSV.gz"."""
+    for suffix in reversed(path.suffixes):
+        if suffix.lower() not in COMPRESSED_SUFFIXES:
+            return suffix.lower()
+    return ""
+
+
+def _compression_of(signature: bytes) -> str:
+    if signature.startswith(b"BZh") and signature[4:] not in _BZIP2_SEQUELS:
+        return ""  # plain text can begin with these letters too
+    return next((name for mark, name in _COMPRESSIONS.items() if signature.startswith(mark)), "")
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
+
+
 def _unmarked_utf16(start: bytes) -> str | None:
-    """Mostly Latin text in UTF-16 has a zero in every second byte."""
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 64:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    """Mostly Latin text in UTF-16 has a zero in every second byte. The two thresholds are rules of thumb."""
+    even_zeros = start[0::2].count(0)
+    odd_zeros = start[1::2].count(0)
+    many_on_one_side = max(even_zeros, odd_zeros) > len(start) // 4
+    few_on_the_other = min(even_zeros, odd_zeros) <= len(start) // 64
+    if many_on_one_side and few_on_the_other:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None

@@ -9,7 +9,7 @@ from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.results.tables import spell_names, write_delimited, write_lines
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import Report, command
-from mpigraph.parallel.files import PathLike, drafts, require_suffix
+from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
 
 
 @command
@@ -29,17 +29,40 @@ def convert(graph: Graph, path: PathLike, *, drop: str | Collection[str] = (), r
 
 def _write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, raw_names: bool) -> None:
     suffix = require_suffix(path, GRAPH_SUFFIXES)
-    drop = [loss.strip() for item in ([drop] if isinstance(drop, str) else drop) for loss in str(item).split(",")]
-    if unknown := set(drop) - set(LOSSES):
-        raise InputError(f"cannot drop {min(unknown)!r}. Choose from {', '.join(LOSSES)}")
+    losses = _parse_losses(drop)
     module = FORMATS[str(format_of_suffix(suffix))].load()
-    outgoing = Outgoing(graph, module.abilities(suffix), drop, str(path), raw_names)
-    listing = ".v" if suffix == ".e" else ".vertices.csv" if outgoing.renumbered else None
-    with drafts(graph.team, path, *([Path(path).with_suffix(listing)] if listing else [])) as (draft, *beside):
-        module.write(outgoing, draft)
-        if listing == ".v":
-            names = spell_names(graph.names.take(graph.blocks.mine()), raw=True, spaced=True)
-            write_lines(beside[0], "", [names], " ")
-        elif listing:
-            write_delimited(beside[0], {"vertex": graph.names.take(graph.blocks.mine())}, ",", raw_names=raw_names)
-            graph.team.note(f"the vertices' names are in {beside[0].path}, in order")
+    outgoing = Outgoing(graph, module.abilities(suffix), losses, str(path), raw_names)
+
+    # Some formats need a second file, of the vertices. LDBC's always does, and others if they cannot hold the names.
+    if suffix == ".e":
+        with drafts(graph.team, path, Path(path).with_suffix(".v")) as (draft, vertex_draft):
+            module.write(outgoing, draft)
+            _write_ldbc_vertices(graph, vertex_draft)
+    elif outgoing.renumbered:
+        with drafts(graph.team, path, Path(path).with_suffix(".vertices.csv")) as (draft, vertex_draft):
+            module.write(outgoing, draft)
+            _write_vertex_table(graph, vertex_draft, raw_names=raw_names)
+    else:
+        with drafts(graph.team, path) as (draft,):
+            module.write(outgoing, draft)
+
+
+def _parse_losses(drop: str | Collection[str]) -> list[str]:
+    """What the user agrees to lose, given as "names,loops" or as ["names", "loops"]."""
+    items = [drop] if isinstance(drop, str) else drop
+    losses = [loss.strip() for item in items for loss in str(item).split(",")]
+    unknown = set(losses) - set(LOSSES)
+    if unknown:
+        raise InputError(f"cannot drop {min(unknown)!r}. Choose from {', '.join(LOSSES)}")
+    return losses
+
+
+def _write_ldbc_vertices(graph: Graph, draft: Draft) -> None:
+    names = spell_names(graph.names.take(graph.blocks.mine()), raw=True, spaced=True)
+    write_lines(draft, "", [names], " ")
+
+
+def _write_vertex_table(graph: Graph, draft: Draft, *, raw_names: bool) -> None:
+    names = graph.names.take(graph.blocks.mine())
+    write_delimited(draft, {"vertex": names}, ",", raw_names=raw_names)
+    graph.team.note(f"the vertices' names are in {draft.path}, in order")
