@@ -26,9 +26,9 @@ FORMATS = {
     "parquet": Format("parquet", "Parquet", (".parquet", ".pq")),
     "npy": Format("npy", "NumPy matrix", (".npy",)),
     "npz": Format("npz", "SciPy sparse matrix", (".npz",)),
-    "graphml": Format("markup", "GraphML", (".graphml",)),
-    "gml": Format("markup", "GML", (".gml",)),
-    "pajek": Format("markup", "Pajek", (".net", ".paj", ".pajek")),
+    "graphml": Format("graphml", "GraphML", (".graphml",)),
+    "gml": Format("gml", "GML", (".gml",)),
+    "pajek": Format("pajek", "Pajek", (".net", ".paj", ".pajek")),
 }
 
 # What a result can be saved as.

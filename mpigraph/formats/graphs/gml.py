@@ -1,0 +1,33 @@
+"""GML, through NetworkX's parser. The nodes' labels name the vertices if all have distinct ones; or else their ids."""
+
+import re
+from typing import Any
+
+from mpigraph.formats.graphs.markup import read_markup
+from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.source import Source
+from mpigraph.graph.graph import Graph
+
+# Quoted text is matched too, so that nothing inside it is taken for a number.
+_QUOTED_OR_FLOAT_WITHOUT_POINT = re.compile(r'"[^"]*"|(\s[-+]?\d+)([eE][-+]?\d+)\b')
+
+
+def read(source: Source, options: ReadOptions) -> Graph:
+    return read_markup(source, options, _parse)
+
+
+def _parse(nx: Any, text: str) -> Any:
+    text = _QUOTED_OR_FLOAT_WITHOUT_POINT.sub(_with_point, text)
+    # Many published files repeat an edge without declaring themselves multigraphs, so every file is made one.
+    text = re.sub(r"(?m)^\s*multigraph\s+\d\s*$", "", text)
+    text = re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    graph = nx.parse_gml(text, label=None)
+    labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
+    all_are_distinct = len(set(labels.values())) == len(graph)
+    return nx.relabel_nodes(graph, labels) if all_are_distinct else graph
+
+
+def _with_point(match: re.Match[str]) -> str:
+    """1e-05 becomes 1.0e-05, since NetworkX would read it as 1, followed by a key."""
+    digits, exponent = match.groups()
+    return f"{digits}.0{exponent}" if digits else match[0]
