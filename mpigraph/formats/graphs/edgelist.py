@@ -1,22 +1,31 @@
-"""Edge lists: SNAP, KONECT, LDBC, CSV and TSV, and lists that open with their counts."""
+"""Edge lists: SNAP, KONECT, LDBC, CSV and TSV, and lists that open with their counts.
+
+A line holds an edge: its source, its target and perhaps its weight. Reading takes four steps, on all ranks at once.
+
+1. Every rank looks at the same opening lines, and guesses the same layout from them (see `guess/edgelayout.py`).
+2. The rest is dealt out in chunks of whole lines. A rank parses its chunks, and keeps the edges that it finds.
+3. What the file declares is applied: a line of counts, a list of vertices, KONECT's opening comments.
+4. The vertices' names are numbered across the ranks, and each edge is sent to the rank that owns it.
+"""
 
 import re
-from itertools import islice
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
-from mpigraph.formats.guess.edgelayout import Counts, EdgeLayout, edge_layout
-from mpigraph.formats.guess.table import sniff
+from mpigraph.formats.guess.counts import Counts, IdRange, are_counts_after_all
+from mpigraph.formats.guess.edgelayout import NETWORKX_WEIGHT_KEY, EdgeLayout, edge_layout
+from mpigraph.formats.guess.konect import COUNTS_LINE, konect_header
+from mpigraph.formats.guess.table import sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Head, TextSource
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.numbers import parse_plain_integers
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.tokens import Tokens
@@ -26,159 +35,218 @@ from mpigraph.graph.names import Column
 from mpigraph.kernels.interning import StringPool
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
 
 _WEIGHT_REMEDY = "Mend the line, pick another column with --columns, or add --unweighted"
+_DELIMITER_OF_SUFFIX = {".csv": ",", ".tsv": "\t"}
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    team, head = source.team, source.head
-    table = sniff(head, options.header)
+    # 1. Guess the layout.
+    table = sample_table(source.head, options.header)
     table.note_titles()
     layout = edge_layout(table, options)
-    parts = EdgeParts(weighted=layout.choice.weight is not None)
-    pool = StringPool()
-    totals = parse_chunks(
-        source,
-        layout.after,
-        layout.dialect,
-        lambda tokens: _take(tokens, layout, parts, pool),
-        lambda text: _take_plain(text, layout, parts),
-    )
-    declared: list[Column] = []
-    if layout.counts is not None:
-        declared += _apply_counts(source, layout, layout.counts, parts, totals.records)
-    if listed := options.vertices or team.share(_vertex_file(source) if team.is_root else None):
-        declared += read_vertex_list(TextSource(team, listed, source.encoding if options.vertices else None))
-    elif totals.records == 0 and layout.counts is None:
-        raise source.fault(totals.last_line, "the file has no edges. Check that it is the file you meant")
 
-    konect = _konect_header(head)
-    if konect.edges is not None and totals.records < konect.edges:
-        require_count(source, 2, konect.edges, totals.records, "edges")
+    # 2. Parse the edges. Each chunk is offered to the fast parser first, and goes to the general one if that declines.
+    parts = EdgeParts(weighted=layout.columns.weight is not None)  # this rank's edges, with their ends still as names
+    pool = StringPool()  # one copy of each text name that this rank has met
+    general_parser = partial(_parse_fields, layout, parts, pool)
+    fast_parser = partial(_parse_plain_chunk, layout, parts)
+    totals = parse_chunks(source, layout.after, layout.dialect, general_parser, fast_parser)
+    edge_count = totals.records  # of all ranks
+
+    # 3. Apply what the file declares.
+    declared_vertices: list[Column] = []  # these exist even if no edge names them
+    if layout.counts is not None:
+        declared_vertices += _apply_counts(source, layout, layout.counts, parts, edge_count)
+    vertex_list = _vertex_list(source, options)
+    if vertex_list is not None:
+        declared_vertices += read_vertex_list(vertex_list)
+    elif edge_count == 0 and layout.counts is None:
+        raise source.fault(totals.last_line, "the file has no edges. Check that it is the file you meant")
+    konect = konect_header(source.head)
+    if konect.edges is not None and edge_count < konect.edges:  # only a file that is cut short is refused
+        require_count(source, COUNTS_LINE, konect.edges, edge_count, "edges")
     if konect.bipartite:
         _separate_sides(source, parts)
-    names, edges = parts.numbered(lambda columns: number_file_names(source, columns), declared)
+
+    # 4. Replace the names by positions, and build the graph.
+    names, edges = parts.numbered(partial(number_file_names, source), declared_vertices)
     return graph_from_edges(names, edges, options.rules, directed=konect.directed)
 
 
-def _take(tokens: Tokens, layout: EdgeLayout, parts: EdgeParts, pool: StringPool) -> None:
-    needed = max(column for column in layout.choice if column is not None) + 1
-    if layout.width:
-        # Between spaces, a short line may have lost any one of its fields.
-        least = needed if layout.dialect.delimiter or layout.width == 4 else layout.width
-        tokens.require_widths(least, layout.width, f"the table has {layout.width} columns")
-    else:
+def _parse_plain_chunk(layout: EdgeLayout, parts: EdgeParts, text: Array) -> tuple[int, int] | None:
+    """Add a chunk's edges to `parts` in one pass over its bytes, if it holds only plain integers below a billion.
+
+    Returns its numbers of lines and fields; or None, with nothing added, if it holds anything else.
+    """
+    if layout.width is None:
+        return None
+    max_lines = len(text) // (2 * layout.width) + 1  # a field takes at least a digit and a separator
+    values = np.empty((layout.width, max_lines), np.uint32)
+    line_count = parse_plain_integers(text, ord(layout.dialect.delimiter or " "), values)
+    if line_count < 0:
+        return None
+    columns = layout.columns
+    weights = None if columns.weight is None else values[columns.weight, :line_count].astype(np.int32)
+    # Views would keep all of `values` alive.
+    sources = values[columns.source, :line_count].copy()
+    targets = values[columns.target, :line_count].copy()
+    parts.add(sources, targets, weights)
+    return line_count, line_count * layout.width
+
+
+def _parse_fields(layout: EdgeLayout, parts: EdgeParts, pool: StringPool, tokens: Tokens) -> None:
+    """Add the edges of any chunk to `parts`, or refuse a faulty line.
+
+    The chunk's fields are numbered through, and `tokens.records` holds the number of each line's first. So
+    `tokens.records + c` are the fields of column c.
+    """
+    _require_sound_lines(layout, tokens)
+    columns = layout.columns
+    weights = None
+    if columns.weight is not None:
+        weights = tokens.weights(tokens.records + columns.weight, remedy=_WEIGHT_REMEDY)
+    sources = tokens.names(tokens.records + columns.source, pool)
+    targets = tokens.names(tokens.records + columns.target, pool)
+    parts.add(sources, targets, weights)
+
+
+def _require_sound_lines(layout: EdgeLayout, tokens: Tokens) -> None:
+    """Refuse a line on which the chosen columns are missing, or may hold something else."""
+    needed = max(column for column in layout.columns if column is not None) + 1
+    if layout.width is None:
         tokens.require_widths(needed, None, f"an edge needs {needed}")
-        if layout.choice.weight is not None:
-            keys = tokens.records + layout.choice.weight - 1
-            moved = (tokens.lengths(keys) != len("'weight':")) | (tokens.initials(keys) != ord("'"))
-            tokens.reject(keys, moved, "{} stands where other lines have 'weight'. Use write_weighted_edgelist")
-    source, target, weight = layout.choice
-    weights = None if weight is None else tokens.weights(tokens.records + weight, remedy=_WEIGHT_REMEDY)
-    parts.add(tokens.names(tokens.records + source, pool), tokens.names(tokens.records + target, pool), weights)
+        if layout.columns.weight is not None:
+            _require_weight_keys(tokens, layout.columns.weight - 1)
+        return
+    # Between delimiters, a line may stop after the last column in use. Between spaces, a short line may have lost any
+    # one of its fields, so it is refused; except among four columns, where it is taken to have lost the last.
+    may_stop_early = bool(layout.dialect.delimiter) or layout.width == 4
+    least = needed if may_stop_early else layout.width
+    tokens.require_widths(least, layout.width, f"the table has {layout.width} columns")
 
 
-def _take_plain(text: Array, layout: EdgeLayout, parts: EdgeParts) -> tuple[int, int] | None:
-    if not layout.width:
-        return None
-    columns = np.empty((layout.width, len(text) // (2 * layout.width) + 1), np.uint32)
-    count = parse_plain_integers(text, ord(layout.dialect.delimiter or " "), columns)
-    if count < 0:
-        return None
-    source, target, weight = layout.choice
-    weights = None if weight is None else columns[weight, :count].astype(np.int32)
-    parts.add(columns[source, :count].copy(), columns[target, :count].copy(), weights)
-    return count, count * layout.width
+def _require_weight_keys(tokens: Tokens, column: int) -> None:
+    """In NetworkX's lists, the key 'weight' stands before each weight. Only its length and its quote are compared."""
+    keys = tokens.records + column
+    moved = (tokens.lengths(keys) != len(NETWORKX_WEIGHT_KEY)) | (tokens.initials(keys) != ord("'"))
+    tokens.reject(keys, moved, "{} stands where other lines have 'weight'. Use write_weighted_edgelist")
 
 
-def _apply_counts(source: TextSource, layout: EdgeLayout, counts: Counts, parts: EdgeParts, found: int) -> list[Column]:
-    """Hold the file to its first line and return the vertices that it declares; or add that line as an edge."""
-    team, line, order = source.team, counts.line.number, counts.vertices
-    ends = parts.sources + parts.targets
-    integers = not team.any(any(not isinstance(column, np.ndarray) for column in ends))
-    low = team.min(min((int(column.min()) for column in ends if integers and len(column)), default=1))
-    high = team.max(max((int(column.max()) for column in ends if integers and len(column)), default=0))
-    first = min(max(low, 0), 1)
-    fits = integers and low >= 0 and high < first + order
-    if not counts.certain:
-        if not (fits and counts.edges == found):
-            if fits and counts.edges is not None and counts.edges > max(found, order):
-                team.note(
-                    f"{source.name}: line {line} is read as an edge. If it holds counts (--header), edges are lost"
-                )
-            if team.is_root:
-                edge = np.array([[order], [counts.edges]])
-                parts.add(edge[layout.choice.source], edge[layout.choice.target], None)
-            return []
-        team.note(f"{source.name}: line {line} is read as the numbers of vertices and edges; --no-header overrides")
-    if counts.edges is not None:
-        require_count(source, line, counts.edges, found, "edges")
-    if not integers:
+def _apply_counts(
+    source: TextSource, layout: EdgeLayout, counts: Counts, parts: EdgeParts, edge_count: int
+) -> list[Column]:
+    """Check the edges against the file's opening counts, and return this rank's share of the vertices counted.
+
+    If the line turns out to be an edge, it is added to `parts` instead.
+    """
+    team = source.team
+    ids = _id_range(team, parts)
+    if not counts.certain and not are_counts_after_all(source, counts, ids, edge_count):
+        if team.is_root:
+            cells = np.array([[counts.vertices], [counts.edges]])  # two columns of one row
+            parts.add(cells[layout.columns.source], cells[layout.columns.target], None)
         return []
+
+    if counts.edges is not None:
+        require_count(source, counts.line.number, counts.edges, edge_count, "edges")
+    if ids is None:
+        return []  # a count cannot say what other vertices would be called
+    order = counts.vertices
     require_vertex_memory(team, order, source.name)
-    if not fits:
-        parse_chunks(source, layout.after, layout.dialect, lambda tokens: _find_stray(tokens, layout, first, order))
-    if first and high < order and found:
+    if not ids.fits(order):
+        # The edges do not remember their lines, so the file is read again to say where the fault is.
+        parse_chunks(source, layout.after, layout.dialect, partial(_reject_stray_ids, layout, ids.first, order))
+    could_start_at_zero = ids.first == 1 and ids.highest < order
+    if could_start_at_zero and edge_count > 0:
         team.note(f"{source.name}: its vertices are taken to be 1 to {order}; no edge shows whether they start at 0")
-    return [Blocks.even(team, order).mine() + first]
+    return [Blocks.even(team, order).mine() + ids.first]
 
 
-def _find_stray(tokens: Tokens, layout: EdgeLayout, first: int, order: int) -> None:
-    fields = (tokens.records[:, None] + layout.choice[:2]).reshape(-1)
-    ids, last = tokens.integers(fields, "vertex"), first + order - 1
+def _ends_are_integers(team: Team, parts: EdgeParts) -> bool:
+    """Whether no rank has met a text name. Integer names are kept in plain arrays, and text names in a pool."""
+    has_text = any(not isinstance(column, np.ndarray) for column in parts.sources + parts.targets)
+    return not team.any(has_text)
+
+
+def _id_range(team: Team, parts: EdgeParts) -> IdRange | None:
+    """Over the edges of all ranks; or None if some name is text."""
+    are_integers = _ends_are_integers(team, parts)
+    columns = [column for column in parts.sources + parts.targets if are_integers and len(column)]
+    lowest = team.min(min((int(column.min()) for column in columns), default=1))
+    highest = team.max(max((int(column.max()) for column in columns), default=0))
+    return IdRange(lowest, highest) if are_integers else None
+
+
+def _reject_stray_ids(layout: EdgeLayout, first: int, order: int, tokens: Tokens) -> None:
+    """Refuse the chunk's first vertex that is not among the `order` ids from `first` on."""
+    end_columns = (layout.columns.source, layout.columns.target)
+    fields = (tokens.records[:, None] + end_columns).reshape(-1)
+    ids = tokens.integers(fields, "vertex")
+    last = first + order - 1
     stray = (ids < first) | (ids > last)
     tokens.reject(fields, stray, f"the vertex {{}} is outside {first} to {last}. Mend it, or the counts at the top")
 
 
-def _vertex_file(source: TextSource) -> Path | None:
-    """LDBC keeps the vertices of x.e in x.v."""
+def _vertex_list(source: TextSource, options: ReadOptions) -> TextSource | None:
+    """The file that --vertices names, or else the one that lies beside an LDBC file."""
+    team = source.team
+    if options.vertices:
+        return TextSource(team, options.vertices, source.encoding)
+    beside = team.share(_ldbc_vertex_file(source) if team.is_root else None)
+    return None if beside is None else TextSource(team, beside)
+
+
+def _ldbc_vertex_file(source: TextSource) -> Path | None:
+    """LDBC keeps the vertices of x.e in x.v. Those of x.e.gz may be in x.v.gz or in x.v."""
     if source.suffix != ".e":
         return None
-    name = re.sub(r"\.([eE])(\.\w+)?$", lambda m: (".v" if m[1] == "e" else ".V") + (m[2] or ""), source.path.name)
+    name = re.sub(r"\.([eE])(\.\w+)?$", _as_vertex_suffix, source.path.name)
     beside = source.path.with_name(name)
-    return next((path for path in (beside, beside.with_suffix("")) if path.suffix.lower() and path.is_file()), None)
+    for path in (beside, beside.with_suffix("")):
+        if path.suffix and path.is_file():
+            return path
+    return None
 
 
-class _Konect(NamedTuple):
-    directed: bool = True
-    bipartite: bool = False
-    edges: int | None = None
-
-
-def _konect_header(head: Head) -> _Konect:
-    """KONECT opens with "% sym|asym|bip ..." and perhaps "% edges rows columns"."""
-    first, second, *_ = [line.text.lower() for line in islice(head.content(""), 2)] + ["", ""]
-    if (kind := re.match(r"\s*%\s*(sym|asym|bip)\b", first)) is None:
-        return _Konect()
-    counts = re.fullmatch(r"\s*%\s*([0-9]{1,18})\s+[0-9]+\s+[0-9]+\s*", second)
-    return _Konect(kind[1] == "asym", kind[1] == "bip", int(counts[1]) if counts else None)
+def _as_vertex_suffix(match: re.Match[str]) -> str:
+    letter, compression = match.groups(default="")
+    return (".v" if letter == "e" else ".V") + compression
 
 
 def _separate_sides(source: TextSource, parts: EdgeParts) -> None:
-    """KONECT numbers each side of a bipartite graph from 1."""
+    """KONECT numbers each side of a bipartite graph from 1, so the targets' ids are moved past the sources'."""
     team = source.team
-    if not team.any(any(not isinstance(column, np.ndarray) for column in parts.sources + parts.targets)):
-        left = team.max(max((int(column.max(initial=0)) for column in parts.sources), default=0))
-        parts.targets = [column.astype(np.int64) + left for column in parts.targets]
-        team.note(
-            f"{source.name} is bipartite: {left} is added to the ids in its second column to keep the sides apart"
-        )
+    if not _ends_are_integers(team, parts):
+        return
+    shift = team.max(max((int(column.max(initial=0)) for column in parts.sources), default=0))
+    parts.targets = [column.astype(np.int64) + shift for column in parts.targets]
+    team.note(f"{source.name} is bipartite: {shift} is added to the ids in its second column to keep the sides apart")
 
 
 def abilities(suffix: str) -> Abilities:
+    """Only `.e` has a list of vertices beside it, and only files with KONECT's comment can say "undirected"."""
     return Abilities(isolated=suffix == ".e", undirected=suffix not in (".csv", ".tsv", ".e"))
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
     """CSV and TSV get a header, LDBC's `.e` nothing, and the others KONECT's line that gives the direction."""
-    from mpigraph.formats.results.tables import spell_names, write_delimited, write_lines
+    from mpigraph.formats.results.tables import spell_names, write_delimited, write_lines  # loads pyarrow
 
-    suffix, columns = draft.path.suffix.lower(), graph.columns(graph.edges)
+    suffix = draft.path.suffix.lower()
+    columns = graph.columns(graph.edges)
     if graph.edge_count == 0:
         raise InputError(f"the graph has no edges, so {draft.path} would be empty. Choose .mtx or .npz")
-    if suffix in (".csv", ".tsv"):
+    if suffix in _DELIMITER_OF_SUFFIX:
         named = dict(zip(("source", "target", "weight"), columns, strict=False))
-        write_delimited(draft, named, "," if suffix == ".csv" else "\t", raw_names=graph.raw_names)
+        write_delimited(draft, named, _DELIMITER_OF_SUFFIX[suffix], raw_names=graph.raw_names)
         return
-    opening = f"% {'a' * graph.directed}sym {'un' * (not graph.weighted)}weighted\n" * (suffix != ".e")
+    opening = "" if suffix == ".e" else _konect_comment(graph)
     write_lines(draft, opening, [spell_names(column, raw=True, spaced=True) for column in columns], " ")
+
+
+def _konect_comment(graph: Outgoing) -> str:
+    kind = "asym" if graph.directed else "sym"
+    weighting = "weighted" if graph.weighted else "unweighted"
+    return f"% {kind} {weighting}\n"

@@ -1,10 +1,13 @@
 """Matrices as text: bare, after an "n" line, or labelled on one or both sides."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from mpigraph.formats.entries import Entries
-from mpigraph.formats.guess.matrixlayout import MatrixLayout, matrix_layout
-from mpigraph.formats.guess.table import sniff
+from mpigraph.formats.guess.matrixlayout import MatrixLayout, column_order, matrix_layout
+from mpigraph.formats.guess.table import sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -19,58 +22,72 @@ from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 
 
+class _RowSummary(NamedTuple):
+    """What every rank learns of a row of the file. Sorting these puts them in the file's order."""
+
+    line: int
+    is_filled: bool  # some cell is not empty
+    label: bytes  # empty if the rows have none
+
+
+_PlainSummary = tuple[int, bool, bytes]  # the same fields, as they are sent between ranks
+
+
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    team, table = source.team, sniff(source.head, options.header)
+    team = source.team
+    table = sample_table(source.head, options.header)
     table.note_titles()
-    layout, entries = matrix_layout(table, options.header), Entries()
-    order, labelled = layout.order, layout.row_labels is not None
-    blocks = Blocks.even(team, order)
-    require_matrix_memory(blocks, 8)
-    seen: list[tuple[int, bool, bytes]] = []  # each row's line, whether it holds anything, and its label
+    layout = matrix_layout(table, options.header)
+    labelled = layout.row_labels is not None
+    blocks = Blocks.even(team, layout.order)
+    require_matrix_memory(blocks, itemsize=8)
 
-    def take(tokens: Tokens) -> None:
-        kept = np.flatnonzero(tokens.widths > 0)
-        tokens.require_widths(order + labelled, order + labelled, f"the matrix has {order} columns")
-        fields = (tokens.records[kept, None] + labelled + np.arange(order)).reshape(-1)
-        entries.add(tokens.first_line, tokens.weights(fields, markers=True))
-        labels = tokens.text(tokens.records[kept]).tolist() if labelled else [b""] * len(kept)
-        seen.extend(
-            zip(map(tokens.line_of, kept.tolist()), (tokens.filled_widths()[kept] > 0).tolist(), labels, strict=True)
-        )
+    entries = Entries()
+    own_rows: list[_PlainSummary] = []
+    dialect = Dialect(table.delimiter, marked_names=labelled, keep_blank=layout.keeps_empty_rows)
+    totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows))
+    rows = sorted(_RowSummary(*row) for share in team.collect(own_rows) for row in share)
+    _require_square(source, rows, layout.order, totals.last_line)
 
-    dialect = Dialect(table.delimiter, marked_names=labelled, keep_blank=layout.gaps)
-    last_line = parse_chunks(source, layout.after, dialect, take).last_line
-    rows = sorted(row for share in team.collect(seen) for row in share)
+    matrix = entries.rows(blocks)
+    labels = layout.column_labels
+    if labelled:
+        labels = _decoded_labels(source, rows[: layout.order])
+        columns = column_order(source, layout, labels)
+        if columns is not None:
+            matrix = matrix[:, columns]
+    names = labelled_names(blocks, labels, source.name)
+    return graph_from_rows(names, matrix, options.rules, origin=source.name)
+
+
+def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_PlainSummary], tokens: Tokens) -> None:
+    """Add a chunk's values to `entries`, and a summary of each of its rows to `summaries`."""
+    label_width = 0 if layout.row_labels is None else 1
+    width = label_width + layout.order
+    tokens.require_widths(width, width, f"the matrix has {layout.order} columns")
+    rows = np.flatnonzero(tokens.widths > 0)  # a blank line is no row, unlike one of empty cells
+    first_fields = tokens.records[rows]
+    fields = (first_fields[:, None] + np.arange(label_width, width)).reshape(-1)
+    entries.add(tokens.first_line, tokens.weights(fields, markers=True))
+
+    lines = [tokens.line_of(row) for row in rows.tolist()]
+    are_filled = (tokens.filled_widths()[rows] > 0).tolist()
+    labels = tokens.text(first_fields).tolist() if label_width else [b""] * len(rows)
+    summaries.extend(zip(lines, are_filled, labels, strict=True))
+
+
+def _require_square(source: TextSource, rows: list[_RowSummary], order: int, last_line: int) -> None:
+    """Rows of empty cells may follow the last row, as they do in a saved spreadsheet."""
     if len(rows) < order:
         message = f"the matrix ends after {len(rows)} rows, but has {order} columns and must be square"
         raise source.fault(last_line, f"{message}. Export it again, or give --format edges")
-    if surplus := [line for line, filled, _ in rows[order:] if filled]:
-        message = f"this is row {order + 1} of a matrix with {order} columns, which must be square"
-        raise source.fault(surplus[0], f"{message}. Remove the surplus, or give --header or --format edges")
-
-    matrix, labels = entries.rows(blocks), layout.column_labels
-    if labelled:
-        labels = _decoded(source, [label for _, _, label in rows[:order]])
-        if (columns := _column_order(source, layout, labels)) is not None:
-            matrix = matrix[:, columns]
-    return graph_from_rows(labelled_names(blocks, labels, source.name), matrix, options.rules, origin=source.name)
+    for row in rows[order:]:
+        if row.is_filled:
+            message = f"this is row {order + 1} of a matrix with {order} columns, which must be square"
+            raise source.fault(row.line, f"{message}. Remove the surplus, or give --header or --format edges")
 
 
-def _decoded(source: TextSource, labels: list[bytes]) -> list[str]:
-    names = decoded(source, Strings.of(labels), [np.arange(len(labels))])
-    return [name.decode() for name in names.tolist()]
-
-
-def _column_order(source: TextSource, layout: MatrixLayout, labels: list[str]) -> list[int] | None:
-    """Where the columns bear the rows' labels in another order, the column for each row."""
-    if layout.header is None or (heads := layout.column_labels or []) == labels:
-        return None
-    place = {label: column for column, label in enumerate(heads)}
-    if set(place) == set(labels):
-        return [place[label] for label in labels]
-    row, column = next(pair for pair in zip(labels, heads, strict=True) if pair[0] != pair[1])
-    if any(place.get(label, i) != i for i, label in enumerate(labels)):
-        message = f"the columns are not the rows, in any order ({column!r} stands above {row!r}). Label both alike"
-        raise source.fault(layout.header.line.number, message)
-    source.team.note(f"{source.name}: column {column!r} is taken to be row {row!r}; the rows' labels are used")
-    return None
+def _decoded_labels(source: TextSource, rows: list[_RowSummary]) -> list[str]:
+    labels = Strings.of([row.label for row in rows])
+    as_utf8 = decoded(source, labels, [np.arange(len(rows))])
+    return [label.decode() for label in as_utf8.tolist()]

@@ -3,49 +3,73 @@
 import re
 from itertools import islice
 
-from mpigraph.formats import FORMATS, format_of_suffix
-from mpigraph.formats.guess.matrixlayout import is_matrix
-from mpigraph.formats.guess.table import sniff
+from mpigraph.formats import format_of_suffix
+from mpigraph.formats.guess.dimacslayout import looks_like_dimacs
+from mpigraph.formats.guess.konect import opens_like_konect
+from mpigraph.formats.guess.matrixoredges import is_matrix
+from mpigraph.formats.guess.metislayout import looks_like_metis
+from mpigraph.formats.guess.table import sample_table
 from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.text.head import TextSource
+from mpigraph.formats.text.head import Head, TextSource
 
-_MAGIC = {b"\x93NUMPY": "npy", b"PAR1\x15": "parquet", b"PK\x03\x04": "npz"}
+# The first bytes of each binary format. An .npz file is a zip archive.
+_MAGIC = {"npy": b"\x93NUMPY", "parquet": b"PAR1\x15", "npz": b"PK\x03\x04"}
+
+# How the text formats that announce themselves begin, in capitals or not.
 _OPENINGS = {
     "mtx": r"%+\s*matrixmarket\s",
-    "graphml": r"<(\?xml|graphml|!--)",
-    "gml": r"((creator|version)\s.*\n\s*)*graph\s*\[",
-    "pajek": r"(%.*\n\s*)*\*(vertices|network)\s",
-    "tsplib": r"(?=(.*\n)*dimension\s*:)(name|type|comment|dimension)\s*:",
+    "graphml": r"<(\?xml|graphml|!--)",  # any XML
+    "gml": r"((creator|version)\s.*\n\s*)*graph\s*\[",  # "graph [", perhaps below lines that name the creator
+    "pajek": r"(%.*\n\s*)*\*(vertices|network)\s",  # "*Vertices" or "*Network", perhaps below comments
+    "tsplib": r"(?=(.*\n)*dimension\s*:)(name|type|comment|dimension)\s*:",  # "KEY: value" lines, one with DIMENSION
 }
+_OPENING_LINES = 30
+_OPENING_COLUMNS = 200
 
 
 def detect(source: TextSource, options: ReadOptions) -> str:
+    """The file's format, as a key of FORMATS. The first rule that applies decides. Collective."""
     by_name = format_of_suffix(source.suffix)
-    if found := next((name for magic, name in _MAGIC.items() if source.magic.startswith(magic)), None):
-        return found
-    if by_name in _MAGIC.values() and b"\0" in source.magic:
-        return str(by_name)  # damaged, as its reader will say
-    opening = "\n".join(line.text.strip()[:200] for line in islice(source.head.content("#"), 30)) + "\n"
-    if found := next((name for name, pattern in _OPENINGS.items() if re.match(pattern, opening, re.IGNORECASE)), None):
-        return found
+    if binary := _binary_format(source.magic, by_name):
+        return binary
+
+    head = source.head
+    if announced := _announced_format(head):
+        return announced
     if by_name in ("graphml", "gml"):
         return by_name
-    is_konect = re.match(r"\s*%\s*(sym|asym|bip)\b", "".join(line.text for line in islice(source.head.content(""), 1)))
-    if options.columns is not None or options.vertices is not None or is_konect:
+    if _asks_for_edge_list(options) or opens_like_konect(head):
         return "edges"
-    if _is_dimacs(source, named=by_name == "dimacs"):
+    if looks_like_dimacs(head, has_suffix=by_name == "dimacs"):
         return "dimacs"
     if by_name in ("mtx", "tsplib"):
         return by_name
-    if options.header is None and FORMATS["metis"].load().recognises(source.head, named=by_name == "metis"):
+    if options.header is None and looks_like_metis(head, has_suffix=by_name == "metis"):
         return "metis"
-    return "matrix" if is_matrix(sniff(source.head, options.header), options.header) else "edges"
+    table = sample_table(head, options.header)
+    return "matrix" if is_matrix(table, options.header) else "edges"
 
 
-def _is_dimacs(source: TextSource, *, named: bool) -> bool:
-    lines = [line.text.strip().lower() for line in islice(source.head.content("cC#%"), 20)]
-    if lines and re.match(r"p\s+[a-z]+\s+\d+\s+\d+$" if not named else r"p\s", lines[0]):
-        return True
-    if named:
-        return any(re.match(r"[ae]\s", line) for line in lines)
-    return bool(lines) and all(re.fullmatch(r"a\s+\d+\s+\d+\s+\S+", line) for line in lines)
+def _binary_format(first_bytes: bytes, by_name: str | None) -> str | None:
+    """For a file that starts as a binary format does, or that has the suffix of one and is no text."""
+    for name, magic in _MAGIC.items():
+        if first_bytes.startswith(magic):
+            return name
+    if by_name in _MAGIC and b"\0" in first_bytes:
+        return by_name  # damaged, as its reader will say
+    return None
+
+
+def _announced_format(head: Head) -> str | None:
+    """For a text file that opens with a banner or a keyword of its format."""
+    lines = islice(head.content("#"), _OPENING_LINES)
+    opening = "\n".join(line.text.strip()[:_OPENING_COLUMNS] for line in lines) + "\n"
+    for name, pattern in _OPENINGS.items():
+        if re.match(pattern, opening, re.IGNORECASE):
+            return name
+    return None
+
+
+def _asks_for_edge_list(options: ReadOptions) -> bool:
+    """Of the formats that are still in question, only the edge list takes --columns or --vertices."""
+    return options.columns is not None or options.vertices is not None

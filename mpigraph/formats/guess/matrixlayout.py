@@ -1,143 +1,222 @@
-"""Whether a table of text is a matrix, and where its count, its labels and its entries stand."""
+"""Where the parts of a text matrix stand.
+
+Any but the entries may be missing:
+
+    3               a count
+      a  b  c       a header, with the columns' labels, and perhaps a corner cell above the rows' labels
+    a 0  5  -
+    b -  0  7       each row's label, and its entries
+    c -  -  0
+"""
 
 from collections import Counter
 from dataclasses import dataclass
 
-from mpigraph.formats.guess.table import Row, Table, is_count, is_marker, is_number, is_value
+from mpigraph.formats.guess.cells import Row, cell_at, extent, is_count, is_marker, is_number, is_word, most
+from mpigraph.formats.guess.table import Table
+from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import Line, before
-from mpigraph.interop.column_roles import recognised_ends
+
+# Smaller tables are as narrow as an edge list, where the same numbers could stand by chance.
+_LEAST_ORDER_KNOWN_BY_NUMBERS = 4
 
 
 @dataclass(frozen=True)
 class MatrixLayout:
-    order: int
-    after: Line  # the rows follow this
-    count: Row | None  # a first line that gives the order
+    """A table, read as a matrix."""
+
+    order: int  # the number of vertices
+    after: Line  # the rows of entries follow this line
+    has_count: bool  # a first line gives the order
     header: Row | None
     column_labels: list[str] | None
     row_labels: list[str] | None  # of the sample
-    cells: list[list[str]]  # the sample's entries
-    gaps: bool  # empty cells stand for "no edge", so that a row of them is a row
+    entries: list[list[str]]  # of the sample, row by row
+    keeps_empty_rows: bool  # empty cells stand for "no edge", so a row of nothing else is a vertex too
 
 
 def matrix_layout(table: Table, has_header: bool | None) -> MatrixLayout:
-    """The best reading of the table as a matrix, whether or not it is one."""
-    rows, count, header = table.rows, None, None
-    first, widths = rows[0].filled, {len(row.cells) for row in rows[1:]} | {_extent(row.cells) for row in rows[1:]}
-    counted = len(first) <= 2 and len(set(first)) == 1 and is_count(rows[0].cells[0])
-    if counted and widths & {int(first[0]), int(first[0]) + 1} and (len(first) == 1 or int(first[0]) > 3):
-        count, rows = rows[0], rows[1:]
-    if has_header or (has_header is None and _opens_with_labels(table, rows)):
-        header, rows = rows[0], rows[1:]
-    filled = [row for row in rows if row.filled]
-    labelled = bool(filled) and _has_row_labels(table, header, filled)
-    cells = [row.cells[labelled:] for row in filled]
-    extent = max(map(_extent, cells), default=0)
-    gaps = any(not cell for i, row in enumerate(cells) for j, cell in enumerate(row[:extent]) if i != j)
-    labels = None
+    """The best reading of the table as a matrix, whether or not it is one. `has_header` is what the user has said."""
+    rows = table.rows
+    after = before(rows[0].line)
+    count = _opening_count(rows)
+    if count is not None:
+        after = rows[0].line
+        rows = rows[1:]
+
+    if has_header is None:
+        has_header = _opens_with_labels(table, rows)
+    header = None
+    if has_header:
+        header = rows[0]
+        after = header.line
+        rows = rows[1:]
+
+    filled_rows = [row for row in rows if row.filled]
+    labelled = bool(filled_rows) and _has_row_labels(table, header, filled_rows)
+    row_labels = [row.cells[0] for row in filled_rows] if labelled else None
+    entries = [row.cells[1:] if labelled else row.cells for row in filled_rows]
+    has_gaps = _has_gaps(entries)
+
+    column_labels = None
     if header is not None:
-        labels = header.cells[: _extent(header.cells)]
-        cornerless = filled and labels[:1] != [""] and len(labels) == extent
-        labels = labels[1:] if labelled and not cornerless else labels
-        order = len(labels)
+        column_labels = _column_labels(header, entries, labelled=labelled)
+        order = len(column_labels)
     elif count is not None:
-        order = int(first[0])
+        order = count
     else:
-        lengths = Counter(len(row) if gaps else _extent(row) for row in cells).most_common(1)
-        order = max(lengths[0][0], len(cells[0]) if gaps else _extent(cells[0])) if cells else 0
-    after = header.line if header else count.line if count else before(rows[0].line)
-    row_labels = [row.cells[0] for row in filled] if labelled else None
-    if gaps and not labelled:
-        cells = [row.cells for row in rows[: max(order, len(filled))]]
-    return MatrixLayout(order, after, count, header, labels, row_labels, cells, gaps and not labelled)
+        order = _usual_width(entries, has_gaps=has_gaps)
+
+    keeps_empty_rows = has_gaps and not labelled
+    if keeps_empty_rows:
+        entries = [row.cells for row in rows[: max(order, len(filled_rows))]]
+    return MatrixLayout(order, after, count is not None, header, column_labels, row_labels, entries, keeps_empty_rows)
 
 
-def is_matrix(table: Table, has_header: bool | None) -> bool:
-    """Where both readings are possible, says which one is taken."""
-    layout, source = matrix_layout(table, has_header), table.head.source
-    order, cells, header = layout.order, layout.cells, layout.header
-    if order == 0 or not cells:
-        return False
-    if (
-        header
-        and layout.row_labels
-        and _labels_agree(header, layout.row_labels)
-        and not all(map(_starts_with_name, cells))
-    ):
-        return True
-    if 4 * sum(not all(map(is_value, row)) for row in cells) > len(cells) + 1:
-        return False
-    is_r_matrix = layout.row_labels and order > 2 and layout.column_labels == [f"V{i + 1}" for i in range(order)]
-    if header and recognised_ends(header.cells) and not ((order > 4 or is_r_matrix) and _blank_diagonal(cells)):
-        return False
-    square = len(cells) == order if table.is_whole else len(cells) <= order
-    hollow = _blank_diagonal(cells)
-    marked = any(
-        is_marker(cell) and cell.lower() != "na" for row in cells for cell in row[: 2 - bool(layout.row_labels)]
-    )
-    if order >= 5:
-        return square or (hollow and len(cells) > 1) or layout.count is not None
-    if not square or any(len(row) < order for row in cells):
-        return order == 4 and len(cells) < 6 and layout.count is not None and hollow
-    if marked or (hollow and (layout.count or header or layout.row_labels)):
-        return True
-    matrix = order == 4 and not header
-    if order > 2 and not layout.row_labels:
-        reading, other = ("a matrix", "edges") if matrix else ("an edge list", "matrix")
-        source.team.note(
-            f"{source.name}: its {order} × {order} numbers are read as {reading}; --format {other} overrides"
-        )
-    return matrix
+def has_blank_diagonal(entries: list[list[str]]) -> bool:
+    """Whether the diagonal holds only zeros and markers, as it does in the matrix of a graph without self loops."""
+    diagonal = [cell_at(row, index) for index, row in enumerate(entries) if index < len(entries[0])]
+    return all(is_marker(cell) or _is_zero(cell) for cell in diagonal)
 
 
-def _starts_with_name(cells: list[str]) -> bool:
-    return not is_value("".join(cells[:1]))
+def _is_zero(cell: str) -> bool:
+    """However it is spelled: 0, 0.0, 0,00 or 0.0e+00."""
+    mantissa = cell.lower().partition("e")[0]
+    return is_number(cell) and not mantissa.strip("0.,")
 
 
-def _extent(cells: list[str]) -> int:
-    return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
-
-
-def _blank_diagonal(cells: list[list[str]]) -> bool:
-    diagonal = ["".join(row[i : i + 1]) for i, row in enumerate(cells) if i < len(cells[0])]
-    return all(
-        is_marker(cell) or (is_number(cell) and not cell.lower().split("e")[0].strip("0.,")) for cell in diagonal
-    )
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
-
-
-def _labels_agree(header: Row, row_labels: list[str]) -> bool:
-    shared = len(set(row_labels) & set(header.filled))
-    return 2 * shared > len(row_labels) and (shared > 1 or header.cells[0] == "") and len(header.filled) >= shared
+def _opening_count(rows: list[Row]) -> int | None:
+    """For a matrix below a line "n" or "n n": that n, if some row has n cells, or one more for its label."""
+    first, *below = rows
+    if not is_count(first.cells[0]):
+        return None
+    count = int(first.cells[0])
+    is_alone = len(first.filled) == 1
+    is_doubled = first.filled == [first.cells[0], first.cells[0]] and count >= _LEAST_ORDER_KNOWN_BY_NUMBERS
+    widths = {len(row.cells) for row in below} | {extent(row.cells) for row in below}
+    fits_a_row = count in widths or count + 1 in widths
+    return count if (is_alone or is_doubled) and fits_a_row else None
 
 
 def _opens_with_labels(table: Table, rows: list[Row]) -> bool:
-    first, rest = rows[0], [row for row in rows[1:] if row.filled]
-    if not rest:
+    """Whether the first row is a header. Labels that are numbers must come again down the side, or count up."""
+    first = rows[0]
+    below = [row for row in rows[1:] if row.filled]
+    if not below:
         return False
-    if 2 * sum(not is_value(cell) for cell in first.cells[1:]) > len(first.filled[1:]):
+    if _is_mostly_words(first):
         return True
-    # Labels that are numbers are known by coming again down the side, or by counting from 0 or 1.
-    labels, side = first.filled[not is_value(first.cells[0]) :], [row.cells[0] for row in rest]
-    cornered = not is_number(first.cells[0]) and len(labels) + 1 >= _extent(first.cells)
-    if labels[: len(side)] == side and len(set(labels)) == len(labels) > 0:
-        return cornered or len(rest[0].cells) > len(labels) > 2
-    if len(labels) > 3 and _counts_up(first.cells):
-        shifted = _blank_diagonal([row.cells for row in rest])
-        return len(rest) == len(labels) if table.is_whole else shifted
+    labels = first.filled[1:] if is_word(first.cells[0]) else first.filled  # a word there is the corner
+    if _come_again_down_the_side(labels, below):
+        return _has_corner(first, labels) or _is_short_of_corner(labels, below)
+    if len(labels) >= _LEAST_ORDER_KNOWN_BY_NUMBERS and _counts_up(first.cells):
+        return _is_square_below(table, len(labels), below)
     return False
 
 
+def _is_mostly_words(first: Row) -> bool:
+    """For a header of names, such as ",Bonn,Köln". The first cell does not count, as it may be a row's label."""
+    words = [cell for cell in first.cells[1:] if is_word(cell)]
+    return 2 * len(words) > len(first.filled[1:])
+
+
+def _come_again_down_the_side(labels: list[str], below: list[Row]) -> bool:
+    """For a matrix that is labelled on both sides, with distinct labels in the same order."""
+    side = [row.cells[0] for row in below]
+    return labels[: len(side)] == side and len(set(labels)) == len(labels)
+
+
+def _has_corner(first: Row, labels: list[str]) -> bool:
+    """For a header such as "vertex,30,7" or ",30,7": a cell that is no number, and then labels with no gaps."""
+    return not is_number(first.cells[0]) and len(labels) + 1 >= extent(first.cells)
+
+
+def _is_short_of_corner(labels: list[str], below: list[Row]) -> bool:
+    """For R's `write.table`, whose header is shorter than its rows. Two numbers could be an edge list's counts."""
+    return len(labels) > 2 and len(below[0].cells) > len(labels)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """For the labels of a program that numbers rows and columns: 0, 1, 2, ... or 1, 2, 3, ..."""
+    return any(cells == [str(start + index) for index in range(len(cells))] for start in (0, 1))
+
+
+def _is_square_below(table: Table, order: int, below: list[Row]) -> bool:
+    """Whether the rows make a matrix without the first. If they cannot all be counted, the diagonal must show it."""
+    if table.is_whole:
+        return len(below) == order
+    return has_blank_diagonal([row.cells for row in below])
+
+
 def _has_row_labels(table: Table, header: Row | None, rows: list[Row]) -> bool:
-    side, extent = [row.cells[0] for row in rows], max(_extent(row.cells) for row in rows)
-    if 2 * sum(not is_value(cell) for cell in side) > len(side):
+    """Whether the first column holds labels: it has mostly words, or the header leaves room for it, or it counts up."""
+    side = [row.cells[0] for row in rows]
+    width = max(extent(row.cells) for row in rows)
+    if most(map(is_word, side)):
         return True
     if header is not None:
-        labels = header.filled
-        cornered = header.cells[0] == "" or (labels[1 : len(side) + 1] == side and not is_number(labels[0]))
-        return cornered or extent > _extent(header.cells)
-    offset = len(rows) == extent - 1 if table.is_whole else _blank_diagonal([row.cells[1:] for row in rows])
-    return extent > 4 and offset and _counts_up(side) and _blank_diagonal([row.cells[1:] for row in rows])
+        return _has_corner_above(header, side) or width > extent(header.cells)
+    order = width - 1
+    return order >= _LEAST_ORDER_KNOWN_BY_NUMBERS and _counts_up(side) and _is_square_beside(table, order, rows)
+
+
+def _has_corner_above(header: Row, side: list[str]) -> bool:
+    """For a header that opens with an empty cell, or with a name such as "vertex" and then the side's own labels."""
+    if header.cells[0] == "":
+        return True
+    corner, *labels = header.filled
+    return not is_number(corner) and labels[: len(side)] == side
+
+
+def _is_square_beside(table: Table, order: int, rows: list[Row]) -> bool:
+    """Whether the rows make a matrix with a blank diagonal once their first cells are taken away."""
+    if table.is_whole and len(rows) != order:
+        return False
+    return has_blank_diagonal([row.cells[1:] for row in rows])
+
+
+def _widest(entries: list[list[str]]) -> int:
+    return max(map(extent, entries), default=0)
+
+
+def _has_gaps(entries: list[list[str]]) -> bool:
+    """For a matrix that leaves a cell empty where there is no edge. The diagonal and the right margin do not count."""
+    width = _widest(entries)
+    return any(not cell for i, row in enumerate(entries) for j, cell in enumerate(row[:width]) if i != j)
+
+
+def _column_labels(header: Row, entries: list[list[str]], *, labelled: bool) -> list[str]:
+    """The header without its corner. It has one if the rows are `labelled`, unless R has left it out."""
+    labels = header.cells[: extent(header.cells)]
+    lacks_corner = header.cells[0] != "" and len(labels) == _widest(entries)
+    return labels[1:] if labelled and not lacks_corner else labels
+
+
+def _usual_width(entries: list[list[str]], *, has_gaps: bool) -> int:
+    """The commonest width of a row, or the first row's if that is more. With gaps, empty cells on the right count."""
+    if not entries:
+        return 0
+    widths = [len(row) if has_gaps else extent(row) for row in entries]
+    commonest = Counter(widths).most_common(1)[0][0]
+    return max(commonest, widths[0])
+
+
+def column_order(source: Source, layout: MatrixLayout, row_labels: list[str]) -> list[int] | None:
+    """For columns that bear the rows' labels in another order: the column of each row. None leaves them as they are.
+
+    A label that only the header has is taken for another spelling of its row's, if all the others are in place.
+    """
+    column_labels = layout.column_labels or []
+    if layout.header is None or column_labels == row_labels:
+        return None
+    column_of = {label: column for column, label in enumerate(column_labels)}
+    if set(column_of) == set(row_labels):
+        return [column_of[label] for label in row_labels]
+
+    row, column = next((row, column) for row, column in zip(row_labels, column_labels, strict=True) if row != column)
+    some_have_moved = any(label in column_of and column_of[label] != place for place, label in enumerate(row_labels))
+    if some_have_moved:
+        message = f"the columns are not the rows, in any order ({column!r} stands above {row!r}). Label both alike"
+        raise source.fault(layout.header.line.number, message)
+    source.team.note(f"{source.name}: column {column!r} is taken to be row {row!r}; the rows' labels are used")
+    return None
