@@ -1,11 +1,21 @@
-"""Matrix Market: coordinate or array; pattern, integer or real; general, symmetric or skew. A row is a source."""
+"""Matrix Market: coordinate or array; pattern, integer or real; general, symmetric or skew. A row is a source.
+
+    %%MatrixMarket matrix coordinate integer general      the banner
+    3 3 2                                                 the sizes: rows, columns and entries
+    1 2 5                                                 an entry: its row, its column and its value
+    2 3 7
+
+An array lists only values, column by column. A symmetric or skew matrix lists only its lower triangle.
+"""
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries, listed_count, mirrored
 from mpigraph.formats.options import ReadOptions
@@ -26,65 +36,103 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
 class _Banner(NamedTuple):
-    layout: str
-    field: str
+    layout: str  # "coordinate" or "array"
+    field: str  # the type of the values; "pattern" if there are none
     symmetry: str
 
     @property
     def is_symmetric(self) -> bool:
         return self.symmetry in ("symmetric", "hermitian")
 
+    @property
+    def is_skew(self) -> bool:
+        """Each entry has a mirror image of the opposite sign."""
+        return self.symmetry == "skew-symmetric"
+
+
+class _Sizes(NamedTuple):
+    line: Line
+    order: int
+    entries: int  # how many the file should list
+
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    banner, sizes = _banner(source), source.head.first("%#", "line of sizes")
-    shape = "ROWS COLUMNS" + " ENTRIES" * (banner.layout == "coordinate")
-    words = sizes.text.split()
-    order, width, *declared = source.head.counts(sizes, words if len(words) == len(shape.split()) else [""], shape)
-    if order != width:
-        raise source.fault(sizes.number, f"the matrix is {order} × {width}, but a graph's is square. Give another")
-    require_vertex_memory(source.team, order, source.name)
-    names = CountedNames(source.team, order, 1)
+    banner = _banner(source)
+    sizes = _sizes(source, banner)
+    require_vertex_memory(source.team, sizes.order, source.name)
+    names = CountedNames(source.team, sizes.order, 1)
     if banner.layout == "array":
         return _read_array(source, options.rules, banner, sizes, names)
-    parts, fields = EdgeParts(weighted=banner.field != "pattern"), 2 + (banner.field != "pattern")
-
-    def take(tokens: Tokens) -> None:
-        tokens.require_widths(fields, fields, f"a {banner.field} entry has {fields}")
-        rows, columns = tokens.edge_ends(tokens.records, order)
-        weights = tokens.weights(tokens.records + 2) if parts.weighted else None
-        parts.add(rows, columns, weights)
-        if banner.symmetry == "skew-symmetric":
-            apart = rows != columns
-            parts.add(columns[apart], rows[apart], None if weights is None else -weights[apart])
-
-    require_count(source, sizes.number, declared[0], parse_chunks(source, sizes, Dialect(), take).records, "entries")
-    return graph_from_edges(names, parts.joined(source.team, order), options.rules, directed=not banner.is_symmetric)
+    return _read_coordinates(source, options.rules, banner, sizes, names)
 
 
 def _banner(source: TextSource) -> _Banner:
     line = source.head.first("#", "banner")
     match = re.match(_BANNER, line.text.strip().lower())
-    if match is None or match[3] not in _SYMMETRIES:
+    banner = _Banner(*match.groups()) if match else None
+    if banner is None or banner.symmetry not in _SYMMETRIES:
         example = "%%MatrixMarket matrix coordinate real general"
         raise source.fault(line.number, f"expected a banner such as '{example}'. Add one, or give --format edges")
-    if match[2] == "complex":
+    if banner.field == "complex":
         raise InputError(f"{source.name} holds complex numbers, which are no weights. Save their real part or size")
-    return _Banner(*match.groups())
+    return banner
 
 
-def _read_array(source: TextSource, rules: Rules, banner: _Banner, sizes: Line, names: CountedNames) -> Graph:
-    entries, blocks, skew = Entries(), names.blocks, banner.symmetry == "skew-symmetric"
-    part = "full" if banner.symmetry == "general" else "upper"  # columns of the lower triangle, read as rows
+def _sizes(source: TextSource, banner: _Banner) -> _Sizes:
+    line = source.head.first("%#", "line of sizes")
+    shape = "ROWS COLUMNS ENTRIES" if banner.layout == "coordinate" else "ROWS COLUMNS"
+    words = line.text.split()
+    if len(words) != len(shape.split()):
+        words = [""]  # which is refused as no count
+    rows, columns, *declared = source.head.counts(line, words, shape)
+    if rows != columns:
+        raise source.fault(line.number, f"the matrix is {rows} × {columns}, but a graph's is square. Give another")
+    entries = declared[0] if declared else listed_count(rows, _listed_part(banner), diagonal=not banner.is_skew)
+    return _Sizes(line, rows, entries)
 
-    def take(tokens: Tokens) -> None:
+
+def _read_coordinates(source: TextSource, rules: Rules, banner: _Banner, sizes: _Sizes, names: CountedNames) -> Graph:
+    parts = EdgeParts(weighted=banner.field != "pattern")
+    parse = partial(_parse_coordinates, banner, sizes.order, parts)
+    found = parse_chunks(source, sizes.line, Dialect(), parse).records
+    require_count(source, sizes.line.number, sizes.entries, found, "entries")
+    return graph_from_edges(names, parts.joined(source.team, sizes.order), rules, directed=not banner.is_symmetric)
+
+
+def _parse_coordinates(banner: _Banner, order: int, parts: EdgeParts, tokens: Tokens) -> None:
+    """Add a chunk's entries to `parts`, as edges."""
+    width = 3 if parts.weighted else 2
+    tokens.require_widths(width, width, f"a {banner.field} entry has {width}")
+    rows, columns = tokens.edge_ends(tokens.records, order)
+    weights = tokens.weights(tokens.records + 2) if parts.weighted else None
+    parts.add(rows, columns, weights)
+    if banner.is_skew:
+        off_diagonal = rows != columns
+        negated = None if weights is None else -weights[off_diagonal]
+        parts.add(columns[off_diagonal], rows[off_diagonal], negated)
+
+
+def _listed_part(banner: _Banner) -> str:
+    """What an array lists of the transposed matrix: the columns of a lower triangle are the rows of an upper one."""
+    return "full" if banner.symmetry == "general" else "upper"
+
+
+def _read_array(source: TextSource, rules: Rules, banner: _Banner, sizes: _Sizes, names: CountedNames) -> Graph:
+    """The file's columns are read as rows, which gives the transposed matrix, and that is then flipped."""
+    entries = Entries()
+
+    def parse(tokens: Tokens) -> None:
         entries.add(tokens.first_line, tokens.weights(np.arange(tokens.field_count), markers=True))
 
-    found = parse_chunks(source, sizes, Dialect(), take).fields
-    require_count(source, sizes.number, listed_count(len(names), part, diagonal=not skew), found, "entries")
-    columns = entries.rows(blocks, part, diagonal=not skew)
-    rows = flipped(blocks, columns if part == "full" else mirrored(blocks, columns, -1 if skew else 1))
+    found = parse_chunks(source, sizes.line, Dialect(), parse).fields
+    require_count(source, sizes.line.number, sizes.entries, found, "entries")
+    part = _listed_part(banner)
+    transposed = entries.rows(names.blocks, part, diagonal=not banner.is_skew)
+    if part != "full":
+        transposed = mirrored(names.blocks, transposed, -1 if banner.is_skew else 1)
+    rows = flipped(names.blocks, transposed)
     if banner.is_symmetric:
-        rules = replace(rules, undirected=True, duplicates="min")
+        rules = replace(rules, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
     return graph_from_rows(names, rows, rules, origin=source.name)
 
 
@@ -93,10 +141,17 @@ def abilities(suffix: str) -> Abilities:
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
-    from mpigraph.formats.results.tables import write_lines
+    """Coordinates. An undirected edge has its lower end first, so it is reversed to lie in the lower triangle."""
+    from mpigraph.formats.results.tables import write_lines  # loads pyarrow
 
-    edges, order = graph.edges, graph.order
-    field = "pattern" if edges.weights is None else "real" if edges.weights.dtype.kind == "f" else "integer"
-    banner = f"%%MatrixMarket matrix coordinate {field} {'general' if graph.directed else 'symmetric'}"
-    columns = graph.columns(edges if graph.directed else edges.reversed())  # the lower triangle
-    write_lines(draft, f"{banner}\n{order} {order} {graph.edge_count}\n", columns, " ")
+    symmetry = "general" if graph.directed else "symmetric"
+    banner = f"%%MatrixMarket matrix coordinate {_field(graph.edges.weights)} {symmetry}\n"
+    sizes = f"{graph.order} {graph.order} {graph.edge_count}\n"
+    edges = graph.edges if graph.directed else graph.edges.reversed()
+    write_lines(draft, banner + sizes, graph.columns(edges), " ")
+
+
+def _field(weights: Array | None) -> str:
+    if weights is None:
+        return "pattern"
+    return "real" if weights.dtype.kind == "f" else "integer"

@@ -1,7 +1,20 @@
-"""TSPLIB's explicit matrices. Zeros are edges, the diagonal means nothing, and cities count from 1."""
+"""TSPLIB's explicit matrices. Zeros are edges, the diagonal means nothing, and cities count from 1.
+
+For example:
+
+    TYPE: TSP
+    DIMENSION: 3
+    EDGE_WEIGHT_TYPE: EXPLICIT
+    EDGE_WEIGHT_FORMAT: UPPER_ROW
+    EDGE_WEIGHT_SECTION
+    5 0 7                               the weights, with line breaks anywhere
+    EOF                                 or another section, which is ignored
+"""
 
 import re
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,46 +32,86 @@ from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.graph.names import CountedNames
 
 
+class _Setting(NamedTuple):
+    """A line "KEYWORD: value"."""
+
+    line: Line
+    value: str  # in capitals
+
+
+class _Listed(NamedTuple):
+    """Which entries the file lists, row by row."""
+
+    part: str  # the "full" matrix, or its "upper" or "lower" triangle
+    diagonal: bool
+
+
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    keys, section = _specification(source)
-    (order,) = source.head.counts(keys["DIMENSION"][0], [keys["DIMENSION"][1]], "'DIMENSION: CITIES'")
-    line, layout = keys.get("EDGE_WEIGHT_FORMAT", (section, "FULL_MATRIX"))
-    if (triangle := re.fullmatch(r"FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout)) is None:
-        raise source.fault(line.number, f"{layout!r} is no layout of a matrix. Give one such as FULL_MATRIX")
-    # One triangle by columns is the other by rows.
-    part = "full" if not triangle[1] else "upper" if (triangle[1] == "UPPER") == (triangle[3] == "ROW") else "lower"
-    diagonal = part == "full" or bool(triangle[2])
+    settings = _settings(source)
+    dimension = settings["DIMENSION"]
+    (order,) = source.head.counts(dimension.line, [dimension.value], "'DIMENSION: CITIES'")
+    listed = _listed(source, settings.get("EDGE_WEIGHT_FORMAT"))
     names = CountedNames(source.team, order, 1)
-    require_matrix_memory(names.blocks, 8)
-    entries, needed = Entries(), listed_count(order, part, diagonal=diagonal)
+    blocks = names.blocks
+    require_matrix_memory(blocks, itemsize=8)
 
-    def take(tokens: Tokens) -> None:
-        fields = np.arange(tokens.field_count)
-        surplus = fields[fields + tokens.first_field == needed]
-        message = f"{{}} follows the {needed} weights that the header calls for. Correct DIMENSION"
-        tokens.reject(surplus, tokens.initials(surplus) < ord("A"), message)
-        remedy = f"The header calls for {needed} weights: mend the line, or fetch the file again"
-        entries.add(tokens.first_line, tokens.weights(fields[fields + tokens.first_field < needed], remedy=remedy))
+    entries = Entries()
+    needed = listed_count(order, listed.part, diagonal=listed.diagonal)
+    after = settings["EDGE_WEIGHT_SECTION"].line
+    found = parse_chunks(source, after, Dialect(), partial(_parse_weights, needed, entries)).fields
+    require_count(source, dimension.line.number, needed, min(found, needed), "weights")
 
-    found = parse_chunks(source, section, Dialect(), take).fields
-    require_count(source, keys["DIMENSION"][0].number, needed, min(found, needed), "weights")
-    blocks, rows = names.blocks, entries.rows(names.blocks, part, diagonal=diagonal)
-    rows = rows if part == "full" else mirrored(blocks, rows)
-    rows[np.arange(blocks.count), blocks.mine()] = 0
-    rules = replace(options.rules, no_edge="none") if options.rules.no_edge is None else options.rules
-    if part != "full" or re.match("TSP|CVRP", keys.get("TYPE", (line, "TSP"))[1]):
-        rules = replace(rules, undirected=True, duplicates="min")
+    rows = entries.rows(blocks, listed.part, diagonal=listed.diagonal)
+    if listed.part != "full":
+        rows = mirrored(blocks, rows)
+    rows[np.arange(blocks.count), blocks.mine()] = 0  # the diagonal
+
+    rules = options.rules
+    if rules.no_edge is None:
+        rules = replace(rules, no_edge="none")
+    if listed.part != "full" or _is_symmetric_problem(settings.get("TYPE")):
+        rules = replace(rules, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
     return graph_from_rows(names, rows, rules, origin=source.name)
 
 
-def _specification(source: TextSource) -> tuple[dict[str, tuple[Line, str]], Line]:
-    """Each keyword's line and value, and the line that the weights follow."""
-    keys = {}
+def _settings(source: TextSource) -> dict[str, _Setting]:
+    """The lines above the weights, by keyword. DIMENSION is among them, and EDGE_WEIGHT_SECTION is the last."""
+    settings = {}
     for line in source.head.content("#"):
-        key, _, value = (part.strip().upper() for part in line.text.partition(":"))
-        keys[key] = line, value
-        if key == "EDGE_WEIGHT_TYPE" and value != "EXPLICIT":
+        keyword, _, value = (part.strip().upper() for part in line.text.partition(":"))
+        settings[keyword] = _Setting(line, value)
+        if keyword == "EDGE_WEIGHT_TYPE" and value != "EXPLICIT":
             raise source.fault(line.number, f"{value} weights are not listed. Save the distances as a matrix")
-        if key == "EDGE_WEIGHT_SECTION" and "DIMENSION" in keys:
-            return keys, line
+        if keyword == "EDGE_WEIGHT_SECTION" and "DIMENSION" in settings:
+            return settings
     raise InputError(f"{source.name} lacks DIMENSION or EDGE_WEIGHT_SECTION. Fetch it again, or correct --format")
+
+
+def _listed(source: TextSource, layout: _Setting | None) -> _Listed:
+    if layout is None or layout.value == "FULL_MATRIX":
+        return _Listed("full", diagonal=True)
+    match = re.fullmatch(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout.value)
+    if match is None:
+        message = f"{layout.value!r} is no layout of a matrix. Give one such as FULL_MATRIX"
+        raise source.fault(layout.line.number, message)
+    triangle, diagonal, direction = match.groups()
+    # The matrix is symmetric, so one triangle by columns is the other by rows.
+    is_upper = (triangle, direction) in (("UPPER", "ROW"), ("LOWER", "COL"))
+    return _Listed("upper" if is_upper else "lower", diagonal=diagonal is not None)
+
+
+def _is_symmetric_problem(problem: _Setting | None) -> bool:
+    """The travelling salesman's and vehicle routing are, unlike ATSP. A file that names no type is taken for a TSP."""
+    return problem is None or problem.value.startswith(("TSP", "CVRP"))
+
+
+def _parse_weights(needed: int, entries: Entries, tokens: Tokens) -> None:
+    """Add the chunk's share of the file's first `needed` fields to `entries`. Only a keyword may follow those."""
+    fields = np.arange(tokens.field_count)
+    needed_here = needed - tokens.first_field
+    following = fields[fields == needed_here]  # one field, if it is in this chunk
+    is_number = tokens.initials(following) < ord("A")  # digits, signs and the point precede the letters in ASCII
+    message = f"{{}} follows the {needed} weights that the header calls for. Correct DIMENSION"
+    tokens.reject(following, is_number, message)
+    remedy = f"The header calls for {needed} weights: mend the line, or fetch the file again"
+    entries.add(tokens.first_line, tokens.weights(fields[fields < needed_here], remedy=remedy))
