@@ -16,6 +16,7 @@ from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
 from mpigraph.graph.assemble import graph_from_rows
+from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped, require_matrix_memory, row_steps
 from mpigraph.graph.names import CountedNames
@@ -23,32 +24,33 @@ from mpigraph.interop.columns import require_square
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
 
+_LEAST_ENTRY_BYTES = 4  # the memory check counts a narrower entry as this much
+_COPIES_WHILE_FLIPPING = 3  # the memory check's allowance for transposing a matrix
+_ENTRIES_PER_WRITE = 1 << 20
+
 
 def read(source: Source, options: ReadOptions) -> Graph:
-    team = source.team
+    """A file that is stored by columns is read as if by rows, which gives the transposed matrix, and then flipped."""
     with ExitStack() as cleanup:
         with source.reading():
             path = cleanup.enter_context(source.plain_file())
             file = cleanup.enter_context(path.open("rb"))
             shape, by_columns, dtype = read_header(file, source.name)
             require_square(shape, dtype, source.name)
-            order, start = shape[0], file.tell()
-            if (missing := start + order * order * dtype.itemsize - path.stat().st_size) > 0:
-                raise InputError(
-                    f"{source.name} is {missing:,} bytes short of a {order} × {order} matrix. Save it again"
-                )
-        names = CountedNames(team, order)
-        blocks = names.blocks
-        require_matrix_memory(blocks, max(dtype.itemsize, 4) * (3 if by_columns else 1))
+            order = shape[0]
+            data_bytes = path.stat().st_size - file.tell()
+            _require_all_entries(source, order, dtype, data_bytes)
+        names = CountedNames(source.team, order)
+        copies = _COPIES_WHILE_FLIPPING if by_columns else 1
+        require_matrix_memory(names.blocks, copies * max(dtype.itemsize, _LEAST_ENTRY_BYTES))
         with source.reading():
-            rows = np.empty((blocks.count, order), dtype)
-            file.seek(start + blocks.start * order * dtype.itemsize)
-            for step in row_steps(rows):
-                file.readinto(rows[step].reshape(-1).view(np.uint8).data)
+            rows = _read_own_rows(file, names.blocks, dtype)
     if not dtype.isnative:
         rows = rows.byteswap(inplace=True).view(dtype.newbyteorder("="))
     if by_columns:
-        rows = flipped(blocks, rows if rows.itemsize <= 8 else rows.astype(np.float64))
+        if rows.itemsize > 8:
+            rows = rows.astype(np.float64)  # from long doubles
+        rows = flipped(names.blocks, rows)
     return graph_from_rows(names, rows, options.rules, origin=source.name)
 
 
@@ -56,30 +58,57 @@ def read_header(file: IO[bytes], origin: str) -> tuple[tuple[int, ...], bool, An
     """The shape, whether it is stored by columns, and the type. Nothing is unpickled."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            version = npy_format.read_magic(file)
-            reader = npy_format.read_array_header_1_0 if version[0] == 1 else npy_format.read_array_header_2_0
-            return reader(file)
+            major_version, _ = npy_format.read_magic(file)
+            if major_version == 1:
+                return npy_format.read_array_header_1_0(file)
+            return npy_format.read_array_header_2_0(file)
     except (ValueError, SyntaxError, TypeError, TokenError, RecursionError, OverflowError) as error:
         raise InputError(f"{origin} has no sound .npy header ({str(error)[:80]}). Save it again with np.save") from None
 
 
+def _require_all_entries(source: Source, order: int, dtype: Any, data_bytes: int) -> None:
+    missing = order * order * dtype.itemsize - data_bytes
+    if missing > 0:
+        raise InputError(f"{source.name} is {missing:,} bytes short of a {order} × {order} matrix. Save it again")
+
+
+def _read_own_rows(file: io.BufferedReader, blocks: Blocks, dtype: Any) -> Array:
+    """The file stands at its first entry. Its bytes go straight into the array."""
+    rows = np.empty((blocks.count, blocks.total), dtype)
+    file.seek(blocks.start * blocks.total * dtype.itemsize, io.SEEK_CUR)
+    for step in row_steps(rows):
+        file.readinto(rows[step].reshape(-1).view(np.uint8).data)
+    return rows
+
+
 def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable[[Array], None]:
     """Start a matrix file. Returns a collective function that stores the next rows of this rank's block."""
-    header, dtype = io.BytesIO(), np.dtype(dtype)
-    description = {"descr": npy_format.dtype_to_descr(dtype), "fortran_order": False, "shape": (blocks.total, width)}
-    npy_format.write_array_header_1_0(header, description)
-    opening = header.getvalue() if draft.team.is_root else b""
-    run = draft.begin_runs(len(opening) + blocks.count * width * dtype.itemsize)
+    dtype = np.dtype(dtype)
+    row_bytes = width * dtype.itemsize
+    header = _header_bytes((blocks.total, width), dtype) if draft.team.is_root else b""
+    run = draft.begin_runs(len(header) + blocks.count * row_bytes)
     with draft.together():
         if draft.team.is_root:
-            draft.require_space(blocks.total * width * dtype.itemsize)
-        run.write(opening)
+            draft.require_space(blocks.total * row_bytes)
+        run.write(header)
 
-    def write(rows: Array) -> None:
+    def write_rows(rows: Array) -> None:
         with draft.together():
             run.write(rows)
 
-    return write
+    return write_rows
+
+
+def _header_bytes(shape: tuple[int, ...], dtype: Any) -> bytes:
+    buffer = io.BytesIO()
+    write_header(buffer, shape, dtype)
+    return buffer.getvalue()
+
+
+def write_header(file: IO[bytes], shape: tuple[int, ...], dtype: Any) -> None:
+    """Begin an array that is stored by rows."""
+    description = {"descr": npy_format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
+    npy_format.write_array_header_1_0(file, description)
 
 
 def abilities(suffix: str) -> Abilities:
@@ -87,13 +116,25 @@ def abilities(suffix: str) -> Abilities:
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
+    """The matrix is made and written a few rows at a time, so that no rank holds its whole block."""
+    blocks = graph.blocks
+    arcs, offsets = graph.arcs()
+    dtype = _entry_type(graph, arcs)
+    no_edge = False if dtype is bool else infinity(dtype)
+    write_rows = row_writer(draft, blocks, graph.order, dtype)
+    rows_per_write = _ENTRIES_PER_WRITE // (graph.order + 1) + 1
+    for step in blocks.steps(rows_per_write):
+        rows = np.full((step.stop - step.start, graph.order), no_edge)
+        rows[np.arange(len(rows)), blocks.mine()[step]] = 0  # the diagonal, unless a self loop takes its place
+        batch = arcs.select(slice(offsets[step.start], offsets[step.stop]))
+        first_row = blocks.start + step.start
+        rows[batch.sources - first_row, batch.targets] = True if batch.weights is None else batch.weights
+        write_rows(rows)
+
+
+def _entry_type(graph: Outgoing, arcs: Edges) -> type:
     """Booleans if unweighted; else float64 with inf, or int64 with its largest value where floats would round."""
-    blocks, (arcs, offsets) = graph.blocks, graph.arcs()
-    dtype = bool if arcs.weights is None else np.int64 if graph.team.any(not arcs.fit_floats()) else np.float64
-    store = row_writer(draft, blocks, graph.order, dtype)
-    for step in blocks.steps((1 << 20) // (graph.order + 1) + 1):
-        rows = np.full((step.stop - step.start, graph.order), False if dtype is bool else infinity(dtype))
-        rows[np.arange(len(rows)), blocks.mine()[step]] = 0
-        part = arcs.select(slice(offsets[step.start], offsets[step.stop]))
-        rows[part.sources - (blocks.start + step.start), part.targets] = True if part.weights is None else part.weights
-        store(rows)
+    if arcs.weights is None:
+        return bool
+    floats_would_round = graph.team.any(not arcs.fit_floats())
+    return np.int64 if floats_would_round else np.float64

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -22,38 +23,63 @@ from mpigraph.parallel.files import Draft
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.partition import Blocks
 
-_DIRECTED = b"mpigraph.directed"
-_DAMAGE = (pa.ArrowException, OSError, UnicodeError, KeyError, OverflowError)
+_DIRECTED = b"mpigraph.directed"  # a key in the file's metadata; a file without it is directed
+_DAMAGE = (pa.ArrowException, OSError, UnicodeError, KeyError, OverflowError)  # what Arrow raises on a bad file
+_BYTES_PER_ROW = 24  # an estimate, as for three 64-bit numbers
+_BATCH_ROWS = 1 << 19
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
     with ExitStack() as cleanup:
         with source.reading(damage=_DAMAGE):
-            file = cleanup.enter_context(pq.ParquetFile(cleanup.enter_context(source.plain_file())))
-            schema, titles = file.schema_arrow, file.schema_arrow.names
-            groups = [file.metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
-        require_memory(team, 24 * sum(groups), f"{source.name} declares {sum(groups):,} rows, which")
+            path = cleanup.enter_context(source.plain_file())
+            file = cleanup.enter_context(pq.ParquetFile(path))
+            schema = file.schema_arrow
+            titles = schema.names
+            group_sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
+        row_count = sum(group_sizes)
+        require_memory(team, _BYTES_PER_ROW * row_count, f"{source.name} declares {row_count:,} rows, which")
+
         choice = choose_fields(team, source.name, schema, options.columns, unweighted=options.rules.unweighted)
-        used = source.details["columns"] = [titles[i] for i in choice if i is not None]
+        chosen_titles = [titles[column] for column in choice if column is not None]
+        source.details["columns"] = chosen_titles
         parts = EdgeParts(weighted=choice.weight is not None)
         with source.reading(damage=_DAMAGE):
-            for batch in _batches(file, groups, Blocks.even(team, max(sum(groups), 0)), used):
-                columns = [(plain(batch[title]), f"{source.name}: column {title!r}") for title in used]
-                weights = np.array(weight_column(*columns[2])) if parts.weighted else None
-                parts.add(name_column(*columns[0]), name_column(*columns[1]), weights)
-    declared = read_vertex_list(TextSource(team, options.vertices)) if options.vertices else []
-    names, edges = parts.numbered(lambda columns: number_names(team, columns), declared)
-    return graph_from_edges(names, edges, options.rules, directed=(schema.metadata or {}).get(_DIRECTED) != b"false")
+            share = Blocks.even(team, max(row_count, 0))  # a damaged file may declare fewer than none
+            for batch in _batches(file, group_sizes, share, chosen_titles):
+                _add_batch(parts, batch, chosen_titles, source.name)
+
+    declared_vertices = read_vertex_list(TextSource(team, options.vertices)) if options.vertices else []
+    names, edges = parts.numbered(partial(number_names, team), declared_vertices)
+    metadata = schema.metadata or {}
+    return graph_from_edges(names, edges, options.rules, directed=metadata.get(_DIRECTED) != b"false")
 
 
-def _batches(file: pq.ParquetFile, groups: list[int], share: Blocks, columns: list[str]) -> Iterator[pa.RecordBatch]:
-    for group, at in enumerate(starts_of(np.array(groups, np.int64))[:-1].tolist()):
-        if at < share.stop and at + groups[group] > share.start:
-            for batch in file.iter_batches(1 << 19, [group], columns, use_threads=False):
-                yield batch[max(share.start - at, 0) : share.stop - at]
-                if (at := at + len(batch)) >= share.stop:
-                    return
+def _batches(
+    file: pq.ParquetFile, group_sizes: list[int], share: Blocks, titles: list[str]
+) -> Iterator[pa.RecordBatch]:
+    """This rank's share of the rows. A group is read from its start, so any rows before the share are cut off."""
+    group_starts = starts_of(np.array(group_sizes, np.int64)).tolist()
+    for group, size in enumerate(group_sizes):
+        start = group_starts[group]  # of the next batch, among the file's rows
+        if start >= share.stop or start + size <= share.start:
+            continue
+        for batch in file.iter_batches(_BATCH_ROWS, [group], titles, use_threads=False):
+            yield batch[max(share.start - start, 0) : share.stop - start]
+            start += len(batch)
+            if start >= share.stop:
+                return
+
+
+def _add_batch(parts: EdgeParts, batch: pa.RecordBatch, titles: list[str], origin: str) -> None:
+    """`titles` are those of the sources, the targets and any weights."""
+    columns = [plain(batch[title]) for title in titles]
+    descriptions = [f"{origin}: column {title!r}" for title in titles]  # for messages
+    weights = np.array(weight_column(columns[2], descriptions[2])) if parts.weighted else None
+    sources = name_column(columns[0], descriptions[0])
+    targets = name_column(columns[1], descriptions[1])
+    parts.add(sources, targets, weights)
 
 
 def abilities(suffix: str) -> Abilities:
@@ -62,4 +88,5 @@ def abilities(suffix: str) -> Abilities:
 
 def write(graph: Outgoing, draft: Draft) -> None:
     columns = dict(zip(("source", "target", "weight"), graph.columns(graph.edges), strict=False))
-    write_parquet(draft, pa.table(columns, metadata={_DIRECTED: b"true" if graph.directed else b"false"}))
+    metadata = {_DIRECTED: b"true" if graph.directed else b"false"}
+    write_parquet(draft, pa.table(columns, metadata=metadata))
