@@ -1,4 +1,7 @@
-"""The min-plus product C = min(C, A + B) on square tiles.
+"""The min-plus product on square tiles: C = min(C, A ⊗ B), where (A ⊗ B)[i, j] is the least A[i, k] + B[k, j].
+
+Each k is a *pivot*. The product works on one *patch* of C at a time, which stays in the CPU's registers while all
+pivots stream past it. For that, B is first packed into *strips*, runs of columns as wide as a patch.
 
 Integers are never negative. An integer type's "unreachable" is half its range, so that a sum cannot wrap and, since
 C only falls, no entry ever exceeds it.
@@ -17,15 +20,18 @@ from mpigraph.arrays import Array
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import plus, vector_bits
 
-# A patch of 4 rows by 2 vectors stays in 8 registers while all pivots stream past it.
-_ROWS, _VECTORS = 4, 2
+# A patch of 4 rows by 2 vectors takes 8 registers.
+_PATCH_ROWS = 4
+_PATCH_VECTORS = 2
 _VECTOR_BYTES = vector_bits() // 8
-_STRIP_BYTES = _VECTORS * _VECTOR_BYTES
+_STRIP_BYTES = _PATCH_VECTORS * _VECTOR_BYTES
+_CACHE_LINE_BYTES = 64
 
 
-def unreachable(dtype: DTypeLike) -> Any:
-    kind: Any = np.dtype(dtype)
-    return kind.type(np.inf if kind.kind == "f" else np.iinfo(kind).max // 2)
+def unreachable_in(dtype: DTypeLike) -> Any:
+    """What stands for "unreachable" in a product: inf, or half an integer type's largest value."""
+    entry: Any = np.dtype(dtype)
+    return entry.type(np.inf if entry.kind == "f" else np.iinfo(entry).max // 2)
 
 
 def pack(tiles: Array) -> Array:
@@ -35,7 +41,7 @@ def pack(tiles: Array) -> Array:
     """
     count, side, _ = tiles.shape
     width = _STRIP_BYTES // tiles.itemsize
-    if side % width:
+    if side % width:  # a tile too narrow for a patch is one strip
         width = side
     strips = aligned_empty((count, side // width, side, width), tiles.dtype)
     _pack(tiles, strips)
@@ -45,45 +51,47 @@ def pack(tiles: Array) -> Array:
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """An array that starts on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.empty(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
+    raw = np.empty(size + _CACHE_LINE_BYTES, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE_BYTES  # the bytes up to the next line
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
 @kernel
 def multiply_row(tiles: Array, left: Array, strips: Array, wanted: Array) -> None:
     """tiles[j] = min(tiles[j], left ⊗ right[j]) for each wanted j, where strips is pack(right)."""
-    side, width = left.shape[0], strips.shape[3]
+    side = left.shape[0]
+    width = strips.shape[3]
+    fits_patches = width * tiles.itemsize == _STRIP_BYTES
     for j in range(len(tiles)):
         if not wanted[j]:
             continue
-        if width * tiles.itemsize == _STRIP_BYTES:
-            for top in range(0, side, _ROWS):
+        if fits_patches:
+            for first_row in range(0, side, _PATCH_ROWS):
                 for strip in range(strips.shape[1]):
-                    _update_patch(tiles[j], left, strips[j, strip], top, strip * width)
-        else:  # a tile narrower than a strip
-            for i in range(side):
-                for k in range(side):
-                    lower_row(tiles[j, i], left[i, k], strips[j, 0, k])
+                    _update_patch(tiles[j], left, strips[j, strip], first_row, strip * width)
+        else:
+            for row in range(side):
+                for pivot in range(side):
+                    lower_row(tiles[j, row], left[row, pivot], strips[j, 0, pivot])
 
 
 @kernel
 def close_tile(tile: Array) -> None:
     """Floyd's algorithm within one tile on the diagonal."""
-    for k in range(len(tile)):
-        for i in range(len(tile)):
-            if i != k:
-                lower_row(tile[i], tile[i, k], tile[k])
+    for pivot in range(len(tile)):
+        for row in range(len(tile)):
+            if row != pivot:
+                lower_row(tile[row], tile[row, pivot], tile[pivot])
 
 
 @kernel
-def mark_reachable(tiles: Array, none: Any, reachable: Array) -> None:
-    """Note which tiles hold any entry below `none`; a product with any other tile changes nothing."""
+def mark_reachable(tiles: Array, unreachable: Any, reachable: Array) -> None:
+    """Note which tiles hold any entry below `unreachable`; a product with any other tile changes nothing."""
     for j in range(len(tiles)):
         found = False
-        for i in range(tiles.shape[1]):
-            for k in range(tiles.shape[2]):
-                found |= tiles[j, i, k] < none
+        for row in range(tiles.shape[1]):
+            for column in range(tiles.shape[2]):
+                found |= tiles[j, row, column] < unreachable  # without a branch, so that it is vectorised
             if found:
                 break
         reachable[j] = found
@@ -94,7 +102,7 @@ def lower_row(row: Array, weight: Any, other: Array) -> None:
     """row = min(row, weight + other)."""
     for j in range(len(row)):
         through = plus(other[j], weight)
-        row[j] = through if through < row[j] else row[j]
+        row[j] = through if through < row[j] else row[j]  # always storing leaves no branch, so that it is vectorised
 
 
 @kernel
@@ -103,47 +111,94 @@ def _pack(tiles: Array, strips: Array) -> None:
     for j in range(len(tiles)):
         for pivot in range(tiles.shape[1]):
             for strip in range(strips.shape[1]):
-                source, target = tiles[j, pivot, strip * width :], strips[j, strip, pivot]
+                source = tiles[j, pivot, strip * width :]
+                target = strips[j, strip, pivot]
                 for column in range(width):
                     target[column] = source[column]
 
 
+class _Vectors:
+    """Emits LLVM's vector instructions for one type of entry."""
+
+    def __init__(self, context: Any, builder: Any, dtype: Any) -> None:
+        self._builder = builder
+        self._is_floating = isinstance(dtype, types.Float)
+        self.lanes = _VECTOR_BYTES * 8 // dtype.bitwidth
+        self._type = ir.VectorType(context.get_data_type(dtype), self.lanes)
+
+    def across_patch(self, first_entry: Any) -> list[Any]:
+        """The addresses of the vectors that make up a patch's width, from the address of their first entry."""
+        first_vector = self._builder.bitcast(first_entry, self._type.as_pointer())
+        return [self._builder.gep(first_vector, [_index(i)]) for i in range(_PATCH_VECTORS)]
+
+    def load(self, address: Any) -> Any:
+        return self._builder.load(address, align=1)  # which promises no alignment
+
+    def store(self, vector: Any, address: Any) -> None:
+        self._builder.store(vector, address, align=1)
+
+    def repeat(self, scalar: Any) -> Any:
+        """A vector with the scalar in every lane: it goes into lane 0, from which a shuffle fills them all."""
+        in_first_lane = self._builder.insert_element(self._type(None), scalar, ir.IntType(32)(0))
+        all_zeros = ir.VectorType(ir.IntType(32), self.lanes)(None)
+        return self._builder.shuffle_vector(in_first_lane, in_first_lane, all_zeros)
+
+    def add(self, first: Any, second: Any) -> Any:
+        add = self._builder.fadd if self._is_floating else self._builder.add
+        return add(first, second)
+
+    def minimum(self, first: Any, second: Any) -> Any:
+        compare = self._builder.fcmp_ordered if self._is_floating else self._builder.icmp_unsigned
+        return self._builder.select(compare("<", first, second), first, second)
+
+
+def _index(value: int) -> Any:
+    return ir.IntType(64)(value)
+
+
 def _emit_patch(context: Any, builder: Any, signature: Any, args: Any) -> None:
-    dtype = signature.args[0].dtype
-    lanes = _VECTOR_BYTES * 8 // dtype.bitwidth
-    vector = ir.VectorType(context.get_data_type(dtype), lanes)
+    """Emit `_update_patch(tile, left, strip, first_row, first_column)` in LLVM's language, which has vectors.
+
+    The Python loops here run while compiling, so the machine code has only the loop over pivots:
+
+        patch = the entries of `tile` from (first_row, first_column)
+        for each pivot:
+            for each row of the patch:
+                patch[row] = min(patch[row], left[row, pivot] + strip[pivot])
+        write the patch back
+    """
+    vectors = _Vectors(context, builder, signature.args[0].dtype)
     tile, left, strip = (context.make_array(signature.args[i])(context, builder, args[i]) for i in range(3))
-    top, first_column = args[3:]
-    side, index = builder.extract_value(tile.shape, 1), ir.IntType(64)
-    floating = isinstance(dtype, types.Float)
-    add, compare = (builder.fadd, builder.fcmp_ordered) if floating else (builder.add, builder.icmp_unsigned)
+    first_row, first_column = args[3:]
+    side = builder.extract_value(tile.shape, 1)
+    strip_width = _index(_PATCH_VECTORS * vectors.lanes)
 
-    def address(array: Any, row: Any, stride: Any, column: Any) -> Any:
-        return builder.gep(array.data, [builder.add(builder.mul(row, stride), column)])
+    def address_of(array: Any, row: Any, row_length: Any, column: Any) -> Any:
+        return builder.gep(array.data, [builder.add(builder.mul(row, row_length), column)])
 
-    def vectors_at(start: Any) -> list[Any]:
-        return [builder.gep(builder.bitcast(start, vector.as_pointer()), [index(v)]) for v in range(_VECTORS)]
+    rows = [builder.add(first_row, _index(i)) for i in range(_PATCH_ROWS)]
+    addresses = [vectors.across_patch(address_of(tile, row, side, first_column)) for row in rows]
+    # These are variables on the stack, which LLVM moves into registers.
+    patch = [[cgutils.alloca_once_value(builder, vectors.load(address)) for address in row] for row in addresses]
 
-    rows = [builder.add(top, index(r)) for r in range(_ROWS)]
-    homes = [vectors_at(address(tile, row, side, first_column)) for row in rows]
-    registers = [[cgutils.alloca_once_value(builder, builder.load(cell, align=1)) for cell in row] for row in homes]
-    with cgutils.for_range(builder, side) as pivot:
-        onward = vectors_at(address(strip, pivot.index, index(_VECTORS * lanes), index(0)))
-        onward = [builder.load(cell, align=1) for cell in onward]
-        for row, held in zip(rows, registers, strict=True):
-            scalar = builder.load(address(left, row, side, pivot.index))
-            lane = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
-            to_pivot = builder.shuffle_vector(lane, lane, ir.VectorType(ir.IntType(32), lanes)(None))
-            for register, from_pivot in zip(held, onward, strict=True):
-                old, new = builder.load(register), add(to_pivot, from_pivot)
-                builder.store(builder.select(compare("<", old, new), old, new), register)
-    for held, cells in zip(registers, homes, strict=True):
-        for register, cell in zip(held, cells, strict=True):
-            builder.store(builder.load(register), cell, align=1)
+    with cgutils.for_range(builder, side) as loop:
+        pivot = loop.index
+        strip_row = vectors.across_patch(address_of(strip, pivot, strip_width, _index(0)))
+        from_pivot = [vectors.load(address) for address in strip_row]
+        for row, registers in zip(rows, patch, strict=True):
+            to_pivot = vectors.repeat(builder.load(address_of(left, row, side, pivot)))
+            for register, onward in zip(registers, from_pivot, strict=True):
+                known = builder.load(register)
+                through_pivot = vectors.add(to_pivot, onward)
+                builder.store(vectors.minimum(known, through_pivot), register)
+
+    for registers, row_addresses in zip(patch, addresses, strict=True):
+        for register, address in zip(registers, row_addresses, strict=True):
+            vectors.store(builder.load(register), address)
 
 
 @intrinsic
-def _patch_intrinsic(typing: Any, tile: Any, left: Any, strip: Any, top: Any, first_column: Any) -> Any:
+def _patch_intrinsic(typing: Any, tile: Any, left: Any, strip: Any, first_row: Any, first_column: Any) -> Any:
     return types.void(tile, left, strip, types.int64, types.int64), _emit_patch
 
 

@@ -18,7 +18,7 @@ from mpigraph.graph.tiles import Tiles, tile_side
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
-from mpigraph.kernels.minplus import unreachable
+from mpigraph.kernels.minplus import unreachable_in
 from mpigraph.kernels.rounding import Rounding, to_nearest, upward
 from mpigraph.parallel.copies import concatenate_on_nodes
 from mpigraph.parallel.memory import require_memory
@@ -78,7 +78,7 @@ def rows_in_batch(order: int, entry_bytes: int) -> int:
 def narrowest_type(bound: int | float, *, whole: bool) -> np.dtype[Any]:
     if whole:
         for dtype in (np.uint8, np.uint16, np.uint32):
-            if bound < unreachable(dtype):
+            if bound < unreachable_in(dtype):
                 return np.dtype(dtype)
     # Where float64 is exact it beats uint64, for which most CPUs have no vector minimum.
     return np.dtype(np.uint64 if whole and bound >= 2**52 else np.float64)
@@ -108,7 +108,7 @@ class Problem:
             self.heights = self.team.concatenate(heights).astype(self.exact_type)
             self.bound -= self.heights.min().item()
         self.dtype = narrowest_type(self.bound, whole=self.whole)
-        self.none = unreachable(self.dtype)
+        self.none = unreachable_in(self.dtype)
 
     @property
     def is_reweighted(self) -> bool:

@@ -92,5 +92,5 @@ def relax(matrix: Tiles, panels: Panels, chosen: Array) -> Work:
 
 def _reachable(matrix: Tiles, tiles: Array) -> Array:
     reachable = np.empty(len(tiles), bool)
-    mark_reachable(tiles, matrix.none, reachable)
+    mark_reachable(tiles, matrix.unreachable, reachable)
     return reachable
