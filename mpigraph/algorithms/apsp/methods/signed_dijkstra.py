@@ -18,15 +18,19 @@ from mpigraph.kernels.jit import kernel
 
 
 class _Queue(NamedTuple):
-    heap: Heap  # by the pass in which a vertex is due, and then by its distance minus its height
-    scanned_in: Array  # the last pass that has scanned each vertex
+    """The vertices whose edges are still to be followed."""
+
+    heap: Heap  # its keys are the pass in which a vertex is due, and its ties the distance minus the height
+    scanned_in: Array  # the last pass that has scanned each vertex, or -1
     heights: Array
 
 
 def signed_rows(graph: Replica, heights: Array, sources: Array) -> Array:
+    """The true distances from these sources, as float64. This rank computes them alone."""
     order = len(heights)
     rows = np.full((len(sources), order), np.inf)
-    queue = _Queue(empty_heap(np.empty(order, np.int64), np.empty(order)), np.empty(order, np.int64), heights)
+    heap = empty_heap(np.empty(order, np.int64), np.empty(order))
+    queue = _Queue(heap, np.empty(order, np.int64), heights)
     for source, row in zip(sources.tolist(), rows, strict=True):
         queue.scanned_in.fill(-1)
         _search(graph, queue, source, row)
@@ -35,20 +39,23 @@ def signed_rows(graph: Replica, heights: Array, sources: Array) -> Array:
 
 @kernel
 def _search(graph: Replica, queue: _Queue, source: int, distance: Array) -> None:
-    (offsets, neighbours, _), weights = graph
+    offsets, neighbours, _ = graph.lists
+    weights = graph.weights
     heap, scanned_in, heights = queue
     distance[source] = 0
     heap.keys[source] = 0
     size = promote(heap, 0, source)
     while size:
         vertex = heap.items[0]
-        this_pass = scanned_in[vertex] = heap.keys[vertex]
+        this_pass = heap.keys[vertex]
+        scanned_in[vertex] = this_pass
         size = remove_first(heap, size)
         for arc in range(u64(offsets[vertex]), u64(offsets[vertex + 1])):
-            other = i64(neighbours[arc])
+            neighbour = i64(neighbours[arc])
             offered = extend_signed(distance[vertex], weights[arc])
-            if offered < distance[other]:
-                distance[other] = offered
-                heap.keys[other] = this_pass + (scanned_in[other] == this_pass)
-                heap.ties[other] = offered - heights[other]
-                size = promote(heap, size, other)
+            if offered < distance[neighbour]:
+                distance[neighbour] = offered
+                must_wait = scanned_in[neighbour] == this_pass
+                heap.keys[neighbour] = this_pass + must_wait  # this pass or the next, without a branch
+                heap.ties[neighbour] = offered - heights[neighbour]
+                size = promote(heap, size, neighbour)
