@@ -1,11 +1,31 @@
-"""All pairs of a sparse graph by vertex elimination, after Urakov and Timeryaev, with sweeps as in PHAST."""
+"""All pairs of a sparse graph by vertex elimination, after Urakov and Timeryaev, with sweeps as in PHAST.
 
+1. Vertices of low degree are removed one by one, and shortcuts keep the distances among the rest (`shortcuts.py`).
+2. Floyd's algorithm finds all distances within the *core*, the vertices that are left.
+3. Three sweeps find the distances from a batch of sources to all vertices.
+
+Picture the removed vertices as a ladder, with the first at the bottom and the core on top. If a path dips to a vertex
+below both of its neighbours on the path, then removing that vertex has joined those two by an edge at least as short.
+So any vertex that a source reaches has a shortest path without dips, in three parts, of which any may be empty:
+
+                     core ── cross ──> core
+                    ↗                      ↘
+              climb                          descend
+            ↗                                        ↘
+      source                                           target
+
+Each part has its sweep. None needs a priority queue, as the ladder gives the order in which to take the vertices. That
+order is the same for all sources, so a batch of them goes side by side, one in each *lane* of the vector instructions.
+"""
+
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.methods.floyd import floyd_pipelined_cost, run_pipeline
-from mpigraph.algorithms.apsp.methods.shortcuts import IN, OUT, Neighbours, Reduction
+from mpigraph.algorithms.apsp.methods.shortcuts import IN, OUT, GrowingLists, Reduction
 from mpigraph.algorithms.apsp.problem import Problem, Rows
 from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates
 from mpigraph.arrays import Array, u64
@@ -19,98 +39,163 @@ from mpigraph.parallel.partition import Blocks, Grid
 _LANES = 32  # sources that are swept together
 
 
+class _Sweep(NamedTuple):
+    """The shortest paths found so far from one batch of sources."""
+
+    distance: Array  # [vertex, lane], so that one edge is relaxed for all sources at once
+    to_core: Array  # [lane, place in the core], so that one source takes in a whole row of the core's matrix at once
+    climbed_to: Array  # for each vertex: whether the climb of any source has come to it
+
+
 def elimination(problem: Problem) -> Rows:
     """Remove vertices of low degree, solve the remaining core by Floyd, and sweep the removed vertices back.
 
-    A path climbs from its source through later and later removed vertices, may cross the core, and descends again.
-    Every node removes the same vertices; Floyd is distributed, and the sources are shared out. For s sources, a core
-    of c vertices and f edges and shortcuts outside it: work O((c³ + s (f + c · entries))/P), all in vector
-    instructions; Floyd's rounds and c² entries received; memory O(n) a rank and O(f + c²) a node.
+    Every node removes the same vertices; Floyd is distributed, and the sources are shared out. Take s sources, a core
+    of c vertices that a source enters at e of them, and f edges and shortcuts outside it. Work O((c³ + s (f + c e))/P),
+    all in vector instructions; Floyd's rounds, and c² distances received; memory O(n) a rank and O(f + c²) a node.
     """
-    reduction, rounding = problem.reduction, problem.rounding
-    core = _solve_core(problem, reduction)
-    table, across = aligned_empty((problem.order, _LANES), problem.dtype), np.empty((_LANES, len(core)), problem.dtype)
+    reduction = problem.reduction
+    core_matrix = _solve_core(problem, reduction)
+    distance = aligned_empty((problem.order, _LANES), problem.dtype)
+    to_core = np.empty((_LANES, len(reduction.core)), problem.dtype)
+    climb = problem.rounding(_climb)
+    cross = problem.rounding(_cross)
+    descend = problem.rounding(_descend)
 
     def compute(sources: Array) -> Array:
-        table[:] = across[:] = problem.none
-        table[sources, np.arange(len(sources))] = 0
-        touched = np.zeros(problem.order, bool)
-        touched[sources] = True
-        rounding(_climb)(reduction.lists, reduction.removed, touched, table)
-        rounding(_cross)(core, reduction.core, touched, table, across, problem.is_signed)
-        table[reduction.core] = transposed(across)
-        rounding(_descend)(reduction.lists, reduction.removed, table)
-        return transposed(table)[: len(sources)]
+        distance[:] = problem.none
+        to_core[:] = problem.none
+        sweep = _Sweep(distance, to_core, climbed_to=np.zeros(problem.order, bool))
+        distance[sources, np.arange(len(sources))] = 0
+        sweep.climbed_to[sources] = True
 
-    shared = core.nbytes + 2 * reduction.lists.weights.nbytes
-    return Rows(compute, _LANES, 2 * table.nbytes + shared // ranks_to_a_copy(problem.team, shared))
+        climb(reduction, sweep)
+        cross(reduction.core, core_matrix, sweep, problem.is_signed)
+        distance[reduction.core] = transposed(to_core)
+        descend(reduction, distance)
+        return transposed(distance)[: len(sources)]
+
+    own_bytes = 2 * distance.nbytes  # with its transpose
+    shared_bytes = core_matrix.nbytes + 2 * reduction.lists.weights.nbytes
+    held_bytes = own_bytes + shared_bytes // ranks_to_a_copy(problem.team, shared_bytes)
+    return Rows(compute, _LANES, held_bytes)
 
 
 def elimination_cost(shape: Shape, ranks: int) -> Cost:
-    rows, width = max(-(-shape.sources // ranks), _LANES), shape.fill / max(shape.order - shape.core, 1)
-    core = floyd_pipelined_cost(replace(shape, order=shape.core, sources=0), ranks)
-    sweeps = as_float64_updates(5 * rows * (shape.fill + shape.core * min(4 * width, shape.core)), shape.entry_bytes)
-    copy = shape.core**2 * shape.entry_bytes
-    tables = 3 * _LANES * shape.order * shape.entry_bytes
-    shared = 4 * shape.list_bytes + 32 * shape.fill + copy
-    steps = 0.3 * rows * shape.order + 8 * shape.fill * width + 20 * shape.arcs
-    return core + Cost(sweeps, steps, copy, 0, copy * (1 - 1 / ranks), tables, shared)
+    """The plain numbers in this formula are rules of thumb."""
+    rows = max(math.ceil(shape.sources / ranks), _LANES)
+    mean_degree = shape.fill / max(shape.order - shape.core, 1)  # of a vertex when it is removed
+    ways_into_core = min(4 * mean_degree, shape.core)
+    updates_a_row = shape.fill + shape.core * ways_into_core
+
+    transposing_steps = 0.3 * rows * shape.order
+    shortcut_steps = 8 * shape.fill * mean_degree
+    listing_steps = 20 * shape.arcs
+
+    core_bytes = shape.core**2 * shape.entry_bytes
+    growing_list_bytes = 4 * shape.list_bytes + 32 * shape.fill
+
+    floyd_on_core = floyd_pipelined_cost(replace(shape, order=shape.core, sources=0), ranks)
+    return floyd_on_core + Cost(
+        updates=as_float64_updates(5 * rows * updates_a_row, shape.entry_bytes),
+        steps=transposing_steps + shortcut_steps + listing_steps,
+        filled=core_bytes,
+        bytes=core_bytes * (1 - 1 / ranks),
+        memory=3 * _LANES * shape.order * shape.entry_bytes,
+        node_memory=growing_list_bytes + core_bytes,
+    )
 
 
 def _solve_core(problem: Problem, reduction: Reduction) -> Array:
-    """The core's distances, for every rank to read."""
-    team, order = problem.team, len(reduction.core)
-    what = f"the core of {order:,} vertices that elimination leaves"
-    size = order**2 * problem.dtype.itemsize
-    tiles = size * ranks_to_a_copy(team, size) // team.size  # of the ranks that share one copy
-    require_copy_memory(team, size + tiles, what, "use dijkstra")
-    matrix, blocks = Tiles(Grid(team), order, problem.dtype, problem.rounding), Blocks.even(team, order)
-    place = np.full(problem.order, -1)
-    place[reduction.core] = np.arange(order)
-    for step in blocks.steps(problem.batch()):
-        positions = blocks.mine()[step]
-        rows = np.full((len(positions), order), problem.none)
-        _spread_lists(reduction.lists, reduction.core[positions], place, rows)
-        matrix.put_rows(positions, rows)
+    """The distances within the core, for every rank to read. Rows and columns go by place in `reduction.core`."""
+    _require_core_memory(problem, len(reduction.core))
+    matrix = _core_weights(problem, reduction)
     run_pipeline(matrix, problem.checkpoints, symmetric=not problem.graph.directed)
-    core = Copy(team, (order, order), problem.dtype)
-    mine, batch = core.rows().mine(), max(problem.batch() // team.size, matrix.side)
-    for start in range(0, team.max(len(mine)), batch):
-        core.values[mine[start : start + batch]] = matrix.get_rows(mine[start : start + batch])
-    return core.seal()
+    return _copy_to_nodes(problem, matrix)
+
+
+def _require_core_memory(problem: Problem, core_order: int) -> None:
+    team = problem.team
+    copy_bytes = core_order**2 * problem.dtype.itemsize
+    tile_bytes = copy_bytes * ranks_to_a_copy(team, copy_bytes) // team.size  # of the ranks that share one copy
+    what = f"the core of {core_order:,} vertices that elimination leaves"
+    require_copy_memory(team, copy_bytes + tile_bytes, what, "use dijkstra")
+
+
+def _core_weights(problem: Problem, reduction: Reduction) -> Tiles:
+    """The core's edges and shortcuts as a matrix on the process grid. Each rank makes an even share of the rows."""
+    core_order = len(reduction.core)
+    matrix = Tiles(Grid(problem.team), core_order, problem.dtype, problem.rounding)
+    place_in_core = np.full(problem.order, -1)
+    place_in_core[reduction.core] = np.arange(core_order)
+    blocks = Blocks.even(problem.team, core_order)
+    for step in blocks.steps(problem.batch()):
+        places = blocks.mine()[step]
+        rows = np.full((len(places), core_order), problem.none)
+        _lists_to_rows(reduction.lists, reduction.core[places], place_in_core, rows)
+        matrix.put_rows(places, rows)
+    return matrix
+
+
+def _copy_to_nodes(problem: Problem, matrix: Tiles) -> Array:
+    """The whole matrix. The ranks that share a copy of it each fetch some of the rows."""
+    team = problem.team
+    copy = Copy(team, (matrix.order, matrix.order), problem.dtype)
+    mine = copy.rows().mine()
+    batch_size = max(problem.batch() // team.size, matrix.side)
+    for start in range(0, team.max(len(mine)), batch_size):  # fetching is collective, so all ranks take as many steps
+        places = mine[start : start + batch_size]
+        copy.values[places] = matrix.get_rows(places)
+    return copy.seal()
 
 
 @kernel
-def _spread_lists(lists: Neighbours, vertices: Array, place: Array, rows: Array) -> None:
-    for i, vertex in enumerate(vertices):
-        rows[i, place[vertex]] = 0
-        for at in range(lists.starts[vertex], lists.starts[vertex] + lists.sizes[vertex]):
-            rows[i, place[lists.others[at]]] = lists.weights[at, OUT]
+def _lists_to_rows(lists: GrowingLists, vertices: Array, place_in_core: Array, rows: Array) -> None:
+    starts, degrees, _, neighbours, weights = lists
+    for row, vertex in enumerate(vertices):
+        rows[row, place_in_core[vertex]] = 0
+        for entry in range(starts[vertex], starts[vertex] + degrees[vertex]):
+            rows[row, place_in_core[neighbours[entry]]] = weights[entry, OUT]
 
 
 @kernel
-def _climb(lists: Neighbours, removed: Array, touched: Array, table: Array) -> None:
-    for vertex in removed:
-        if touched[vertex]:
-            for at in range(lists.starts[vertex], lists.starts[vertex] + lists.sizes[vertex]):
-                touched[lists.others[at]] = True
-                lower_row(table[lists.others[at]], lists.weights[at, OUT], table[vertex])
+def _climb(reduction: Reduction, sweep: _Sweep) -> None:
+    """From the bottom of the ladder up, each vertex that a source has come to offers its distances to those it lists.
 
-
-@kernel
-def _cross(core: Array, vertices: Array, touched: Array, table: Array, across: Array, is_signed: bool) -> None:
-    """A way into the core is skipped if an earlier one leads there as cheaply; but not where sums can cancel, as the
-    earlier path might round worse.
+    They all stand higher, so a vertex has had all its offers before its own turn. `lower_row` relaxes one edge in all
+    lanes at once.
     """
-    for place, vertex in enumerate(vertices):
-        if touched[vertex]:
-            for lane in range(_LANES):
-                if table[vertex, lane] < across[lane, place] or (is_signed and table[vertex, lane] < np.inf):
-                    lower_row(across[lane], table[vertex, lane], core[place])
+    starts, degrees, _, neighbours, weights = reduction.lists
+    distance, _, climbed_to = sweep
+    for vertex in reduction.removed:
+        if climbed_to[vertex]:
+            for entry in range(starts[vertex], starts[vertex] + degrees[vertex]):
+                higher = neighbours[entry]
+                climbed_to[higher] = True
+                lower_row(distance[higher], weights[entry, OUT], distance[vertex])
 
 
 @kernel
-def _descend(lists: Neighbours, removed: Array, table: Array) -> None:
-    for vertex in removed[::-1]:
-        for at in range(u64(lists.starts[vertex]), u64(lists.starts[vertex] + lists.sizes[vertex])):
-            lower_row(table[vertex], lists.weights[at, IN], table[lists.others[at]])
+def _cross(core: Array, core_matrix: Array, sweep: _Sweep, is_signed: bool) -> None:
+    """Fill `to_core`: extend each climb that has come to the core by the distances onward from its entrance.
+
+    An entrance is skipped if an earlier one leads to it as cheaply, for then that one serves all the core as well. This
+    does not hold where sums can cancel, as the earlier path might round worse.
+    """
+    distance, to_core, climbed_to = sweep
+    for place, entrance in enumerate(core):
+        if climbed_to[entrance]:
+            for lane in range(_LANES):
+                by_climbing = distance[entrance, lane]
+                if by_climbing < to_core[lane, place] or (is_signed and by_climbing < np.inf):
+                    lower_row(to_core[lane], by_climbing, core_matrix[place])
+
+
+@kernel
+def _descend(reduction: Reduction, distance: Array) -> None:
+    """From the top of the ladder down, each vertex takes the best way in from those it lists, which are final."""
+    starts, degrees, _, neighbours, weights = reduction.lists
+    for vertex in reduction.removed[::-1]:
+        for entry in range(u64(starts[vertex]), u64(starts[vertex] + degrees[vertex])):
+            higher = neighbours[entry]
+            lower_row(distance[vertex], weights[entry, IN], distance[higher])

@@ -1,4 +1,14 @@
-"""Removing vertices of least degree, with shortcuts among their neighbours that keep all other distances."""
+"""The first stage of `elimination`: removing vertices, with shortcuts that keep the distances among the rest.
+
+To remove v, each path a → v → b between two of its neighbours becomes a *shortcut*: an edge a → b of the same length,
+unless a lighter one is there already. No shortest path between other vertices then needs v.
+
+A vertex of degree d can add d² shortcuts, so the vertex of least degree goes first, and of several the first in vertex
+order. Degrees grow as the graph shrinks, until a removal costs more than it saves (see `_is_worth_removing`). The
+vertices that are left are the *core*.
+
+The order of removal fixes the order of float additions, and the core that a checkpoint holds. It must not change.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,151 +17,313 @@ import numpy as np
 from mpigraph.arrays import Array, i64, starts_of, u64
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
-from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.kernels.machine import plus
 from mpigraph.kernels.rounding import Rounding
 from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
 
-OUT, IN = range(2)
+OUT, IN = range(2)  # the columns of GrowingLists.weights
+
+# The factors of the stopping rule, in min-plus updates. Both are rules of thumb.
+_SHORTCUT_COST = 200.0  # of one shortcut, which is scattered work that vector instructions cannot do
+_CORE_PAIR_COST = 0.5  # of one more pivot in Floyd's algorithm, for each pair of vertices in the core
+
+_UNMARKED = -1
 
 
-class Neighbours(NamedTuple):
-    """Lists that can grow. A removed vertex keeps its list as it was at that moment."""
+class GrowingLists(NamedTuple):
+    """Adjacency lists that can take in shortcuts. Two vertices list each other if an edge joins them either way.
 
-    starts: Array
-    sizes: Array
-    room: Array
-    others: Array
-    weights: Array  # of the edge OUT to the other vertex and of the edge IN from it; unreachable where there is none
+    All lists lie in one pool of *entries*, which index `neighbours` and `weights`. A list that outgrows its place moves
+    to the pool's free end.
+
+    A removed vertex leaves its neighbours' lists, but keeps its own as it was at that moment. So it lists only
+    vertices that were removed later or are in the core, and a vertex of the core lists only others of the core.
+    """
+
+    starts: Array  # for each vertex: its first entry
+    degrees: Array  # for each vertex: how many entries it has
+    capacities: Array  # for each vertex: how many entries its place can hold
+    neighbours: Array  # for each entry
+    weights: Array  # for each entry: of the edge OUT to the neighbour and the edge IN from it; unreachable if missing
 
 
 class Reduction(NamedTuple):
-    lists: Neighbours
+    """What is left when the removals have ended."""
+
+    lists: GrowingLists
     removed: Array  # in the order of removal
     core: Array  # the rest, in vertex order
 
     @property
     def fill(self) -> int:
-        return int(self.lists.sizes[self.removed].sum())
+        """How many edges and shortcuts the removed vertices list."""
+        return int(self.lists.degrees[self.removed].sum())
 
 
-def reduce_on_nodes(graph: Graph, replica: Replica, none: Any, rounding: Rounding) -> Reduction:
-    """Where a node shares one copy of the graph, its first rank reduces it for all."""
+class _Removal(NamedTuple):
+    """The removals so far. Python holds this state, as the kernel must return to it whenever the pool is full."""
+
+    heap: Heap  # the remaining vertices by degree; a key may be too low, but is never too high
+    removed: Array  # in the order of removal
+    marks: Array  # for each neighbour of the vertex being removed: its entry in that vertex's list; or else _UNMARKED
+    unreachable: Any
+    tally: Any  # how many vertices are `remaining` and `removed`, and the `pool_end` from which entries are free
+
+
+class _Link(NamedTuple):
+    """The edges between the vertex being removed and one neighbour, the `owner` of the list that is to bypass it."""
+
+    vertex: int
+    owner: int
+    to_vertex: Any  # the weight of owner → vertex
+    from_vertex: Any  # the weight of vertex → owner
+
+
+def reduce_on_nodes(graph: Graph, replica: Replica, unreachable: Any, rounding: Rounding) -> Reduction:
+    """Where a node shares one copy of the graph, its first rank reduces it for all. Otherwise every rank does."""
     team = graph.team
-    if not is_shared(team, graph.replica_bytes):
-        arrays = list(map(read_only, _reduce(replica, none, rounding, directed=graph.directed)))
-    else:
+    if is_shared(team, graph.replica_bytes):
         is_leader = team.node.is_root
         with team.together():
-            made = _reduce(replica, none, rounding, directed=graph.directed) if is_leader else []
-        # Each private array goes as soon as it is copied.
-        arrays = [copy_from_leaders(team, made.pop(0) if is_leader else None) for _ in range(team.share(len(made)))]
+            private = _reduce(replica, unreachable, rounding, directed=graph.directed) if is_leader else []
+        arrays = []
+        for _ in range(team.share(len(private))):
+            # Popping frees each private array as soon as it is copied.
+            arrays.append(copy_from_leaders(team, private.pop(0) if is_leader else None))
+    else:
+        private = _reduce(replica, unreachable, rounding, directed=graph.directed)
+        arrays = [read_only(array) for array in private]
     *lists, removed, core = arrays
-    return Reduction(Neighbours(*lists), removed, core)
+    return Reduction(GrowingLists(*lists), removed, core)
 
 
-def _reduce(graph: Replica, none: Any, rounding: Rounding, *, directed: bool) -> list[Array]:
-    """Remove vertices for as long as sweeping one back costs less than keeping it in the core.
+def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, *, directed: bool) -> list[Array]:
+    """Remove vertices for as long as it pays. Returns the arrays of a Reduction in one flat list, to be copied."""
+    lists = _directed_lists(graph, unreachable) if directed else _undirected_lists(graph)
+    order = len(lists.degrees)
+    tally = record(remaining=0, removed=0, pool_end=len(lists.neighbours))
+    heap = empty_heap(lists.degrees.copy(), np.zeros(order, np.uint8))
+    removal = _Removal(heap, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, tally)
 
-    Returns the arrays of a Reduction.
-    """
-    lists = _both_ways(graph, none, directed=directed)
-    order = len(lists.sizes)
-    heap, removed = empty_heap(lists.sizes.copy(), np.zeros(order, np.uint8)), np.empty(order, np.int64)
-    size = done = 0
-    end, marks = int(lists.room.sum()), np.full(order, -1)
-    while True:
-        size, done, end, needed = rounding(_remove_vertices)(lists, none, heap, size, removed, done, end, marks)
-        if not needed:
-            lists = lists._replace(others=lists.others[:end], weights=lists.weights[:end])
-            return [*lists, removed[:done], np.flatnonzero(heap.place >= 0)]
-        more = max(needed, end)
-        lists = lists._replace(others=_longer(lists.others, more), weights=_longer(lists.weights, more))
+    while entries_needed := rounding(_remove_vertices)(lists, removal):
+        extra = max(entries_needed, tally.pool_end)  # about doubling the pool, so that it is seldom copied
+        lists = lists._replace(neighbours=_longer(lists.neighbours, extra), weights=_longer(lists.weights, extra))
 
-
-def _longer(array: Array, more: int) -> Array:
-    return np.concatenate([array, np.empty((more, *array.shape[1:]), array.dtype)])
+    in_use = slice(tally.pool_end)
+    lists = lists._replace(neighbours=lists.neighbours[in_use], weights=lists.weights[in_use])
+    core = np.flatnonzero(heap.place >= 0)  # what is still in the heap
+    return [*lists, removal.removed[: tally.removed], core]
 
 
-def _both_ways(graph: Replica, none: Any, *, directed: bool) -> Neighbours:
-    (offsets, others, _), order = graph.lists, len(graph.lists.offsets) - 1
-    sizes, weights = np.diff(offsets), np.column_stack([graph.weights, graph.weights])
-    if directed:
-        tails, heads = np.repeat(np.arange(order), sizes), others.astype(np.int64)
-        pairs, places = np.unique(np.r_[tails * order + heads, heads * order + tails], return_inverse=True)
-        weights = np.full((len(pairs), 2), none)
-        weights[places[: len(heads)], OUT] = weights[places[len(heads) :], IN] = graph.weights
-        sizes, others = np.bincount(pairs // order, minlength=order), (pairs % order).astype(others.dtype)
-    return Neighbours(starts_of(sizes)[:-1], sizes, sizes.copy(), others.copy(), weights)
+def _longer(array: Array, extra: int) -> Array:
+    return np.concatenate([array, np.empty((extra, *array.shape[1:]), array.dtype)])
+
+
+def _undirected_lists(graph: Replica) -> GrowingLists:
+    degrees = np.diff(graph.lists.offsets)
+    weights = np.column_stack([graph.weights, graph.weights])
+    return _tightly_packed(degrees, graph.lists.neighbours.copy(), weights)
+
+
+def _directed_lists(graph: Replica, unreachable: Any) -> GrowingLists:
+    """An arc gets an entry at its tail, as the edge OUT, and one at its head, as the edge IN. Opposite arcs share."""
+    order = len(graph.lists.offsets) - 1
+    pairs, entries = np.unique(_pairs_both_ways(graph, order), return_inverse=True)
+    at_tails, at_heads = np.split(entries, 2)
+    weights = np.full((len(pairs), 2), unreachable)
+    weights[at_tails, OUT] = graph.weights
+    weights[at_heads, IN] = graph.weights
+    degrees = np.bincount(pairs // order, minlength=order)
+    neighbours = (pairs % order).astype(graph.lists.neighbours.dtype)
+    return _tightly_packed(degrees, neighbours, weights)
+
+
+def _pairs_both_ways(graph: Replica, order: int) -> Array:
+    """All arcs as (tail, head), and then all as (head, tail). The pair (a, b) is the number a × order + b."""
+    tails = np.repeat(np.arange(order), np.diff(graph.lists.offsets))
+    heads = graph.lists.neighbours.astype(np.int64)
+    return np.concatenate([tails * order + heads, heads * order + tails])
+
+
+def _tightly_packed(degrees: Array, neighbours: Array, weights: Array) -> GrowingLists:
+    starts = starts_of(degrees)[:-1]
+    return GrowingLists(starts, degrees, capacities=degrees.copy(), neighbours=neighbours, weights=weights)
 
 
 @kernel
-def _remove_vertices(
-    lists: Neighbours, none: Any, heap: Heap, size: int, removed: Array, done: int, end: int, marks: Array
-) -> tuple[int, int, int, int]:
-    """Returns the state so far, and how much more room the lists need for it to go on; or 0 when it is done."""
-    order = len(lists.sizes)
-    for vertex in range(size + done, order):
-        size = promote(heap, size, vertex)
-    while size:
+def _remove_vertices(lists: GrowingLists, removal: _Removal) -> int:
+    """Remove the vertex of least degree, again and again, until that stops paying. Then returns 0.
+
+    A kernel cannot allocate. So if the pool may be too small for the next removal, it returns how many free entries
+    that needs, and goes on from there when it is called with a larger pool.
+    """
+    heap = removal.heap
+    tally = removal.tally
+    order = len(lists.degrees)
+    is_first_call = tally.remaining == 0 and tally.removed == 0
+    if is_first_call:
+        for vertex in range(order):
+            tally.remaining = promote(heap, tally.remaining, vertex)
+
+    while tally.remaining:
         vertex = heap.items[0]
-        degree, start = lists.sizes[vertex], lists.starts[vertex]
-        if heap.keys[vertex] < degree:  # keys are raised only when they come up
+        degree = lists.degrees[vertex]
+        if heap.keys[vertex] < degree:
+            # Shortcuts have raised its degree. The heap can only lower keys in place, so the vertex enters it afresh.
             heap.keys[vertex] = degree
-            size = promote(heap, remove_first(heap, size), vertex)
+            promote(heap, remove_first(heap, tally.remaining), vertex)
             continue
-        if degree * (order + 200.0 * degree) > 0.5 * size * size:
+        if not _is_worth_removing(degree, order, tally.remaining):
             break
-        needed = 0
-        for other in lists.others[start : start + degree]:
-            needed += 2 * (lists.sizes[other] + degree)
-        if end + needed > len(lists.others):
-            return size, done, end, needed
-        size, removed[done], done = remove_first(heap, size), vertex, done + 1
-        for place in range(start, start + degree):
-            marks[lists.others[place]] = place
-        for place in range(start, start + degree):
-            other = lists.others[place]
-            end = _bypass(lists, none, vertex, place, end, marks)
-            if lists.sizes[other] < heap.keys[other]:
-                heap.keys[other] = lists.sizes[other]
-                promote(heap, size, other)
-        for other in lists.others[start : start + degree]:
-            marks[other] = -1
-    return size, done, end, 0
+        entries_needed = _most_entries_needed(lists, vertex)
+        if tally.pool_end + entries_needed > len(lists.neighbours):
+            return entries_needed
+        tally.remaining = remove_first(heap, tally.remaining)
+        removal.removed[tally.removed] = vertex
+        tally.removed += 1
+        _join_neighbours(lists, removal, vertex)
+    return 0
 
 
 @inline
-def _bypass(lists: Neighbours, none: Any, vertex: int, via: int, end: int, marks: Array) -> int:
-    """In the list of the neighbour at `via`, replace `vertex` by its neighbours, whose places `marks` holds."""
-    starts, sizes, room, others, weights = lists
-    owner, degree = others[via], sizes[vertex]
-    if sizes[owner] + degree > room[owner]:
-        for i in range(sizes[owner]):
-            _move(lists, starts[owner] + i, end + i)
-        starts[owner], room[owner] = end, 2 * (sizes[owner] + degree)
-        end += room[owner]
-    stop, gap = starts[owner] + sizes[owner], 0
-    to_vertex, from_vertex = weights[via, IN], weights[via, OUT]
-    for at in range(u64(starts[owner]), u64(stop)):
-        gap = i64(at) if others[at] == vertex else gap
-        place = marks[others[at]]
-        if place >= 0:
-            weights[at, OUT] = min(weights[at, OUT], plus(to_vertex, weights[place, OUT]))
-            weights[at, IN] = min(weights[at, IN], plus(from_vertex, weights[place, IN]))
-            marks[others[at]] = -1
-    for place in range(starts[vertex], starts[vertex] + degree):
-        there, back = plus(to_vertex, weights[place, OUT]), plus(from_vertex, weights[place, IN])
-        if marks[others[place]] >= 0 and place != via and min(there, back) < none:
-            others[stop], weights[stop, OUT], weights[stop, IN] = others[place], min(there, none), min(back, none)
-            stop += 1
-        marks[others[place]] = place
-    _move(lists, stop - 1, gap)
-    sizes[owner] = stop - 1 - starts[owner]
-    return end
+def _is_worth_removing(degree: int, order: int, remaining: int) -> bool:
+    """The stopping rule: whether a vertex costs less outside the core than in it.
+
+    Outside, each of its edges is swept once for each source, and forms a shortcut with each of its other edges. All
+    vertices count as sources here, however few rows are wanted. Inside, it is one more pivot for Floyd's algorithm,
+    which passes over all pairs of the remaining vertices.
+
+    The rule is asked about the vertex of least degree. If that one is not worth removing, no other is.
+    """
+    cost_of_an_edge = order + _SHORTCUT_COST * degree
+    cost_outside = degree * cost_of_an_edge
+    cost_inside = _CORE_PAIR_COST * remaining * remaining
+    return cost_outside <= cost_inside
 
 
 @inline
-def _move(lists: Neighbours, old: int, new: int) -> None:
-    lists.others[new] = lists.others[old]
-    lists.weights[new, OUT], lists.weights[new, IN] = lists.weights[old, OUT], lists.weights[old, IN]
+def _most_entries_needed(lists: GrowingLists, vertex: int) -> int:
+    """How many free entries removing the vertex takes if the lists of all its neighbours have to move."""
+    start = lists.starts[vertex]
+    degree = lists.degrees[vertex]
+    needed = 0
+    for neighbour in lists.neighbours[start : start + degree]:
+        needed += _capacity_for(lists.degrees[neighbour] + degree)
+    return needed
+
+
+@inline
+def _capacity_for(degree: int) -> int:
+    """A list that moves gets as much room again, so that it seldom has to."""
+    return 2 * degree
+
+
+@inline
+def _join_neighbours(lists: GrowingLists, removal: _Removal, vertex: int) -> None:
+    """Make every neighbour of a removed vertex bypass it."""
+    heap = removal.heap
+    marks = removal.marks
+    start = lists.starts[vertex]
+    stop = start + lists.degrees[vertex]
+    for entry in range(start, stop):
+        marks[lists.neighbours[entry]] = entry
+    for entry in range(start, stop):
+        _bypass(lists, removal, vertex, entry)
+        neighbour = lists.neighbours[entry]
+        if lists.degrees[neighbour] < heap.keys[neighbour]:
+            heap.keys[neighbour] = lists.degrees[neighbour]
+            promote(heap, removal.tally.remaining, neighbour)
+    for neighbour in lists.neighbours[start:stop]:
+        marks[neighbour] = _UNMARKED
+
+
+@inline
+def _bypass(lists: GrowingLists, removal: _Removal, vertex: int, entry: int) -> None:
+    """In the list of the neighbour at `entry`, the owner, replace `vertex` by shortcuts to its other neighbours.
+
+        before:   owner ─ vertex ─ far          after:   owner ─ far
+
+    Only the owner's list changes: `far` gets its entry for the owner in its own turn. Neither list is sorted, yet the
+    marks merge them in one pass over each. The first pass unmarks each far vertex that the owner lists already, so
+    that the second knows the rest to be new.
+    """
+    owner = i64(lists.neighbours[entry])
+    link = _Link(vertex, owner, lists.weights[entry, IN], lists.weights[entry, OUT])
+    _make_room(lists, removal, owner, lists.degrees[vertex])
+    entry_of_vertex = _lower_existing_edges(lists, removal, link)
+    _append_new_shortcuts(lists, removal, link)
+    _delete_entry(lists, owner, entry_of_vertex)
+
+
+@inline
+def _make_room(lists: GrowingLists, removal: _Removal, owner: int, extra: int) -> None:
+    """Move a list to the pool's end, unless its place can take `extra` more entries. The old place is not reused."""
+    degree = lists.degrees[owner]
+    if degree + extra > lists.capacities[owner]:
+        old_start = lists.starts[owner]
+        new_start = removal.tally.pool_end
+        for i in range(degree):
+            _copy_entry(lists, old_start + i, new_start + i)
+        lists.starts[owner] = new_start
+        lists.capacities[owner] = _capacity_for(degree + extra)
+        removal.tally.pool_end += lists.capacities[owner]
+
+
+@inline
+def _lower_existing_edges(lists: GrowingLists, removal: _Removal, link: _Link) -> int:
+    """Lower the owner's edges to marked vertices, where the way through the removed vertex is shorter, and unmark them.
+
+    Returns the owner's entry for the removed vertex, which this pass comes across anyway.
+    """
+    starts, degrees, _, neighbours, weights = lists
+    vertex, owner, to_vertex, from_vertex = link
+    marks = removal.marks
+    entry_of_vertex = 0
+    for entry in range(u64(starts[owner]), u64(starts[owner] + degrees[owner])):
+        far = neighbours[entry]
+        entry_of_vertex = i64(entry) if far == vertex else entry_of_vertex  # without a branch, for speed
+        onward = marks[far]  # the removed vertex's entry for `far`
+        if onward >= 0:
+            weights[entry, OUT] = min(weights[entry, OUT], plus(to_vertex, weights[onward, OUT]))
+            weights[entry, IN] = min(weights[entry, IN], plus(from_vertex, weights[onward, IN]))
+            marks[far] = _UNMARKED
+    return entry_of_vertex
+
+
+@inline
+def _append_new_shortcuts(lists: GrowingLists, removal: _Removal, link: _Link) -> None:
+    """Give the owner an entry for each vertex that is still marked, and put all marks back for the next owner."""
+    starts, degrees, _, neighbours, weights = lists
+    vertex, owner, to_vertex, from_vertex = link
+    marks = removal.marks
+    unreachable = removal.unreachable
+    free = starts[owner] + degrees[owner]
+    for onward in range(starts[vertex], starts[vertex] + degrees[vertex]):
+        far = neighbours[onward]
+        there = plus(to_vertex, weights[onward, OUT])  # owner → vertex → far
+        back = plus(from_vertex, weights[onward, IN])  # far → vertex → owner
+        is_new = marks[far] >= 0 and far != owner
+        if is_new and min(there, back) < unreachable:  # in a directed graph there may be no path either way
+            neighbours[free] = far
+            # An integer sum can exceed `unreachable`. Stored like that, it could make a later sum wrap round.
+            weights[free, OUT] = min(there, unreachable)
+            weights[free, IN] = min(back, unreachable)
+            free += 1
+        marks[far] = onward
+    degrees[owner] = free - starts[owner]
+
+
+@inline
+def _delete_entry(lists: GrowingLists, owner: int, entry: int) -> None:
+    """The list's last entry fills the gap."""
+    last = lists.starts[owner] + lists.degrees[owner] - 1
+    _copy_entry(lists, last, entry)
+    lists.degrees[owner] -= 1
+
+
+@inline
+def _copy_entry(lists: GrowingLists, source: int, target: int) -> None:
+    lists.neighbours[target] = lists.neighbours[source]
+    lists.weights[target, OUT] = lists.weights[source, OUT]
+    lists.weights[target, IN] = lists.weights[source, IN]
