@@ -1,7 +1,7 @@
 """All-pairs shortest paths.
 
-A method takes a `Problem` and returns `Rows`: a way to get any rows of the distance matrix, a batch at a time.
-What becomes of them (memory, a file, a summary) is not the method's concern.
+A method takes a `Problem` (problem.py) and returns `Rows` (rows/source.py): a way to get any rows of the distance
+matrix, a batch at a time. What becomes of them (memory, a file, a summary) is not the method's concern.
 """
 
 from mpigraph.algorithms import Methods

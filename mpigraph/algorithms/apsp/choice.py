@@ -5,6 +5,7 @@ So the choice, and with it the last bit of a float, depends on neither the rank 
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
@@ -16,42 +17,57 @@ _TINY = 128  # vertices; Floyd is done with so few before another method is set 
 _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its rows
 
 
+class Candidate(NamedTuple):
+    method: str
+    fits: bool  # in memory
+
+
 def auto_method(problem: Problem) -> str:
-    team, unit = problem.team, problem.has_unit_weights
+    team = problem.team
     resources = Resources(team.size, ranks_to_a_copy(team, problem.graph.replica_bytes), allowance(team))
-    ranking = ranked_methods(problem.shape(), problem.reduced_shape, resources, unit=unit)
+    ranking = ranked_methods(problem.shape(), problem.reduced_shape, resources, unit=problem.has_unit_weights)
     chosen = team.share(first_that_fits(ranking))  # a near tie could depend on the last bits of a rank's C library
-    if chosen != ranking[0][0]:
-        team.note(f"{ranking[0][0]} does not fit in memory, so the method is {chosen}")
+    quickest = ranking[0].method
+    if chosen != quickest:
+        team.note(f"{quickest} does not fit in memory, so the method is {chosen}")
     return chosen
 
 
-def first_that_fits(ranking: list[tuple[str, bool]]) -> str:
-    """Or else the quickest, whose own check of the memory will say what is missing."""
-    return next((name for name, fits in ranking if fits), ranking[0][0])
+def first_that_fits(ranking: list[Candidate]) -> str:
+    """If none fits, the quickest, whose own check of the memory will say what is missing."""
+    for candidate in ranking:
+        if candidate.fits:
+            return candidate.method
+    return ranking[0].method
 
 
-def ranked_methods(
-    shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool
-) -> list[tuple[str, bool]]:
-    """The candidates, quickest first, and whether each fits. `reduced` finds what elimination would leave."""
-
-    def seconds(name: str) -> float:
-        return METHODS.cost(name, shapes[name], 1).seconds(Rates(), 1)
-
-    def fits(name: str) -> bool:
-        graph = shape.matrix_bytes + (0 if shape.matrix and name in SCAN_MATRICES else shape.list_bytes)
-        cost = METHODS.cost(name, shapes[name], resources.ranks)
-        return cost.memory_share(resources.ranks_on_node) + graph / resources.ranks < resources.memory
-
+def ranked_methods(shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool) -> list[Candidate]:
+    """The candidates, quickest first. `reduced` finds what elimination would leave; `unit` says all weights are 1."""
     if shape.order <= _TINY:
-        return [("floyd-pipelined", True)]
-    shapes = dict.fromkeys(["floyd-pipelined", "dijkstra", "delta-stepping", *["bfs"] * unit], shape)
-    quickest = min(map(seconds, shapes))
-    # Only removing the vertices shows how many can go, so try it only where its best case would win.
-    shapes["elimination"] = replace(shape, core=0, fill=shape.arcs // 2)
-    if seconds("elimination") >= quickest or (unit and shape.levels <= _SHALLOW):
-        del shapes["elimination"]
-    elif fits("elimination"):
-        shapes["elimination"] = reduced()
-    return [(name, fits(name)) for name in sorted(shapes, key=seconds)]
+        return [Candidate("floyd-pipelined", fits=True)]
+    shapes = {"floyd-pipelined": shape, "dijkstra": shape, "delta-stepping": shape}
+    if unit:
+        shapes["bfs"] = shape
+    least_seconds = min(_seconds(method, shape) for method in shapes)
+
+    # Only removing the vertices shows how many can go, so that is done only where the best case would win and fit.
+    best_case = replace(shape, core=0, fill=shape.arcs // 2)
+    bfs_is_enough = unit and shape.levels <= _SHALLOW
+    if _seconds("elimination", best_case) < least_seconds and not bfs_is_enough:
+        shapes["elimination"] = reduced() if _fits("elimination", best_case, resources) else best_case
+
+    quickest_first = sorted(shapes, key=lambda method: _seconds(method, shapes[method]))
+    return [Candidate(method, _fits(method, shapes[method], resources)) for method in quickest_first]
+
+
+def _seconds(method: str, shape: Shape) -> float:
+    return METHODS.cost(method, shape, 1).seconds(Rates(), 1)
+
+
+def _fits(method: str, shape: Shape, resources: Resources) -> bool:
+    graph_bytes = shape.matrix_bytes
+    scans_the_matrix = shape.matrix and method in SCAN_MATRICES
+    if not scans_the_matrix:
+        graph_bytes += shape.list_bytes
+    method_bytes = METHODS.cost(method, shape, resources.ranks).memory_share(resources.ranks_on_node)
+    return method_bytes + graph_bytes / resources.ranks < resources.memory

@@ -1,30 +1,31 @@
 """The result of `apsp`, and the one pass over its rows that keeps, checks, writes and sums them."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from fractions import Fraction
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem, Rows
-from mpigraph.algorithms.apsp.rows.batches import Batch, batches, measured_rows
-from mpigraph.algorithms.apsp.rows.predecessors import predecessor_type, predecessors_of
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure, batches, measured_rows
+from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT, summary_of
+from mpigraph.algorithms.apsp.rows.fitting import require_fit
+from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR, predecessor_type, predecessors_of
+from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.uses import RowUses
-from mpigraph.algorithms.common.result import Result, as_number
+from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.sssp.solve import sssp
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats import MATRIX_SUFFIXES
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.names import Name
-from mpigraph.kernels.sums import exact_sum
 from mpigraph.parallel.files import PathLike, require_suffix
 from mpigraph.parallel.memory import allowance, require_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.wording import format_bytes
 
-ROOM = 0.6  # of a rank's memory, for the kept rows and what the method holds
+ROOM = 0.6  # the share of a rank's memory that the kept rows and the method may take together; a rule of thumb
 
 
 class AllPairs(Result):
@@ -36,19 +37,25 @@ class AllPairs(Result):
 
     def __init__(self, problem: Problem, method: str, rows: Rows, sources: Array, uses: RowUses) -> None:
         super().__init__(problem.graph, method)
-        self._problem, self._blocks, self._dtype = problem, Blocks.even(self._team, len(sources)), uses.dtype
+        self._problem = problem
+        self._dtype = uses.dtype
+        self._blocks = Blocks.even(self._team, len(sources))
         self.sources = DistributedArray(self._blocks, sources[self._blocks.start : self._blocks.stop])
         self._kept: DistributedArray | None = None
         self.predecessor: DistributedArray | None = None
+
         if uses.need_rows:
-            saved = problem.checkpoints.journal(rows, sources, problem.order, problem.dtype)
+            saved_rows = problem.checkpoints.journal(rows, sources, problem.order, problem.dtype)
             self._make_room(uses, rows.held_bytes)
-            facts = self._take(batches(problem, saved, self._blocks, self.sources.local), uses, fresh=True)
+            stream = batches(problem, saved_rows, self._blocks, self.sources.local)
+            facts = self._use_rows(stream, uses, is_first_pass=True)
         else:
-            facts = measured_rows(problem, rows, sources, lambda batch: batch.table(), 5, problem.exact_type)
-        self._rows = rows if self._kept is None else None
-        self._summarise(facts)
-        self.summary |= {"verified": bool(uses.verify)} | problem.checkpoints.summary()
+            facts = measured_rows(problem, rows, sources, RowMeasure(Batch.fact_table, FACT_COUNT, problem.exact_type))
+        self._rows = rows if self._kept is None else None  # letting go of them frees the method's memory
+
+        self.summary |= summary_of(self._team, facts, floating=self.graph.weight_type.kind == "f")
+        self.summary["verified"] = bool(uses.verify)
+        self.summary |= problem.checkpoints.summary()
         self._clear_checkpoints = problem.checkpoints.clear
         if uses.output is not None:
             self.clear_checkpoint()
@@ -67,20 +74,17 @@ class AllPairs(Result):
         >>> mg.apsp(mg.from_edges(["a", "b"], ["b", "c"]), predecessors=True).path("a", "c")
         ['a', 'b', 'c']
         """
-        with self._team.call("path", source=source, target=target):
-            return self._path(source, target)
-
-    def _path(self, source: Name, target: Name) -> list[Name]:
-        team, names = self._team, self.graph.names
-        start, end = names.find([source], "source")[0], names.find([target], "target")[0]
-        mine = np.flatnonzero(self.sources.local == start)
-        owner = team.max(team.rank if len(mine) else -1)
-        if self.predecessor is None or owner < 0:
-            return sssp(self.graph, source).path(target)
-        trail = [int(end)]
-        while len(mine) and trail[-1] not in (start, -1):
-            trail.append(int(self.predecessor.local[mine[0], trail[-1]]))
-        return names.spell(team.share(trail[::-1] if trail[-1] == start else [], owner))
+        team = self._team
+        names = self.graph.names
+        with team.call("path", source=source, target=target):
+            start = names.find([source], "source")[0]
+            end = names.find([target], "target")[0]
+            own_rows = np.flatnonzero(self.sources.local == start)  # one at most
+            owner = team.max(team.rank if len(own_rows) else -1)
+            if self.predecessor is None or owner < 0:
+                return sssp(self.graph, source).path(target)
+            path = _trace_back(self.predecessor.local[own_rows[0]], start, end) if team.rank == owner else []
+            return names.spell(team.share(path, owner))
 
     def save(self, path: PathLike, *, raw_names: bool = False) -> None:
         """Write the matrix as `.npy`, with its names beside it, or as `.csv` or `.tsv`.
@@ -90,79 +94,108 @@ class AllPairs(Result):
         """
         with self._finishing("save", path=path, raw_names=raw_names):
             require_suffix(path, MATRIX_SUFFIXES)
-            self._take(self._batches(), RowUses(self._dtype, output=path, raw_names=raw_names), fresh=False)
+            uses = RowUses(self._dtype, output=path, raw_names=raw_names)
+            self._use_rows(self._batches_again(), uses, is_first_pass=False)
             self.clear_checkpoint()
 
     def _verify(self) -> None:
-        for batch in self._batches():
-            self._check(batch, None if self.predecessor is None else self.predecessor.local[batch.step])
+        for batch in self._batches_again():
+            predecessors = None if self.predecessor is None else self.predecessor.local[batch.step]
+            self._verify_batch(batch, predecessors)
 
     def _columns(self) -> dict[str, Any]:
         raise InputError("all pairs make a matrix, not a table. Use .distance, or save it as .npy or .csv")
 
-    def _make_room(self, uses: RowUses, held: int) -> None:
-        shape, paths = (self._blocks.count, self._problem.order), predecessor_type(self._problem.order)
-        size = self._blocks.total * shape[1] * (self._dtype.itemsize + paths.itemsize * (uses.predecessors is True))
+    def _make_room(self, uses: RowUses, method_bytes: int) -> None:
+        """Decide whether the rows are kept, and allocate what is."""
+        team = self._team
+        order = self._problem.order
+        entry_bytes = self._dtype.itemsize
+        if uses.keep_predecessors:
+            entry_bytes += predecessor_type(order).itemsize
+        size = self._blocks.total * order * entry_bytes
         keep = uses.keep
-        if keep or uses.predecessors is True:
-            require_memory(self._team, size, "the result", "write it to a file instead of keeping it")
+        if keep or uses.keep_predecessors:
+            require_memory(team, size, "the result", "write it to a file instead of keeping it")
         if keep is None and uses.output is None:
-            keep = size / self._team.size + held < ROOM * allowance(self._team)
+            keep = size / team.size + method_bytes < ROOM * allowance(team)
             if not keep:
-                self._team.note(f"the matrix ({format_bytes(size)}) does not fit in memory, so its rows are not kept")
-        with self._team.together():
+                team.note(f"the matrix ({format_bytes(size)}) does not fit in memory, so its rows are not kept")
+        shape = (self._blocks.count, order)
+        with team.together():
             if keep:
                 self._kept = DistributedArray(self._blocks, np.empty(shape, self._dtype))
-            if uses.predecessors is True:
-                self.predecessor = DistributedArray(self._blocks, np.empty(shape, paths))
+            if uses.keep_predecessors:
+                self.predecessor = DistributedArray(self._blocks, np.empty(shape, predecessor_type(order)))
 
-    def _batches(self) -> Iterator[Batch]:
+    def _batches_again(self) -> Iterator[Batch]:
+        """This rank's rows once more: from the method, or from memory if they were kept."""
+        problem = self._problem
         if self._rows is not None:
-            yield from batches(self._problem, self._rows, self._blocks, self.sources.local)
+            yield from batches(problem, self._rows, self._blocks, self.sources.local)
             return
-        for step in self._blocks.steps(self._problem.batch()):
+        for step in self._blocks.steps(problem.batch_size()):
             rows = self.distance.local[step]
-            yield Batch(step, self.sources.local[step], rows, infinity(self._dtype), self._problem.whole)
+            yield Batch(step, self.sources.local[step], rows, infinity(self._dtype), problem.is_integral)
 
-    def _take(self, stream: Iterator[Batch], uses: RowUses, *, fresh: bool) -> Array:
-        """Do with each batch what is wished. Returns the facts of this rank's rows."""
-        meter, facts = self._team.meter, np.zeros((self._blocks.count, 5), self._problem.exact_type)
-        with ExitStack() as files:
-            write: Callable[[Batch, Array | None], None] | None = None
-            if uses.output is not None or uses.predecessor_file is not None:
-                from mpigraph.algorithms.apsp.rows.output import matrix_writer
-
-                files.enter_context(meter.phase("write"))
-                write = files.enter_context(matrix_writer(self.graph, self.sources, self._blocks, uses))
-                files.enter_context(meter.phase("compute" if fresh else "write"))
+    def _use_rows(self, stream: Iterator[Batch], uses: RowUses, *, is_first_pass: bool) -> Array:
+        """Keep, check and write each batch, as `uses` asks. Returns the table of facts of this rank's rows."""
+        facts = np.zeros((self._blocks.count, FACT_COUNT), self._problem.exact_type)
+        with self._writer(uses, phase="compute" if is_first_pass else "write") as write:
             for batch in stream:
                 if self._kept is not None or uses.output is not None:
                     with self._team.together():
-                        batch.require_fit(self._dtype)
-                before = predecessors_of(self._problem, batch) if uses.predecessors else None
-                facts[batch.step] = batch.table()
-                if fresh and self._kept is not None:
-                    batch.as_type(self._dtype, self._kept.local[batch.step])
-                if fresh and self.predecessor is not None:
-                    self.predecessor.local[batch.step] = before
-                with meter.phase("write") if uses.verify or write else ExitStack():
-                    if uses.verify:
-                        self._check(batch, before)
-                    if write is not None:
-                        write(batch, before)
+                        require_fit(batch, self._dtype)
+                predecessors = predecessors_of(self._problem, batch) if uses.predecessors else None
+                facts[batch.step] = batch.fact_table()
+                if is_first_pass:
+                    self._keep(batch, predecessors)
+                if uses.verify or write is not None:
+                    with self._team.meter.phase("write"):
+                        if uses.verify:
+                            self._verify_batch(batch, predecessors)
+                        if write is not None:
+                            write(batch, predecessors)
         return facts
 
-    def _check(self, batch: Batch, predecessors: Array | None) -> None:
+    @contextmanager
+    def _writer(self, uses: RowUses, phase: str) -> Iterator[Callable[[Batch, Array | None], None] | None]:
+        """Yields the function that writes a batch, or None if no file is wanted.
+
+        Opening and closing the files is timed as writing, and what happens in between as `phase`.
+        """
+        if not uses.need_files:
+            yield None
+            return
+        from mpigraph.algorithms.apsp.rows.output import matrix_writer
+
+        meter = self._team.meter
+        with (
+            meter.phase("write"),
+            matrix_writer(self.graph, self.sources, self._blocks, uses) as write,
+            meter.phase(phase),
+        ):
+            yield write
+
+    def _keep(self, batch: Batch, predecessors: Array | None) -> None:
+        """Store whatever `_make_room` has made room for."""
+        if self._kept is not None:
+            batch.as_type(self._dtype, out=self._kept.local[batch.step])
+        if self.predecessor is not None:
+            self.predecessor.local[batch.step] = predecessors
+
+    def _verify_batch(self, batch: Batch, predecessors: Array | None) -> None:
         from mpigraph.algorithms.apsp.verify import verify_rows
 
         verify_rows(self._problem, batch, predecessors)
 
-    def _summarise(self, facts: Array) -> None:
-        reached, nearest, farthest, high, low = facts[facts[:, 0] > 0].T
-        extremes = [nearest.min().item(), farthest.max().item()] if len(reached) else []
-        shares = self._team.collect((int(reached.sum()), exact_sum(high) * 2**32 + exact_sum(low), extremes))
-        floating = self.graph.weight_type.kind == "f"
-        extremes = [float(value) if floating else value for share in shares for value in share[2]]
-        self.summary["reachable_pairs"] = sum(share[0] for share in shares)
-        self.summary |= {"min_distance": min(extremes, default=None), "max_distance": max(extremes, default=None)}
-        self.summary["sum_distance"] = as_number(sum((share[1] for share in shares), Fraction(0)), floating=floating)
+
+def _trace_back(predecessor: Array, start: int, end: int) -> list[int]:
+    """The positions on the path from `start` to `end`, by the predecessors in `start`'s row; or [] if there is none."""
+    backwards = [int(end)]
+    while backwards[-1] != start:
+        before = int(predecessor[backwards[-1]])
+        if before == NO_PREDECESSOR:
+            return []
+        backwards.append(before)
+    return backwards[::-1]

@@ -1,10 +1,14 @@
+"""The entry point `apsp`, and the setting up that it shares with `centrality`."""
+
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp import DTYPES, METHODS
+from mpigraph.algorithms.apsp.choice import auto_method
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.result import AllPairs
+from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.uses import RowUses
 from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.arrays import Array
@@ -36,6 +40,8 @@ def apsp(
 
     Rows are made a batch at a time. As they pass, they are checked if `verify` is set, written to any `output`, and
     kept in the result if `keep` is set: by default, where there is no `output` and they fit in `memory` bytes a rank.
+    They are kept and written as `dtype`, and an InputError says so if that cannot hold them.
+
     `predecessors` is True to keep those too, or a `.npy` file to write them to. `group_size` is for
     "dijkstra-parallel". With a `checkpoint` folder, progress is saved every `checkpoint_every` seconds.
 
@@ -47,42 +53,46 @@ def apsp(
     uses.require_writable(graph.team)
     sources = np.arange(graph.vertex_count) if source is None else find_sources(graph, source)
     with limited(memory):
-        purpose = "rows" if uses.need_rows else "totals"
-        problem, method = set_up_problem(graph, sources, method, group_size, purpose, checkpoint, checkpoint_every)
+        saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="rows" if uses.need_rows else "totals")
+        problem, method = set_up_problem(graph, sources, method, group_size, saving)
         with problem.checkpoints:
-            return AllPairs(problem, method, METHODS[method](problem), sources, uses)
+            rows = METHODS[method](problem)
+            return AllPairs(problem, method, rows, sources, uses)
 
 
 def set_up_problem(
-    graph: Graph,
-    sources: Array,
-    method: str,
-    group_size: int | None,
-    purpose: str,
-    folder: PathLike | None,
-    every: float,
+    graph: Graph, sources: Array, method: str, group_size: int | None, saving: CheckpointOptions
 ) -> tuple[Problem, str]:
     """The problem, with any checkpoint of it opened, and the method to solve it by."""
-    from mpigraph.algorithms.apsp.choice import auto_method
-
-    METHODS.choose(method, str)
-    if group_size is not None and not (
-        isinstance(group_size, int) and group_size > 0 and method == "dijkstra-parallel"
-    ):
-        raise InputError("--group-size is a number of ranks, for --method dijkstra-parallel. Mend it or leave it out")
+    _check_method(method, group_size)
     problem = Problem(graph, len(sources), group_size)
-    if folder is None:
+    if saving.folder is None:
         return problem, METHODS.choose(method, lambda: auto_method(problem))
+
     from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
 
-    problem.checkpoints = saved = FolderCheckpoints(problem, sources, purpose, folder, every)
-    return problem, saved.commit_to(METHODS.choose(method, lambda: saved.method or auto_method(problem)))
+    checkpoints = FolderCheckpoints(problem, sources, saving)
+    problem.checkpoints = checkpoints
+    method = METHODS.choose(method, lambda: checkpoints.method or auto_method(problem))
+    checkpoints.commit_to(method)
+    return problem, method
+
+
+def _check_method(method: str, group_size: int | None) -> None:
+    """Refuse bad arguments before any work is done."""
+    METHODS.choose(method, lambda: "auto")  # which raises for an unknown name
+    if group_size is None:
+        return
+    is_a_count = isinstance(group_size, int) and group_size > 0
+    if not is_a_count or method != "dijkstra-parallel":
+        raise InputError("--group-size is a number of ranks, for --method dijkstra-parallel. Mend it or leave it out")
 
 
 def _parse_dtype(dtype: Any) -> np.dtype[Any]:
     try:
-        if np.dtype(dtype).name in DTYPES:
-            return np.dtype(np.dtype(dtype).name)
+        name = np.dtype(dtype).name
     except (TypeError, ValueError, SyntaxError):
-        pass
-    raise InputError(f"--dtype cannot be {dtype!r}. Choose from {', '.join(DTYPES)}")
+        name = None
+    if name not in DTYPES:
+        raise InputError(f"--dtype cannot be {dtype!r}. Choose from {', '.join(DTYPES)}")
+    return np.dtype(name)  # by its name, which leaves out any foreign byte order

@@ -1,6 +1,6 @@
-"""A row is right if no edge improves on it, and edges that account for it lead from the source to all it reaches.
+"""A row is right if no edge improves on it, and *tight* edges lead from the source to all that it reaches.
 
-That is one pass over the graph for each row: O(nm/P) work.
+An edge u → v is tight if d(u) + w(u, v) = d(v). The check is one pass over the graph for each row: O(nm/P) work.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,8 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.batches import Batch
-from mpigraph.algorithms.apsp.verify_signed import Claim, verify_signed_rows
+from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR
+from mpigraph.algorithms.apsp.verify_signed import Claim, allowed_rounding, verify_signed_rows
 from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import INT64_MAX, Array, infinity, u64
 from mpigraph.graph.adjacency import Lists
@@ -21,98 +22,142 @@ from mpigraph.kernels.machine import like
 from mpigraph.parallel.copies import ranks_to_a_copy, read_only
 from mpigraph.parallel.memory import allowance
 
-_UNSEEN, _FOUND, _EXPANDED = range(3)
+_UNSEEN, _FOUND, _EXPANDED = range(3)  # the states of a vertex in the search of one row's tight edges
+_SHORTER, _TIGHT, _LONGER = -1, 0, 1  # how the way along an edge compares with the distance of its head
+
+_FLOAT32_ERROR = 2.0**-22  # relative: twice that type's epsilon
+_ROOM_FOR_COPIES = 4  # the graph is copied whole only if memory could hold it so many times; a rule of thumb
 
 
 class _Exploration(NamedTuple):
+    """A search of the tight edges for each row."""
+
     rows: Array
-    none: Any
+    unreachable: Any
     slack: float  # relative, as methods add floats in different orders
-    state: Array  # of each entry
+    states: Array  # for each row and vertex
     stack: Array
 
 
-def verify_rows(problem: Problem, batch: Batch, before: Array | None) -> None:
-    """`before` holds the rows' predecessors, if they are to be checked too."""
-    graph, team, stored = problem.graph, problem.team, batch.values
-    diagonal, reached = (np.arange(len(stored)), batch.sources), stored != batch.none
+def verify_rows(problem: Problem, batch: Batch, predecessors: Array | None) -> None:
+    """Raises VerificationError if a row is wrong, or any of its `predecessors` if they are given. Collective."""
+    graph = problem.graph
+    team = problem.team
+    stored = batch.values
+    diagonal = np.arange(len(stored)), batch.sources
+    reached = stored != batch.unreachable
     with np.errstate(invalid="ignore"):
         rows = stored.astype(problem.exact_type)
     require(team, reached & ((rows != stored) | np.isinf(rows)), "an entry is not a sum of weights")
     require(team, stored[diagonal] != 0, "a vertex is not at distance 0 from itself")
     rows[~reached] = infinity(rows.dtype)
-    if before is not None:
-        require(team, ((before != -1) & ~reached) | (before[diagonal] != -1)[:, None], "a predecessor is out of place")
+    if predecessors is not None:
+        require(team, _misplaced(predecessors, reached, diagonal), "a predecessor is out of place")
 
-    storing_error = 2.0**-22 if stored.dtype == np.float32 else 0.0
+    storing_error = _FLOAT32_ERROR if stored.dtype == np.float32 else 0.0
     if graph.has_signed_floats:
         margin = storing_error * np.abs(np.where(reached, rows, 0)) + problem.reweighting_error
-        verify_signed_rows(Claim(graph, partial(_parts, graph), batch.sources, rows, margin), before)
+        verify_signed_rows(Claim(graph, partial(_parts, graph), batch.sources, rows, margin), predecessors)
         return
-    slack = 0.0 if problem.whole else (graph.vertex_count + 16) * 2.0**-51 + storing_error
-    state = np.zeros(rows.shape, np.uint8)
-    state[diagonal] = _FOUND
-    exploration = _Exploration(rows, infinity(rows.dtype), slack, state, np.empty(graph.vertex_count, np.int64))
-    while team.any((state == _FOUND).any()):
-        shortcuts = sum(_explore(part, exploration, before) for part in _parts(graph))
-        require(team, shortcuts, "an edge leads to a shorter distance")
-    require(team, reached & (state == _UNSEEN), "a distance is not that of any path, or of its predecessors' path")
+
+    slack = 0.0 if problem.is_integral else allowed_rounding(graph.vertex_count) + storing_error
+    states = np.full(rows.shape, _UNSEEN, np.uint8)
+    states[diagonal] = _FOUND
+    exploration = _Exploration(rows, infinity(rows.dtype), slack, states, np.empty(graph.vertex_count, np.int64))
+    # Where the graph comes in parts, a vertex may be found after its part has gone by, and must wait for the next turn.
+    while team.any((states == _FOUND).any()):
+        improving_edges = sum(_explore(part, exploration, predecessors) for part in _parts(graph))
+        require(team, improving_edges, "an edge leads to a shorter distance")
+    require(team, reached & (states == _UNSEEN), "a distance is not that of any path, or of its predecessors' path")
+
+
+def _misplaced(predecessors: Array, reached: Array, diagonal: tuple[Array, Array]) -> Array:
+    """A mask of the unreached vertices that have a predecessor, and of the whole rows whose source has one."""
+    has_predecessor = predecessors != NO_PREDECESSOR
+    source_has_one = has_predecessor[diagonal]
+    return (has_predecessor & ~reached) | source_has_one[:, np.newaxis]
 
 
 def _parts(graph: Graph) -> Iterator[Replica]:
     """The whole graph if it fits with ease, or else each rank's block in turn."""
-    team, size = graph.team, graph.replica_bytes
-    if 4 * size / ranks_to_a_copy(team, 2 * size) < allowance(team):
+    team = graph.team
+    size = graph.replica_bytes
+    sharers = ranks_to_a_copy(team, 2 * size)  # `Graph.replica` asks for twice its size
+    if _ROOM_FOR_COPIES * size / sharers < allowance(team):
         yield graph.replica()
         return
     mine = graph.outgoing()
-    for rank, arcs in enumerate(team.counts(len(mine.neighbours))):
-        first, stop = graph.blocks.bounds[rank : rank + 2].tolist()
-        if rank == team.rank:
-            part = [mine.offsets, mine.vertex_of[mine.neighbours], mine.weights]
+    for owner, arc_count in enumerate(team.counts(len(mine.neighbours))):
+        first, stop = graph.blocks.bounds[owner : owner + 2].tolist()
+        if owner == team.rank:
+            arrays = [mine.offsets, mine.vertex_of[mine.neighbours], mine.weights]
         else:
-            part = [np.empty(stop - first + 1, np.int64), np.empty(arcs, mine.vertex_of.dtype)]
-            part.append(np.empty(arcs, mine.weights.dtype))
-        offsets, neighbours, weights = (read_only(team.broadcast(array, rank).view()) for array in part)
+            arrays = [
+                np.empty(stop - first + 1, np.int64),
+                np.empty(arc_count, mine.vertex_of.dtype),
+                np.empty(arc_count, mine.weights.dtype),
+            ]
+        # Only views are made read-only, since the owner's arrays belong to its graph.
+        offsets, neighbours, weights = (read_only(team.broadcast(array, owner).view()) for array in arrays)
         yield Replica(Lists(offsets, neighbours, first), weights)
 
 
-@inline
-def _compare(here: float, weight: float, there: float, slack: float) -> int:
-    """The sign of here + weight - there."""
-    if isinstance(here, float):
-        allowed = slack * (abs(here) + abs(there))
-        return 1 if here + weight > there + allowed else -1 if here + weight < there - allowed else 0
-    if weight > 0 and here > INT64_MAX - weight:
-        return 1
-    if weight < 0 and here < -INT64_MAX - weight:
-        return -1
-    return 1 if here + weight > there else -1 if here + weight < there else 0
-
-
 @kernel
-def _explore(part: Replica, exploration: _Exploration, before: Array | None) -> int:
-    """Expand the found vertices whose lists these are. Returns how many edges improve on a row."""
-    (offsets, neighbours, first), weights = part
-    rows, none, slack, state, stack = exploration
-    stop, shortcuts = first + len(offsets) - 1, 0
-    for i in range(len(rows)):
-        distance, seen, top = rows[i], state[i], 0
+def _explore(part: Replica, exploration: _Exploration, predecessors: Array | None) -> int:
+    """Expand the found vertices whose lists are in this part. Returns how many edges improve on a row.
+
+    If there are predecessors, only the edges that they name are followed.
+    """
+    offsets, neighbours, first = part.lists
+    weights = part.weights
+    stop = first + len(offsets) - 1
+    rows, unreachable, slack, states, stack = exploration
+    improving_edges = 0
+    for row in range(len(rows)):
+        distance = rows[row]
+        state = states[row]
+        top = 0
         for vertex in range(first, stop):
-            if seen[vertex] == _FOUND:
+            if state[vertex] == _FOUND:
                 stack[top] = vertex
                 top += 1
         while top:
             top -= 1
             vertex = stack[top]
-            seen[vertex], here = _EXPANDED, distance[vertex]
+            state[vertex] = _EXPANDED
+            here = distance[vertex]
             for arc in range(u64(offsets[vertex - first]), u64(offsets[vertex - first + 1])):
-                other, weight = neighbours[arc], like(distance, weights[arc])
-                sign = -1 if distance[other] == none else _compare(here, weight, distance[other], slack)
-                shortcuts += sign < 0
-                if sign == 0 and seen[other] == _UNSEEN and (before is None or before[i, other] == vertex):
-                    seen[other] = _FOUND
-                    if first <= other < stop:
-                        stack[top] = other
+                neighbour = neighbours[arc]
+                weight = like(distance, weights[arc])
+                there = distance[neighbour]
+                verdict = _SHORTER if there == unreachable else _compare(here, weight, there, slack)
+                improving_edges += verdict == _SHORTER  # without a branch, for speed
+                is_new = verdict == _TIGHT and state[neighbour] == _UNSEEN
+                if is_new and (predecessors is None or predecessors[row, neighbour] == vertex):
+                    state[neighbour] = _FOUND
+                    if first <= neighbour < stop:
+                        stack[top] = neighbour
                         top += 1
-    return shortcuts
+    return improving_edges
+
+
+@inline
+def _compare(here: float, weight: float, there: float, slack: float) -> int:
+    """How here + weight compares with `there`: for floats within the slack, and for integers without overflow."""
+    if isinstance(here, float):
+        allowed = slack * (abs(here) + abs(there))
+        return _against_range(here + weight, there - allowed, there + allowed)
+    if weight > 0 and here > INT64_MAX - weight:
+        return _LONGER
+    if weight < 0 and here < -INT64_MAX - weight:
+        return _SHORTER
+    return _against_range(here + weight, there, there)
+
+
+@inline
+def _against_range(length: float, least: float, greatest: float) -> int:
+    if length > greatest:
+        return _LONGER
+    if length < least:
+        return _SHORTER
+    return _TIGHT

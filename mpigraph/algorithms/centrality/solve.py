@@ -1,21 +1,23 @@
+"""The entry point `centrality`, and its result."""
+
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp import METHODS
-from mpigraph.algorithms.apsp.problem import Problem, Rows
-from mpigraph.algorithms.apsp.rows.batches import Batch, measured_rows
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.batches import measured_rows
+from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
+from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.solve import set_up_problem
+from mpigraph.algorithms.centrality.measures import AS_WORDS, Measures
 from mpigraph.algorithms.common.result import Result
-from mpigraph.arrays import Array, sum_type
+from mpigraph.arrays import sum_type
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
-from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.memory import limited
 from mpigraph.parallel.partition import Blocks
-
-_LANES = 64  # partial sums: a fixed number, so that vector instructions leave the order of additions alone
 
 
 class Centrality(Result):
@@ -27,28 +29,32 @@ class Centrality(Result):
 
     def __init__(self, graph: Graph, problem: Problem, method: str, rows: Rows) -> None:
         super().__init__(graph, method)
-        self._problem, self._rows = problem, rows
-        table = measured_rows(problem, rows, np.arange(problem.order), _measure, 4, np.dtype(np.int64))
-        reached, farthest, closeness, harmonic = (
-            Blocks.even(self._team, problem.order).route_to(graph.blocks).send(table).T
-        )
-        self.reached = graph.per_vertex(reached.copy())
-        self.eccentricity = graph.per_vertex(farthest.view(problem.exact_type).astype(sum_type(graph.weight_type)))
-        self.closeness = graph.per_vertex(closeness.view(np.float64).copy())
-        self.harmonic = graph.per_vertex(harmonic.view(np.float64).copy())
+        self._problem = problem
+        self._rows = rows
+        table = measured_rows(problem, rows, np.arange(problem.order), AS_WORDS)
+        # The sources were shared evenly, but a result's arrays lie in the graph's own blocks.
+        to_owners = Blocks.even(self._team, problem.order).route_to(graph.blocks)
+        words = Measures(*to_owners.send(table).T)
+
+        eccentricity = words.eccentricity.view(problem.exact_type)
+        self.reached = graph.per_vertex(words.reached.copy())
+        self.eccentricity = graph.per_vertex(eccentricity.astype(sum_type(graph.weight_type)))
+        self.closeness = graph.per_vertex(words.closeness.view(np.float64).copy())
+        self.harmonic = graph.per_vertex(words.harmonic.view(np.float64).copy())
         self.summary["diameter"] = self._team.max(self.eccentricity.local.max(initial=0))
         self.summary |= problem.checkpoints.summary()
         self._clear_checkpoints = problem.checkpoints.clear
 
+    def _own_measures(self) -> Measures:
+        return Measures(self.reached.local, self.eccentricity.local, self.closeness.local, self.harmonic.local)
+
     def _verify(self) -> None:
         from mpigraph.algorithms.centrality.verify import verify_centrality
 
-        measures = self.reached, self.eccentricity, self.closeness, self.harmonic
-        verify_centrality(self._problem, self._rows, self.graph.blocks, *(measure.local for measure in measures))
+        verify_centrality(self._problem, self._rows, self.graph.blocks, self._own_measures())
 
     def _columns(self) -> dict[str, Any]:
-        names = "reached", "eccentricity", "closeness", "harmonic"
-        return {"vertex": self._vertex_names()} | {name: getattr(self, name).local for name in names}
+        return {"vertex": self._vertex_names()} | self._own_measures()._asdict()
 
 
 @command
@@ -71,33 +77,11 @@ def centrality(
     >>> result.harmonic.allgather().tolist(), result.summary["diameter"]
     ([1.5, 2.0, 1.5], 2)
     """
-    measured, sources = graph.reversed() if incoming else graph, np.arange(graph.vertex_count)
+    measured = graph.reversed() if incoming else graph
+    sources = np.arange(graph.vertex_count)
+    saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="centrality")
     with limited(memory):
-        problem, method = set_up_problem(
-            measured, sources, method, group_size, "centrality", checkpoint, checkpoint_every
-        )
+        problem, method = set_up_problem(measured, sources, method, group_size, saving)
         with problem.checkpoints:
-            return Centrality(graph, problem, method, METHODS[method](problem))
-
-
-def _measure(batch: Batch) -> Array:
-    """Four numbers for each row, as 64-bit words."""
-    others, _, farthest, high, low = batch.table().T
-    total, harmonic = high * 2.0**32 + low, np.empty(len(others))
-    share = np.divide(others, total, out=np.zeros(len(others)), where=total > 0)
-    _add_reciprocals(batch.values, batch.none, np.empty(_LANES), harmonic)
-    columns = others.astype(np.int64) + 1, np.maximum(farthest, 0), share * (others / max(batch.values.shape[1] - 1, 1))
-    return np.column_stack([column.view(np.int64) for column in (*columns, harmonic)])
-
-
-@kernel
-def _add_reciprocals(rows: Array, none: Any, partial: Array, sums: Array) -> None:
-    for i in range(len(rows)):
-        partial[:] = 0
-        for start in range(0, rows.shape[1], _LANES):
-            run = rows[i, start : start + _LANES]
-            for lane in range(len(run)):
-                partial[lane] += 1.0 / run[lane] if (run[lane] != 0) & (run[lane] != none) else 0.0
-        sums[i] = 0
-        for value in partial:
-            sums[i] += value
+            rows = METHODS[method](problem)
+            return Centrality(graph, problem, method, rows)

@@ -26,7 +26,8 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.methods.floyd import floyd_pipelined_cost, run_pipeline
 from mpigraph.algorithms.apsp.methods.shortcuts import IN, OUT, GrowingLists, Reduction
-from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.matrix import transposed
@@ -63,8 +64,8 @@ def elimination(problem: Problem) -> Rows:
     descend = problem.rounding(_descend)
 
     def compute(sources: Array) -> Array:
-        distance[:] = problem.none
-        to_core[:] = problem.none
+        distance[:] = problem.unreachable
+        to_core[:] = problem.unreachable
         sweep = _Sweep(distance, to_core, climbed_to=np.zeros(problem.order, bool))
         distance[sources, np.arange(len(sources))] = 0
         sweep.climbed_to[sources] = True
@@ -129,9 +130,9 @@ def _core_weights(problem: Problem, reduction: Reduction) -> Tiles:
     place_in_core = np.full(problem.order, -1)
     place_in_core[reduction.core] = np.arange(core_order)
     blocks = Blocks.even(problem.team, core_order)
-    for step in blocks.steps(problem.batch()):
+    for step in blocks.steps(problem.batch_size()):
         places = blocks.mine()[step]
-        rows = np.full((len(places), core_order), problem.none)
+        rows = np.full((len(places), core_order), problem.unreachable)
         _lists_to_rows(reduction.lists, reduction.core[places], place_in_core, rows)
         matrix.put_rows(places, rows)
     return matrix
@@ -142,7 +143,7 @@ def _copy_to_nodes(problem: Problem, matrix: Tiles) -> Array:
     team = problem.team
     copy = Copy(team, (matrix.order, matrix.order), problem.dtype)
     mine = copy.rows().mine()
-    batch_size = max(problem.batch() // team.size, matrix.side)
+    batch_size = max(problem.batch_size() // team.size, matrix.side)
     for start in range(0, team.max(len(mine)), batch_size):  # fetching is collective, so all ranks take as many steps
         places = mine[start : start + batch_size]
         copy.values[places] = matrix.get_rows(places)

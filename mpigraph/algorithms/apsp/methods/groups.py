@@ -1,8 +1,11 @@
 """All pairs by distributed searches: each group of ranks holds the graph once, and takes its share of the sources."""
 
+import math
+
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.sssp import METHODS as SEARCHES
 from mpigraph.algorithms.sssp.ordering import relax_edges
@@ -13,14 +16,17 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.route import Route
 
+_LARGEST_BATCH = 4  # rows; each takes a whole distributed search, and a checkpoint must wait for a batch to end
+_STEPS_AROUND_A_SEARCH = 2e5  # Python's time, counted in irregular steps; a rule of thumb
+
 
 def dijkstra_parallel(problem: Problem) -> Rows:
     """The ranks form groups of g, and each group runs the distributed Dijkstra's algorithm from its own sources.
 
     For s sources: work O(s (g n + m log n)/P); s n g/P rounds within a group, of O(log g) bytes; memory O(n + m/g).
     """
-    size = min(problem.group_size or _default_group(problem.rows, problem.team.size), problem.team.size)
-    return _searches(problem, _copy_for_groups(problem.searched, size), "dijkstra")
+    group_size = _group_size(problem.source_count, problem.team.size, problem.group_size)
+    return _rows_by_searching(problem, _copy_for_groups(problem.searched, group_size), "dijkstra")
 
 
 def delta_stepping(problem: Problem) -> Rows:
@@ -28,60 +34,78 @@ def delta_stepping(problem: Problem) -> Rows:
 
     Costs s times `sssp`'s delta-stepping, and n entries to gather each row; memory O(n + m/P).
     """
-    return _searches(problem, problem.searched, "delta-stepping")
+    return _rows_by_searching(problem, problem.searched, "delta-stepping")
 
 
 def dijkstra_parallel_cost(shape: Shape, ranks: int) -> Cost:
-    size = min(_default_group(shape.sources, ranks), ranks)
-    return _searches_cost(shape, "dijkstra", size, -(-shape.sources // ranks) * size) + Cost(
-        memory=3 * shape.list_bytes / size
-    )
+    group_size = _group_size(shape.sources, ranks)
+    searches_a_group = math.ceil(shape.sources / ranks) * group_size
+    copying = Cost(memory=3 * shape.list_bytes / group_size)  # the 3 is a rule of thumb
+    return _searching_cost(shape, "dijkstra", group_size, searches_a_group) + copying
 
 
 def delta_stepping_cost(shape: Shape, ranks: int) -> Cost:
-    return _searches_cost(shape, "delta-stepping", ranks, shape.sources)
+    return _searching_cost(shape, "delta-stepping", ranks, shape.sources)
 
 
-def _default_group(sources: int, ranks: int) -> int:
-    return max(ranks // max(sources, 1), 2)
+def _group_size(sources: int, ranks: int, asked_for: int | None = None) -> int:
+    """By default pairs, or larger groups where there are so few sources that each can have its own."""
+    ranks_a_source = ranks // max(sources, 1)
+    wanted = asked_for or max(ranks_a_source, 2)
+    return min(wanted, ranks)
 
 
-def _searches_cost(shape: Shape, method: str, size: int, count: int) -> Cost:
-    one = SEARCHES.cost(method, shape, size)
-    gathered = shape.order * shape.entry_bytes * (size - 1) / size**2
-    steps = one.steps + 2e5  # the Python around one search
-    return Cost(0, count * steps, count * one.filled, count * one.rounds, count * (one.bytes + gathered), one.memory)
+def _searching_cost(shape: Shape, method: str, group_size: int, searches: int) -> Cost:
+    one = SEARCHES.cost(method, shape, group_size)
+    # A rank gathers one row in g, and has one part in g of that already.
+    gathered_bytes = shape.order * shape.entry_bytes * (group_size - 1) / group_size**2
+    return Cost(
+        steps=searches * (one.steps + _STEPS_AROUND_A_SEARCH),
+        filled=searches * one.filled,
+        rounds=searches * one.rounds,
+        bytes=searches * (one.bytes + gathered_bytes),
+        memory=one.memory,
+    )
 
 
-def _copy_for_groups(graph: Graph, size: int) -> Graph:
+def _copy_for_groups(graph: Graph, group_size: int) -> Graph:
+    """The whole graph, spread over this rank's group. Groups are runs of ranks, and the last may be smaller."""
     team = graph.team
-    if size == team.size:
+    if group_size == team.size:
         return graph
-    for first in range(0, team.size, size):
-        arcs, counts = graph.outgoing().edges(), np.zeros(team.size, np.int64)
-        counts[first + team.rank % min(size, team.size - first)] = len(arcs)
-        send_arcs(Route(team, counts), arcs)
-        if first <= team.rank < first + size:
-            share = arcs
-    return graph_from_edges(CountedNames(team.split(size), graph.vertex_count), share, Rules(), directed=True)
+    for first_member in range(0, team.size, group_size):
+        # Every rank sends all its arcs to one member of this group.
+        members = range(first_member, min(first_member + group_size, team.size))
+        receiver = members[team.rank % len(members)]
+        arcs = graph.outgoing().edges()
+        counts = np.zeros(team.size, np.int64)
+        counts[receiver] = len(arcs)
+        send_arcs(Route(team, counts), arcs)  # which replaces them by those that arrive
+        if team.rank in members:
+            received = arcs
+    names = CountedNames(team.split(group_size), graph.vertex_count)
+    return graph_from_edges(names, received, Rules(), directed=True)
 
 
-def _searches(problem: Problem, graph: Graph, method: str) -> Rows:
-    group, reweighted = graph.team, problem.reweighted(graph)
+def _rows_by_searching(problem: Problem, graph: Graph, method: str) -> Rows:
+    """The group that holds `graph` searches from each member's sources in turn, and gathers each row on that member."""
+    group = graph.team
+    reweighted = problem.without_negative_weights(graph)
     unreached = infinity(sum_type(reweighted.weight_type))
 
     def compute(sources: Array) -> Array:
         rows = np.empty((len(sources), problem.order), problem.dtype)
-        for member, theirs in enumerate(group.collect(sources)):
-            for row, source in enumerate(theirs):
+        for member, their_sources in enumerate(group.collect(sources)):
+            for row, source in enumerate(their_sources):
                 distance, _ = SEARCHES[method](reweighted, np.array([source]), unreached)
                 if problem.is_signed:
                     distance = _corrected(graph, problem.heights, source, distance)
-                if (whole := group.gather(problem.clamped(distance), member)) is not None:
-                    rows[row] = whole
+                gathered = group.gather(problem.narrowed(distance), member)
+                if gathered is not None:
+                    rows[row] = gathered
         return rows
 
-    return Rows(compute, min(problem.batch(), 4))
+    return Rows(compute, min(problem.batch_size(), _LARGEST_BATCH))
 
 
 def _corrected(graph: Graph, heights: Array, source: int, reweighted: Array) -> Array:
@@ -90,7 +114,10 @@ def _corrected(graph: Graph, heights: Array, source: int, reweighted: Array) -> 
     With their largest possible error added, they are bounds that keep a sweep over the true weights to the few edges
     that can be on shortest paths.
     """
+    own_heights = heights[graph.blocks.start : graph.blocks.stop]
+    relative_error = (graph.vertex_count + 4) * 2.0**-50  # a few roundings for each edge of a path, with a margin
     with np.errstate(over="ignore"):
-        error = (graph.vertex_count + 4) * 2.0**-50 * (reweighted - 2 * heights.min())
-        bounds = reweighted - heights[source] + heights[graph.blocks.start : graph.blocks.stop] + error
+        # No number that is rounded on the way exceeds the reweighted distance by more than two heights.
+        error = relative_error * (reweighted - 2 * heights.min())
+        bounds = reweighted - heights[source] + own_heights + error
     return relax_edges(graph.outgoing(), np.array([source]), np.float64(np.inf), bounds=bounds).distance

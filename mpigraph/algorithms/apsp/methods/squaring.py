@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.methods.panels import broadcast_panels, finish, relax
+from mpigraph.algorithms.apsp.methods.panels import broadcast_panels, relaxation, run_to_completion
 from mpigraph.algorithms.apsp.methods.tile_costs import panel_cost
-from mpigraph.algorithms.apsp.problem import Problem, Rows
+from mpigraph.algorithms.apsp.methods.weight_matrix import weight_matrix
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.common.costs import Cost, Shape, log2
 
 
@@ -16,29 +18,42 @@ def squaring(problem: Problem) -> Rows:
     Each product is SUMMA on the r × c grid. For s <= log n products: work s n³/P; O(s n/b) rounds; s n²(1/r + 1/c)
     entries received; memory 2 n²/P entries.
     """
-    team, square = problem.team, problem.tiles(copies=2)
-    factor, everywhere = square.copy(), np.ones(square.local.shape[:2], bool)
-    steps = max(problem.order - 2, 0).bit_length() * square.count
+    team = problem.team
+    square = weight_matrix(problem, copies=2)
+    factor = square.copy()
+    all_tiles = np.ones(square.local.shape[:2], bool)
+    most_products = max(problem.order - 2, 0).bit_length()  # ⌈log₂(n - 1)⌉, as a path has at most n - 1 edges
+
+    # A step is one pair of panels. They are counted across all products, so that a checkpoint can fall within one.
+    steps = most_products * square.count
     progress = team.progress("squaring", steps, "panels (at most)")
-    for step in range(problem.checkpoints.restore([factor, square], steps), steps):
-        finish(relax(square, broadcast_panels(factor, step % square.count), everywhere))
-        if (step + 1) % square.count == 0:
-            if not team.any(not np.array_equal(factor.local, square.local)):
+    first_step = problem.checkpoints.restore([factor, square], steps)
+    for step in range(first_step, steps):
+        k = step % square.count
+        run_to_completion(relaxation(square, broadcast_panels(factor, k), all_tiles))
+        is_end_of_product = k == square.count - 1
+        if is_end_of_product:
+            has_changed = not np.array_equal(factor.local, square.local)
+            if not team.any(has_changed):
                 break
             factor.local[:] = square.local
         if problem.checkpoints.due():
             problem.checkpoints.save([factor, square], step + 1)
         progress.reach(step + 1)
-    return Rows.stored(square, problem)
+    return Rows.stored(square, problem.batch_size())
 
 
 def squaring_cost(shape: Shape, ranks: int) -> Cost:
-    """With random weights a shortest path has up to 3.6 ln n edges, or 2 ln n where small integers tie. One more
-    product finds no change."""
-    edges = (
-        shape.levels
-        if shape.mesh or shape.weight_bytes == 0
-        else (3.6 if shape.entry_bytes == 8 else 2) * math.log(shape.order + 1)
-    )
-    products = min(math.ceil(log2(edges)) + 1, math.ceil(log2(shape.order - 1)))
-    return panel_cost(shape, ranks, products=products, copies=2)
+    until_no_change = math.ceil(log2(_edges_on_longest_path(shape))) + 1  # the last one finds that nothing changes
+    most_products = math.ceil(log2(shape.order - 1))
+    return panel_cost(shape, ranks, products=min(until_no_change, most_products), copies=2)
+
+
+def _edges_on_longest_path(shape: Shape) -> float:
+    """With random weights a shortest path has up to 3.6 ln n edges, or 2 ln n where small integers tie."""
+    is_unweighted = shape.weight_bytes == 0
+    if shape.mesh or is_unweighted:
+        return shape.levels
+    has_small_integers = shape.entry_bytes != 8
+    factor = 2 if has_small_integers else 3.6
+    return factor * math.log(shape.order + 1)

@@ -1,1 +1,1 @@
-"""What becomes of the rows, whichever method made them: types, files, predecessors and checkpoints."""
+"""Rows of the distance matrix, whichever method made them, and what becomes of them: facts, files and checkpoints."""

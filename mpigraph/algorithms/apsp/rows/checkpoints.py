@@ -1,54 +1,78 @@
-"""What an all-pairs run saves so that it can resume: matrices in mid-computation, and finished rows."""
+"""What an all-pairs run saves so that it can resume: matrices in mid-computation, and finished rows.
+
+docs/checkpoints.md defines the format. Rows are appended to *parts*, which count only once they are sealed and a
+manifest that names them is published.
+"""
 
 import hashlib
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Checkpoints, Problem, Rows
+from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions, Checkpoints
+from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError, StoppedError
 from mpigraph.formats.results.checkpoint import Folder, Part, RowReader, State
 from mpigraph.graph.fingerprint import fingerprint
 from mpigraph.graph.tiles import Tiles
 from mpigraph.parallel import stopping
-from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.partition import Blocks
 
 _TOLERABLE_LOSS = 1e-9  # as a share of the smallest weight
 
+_GO_ON, _SAVE, _SAVE_AND_STOP = range(3)  # what a rank votes for in `due`; the highest vote wins
+
 
 class FolderCheckpoints(Checkpoints):
-    def __init__(self, problem: Problem, sources: Array, purpose: str, path: PathLike, every: float) -> None:
+    """Checkpoints in a folder, starting from the newest sound one there. The base class describes the methods."""
+
+    def __init__(self, problem: Problem, sources: Array, options: CheckpointOptions) -> None:
+        assert options.folder is not None
+        every = options.every
         if not isinstance(every, int | float) or math.isnan(every) or every < 0:
             raise InputError(f"--checkpoint-every cannot be {every!r}. Give a number of seconds")
-        self._team, self._batch, self._every = problem.team, problem.batch(), every
+        self._team = problem.team
+        self._batch_size = problem.batch_size()
+        self._every = every
         with self._team.meter.phase("load"):
-            self._folder = Folder(self._team, path)
-            digest = hashlib.sha256(sources.astype("<i8").tobytes()).hexdigest()
-            identity = {"graph": fingerprint(problem.graph), "sources": digest, "purpose": purpose}
-            fresh: State = {"identity": identity, "matrix": None, "rows": [], "version": 2 if problem.is_signed else 1}
-            self._state = self._folder.newest(identity) or fresh
-            if problem.is_signed and self._state["version"] == 1 and not self._resume_reweighted(problem):
-                self._state |= fresh
-        self.method: str | None = self._state.get("method")
-        self._resumed, self._saved_at = 0.0, time.monotonic()
-        self._stopping, self._listening = False, ExitStack()
+            self._folder = Folder(self._team, options.folder)
+            self._state = self._opening_state(problem, sources, options.purpose)  # the next manifest's contents
+        self.method: str | None = self._state.get("method")  # that the checkpoint was made by, if there is one
+        self._resumed = 0.0  # the share of the work that was done already
+        self._saved_at = time.monotonic()
+        self._is_stopping = False
+        self._listening = ExitStack()
+
+    def _opening_state(self, problem: Problem, sources: Array, purpose: str) -> State:
+        identity = {
+            "graph": fingerprint(problem.graph),
+            "sources": hashlib.sha256(sources.astype("<i8").tobytes()).hexdigest(),
+            "purpose": purpose,
+        }
+        version = 2 if problem.is_signed else 1
+        fresh: State = {"identity": identity, "matrix": None, "rows": [], "version": version}
+        state = self._folder.newest(identity) or fresh
+        holds_reweighted_floats = problem.is_signed and state["version"] == 1
+        if holds_reweighted_floats and not self._resume_reweighted(problem):
+            state |= fresh  # which keeps only the method
+        return state
 
     def _resume_reweighted(self, problem: Problem) -> bool:
-        """Version 1 reweighted negative floats too. Go on in that way, unless it has cost too many digits."""
+        """Version 1 reweights negative floats too. Go on in that way, or return False if it costs too many digits."""
         weights = np.abs(problem.graph.outgoing().weights)
-        smallest = self._team.min(weights.min(where=weights > 0, initial=np.inf))
-        rounding = float(np.spacing(-problem.heights.min()))  # of each reweighted edge
+        smallest_weight = self._team.min(weights.min(where=weights > 0, initial=np.inf))
+        edge_error = float(np.spacing(-problem.heights.min()))  # the rounding of each reweighted edge
         opening = f"the checkpoint in {self._folder.path} holds reweighted distances"
-        if rounding > _TOLERABLE_LOSS * smallest:
+        if edge_error > _TOLERABLE_LOSS * smallest_weight:
             self._team.note(f"{opening}, which have lost too many digits, so they are computed again")
             return False
-        self._team.note(f"{opening}, so the result may be off by {rounding:.1g} for each edge of a path")
+        self._team.note(f"{opening}, so the result may be off by {edge_error:.1g} for each edge of a path")
         problem.reweight_floats()
         return True
 
@@ -59,12 +83,12 @@ class FolderCheckpoints(Checkpoints):
         self._listening.close()
         self._folder.abandon_part()
 
-    def commit_to(self, method: str) -> str:
+    def commit_to(self, method: str) -> None:
+        """Record the run's method, which must be that of any checkpoint that it resumes."""
         if self.method not in (None, method):
             remedy = f"Use --method {self.method}, or another folder"
             raise InputError(f"the checkpoint in {self._folder.path} was made by {self.method}, not {method}. {remedy}")
         self._state["method"] = method
-        return method
 
     def summary(self) -> dict[str, Any]:
         return {"resumed": self._resumed}
@@ -73,77 +97,109 @@ class FolderCheckpoints(Checkpoints):
         self._folder.clear()
 
     def due(self) -> bool:
-        late = time.monotonic() - self._saved_at >= self._every
-        urge = self._team.max(2 if stopping.requested() else int(late))
-        self._stopping = urge == 2
-        return urge > 0
+        if stopping.requested():
+            vote = _SAVE_AND_STOP
+        elif time.monotonic() - self._saved_at >= self._every:
+            vote = _SAVE
+        else:
+            vote = _GO_ON
+        decision = self._team.max(vote)
+        self._is_stopping = decision == _SAVE_AND_STOP
+        return decision != _GO_ON
 
     def restore(self, matrices: Sequence[Tiles], steps: int) -> int:
-        if (saved := self._state["matrix"]) is None:
+        saved = self._state["matrix"]
+        if saved is None:
             return 0
-        first = matrices[0]
-        if [saved[key] for key in ("order", "side", "dtype")] != [first.order, first.side, first.local.dtype.str]:
+        layout = _layout_of(matrices[0])
+        if {key: saved[key] for key in layout} != layout:
             self._team.note(f"the matrix in {self._folder.path} has another layout, so it is computed again")
             return 0
-        reader, blocks = RowReader(self._folder, saved["parts"]), Blocks.even(self._team, first.order)
+        reader = RowReader(self._folder, saved["parts"])
         with self._team.meter.phase("load"):
-            for number, matrix in enumerate(matrices):
-                for step in blocks.steps(self._batch):
-                    rows = blocks.mine()[step]
-                    matrix.put_rows(rows, reader.read(rows + number * first.order, first.order, first.local.dtype))
+            for matrix, positions, numbers in self._own_rows(matrices):
+                matrix.put_rows(positions, reader.read(numbers, matrix.order, matrix.local.dtype))
         self._resumed = saved["step"] / max(steps, 1)
         return saved["step"]
 
     def save(self, matrices: Sequence[Tiles], step: int) -> None:
-        first = matrices[0]
-        blocks = Blocks.even(self._team, first.order)
         with self._team.meter.phase("write"):
-            for number, matrix in enumerate(matrices):
-                for part in blocks.steps(self._batch):
-                    rows = blocks.mine()[part]
-                    self._folder.append(rows + number * first.order, matrix.get_rows(rows))
-            layout = {"order": first.order, "side": first.side, "dtype": first.local.dtype.str}
-            self._state["matrix"] = layout | {"step": step, "parts": self._folder.seal_parts()}
+            for matrix, positions, numbers in self._own_rows(matrices):
+                self._folder.append(numbers, matrix.get_rows(positions))
+            self._state["matrix"] = _layout_of(matrices[0]) | {"step": step, "parts": self._folder.seal_parts()}
         self._publish()
 
+    def _own_rows(self, matrices: Sequence[Tiles]) -> Iterator[tuple[Tiles, Array, Array]]:
+        """This rank's share of the rows, in batches: a matrix, positions in it, and those rows' numbers in the folder.
+
+        There the matrices, which all have one order, stand one below the other.
+        """
+        order = matrices[0].order
+        blocks = Blocks.even(self._team, order)
+        for index, matrix in enumerate(matrices):
+            for step in blocks.steps(self._batch_size):
+                positions = blocks.mine()[step]
+                yield matrix, positions, positions + index * order
+
     def journal(self, rows: Rows, sources: Array, width: int, dtype: Any) -> Rows:
-        """Compute the missing rows into the folder, shared evenly, and then serve all rows from there."""
+        """Compute the missing rows into the folder, and then serve all rows from there.
+
+        A row's number in the folder is its source's place among the `sources`.
+        """
         if rows.is_stored:
             return rows
-        team, size = self._team, width * np.dtype(dtype).itemsize
-        parts: list[Part] = [part for part in self._state["rows"] if part["dtype"] == np.dtype(dtype).str]
-        missing = np.ones(len(sources), bool)
-        for start, stop in (run for part in parts for run in part["runs"]):
-            missing[start:stop] = False
-        todo, self._state["rows"] = np.flatnonzero(missing), parts
-        if parts:
-            self._resumed = 1 - len(todo) / len(sources)
-        self._folder.require_space(len(todo) * size)
-        blocks, progress = Blocks.even(team, len(todo)), team.progress("rows", len(todo), "sources")
-        steps = blocks.steps(rows.batch)
-        for number, step in enumerate(steps, 1):
-            indices = todo[blocks.start : blocks.stop][step]
-            values = rows.compute(sources[indices])
-            with team.meter.phase("write"):
-                self._folder.append(indices, values)
-            if self.due() or number == len(steps):
-                with team.meter.phase("write"):
-                    parts += self._folder.seal_parts()
-                self._publish()
-            progress.reach(number * rows.batch * team.size)
-        reader = RowReader(self._folder, parts)
+        row_type = np.dtype(dtype)
+        self._state["rows"] = [part for part in self._state["rows"] if part["dtype"] == row_type.str]
+        missing = _missing_numbers(self._state["rows"], len(sources))
+        if self._state["rows"]:
+            self._resumed = 1 - len(missing) / len(sources)
+        self._folder.require_space(len(missing) * width * row_type.itemsize)
+        self._compute_into_folder(rows, sources, missing)
+        reader = RowReader(self._folder, self._state["rows"])
 
-        def recall(wanted: Array) -> Array:
-            if self.due() and self._stopping:
+        def read_back(wanted: Array) -> Array:
+            # Everything is saved by this time, so only a request to stop matters.
+            if self.due() and self._is_stopping:
                 self._publish()
             return reader.read(np.searchsorted(sources, wanted), width, dtype)
 
-        return Rows(recall, self._batch)
+        return Rows(read_back, self._batch_size)
+
+    def _compute_into_folder(self, rows: Rows, sources: Array, missing: Array) -> None:
+        """The rows with the `missing` numbers are shared evenly, whichever ranks made the others."""
+        team = self._team
+        blocks = Blocks.even(team, len(missing))
+        mine = missing[blocks.start : blocks.stop]
+        progress = team.progress("rows", len(missing), "sources")
+        steps = blocks.steps(rows.batch_size)
+        for steps_done, step in enumerate(steps, 1):
+            numbers = mine[step]
+            values = rows.compute(sources[numbers])
+            with team.meter.phase("write"):
+                self._folder.append(numbers, values)
+            if self.due() or steps_done == len(steps):
+                with team.meter.phase("write"):
+                    self._state["rows"] += self._folder.seal_parts()
+                self._publish()
+            progress.reach(steps_done * rows.batch_size * team.size)
 
     def _publish(self) -> None:
+        """Write the manifest, and then end the run if it has been asked to stop."""
         with self._team.meter.phase("write"):
             self._folder.publish(self._state)
         self._saved_at = time.monotonic()
-        if self._stopping:
+        if self._is_stopping:
             stopping.reset()
             raise StoppedError(f"stopped at a checkpoint in {self._folder.path}. Run the same command again to resume")
+
+
+def _layout_of(matrix: Tiles) -> dict[str, Any]:
+    return {"order": matrix.order, "side": matrix.side, "dtype": matrix.local.dtype.str}
+
+
+def _missing_numbers(parts: list[Part], row_count: int) -> Array:
+    is_missing = np.ones(row_count, bool)
+    for part in parts:
+        for start, stop in part["runs"]:
+            is_missing[start:stop] = False
+    return np.flatnonzero(is_missing)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 import numpy as np
 
@@ -33,53 +33,77 @@ def matrix_writer(
     graph: Graph, sources: DistributedArray, blocks: Blocks, uses: RowUses
 ) -> Iterator[Callable[[Batch, Array | None], None]]:
     """Yields a collective function that takes this rank's batches in order, each with any predecessors."""
-    order, dtype = graph.vertex_count, uses.dtype
-    output, paths = (Path(path) if path else None for path in (uses.output, uses.predecessor_file))
-    matrices = [path for path in (output, paths) if path]
-    kinds = {"vertices": graph.blocks.mine()} | ({"sources": sources.local} if blocks.total != order else {})
-    binary = next((path for path in matrices if path.suffix.lower() == ".npy"), None)
-    listings = {binary.with_suffix(f".{kind}.csv"): positions for kind, positions in kinds.items()} if binary else {}
-    with drafts(graph.team, *matrices, *listings) as opened, ExitStack() as streams:
-        for draft, positions in zip(opened[len(matrices) :], listings.values(), strict=True):
+    order = graph.vertex_count
+    matrix_paths = [Path(path) for path in (uses.output, uses.predecessor_file) if path is not None]
+    name_lists = _name_lists(graph, sources, blocks, matrix_paths)
+    with drafts(graph.team, *matrix_paths, *name_lists) as opened, ExitStack() as streams:
+        matrix_drafts = opened[: len(matrix_paths)]
+        name_drafts = opened[len(matrix_paths) :]
+        for draft, positions in zip(name_drafts, name_lists.values(), strict=True):
             write_delimited(draft, {"vertex": graph.names.take(positions)}, ",", raw_names=uses.raw_names)
-        as_text = as_rows = None
-        if output and output == binary:
-            as_rows = npy.row_writer(opened[0], blocks, order, dtype)
-        elif output:
-            as_text = _text_writer(
-                graph, opened[0], streams.enter_context(opened[0].in_rank_order()), dtype, uses.raw_names
-            )
-        as_paths = npy.row_writer(opened[len(matrices) - 1], blocks, order, predecessor_type(order)) if paths else None
+
+        write_distances = None
+        if uses.output is not None:
+            draft = matrix_drafts[0]
+            if _is_npy(matrix_paths[0]):
+                write_distances = _npy_writer(graph, draft, blocks, uses)
+            else:
+                stream = streams.enter_context(draft.in_rank_order())
+                write_distances = _text_writer(graph, draft, stream, uses)
+        write_predecessors = None
+        if uses.predecessor_file is not None:
+            write_predecessors = npy.row_writer(matrix_drafts[-1], blocks, order, predecessor_type(order))
 
         def write(batch: Batch, predecessors: Array | None) -> None:
-            if as_text is not None:
-                as_text(batch)
-            if as_rows is not None:
-                as_rows(batch.as_type(dtype))
-            if as_paths is not None and predecessors is not None:
-                as_paths(predecessors)
+            if write_distances is not None:
+                write_distances(batch)
+            if write_predecessors is not None and predecessors is not None:
+                write_predecessors(predecessors)
 
         yield write
 
 
-def _text_writer(
-    graph: Graph, draft: Draft, stream: Any, dtype: np.dtype[Any], raw_names: bool
-) -> Callable[[Batch], None]:
-    team, order = graph.team, graph.vertex_count
+def _is_npy(path: Path) -> bool:
+    return path.suffix.lower() == ".npy"
+
+
+def _name_lists(graph: Graph, sources: DistributedArray, blocks: Blocks, matrix_paths: list[Path]) -> dict[Path, Array]:
+    """A `.npy` file holds no names, so they are listed beside the first. Returns this rank's vertices for each list."""
+    npy_paths = [path for path in matrix_paths if _is_npy(path)]
+    if not npy_paths:
+        return {}
+    lists = {npy_paths[0].with_suffix(".vertices.csv"): graph.blocks.mine()}
+    has_every_row = blocks.total == graph.vertex_count
+    if not has_every_row:
+        lists[npy_paths[0].with_suffix(".sources.csv")] = sources.local
+    return lists
+
+
+def _npy_writer(graph: Graph, draft: Draft, blocks: Blocks, uses: RowUses) -> Callable[[Batch], None]:
+    write_rows = npy.row_writer(draft, blocks, graph.vertex_count, uses.dtype)
+    return lambda batch: write_rows(batch.as_type(uses.dtype))
+
+
+def _text_writer(graph: Graph, draft: Draft, stream: IO[bytes], uses: RowUses) -> Callable[[Batch], None]:
+    """Write a header of all names. Returns a function that writes a line for each row, led by its source's name."""
+    team = graph.team
+    order = graph.vertex_count
     delimiter = "\t" if draft.path.suffix.lower() == ".tsv" else ","
-    names = graph.names.take(np.arange(order if team.is_root else 0))
-    if not raw_names:
+    names = graph.names.take(np.arange(order if team.is_root else 0))  # collective, though only the root needs any
+    if not uses.raw_names:
         note_formulas(draft, names)
     with draft.together():
         if team.is_root:
-            header = ["vertex", *spell(spell_names(names, raw=raw_names)).to_pylist()]
+            header = ["vertex", *spell(spell_names(names, raw=uses.raw_names)).to_pylist()]
             stream.write((delimiter.join(header) + "\n").encode())
 
     def write(batch: Batch) -> None:
-        labels = spell(spell_names(graph.names.take(batch.sources), raw=raw_names))
+        labels = spell(spell_names(graph.names.take(batch.sources), raw=uses.raw_names))
+        dtype = np.int64 if batch.is_integral else uses.dtype  # whole numbers are written without a decimal point
         with draft.together():
-            cells = spell(distance_column(batch.as_type(np.int64 if batch.whole else dtype).reshape(-1)))
-            rows = joined_runs(cells.fill_null("inf"), np.arange(len(labels) + 1) * order, delimiter)
+            cells = spell(distance_column(batch.as_type(dtype).reshape(-1)))
+            row_starts = np.arange(len(labels) + 1) * order
+            rows = joined_runs(cells.fill_null("inf"), row_starts, delimiter)
             stream.write(line_bytes(joined_cells([labels, rows], delimiter)))
 
     return write

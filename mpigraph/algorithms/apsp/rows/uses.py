@@ -12,12 +12,12 @@ from mpigraph.parallel.team import Team
 
 @dataclass(frozen=True)
 class RowUses:
-    """What is to become of the rows."""
+    """The arguments of `apsp` that say what is to become of the rows."""
 
     dtype: np.dtype[Any]
-    predecessors: bool | PathLike = False
+    predecessors: bool | PathLike = False  # True to keep them, or a file to write them to
     output: PathLike | None = None
-    keep: bool | None = False
+    keep: bool | None = False  # None to keep the rows if there is no output and they fit in memory
     verify: bool = False
     raw_names: bool = False
 
@@ -26,7 +26,16 @@ class RowUses:
         return None if isinstance(self.predecessors, bool | None) else self.predecessors
 
     @property
+    def keep_predecessors(self) -> bool:
+        return self.predecessors is True
+
+    @property
+    def need_files(self) -> bool:
+        return self.output is not None or self.predecessor_file is not None
+
+    @property
     def need_rows(self) -> bool:
+        """False if the summary is all that is wanted."""
         return bool(self.predecessors or self.output or self.verify or self.keep is not False)
 
     def require_writable(self, team: Team) -> None:

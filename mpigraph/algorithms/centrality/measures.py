@@ -1,0 +1,58 @@
+"""From a row of distances to its source's centralities, which `Centrality` defines."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure
+from mpigraph.algorithms.apsp.rows.facts import LOW_BITS, RowFacts
+from mpigraph.arrays import Array
+from mpigraph.kernels.jit import kernel
+
+_LANES = 64  # partial sums: a fixed number, so that vector instructions leave the order of additions alone
+
+
+class Measures(NamedTuple):
+    """Of some vertices."""
+
+    reached: Array
+    eccentricity: Array
+    closeness: Array
+    harmonic: Array
+
+
+def _table_of_words(batch: Batch) -> Array:
+    """The measures as columns. Integers and floats are both viewed as 64-bit words, so that one table can hold them."""
+    facts = RowFacts(*batch.fact_table().T)
+    others = facts.reached
+    order = batch.values.shape[1]
+    distance_sum = facts.sum_high * 2.0**LOW_BITS + facts.sum_low
+    inverse_mean_distance = np.divide(others, distance_sum, out=np.zeros(len(others)), where=distance_sum > 0)
+    share_reached = others / max(order - 1, 1)
+    harmonic = np.empty(len(others))
+    _sum_reciprocals(batch.values, batch.unreachable, np.empty(_LANES), harmonic)
+    measures = Measures(
+        reached=others.astype(np.int64) + 1,
+        eccentricity=np.maximum(facts.farthest, 0),  # the facts leave out the source itself
+        closeness=inverse_mean_distance * share_reached,
+        harmonic=harmonic,
+    )
+    return np.column_stack([column.view(np.int64) for column in measures])
+
+
+AS_WORDS = RowMeasure(_table_of_words, len(Measures._fields), np.dtype(np.int64))
+
+
+@kernel
+def _sum_reciprocals(rows: Array, unreachable: Any, partial_sums: Array, sums: Array) -> None:
+    """For each row, the sum of 1/distance over the distances that are finite and not 0."""
+    for i in range(len(rows)):
+        partial_sums[:] = 0
+        for start in range(0, rows.shape[1], _LANES):
+            run = rows[i, start : start + _LANES]
+            for lane in range(len(run)):
+                counts = (run[lane] != 0) & (run[lane] != unreachable)  # `and` would be a branch
+                partial_sums[lane] += 1.0 / run[lane] if counts else 0.0
+        sums[i] = 0
+        for partial_sum in partial_sums:
+            sums[i] += partial_sum
