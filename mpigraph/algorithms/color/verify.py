@@ -1,13 +1,15 @@
 """A colouring is proper if no edge has one colour at both ends."""
 
-from mpigraph.algorithms.common.verifying import outside, require
-from mpigraph.arrays import Array, count
+import numpy as np
+
+from mpigraph.algorithms.common.verifying import count_arcs, outside, require
+from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 
 
 def verify_colours(graph: Graph, colours: Array) -> None:
-    team, lists = graph.team, graph.either_way()
-    require(team, outside(colours, 0, team.max(lists.degrees().max(initial=0)) + 1), "a colour is not one of Δ + 1")
-    known = lists.spread(colours)
-    clashes = sum(count(known[arcs.sources] == known[arcs.targets]) for arcs in lists.batches())
-    require(team, clashes, "an edge has one colour at both ends")
+    team = graph.team
+    lists = graph.either_way()
+    max_degree = team.max(lists.degrees().max(initial=0))
+    require(team, outside(colours, 0, max_degree + 1), "a colour is not one of Δ + 1")
+    require(team, count_arcs(lists, colours, np.equal), "an edge has one colour at both ends")

@@ -8,6 +8,7 @@ from mpigraph.graph.graph import Graph
 
 
 def simple_lists(graph: Graph) -> Adjacency:
+    """The lists with direction and self loops ignored. A note tells the user of any loops."""
     if graph.loop_count:
         graph.team.note(f"self loops are ignored here; this graph has {graph.loop_count:,}")
     return graph.either_way()

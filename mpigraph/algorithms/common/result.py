@@ -22,8 +22,8 @@ class Result(Report, ABC):
     Components(components=1, largest=16)
     """
 
-    _clear_checkpoints: Callable[[], None] | None = None  # for when the result is safe elsewhere
-    _table_needs_all_ranks = False  # for more than looking up names
+    _clear_checkpoints: Callable[[], None] | None = None  # called once the result is safe elsewhere
+    _table_needs_all_ranks = False  # whether `_columns` communicates for more than looking up names
 
     def verify(self) -> None:
         """Check the result by its defining properties, in parallel. Raises VerificationError if it fails.
@@ -71,27 +71,32 @@ class Result(Report, ABC):
         """
         from mpigraph.interop.frames import frame
 
-        with (self._team if self._table_needs_all_ranks else self.graph.names).call("to_table"):
+        scope = self._team if self._table_needs_all_ranks else self.graph.names
+        with scope.call("to_table"):
             return frame(self._columns(), kind)
 
     @abstractmethod
-    def _verify(self) -> None: ...
+    def _verify(self) -> None:
+        """Raise VerificationError on all ranks if the result is wrong."""
 
     @abstractmethod
     def _columns(self) -> dict[str, Any]:
         """This rank's rows of the output table."""
 
     def _vertex_names(self) -> Any:
+        """The names of this rank's vertices."""
         return self.graph.names.take(self.graph.blocks.mine())
 
     def _names_or_gaps(self, positions: Array) -> Any:
         """The names at these positions, and nothing where one is -1."""
         from mpigraph.formats.results.tables import with_gaps
 
-        return with_gaps(self.graph.names.take(positions[positions >= 0]), positions >= 0)
+        is_present = positions >= 0
+        return with_gaps(self.graph.names.take(positions[is_present]), is_present)
 
     @contextmanager
     def _finishing(self, call: str, **arguments: object) -> Iterator[None]:
+        """A public call on a finished result, whose time is added to the summary as writing."""
         with self._team.call(call, **arguments):
             self._team.meter.reset()
             with self._team.meter.phase("write"):
@@ -99,15 +104,17 @@ class Result(Report, ABC):
             self._account()
 
 
-def total(team: Team, values: Array, none: Any = None) -> int | float:
-    """The sum of all ranks' values but `none`: exact for integers, and rounded once for floats."""
-    mine = exact_sum(values)
-    if none is not None and values.dtype.kind != "f":
-        mine -= int(none) * count(values == none)
-    return as_number(sum(team.collect(mine), Fraction(0)), floating=values.dtype.kind == "f")
+def total(team: Team, values: Array, unreachable: Any = None) -> int | float:
+    """The sum of all ranks' values but the `unreachable` ones: exact for integers, and rounded once for floats."""
+    floating = values.dtype.kind == "f"
+    own_sum = exact_sum(values)  # which leaves out inf by itself
+    if unreachable is not None and not floating:
+        own_sum -= int(unreachable) * count(values == unreachable)
+    return as_number(sum(team.collect(own_sum), Fraction(0)), floating=floating)
 
 
 def as_number(exact: Fraction, *, floating: bool) -> int | float:
+    """An exact sum as an int, or as the nearest float, which may be infinite."""
     try:
         return float(exact) if floating else int(exact)
     except OverflowError:

@@ -9,8 +9,9 @@ from mpigraph.graph.graph import Graph
 
 def verify_set(graph: Graph, member: Array) -> None:
     lists = graph.either_way()
-    known, beside_member = lists.spread(member), np.zeros(len(member), bool)
+    is_member = lists.spread(member)
+    beside_member = np.zeros(len(member), bool)
     for arcs in lists.batches():
-        beside_member[arcs.sources[known[arcs.targets]] - lists.first] = True
+        beside_member[arcs.sources[is_member[arcs.targets]] - lists.first] = True
     require(graph.team, member & beside_member, "two members are neighbours")
     require(graph.team, ~member & ~beside_member, "another vertex could join")
