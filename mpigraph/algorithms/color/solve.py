@@ -1,3 +1,5 @@
+"""The entry point `color`, and its result."""
+
 from typing import Any
 
 import numpy as np
@@ -15,11 +17,13 @@ class Coloring(Result):
 
     def __init__(self, graph: Graph, method: str, colours: Array) -> None:
         super().__init__(graph, method)
-        used = np.zeros(graph.team.max(colours.max(initial=0)) + 1, np.uint8)
-        used[colours] = 1
-        numbers = np.cumsum(graph.team.allreduce(used, "max"), dtype=np.int64)
-        self.color = graph.per_vertex(numbers[colours] - 1)
-        self.summary["colors"] = int(numbers[-1])
+        # A method may leave some colours unused, so those in use are numbered anew.
+        highest = graph.team.max(colours.max(initial=0))
+        is_used = np.zeros(highest + 1, np.uint8)
+        is_used[colours] = 1
+        used_up_to = np.cumsum(graph.team.allreduce(is_used, "max"), dtype=np.int64)
+        self.color = graph.per_vertex(used_up_to[colours] - 1)
+        self.summary["colors"] = int(used_up_to[-1])
         self.summary["max_degree"] = graph.team.max(graph.either_way().degrees().max(initial=0))
 
     def _verify(self) -> None:
@@ -40,4 +44,5 @@ def color(graph: Graph, *, method: str = "auto", seed: int = 0) -> Coloring:
     5
     """
     method = METHODS.choose(method, lambda: "jones-plassmann")
-    return Coloring(graph, method, METHODS[method](simple_lists(graph), checked_seed(seed)))
+    colours = METHODS[method](simple_lists(graph), checked_seed(seed))
+    return Coloring(graph, method, colours)

@@ -1,3 +1,5 @@
+"""The entry point `mis`, and its result."""
+
 from typing import Any
 
 from mpigraph.algorithms.common.random_priorities import checked_seed, simple_lists
@@ -22,7 +24,8 @@ class IndependentSet(Result):
         verify_set(self.graph, self.member.local)
 
     def _columns(self) -> dict[str, Any]:
-        return {"vertex": self.graph.names.take(self.graph.blocks.mine()[self.member.local])}
+        members = self.graph.blocks.mine()[self.member.local]
+        return {"vertex": self.graph.names.take(members)}
 
 
 @command
@@ -34,4 +37,5 @@ def mis(graph: Graph, *, method: str = "auto", seed: int = 0) -> IndependentSet:
     1
     """
     method = METHODS.choose(method, lambda: "luby")
-    return IndependentSet(graph, method, METHODS[method](simple_lists(graph), checked_seed(seed)))
+    member = METHODS[method](simple_lists(graph), checked_seed(seed))
+    return IndependentSet(graph, method, member)
