@@ -1,11 +1,14 @@
-from collections.abc import Callable
+"""The entry point `dfs`, and its result."""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.common.search import Sources, find_sources
-from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk, gathered, scattered
+from mpigraph.algorithms.dfs.gathering import gathered, scattered
+from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
@@ -20,19 +23,25 @@ class DepthFirstForest(Result):
         self.discovered = graph.per_vertex(scattered(graph, walk.discovered))
         self.finished = graph.per_vertex(scattered(graph, walk.finished))
         self.parent = graph.per_vertex(scattered(graph, walk.parent))
-        self.summary |= dict(zip(EDGE_CLASSES, graph.team.broadcast(walk.counts).tolist(), strict=True))
+        counts = graph.team.broadcast(walk.counts).tolist()
+        self.summary |= dict(zip(EDGE_CLASSES, counts, strict=True))
 
     def _verify(self) -> None:
-        from mpigraph.algorithms.dfs.verify import verify_walk
+        from mpigraph.algorithms.dfs.verify import TimedForest, verify_walk
 
-        ticks, counts = (self.discovered.local, self.finished.local), [self.summary[key] for key in EDGE_CLASSES]
-        verify_walk(self.graph, self._sources, *ticks, self.parent.local, counts)
+        forest = TimedForest(self.discovered.local, self.finished.local, self.parent.local)
+        counts = [self.summary[key] for key in EDGE_CLASSES]
+        verify_walk(self.graph, self._sources, forest, counts)
 
     def _columns(self) -> dict[str, Any]:
         from mpigraph.formats.results.tables import unless_negative
 
-        ticks = {"discovered": unless_negative(self.discovered.local), "finished": unless_negative(self.finished.local)}
-        return {"vertex": self._vertex_names(), **ticks, "parent": self._names_or_gaps(self.parent.local)}
+        return {
+            "vertex": self._vertex_names(),
+            "discovered": unless_negative(self.discovered.local),
+            "finished": unless_negative(self.finished.local),
+            "parent": self._names_or_gaps(self.parent.local),
+        }
 
 
 @command
@@ -56,14 +65,28 @@ def dfs(
     >>> finished
     ['c', 'b', 'a']
     """
-    team, handlers = graph.team, (discover, finish, revisit)
-    sources, lists = None if source is None else find_sources(graph, source), gathered(graph).lists
-    roots = sources if sources is not None and team.is_root else np.arange(len(lists.offsets) - 1)
+    sources = None if source is None else find_sources(graph, source)
+    lists = gathered(graph).lists
+    if sources is not None and graph.team.is_root:
+        roots = sources
+    else:
+        roots = np.arange(len(lists.offsets) - 1)  # every vertex on rank 0, and none on the others
+    handlers = (discover, finish, revisit)
     walk = Walk(lists, roots, directed=graph.directed, recorded=any(handlers))
     if any(handlers):
-        names = graph.names.spell(np.arange(len(walk.parent)))
-        with team.together():
-            for kind, vertex, other in walk.events:
-                if (handler := handlers[kind]) is not None:
-                    handler(*(names[vertex], names[other])[: 1 + (kind == REVISIT)])
+        _replay(graph, walk, handlers)
     return DepthFirstForest(graph, sources, walk)
+
+
+def _replay(graph: Graph, walk: Walk, handlers: Sequence[Callable[..., object] | None]) -> None:
+    """Call the user's handlers, one for each kind of event, with the walk's events. Only rank 0 has any."""
+    names = graph.names.spell(np.arange(len(walk.parent)))
+    with graph.team.together():
+        for kind, vertex, other in walk.events:
+            handler = handlers[kind]
+            if handler is None:
+                continue
+            if kind == REVISIT:
+                handler(names[vertex], names[other])
+            else:
+                handler(names[vertex])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mpigraph.algorithms.dfs.walk import Walk, gathered, scattered
+from mpigraph.algorithms.dfs.gathering import gathered, scattered
+from mpigraph.algorithms.dfs.walk import Walk
 from mpigraph.algorithms.toposort.layers import cycle_error
 from mpigraph.arrays import Array
 from mpigraph.graph.adjacency import Lists
@@ -12,17 +13,21 @@ from mpigraph.kernels.jit import kernel
 
 def by_finishing_times(graph: Graph) -> tuple[Array, Array]:
     """The vertex that finishes last comes first. Sequential: work, bytes and memory O(n + m) on rank 0."""
-    lists, cycle = gathered(graph).lists, graph.first_loop()
+    lists = gathered(graph).lists
+    self_loop = graph.first_loop()
     walk = Walk(lists, np.arange(len(lists.offsets) - 1), directed=True)
-    if cycle := cycle or graph.team.share(walk.first_cycle()):
+    cycle = self_loop or graph.team.share(walk.first_cycle())
+    if cycle:
         raise cycle_error(graph, cycle)
     layer = np.zeros(len(walk.finished), np.int64)
     _raise_layers(lists, np.argsort(-walk.finished), layer)
-    return scattered(graph, layer), 2 * graph.vertex_count - scattered(graph, walk.finished)
+    last_tick = 2 * graph.vertex_count
+    return scattered(graph, layer), last_tick - scattered(graph, walk.finished)
 
 
 @kernel
 def _raise_layers(lists: Lists, order: Array, layer: Array) -> None:
+    """In a topological order, each vertex has its final layer by the time that it raises its successors."""
     for vertex in order:
         for other in lists.neighbours[lists.offsets[vertex] : lists.offsets[vertex + 1]]:
             layer[other] = max(layer[other], layer[vertex] + 1)
