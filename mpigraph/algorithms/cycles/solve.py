@@ -1,3 +1,5 @@
+"""The entry points `cycle` and `bipartite`, and their results."""
+
 from typing import Any
 
 import numpy as np
@@ -6,6 +8,7 @@ from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.cycles.forest import SearchForest
 from mpigraph.algorithms.toposort.layers import directed_cycle, peel
 from mpigraph.arrays import Array
+from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 
@@ -17,7 +20,8 @@ class Cycle(Result):
 
     def __init__(self, graph: Graph, cycle: list[int], witness: Array) -> None:
         super().__init__(graph, None)
-        self.cycle, self._witness = graph.names.spell(cycle), witness
+        self.cycle = graph.names.spell(cycle)
+        self._witness = witness  # that there is no cycle: layers if the graph is directed, or else components
         self.summary |= {"acyclic": not cycle, "cycle": self.cycle}
 
     def _verify(self) -> None:
@@ -30,7 +34,9 @@ class Cycle(Result):
 
     def _columns(self) -> dict[str, Any]:
         positions = self.graph.names.find(self.cycle, "vertex")
-        return {"vertex": self.graph.names.take(positions if self._team.is_root else positions[:0])}
+        if not self._team.is_root:  # every rank knows the cycle, but only one may list it
+            positions = positions[:0]
+        return {"vertex": self.graph.names.take(positions)}
 
 
 class Sides(Result):
@@ -38,7 +44,8 @@ class Sides(Result):
 
     def __init__(self, graph: Graph, side: Array, cycle: list[int]) -> None:
         super().__init__(graph, None)
-        self.cycle, self.side = graph.names.spell(cycle), None if cycle else graph.per_vertex(side)
+        self.cycle = graph.names.spell(cycle)
+        self.side = None if cycle else graph.per_vertex(side)
         self.summary |= {"bipartite": not cycle, "cycle": self.cycle}
 
     def _verify(self) -> None:
@@ -71,10 +78,15 @@ def cycle(graph: Graph) -> Cycle:
         layer = peel(graph.outgoing())
         return Cycle(graph, directed_cycle(graph, layer), layer)
     forest = SearchForest(graph)
-    parent, vertex = forest.lists.spread(forest.parent), forest.lists.vertex_of
-    found = graph.first_loop() or forest.close_first(
-        lambda arcs: (parent[arcs.sources] != vertex[arcs.targets]) & (parent[arcs.targets] != vertex[arcs.sources])
-    )
+    parent = forest.lists.spread(forest.parent)
+    vertex_of = forest.lists.vertex_of
+
+    def is_outside_forest(arcs: Edges) -> Array:
+        leads_up = parent[arcs.sources] == vertex_of[arcs.targets]
+        leads_down = parent[arcs.targets] == vertex_of[arcs.sources]
+        return ~(leads_up | leads_down)
+
+    found = graph.first_loop() or forest.first_cycle(is_outside_forest)
     return Cycle(graph, found, forest.component)
 
 
@@ -90,5 +102,9 @@ def bipartite(graph: Graph) -> Sides:
     """
     forest = SearchForest(graph)
     level = forest.lists.spread(forest.level)
-    found = graph.first_loop() or forest.close_first(lambda arcs: level[arcs.sources] == level[arcs.targets])
+
+    def stays_on_a_level(arcs: Edges) -> Array:
+        return level[arcs.sources] == level[arcs.targets]
+
+    found = graph.first_loop() or forest.first_cycle(stays_on_a_level)
     return Sides(graph, forest.level % 2, found)

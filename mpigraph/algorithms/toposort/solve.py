@@ -1,3 +1,5 @@
+"""The entry point `toposort`, and its result."""
+
 from typing import Any
 
 import numpy as np
@@ -28,7 +30,8 @@ class Order(Result):
     def _verify(self) -> None:
         from mpigraph.algorithms.toposort.verify import verify_order
 
-        verify_order(self.graph, self.order.local, np.arange(self.order.start, self.order.stop), self.layer.local)
+        places = np.arange(self.order.start, self.order.stop)
+        verify_order(self.graph, self.order.local, places, self.layer.local)
 
     def _columns(self) -> dict[str, Any]:
         order = self.order.local
@@ -46,4 +49,5 @@ def toposort(graph: Graph, *, method: str = "auto") -> Order:
     method = METHODS.choose(method, lambda: "layers")
     if not graph.directed:
         raise InputError("an undirected graph has no topological order. Give a directed one, without --undirected")
-    return Order(graph, method, *METHODS[method](graph))
+    layer, keys = METHODS[method](graph)
+    return Order(graph, method, layer, keys)
