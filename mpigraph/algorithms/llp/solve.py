@@ -1,4 +1,5 @@
-import inspect
+"""The entry points `llp` and `reachable`, and their result."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -6,12 +7,11 @@ import numpy as np
 
 from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.common.search import Sources, find_sources
-from mpigraph.algorithms.common.verifying import require
-from mpigraph.algorithms.llp.advance import Demand, advance, as_values
+from mpigraph.algorithms.llp.advance import Demand, advance
+from mpigraph.algorithms.llp.program import Program, initial_values, vectorised
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
-from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 
@@ -19,28 +19,19 @@ from mpigraph.graph.summary import command
 class Fixpoint(Result):
     """`value` holds each vertex's final value."""
 
-    def __init__(self, graph: Graph, initial: Array, demand: Demand, limit: int, *, up: bool, both_ways: bool) -> None:
+    def __init__(self, graph: Graph, program: Program, max_rounds: int) -> None:
         super().__init__(graph, None)
-        self._lists = graph.either_way() if both_ways else graph.outgoing()
-        self._initial, self._demand, self._up = initial, demand, up
-        values, self.summary["rounds"] = advance(
-            self._lists, initial, demand, up=up, max_rounds=limit, loops=graph.loops
+        self._program = program
+        values, rounds = advance(
+            program.lists, program.initial, program.demand, up=program.up, max_rounds=max_rounds, loops=graph.loops
         )
         self.value = graph.per_vertex(values)
+        self.summary["rounds"] = rounds
 
     def _verify(self) -> None:
-        """Each value is the most advanced of its initial value and its edges' demands. A less advanced solution could
-        still exist, if values on a cycle support only each other."""
-        lists, loops, meet = self._lists, self.graph.loops, np.maximum if self._up else np.minimum
-        known, needed = lists.spread(self.value.local), lists.spread(self._initial)
-        looped = lists.own_slots(loops.sources.astype(np.int64))
-        with self._team.together():
-            for arcs in (*lists.batches(), Edges(looped, looped, loops.weights)):
-                weights = np.ones(len(arcs), np.int64) if arcs.weights is None else arcs.weights
-                demands = self._demand(known[arcs.sources], weights.astype(np.result_type(weights, np.int64)))
-                meet.at(needed, arcs.targets, as_values(demands, known.dtype, len(arcs)))
-        meet.at(needed, *lists.push(np.arange(lists.slots), needed))
-        require(self._team, needed[lists.own] != self.value.local, "a vertex is forbidden, or has advanced too far")
+        from mpigraph.algorithms.llp.verify import verify_fixpoint
+
+        verify_fixpoint(self.graph, self._program, self.value.local)
 
     def _columns(self) -> dict[str, Any]:
         return {"vertex": self._vertex_names(), "value": self.value.local}
@@ -69,12 +60,15 @@ def llp(
     """
     if direction not in ("up", "down"):
         raise InputError(f"direction cannot be {direction!r}. Choose up or down")
-    if max_rounds is not None and (not isinstance(max_rounds, int) or max_rounds < 0):
+    if max_rounds is None:
+        max_rounds = graph.vertex_count
+    elif not isinstance(max_rounds, int) or max_rounds < 0:
         raise InputError(f"max_rounds cannot be {max_rounds!r}. Give a count")
-    values, limit = _initial_values(graph, initial), graph.vertex_count if max_rounds is None else max_rounds
+    values = initial_values(graph, initial)
     with graph.team.together():
-        rule = _vectorised(demand, values.dtype, graph.weight_type)
-    return Fixpoint(graph, values, rule, limit, up=direction == "up", both_ways=both_ways)
+        demand = vectorised(demand, values.dtype, graph.weight_type)
+    lists = graph.either_way() if both_ways else graph.outgoing()
+    return Fixpoint(graph, Program(lists, values, demand, up=direction == "up"), max_rounds)
 
 
 @command
@@ -86,37 +80,5 @@ def reachable(graph: Graph, source: Sources = None) -> Fixpoint:
     [False, True, True]
     """
     is_source = np.isin(graph.blocks.mine(), find_sources(graph, source))
-    return Fixpoint(graph, is_source, lambda reached, _: reached, graph.vertex_count, up=True, both_ways=False)
-
-
-def _initial_values(graph: Graph, initial: Any) -> Array:
-    team, names = graph.team, graph.vertices.local if callable(initial) else None
-    with team.together():
-        given = np.asarray(initial(names) if callable(initial) else getattr(initial, "local", initial))
-        is_list = given.ndim > 0 and not (callable(initial) or isinstance(initial, DistributedArray))
-        if given.dtype.kind not in "biuf" or given.shape not in ((), (graph.blocks.count,)) or is_list:
-            raise InputError("initial must be a number, a result's array, or a function giving a number for each name")
-        if given.dtype.kind == "f" and np.isnan(given).any():
-            raise InputError("an initial value is nan, which is neither above nor below a demand. Use inf or -inf")
-    # An empty share says nothing about the type.
-    dtypes = [dtype for dtype in team.collect(given.dtype if given.size else None) if dtype is not None]
-    return np.broadcast_to(given, graph.blocks.count).astype(np.result_type(*dtypes or [given.dtype]))
-
-
-def _vectorised(demand: Any, values: np.dtype[Any], weights: np.dtype[Any]) -> Demand:
-    """The rule itself if it takes arrays; or else, as where it uses `min` or `if`, compiled."""
-    import numba
-
-    probe = np.ones(2, values), np.ones(2, np.result_type(weights, np.int64))
-    try:
-        with np.errstate(all="ignore"):
-            demand(*probe)
-    except (TypeError, ValueError) as refusal:
-        try:
-            inspect.signature(demand).bind(*probe)  # or else a ufunc would take the weights for its output
-            demand = numba.vectorize(demand)
-            demand(*probe)
-        except Exception:
-            remedy = "Write it with NumPy's functions, such as np.minimum and np.where"
-            raise InputError(f"demand(value, weight) neither takes arrays ({refusal}) nor compiles. {remedy}") from None
-    return demand
+    program = Program(graph.outgoing(), initial=is_source, demand=lambda reached, _: reached, up=True)
+    return Fixpoint(graph, program, graph.vertex_count)
