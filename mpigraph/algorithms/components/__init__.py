@@ -12,7 +12,10 @@ METHODS = Methods(
     },
 )
 
+_MERGING_BYTES_A_VERTEX = 24  # for a parent, and a link in each of two forests
+
 
 def auto_method(order: int, list_bytes: float, memory: int) -> str:
-    """To merge, a rank needs a parent for every vertex and two forests of links, and may spend half its memory so."""
-    return "forest-merge" if 2 * 24 * order + list_bytes <= memory else "pointer-jumping"
+    """Merging needs room on each rank for every vertex, and may take half of what the rank's lists leave free."""
+    merging_bytes = _MERGING_BYTES_A_VERTEX * order
+    return "forest-merge" if 2 * merging_bytes + list_bytes <= memory else "pointer-jumping"

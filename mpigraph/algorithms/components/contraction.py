@@ -17,24 +17,40 @@ def contraction(graph: Graph) -> Array:
     Every star has two vertices or more, so there are O(log n) iterations. Work O((n + m)/P · log n); O(log² n)
     rounds; O(m/P) bytes an iteration; memory O((n + m)/P) and n bits.
     """
-    lists, blocks = graph.either_way(), graph.blocks
+    blocks = graph.blocks
+    lists = graph.either_way()
     parent = lists.vertex_of[lists.own].copy()
     while graph.team.any(len(lists.neighbours)):
         shortcut(blocks, parent, _hook(lists, parent))
-        star = lists.spread(parent)
-        arcs = Edges(np.repeat(parent, lists.degrees()), star[lists.neighbours])
+        star_of = lists.spread(parent)
+        arcs = Edges(np.repeat(parent, lists.degrees()), star_of[lists.neighbours])
         lists = build_adjacency(blocks, arcs.select(arcs.sources != arcs.targets))
+    # A vertex still points at the root of its first star, which may have joined others since.
     shortcut(blocks, parent)
     return parent.astype(np.int64)
 
 
 def contraction_cost(shape: Shape, ranks: int) -> Cost:
-    """On a mesh the edges halve each time; otherwise most survive two iterations, and then few."""
-    arcs, own, iterations = shape.arcs / ranks, shape.order / ranks, log2(shape.order) / (2 if shape.mesh else 5)
-    moved = arcs * (0.5 if shape.mesh else 1.5)
-    sent = 8 * shape.ghosts(ranks) + 8 * moved * shape.cut(ranks)
-    steps = 2 * arcs + 3 * moved + iterations * (4 * own + 10 * EXCHANGE_STEPS)
-    return Cost(0, steps, 17 * arcs, 25 * iterations, sent, 25 * arcs + 32 * own)
+    """On a mesh the edges halve each time; otherwise most survive two iterations, and then few.
+
+    The factors are rough estimates.
+    """
+    own = shape.order / ranks
+    arcs = shape.arcs / ranks
+    if shape.mesh:
+        iterations = log2(shape.order) / 2
+        moved_arcs = 0.5 * arcs
+    else:
+        iterations = log2(shape.order) / 5
+        moved_arcs = 1.5 * arcs
+    steps_an_iteration = 4 * own + 10 * EXCHANGE_STEPS
+    return Cost(
+        steps=2 * arcs + 3 * moved_arcs + iterations * steps_an_iteration,
+        filled=17 * arcs,
+        rounds=25 * iterations,
+        bytes=8 * shape.ghosts(ranks) + 8 * moved_arcs * shape.cut(ranks),
+        memory=25 * arcs + 32 * own,
+    )
 
 
 def _hook(lists: Adjacency, parent: Array) -> Array:
@@ -43,10 +59,11 @@ def _hook(lists: Adjacency, parent: Array) -> Array:
     So each star's root is its first vertex. Returns the rows that have neighbours.
     """
     rows = np.flatnonzero(lists.degrees()).astype(parent.dtype)
-    first = lists.vertex_of[lists.neighbours[lists.offsets[rows]]]
-    lower = first < parent[rows]
+    first_neighbour = lists.vertex_of[lists.neighbours[lists.offsets[rows]]]
+    is_lower = first_neighbour < parent[rows]  # a vertex with edges left is a root, and so its own parent
+    (taken,) = lists.blocks.deliver(first_neighbour[is_lower])
     has_child = np.zeros(len(parent), bool)
-    has_child[lists.blocks.deliver(first[lower])[0]] = True
-    hooks = lower | ~has_child[rows]
-    parent[rows[hooks]] = first[hooks]
+    has_child[taken] = True
+    hooks = is_lower | ~has_child[rows]
+    parent[rows[hooks]] = first_neighbour[hooks]
     return rows

@@ -28,10 +28,11 @@ def forest_merge(graph: Graph) -> Array:
 
     Work O((m/P + n log P) α); O(log P) rounds of at most n links; memory O((n + m)/P), and n words for merging.
     """
-    team, lists = graph.team, graph.outgoing()
+    team = graph.team
+    lists = graph.outgoing()
     is_sampled = not graph.directed and graph.arc_count >= _SAMPLING_DEGREE * graph.vertex_count
     local = sampled_forest(lists) if is_sampled else local_forest(graph)
-    # Each slot's tree, named by its first vertex, and a union-find array over such names.
+    # `tree_of` names each slot's tree by its first vertex, and `merged` is a union-find array over such names.
     if team.size == 1:
         tree_of = merged = local.roots
     else:
@@ -39,37 +40,64 @@ def forest_merge(graph: Graph) -> Array:
         merged = np.arange(graph.vertex_count, dtype=tree_of.dtype)
     _merge_in_pairs(team, merged, tree_of, local.cut)
     labels = np.empty(graph.blocks.count, np.int64)
-    _label(tree_of[lists.own], merged, labels)
+    _find_labels(tree_of[lists.own], merged, labels)
     if is_sampled:
-        outside = np.flatnonzero(labels != commonest(team, labels))
-        if _merge_in_pairs(team, merged, tree_of, _edges_of(lists, outside)):
-            _label(tree_of[lists.own], merged, labels)
+        # An edge that the sample has missed matters only if an end is outside the giant, and that end lists it.
+        outside_giant = np.flatnonzero(labels != commonest(team, labels))
+        has_joined_more = _merge_in_pairs(team, merged, tree_of, _edges_of(lists, outside_giant))
+        if has_joined_more:
+            _find_labels(tree_of[lists.own], merged, labels)
     return labels
 
 
 def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
-    """A step passes on a link for each edge so far, until most trees are joined. The factors are fitted to counts."""
-    own, ghosts, steps = shape.order / ranks, shape.ghosts(ranks), (ranks - 1).bit_length()
+    """A merge passes on a link for each edge so far, until most trees are joined. The factors are fitted to counts."""
+    own = shape.order / ranks
+    ghosts = shape.ghosts(ranks)
+    merges = (ranks - 1).bit_length()
     is_sampled = not shape.directed and shape.degree >= _SAMPLING_DEGREE
-    edges, cut = shape.arcs / (1 if shape.directed else 2), shape.cut(ranks)
+    edges, cut = _edges_taken(shape, ranks, is_sampled=is_sampled)
+    trees = _trees_on_cut(shape, ranks, edges, cut)
+
+    # The forest of a merge stands for the cut edges of 2^merge ranks. It grows with them, but levels off at `trees`.
+    own_cut_edges = cut * edges / ranks
+    links = sum(trees * -math.expm1(-own_cut_edges * 2**merge / trees) for merge in range(merges))
+
+    steps_an_edge = 3 if shape.is_local or is_sampled else 6
+    rounds = 4 + 2 * merges
     if is_sampled:
-        edges, cut = 2 * shape.order, cut * math.exp(-0.65 * shape.degree * (1 - cut))
-    elif shape.directed and shape.mesh:
-        edges /= 2  # most roads run both ways
-    trees = shape.order * math.exp(-1.1 * edges * (1 - cut) / max(shape.order, 1))
-    trees = min(trees, 16 * cut**4 * edges + 0.008 * ghosts * ranks) + 1  # where few edges leave, most trees touch none
-    links = sum(trees * -math.expm1(-cut * edges / ranks * 2**step / trees) for step in range(steps))
+        rounds += 2 + merges  # to find the giant, and to merge again
+    indices_held = shape.order + 4 * own_cut_edges + 4 * trees + ghosts
     return Cost(
-        steps=(3 if shape.is_local or is_sampled else 6) * edges / ranks + 2 * own + 5 * links + 0.3 * shape.order,
+        steps=steps_an_edge * edges / ranks + 2 * own + 5 * links + 0.3 * shape.order,
         filled=16 * own,
-        rounds=4 + (2 + is_sampled) * steps + 2 * is_sampled,
+        rounds=rounds,
         bytes=shape.index_bytes * (ghosts + 2 * links),
-        memory=shape.index_bytes * (shape.order + 4 * cut * edges / ranks + 4 * trees + ghosts) + 24 * own,
+        memory=shape.index_bytes * indices_held + 24 * own,
     )
 
 
+def _edges_taken(shape: Shape, ranks: int, *, is_sampled: bool) -> tuple[float, float]:
+    """An estimate of how many edges all ranks take for their forests, and of the share of those that leave a rank."""
+    cut = shape.cut(ranks)
+    if is_sampled:
+        # The more neighbours a vertex has on its own rank, the likelier its two sampled edges are to stay there.
+        return 2 * shape.order, cut * math.exp(-0.65 * shape.degree * (1 - cut))
+    if shape.directed and not shape.mesh:
+        return shape.arcs, cut
+    return shape.arcs / 2, cut  # in a directed mesh too, as most roads run both ways
+
+
+def _trees_on_cut(shape: Shape, ranks: int, edges: float, cut: float) -> float:
+    """An estimate, of at least 1, of how many of the ranks' own trees touch an edge between ranks."""
+    all_trees = shape.order * math.exp(-1.1 * edges * (1 - cut) / max(shape.order, 1))
+    # Where few edges leave, most trees touch none.
+    most_touched = 16 * cut**4 * edges + 0.008 * shape.ghosts(ranks) * ranks
+    return min(all_trees, most_touched) + 1
+
+
 def _edges_of(lists: Adjacency, rows: Array) -> Array:
-    """As rows of two slots."""
+    """All arcs from these rows, each as a pair of slots."""
     degrees = lists.offsets[rows + 1] - lists.offsets[rows]
     edges = np.empty((degrees.sum(), 2), lists.vertex_of.dtype)
     edges[:, 0] = np.repeat(rows + lists.first, degrees)
@@ -78,24 +106,33 @@ def _edges_of(lists: Adjacency, rows: Array) -> Array:
 
 
 def _merge_in_pairs(team: Team, merged: Array, tree_of: Array, edges: Array) -> bool:
-    """Unite the trees at the ends of all ranks' edges. False if none were apart.
+    """Unite the trees at the ends of all ranks' edges. Returns whether any were apart.
 
     After step k, a rank has a forest of the edges of the 2^k ranks up to itself. So each rank is the root of a binary
     tree of merges, and none has to wait for a broadcast.
     """
     links = picked(tree_of, edges.reshape(-1)).reshape(-1, 2)
-    forests, distance = [links[: keep_forest(merged, links)]], 1
+    parts = [_unite(merged, links)]  # of the forest, which is put together only if it has to be sent on
+    distance = 1
     while distance < team.size:
-        forest = np.concatenate(forests) if len(forests) > 1 else forests[0]
+        forest = np.concatenate(parts) if len(parts) > 1 else parts[0]
+        receiver = (team.rank + distance) % team.size
         counts = np.zeros(team.size, np.int64)
-        counts[(team.rank + distance) % team.size] = len(forest)
+        counts[receiver] = len(forest)
         links = Route(team, counts).send(forest)
-        forests = [forest, links[: keep_forest(merged, links)]]
+        parts = [forest, _unite(merged, links)]
         distance *= 2
-    return any(map(len, forests))
+    return any(len(part) > 0 for part in parts)
+
+
+def _unite(merged: Array, links: Array) -> Array:
+    """Unite the trees that the links join. Returns the links that were needed, which overwrite the first ones."""
+    needed = keep_forest(merged, links)
+    return links[:needed]
 
 
 @kernel
-def _label(trees: Array, merged: Array, labels: Array) -> None:
+def _find_labels(trees: Array, merged: Array, labels: Array) -> None:
+    """Label each row by its tree's root. Most paths are short, so two steps are taken without a test."""
     for row in range(len(trees)):
         labels[row] = find(merged, merged[merged[trees[row]]])

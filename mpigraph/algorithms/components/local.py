@@ -14,134 +14,111 @@ from mpigraph.kernels.machine import lowest_one, prefetch
 from mpigraph.kernels.unionfind import find, flatten, unite_all
 
 _BRIDGING_ROWS = 256  # in a sample, one row in so many takes its outermost arcs, to join different ranks' trees
-_END = 1024  # of a list, as a place in it
+_END = 1024  # a place in a list is a number from 0, for its start, up to this, for its end
+_AHEAD = 16  # rows whose lists are on their way from memory
+_WORD_BITS = 64
 
 
 class LocalForest(NamedTuple):
+    """While it grows, `roots` is a union-find array, and `cut` has room to spare."""
+
     roots: Array  # for each own vertex, the row of the first that it is joined to on this rank
     cut: Array  # edges to other ranks, as rows of an own slot and a ghost
 
 
+class Circle(NamedTuple):
+    """A rule for which end takes an edge. If the later one always did, the last rank would have most edges.
+
+    So the vertices are thought of as a circle, on which each takes its edges to those that are not too far behind it.
+    """
+
+    order: int  # the vertices on the circle
+    reach: int  # how far behind they may be: half the circle, or all of it if only one end lists an edge
+
+
+class Batch(NamedTuple):
+    """Room for the work on ARC_BATCH arcs."""
+
+    rows: Array  # of each arc
+    inner_edges: Array  # those taken between own vertices, as pairs of rows
+
+
+class Ends(NamedTuple):
+    """One end of each of some arcs."""
+
+    numbers: Array  # rows or slots
+    shift: int  # to add to each, where the one must be turned into the other
+
+
 def local_forest(graph: Graph) -> LocalForest:
-    """Of all edges. An undirected one is taken at only one of its ends."""
-    lists, order = graph.outgoing(), graph.vertex_count
-    forest, border = _bare_forest(lists, len(lists.neighbours)), lists.halo.new_border()
+    """The forest of all this rank's edges. An undirected one is taken at only one of its ends."""
+    lists = graph.outgoing()
+    forest = _bare_forest(lists, most_cut=len(lists.neighbours))
+    border = lists.halo.new_border()
+    # The two kernels differ in which end takes an edge, so all ranks must use the same.
     if graph.team.any(not stays_at_home(lists.lists, lists.halo)):
-        scratch = np.zeros(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype)
-        cut = _link_scattered(lists.lists, border, forest, (order, order if graph.directed else order // 2), *scratch)
+        order = graph.vertex_count
+        circle = Circle(order, reach=order if graph.directed else order // 2)
+        batch = Batch(np.zeros(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype))
+        cut_count = _link_scattered(lists.lists, border, forest, circle, batch)
     else:
-        cut = _link_nearby(lists.lists, border, forest, graph.directed)
-    return _finished(forest, cut)
+        cut_count = _link_nearby(lists.lists, border, forest, graph.directed)
+    return _finished(forest, cut_count)
 
 
 def sampled_forest(lists: Adjacency) -> LocalForest:
-    """Of two edges of each vertex, from the part of its sorted list that is likeliest to stay on this rank."""
-    forest = _bare_forest(lists, 2 * lists.blocks.count)
+    """The forest of two edges of each vertex, from the part of its sorted list that is likeliest to stay on this rank.
+
+    That is the start on the first rank, and the end on the last.
+    """
+    forest = _bare_forest(lists, most_cut=2 * lists.blocks.count)
     place = _END * lists.team.rank // max(lists.team.size - 1, 1)
-    return _finished(forest, _link_sample(lists.lists, lists.halo.new_border(), forest, place))
+    cut_count = _link_sample(lists.lists, lists.halo.new_border(), forest, place)
+    return _finished(forest, cut_count)
 
 
 def _bare_forest(lists: Adjacency, most_cut: int) -> LocalForest:
+    """Each own vertex as a tree by itself."""
     index = lists.vertex_of.dtype
-    return LocalForest(np.arange(lists.blocks.count, dtype=index), np.empty((most_cut + 1, 2), index))
+    return LocalForest(roots=np.arange(lists.blocks.count, dtype=index), cut=np.empty((most_cut + 1, 2), index))
 
 
-def _finished(forest: LocalForest, cut: int) -> LocalForest:
+def _finished(forest: LocalForest, cut_count: int) -> LocalForest:
     flatten(forest.roots)
-    return LocalForest(forest.roots, forest.cut[:cut])
-
-
-@inline
-def _put(pairs: Array, place: int, one: int, other: int) -> None:
-    pairs[u64(place), 0] = one
-    pairs[u64(place), 1] = other
-
-
-@inline
-def _take_edge(forest: LocalForest, border: Border, source: tuple[int, int], slot: int, cut: int) -> tuple[int, int]:
-    """From a row, given with its root, to a slot. Returns the row's new root, and the new number of cut edges."""
-    row, root = source
-    if not is_own(border, slot):
-        _put(forest.cut, cut, border.first + row, slot)
-        return root, cut + 1
-    other = forest.roots[u64(slot - border.first)]
-    if other != root:
-        other = find(forest.roots, other)
-        forest.roots[max(root, other)] = forest.roots[u64(slot - border.first)] = min(root, other)
-    return min(root, other), cut
+    return LocalForest(forest.roots, forest.cut[:cut_count])
 
 
 @kernel
 def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bool) -> int:
-    """For ranks that few edges leave. The later end takes an edge, so half of each list is never read."""
+    """For ranks that few edges leave. Returns the number of cut edges.
+
+    The later end takes an undirected edge, so half of each list is never read.
+    """
     offsets, neighbours, first = lists
-    cut = 0
+    cut_count = 0
     for row in range(len(offsets) - 1):
         root = find(forest.roots, row)
         for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
             other = neighbours[arc]
             if other > first + row and not directed:
                 break
-            root, cut = _take_edge(forest, border, (row, root), other, cut)
-    return cut
-
-
-@kernel
-def _link_scattered(
-    lists: Lists, border: Border, forest: LocalForest, circle: tuple[int, int], rows: Array, inner: Array
-) -> int:
-    """For ranks that many edges leave, where a branch on each edge would be mispredicted half of the time.
-
-    If the later end took every edge, the last rank would have most. So the `order` vertices are thought of as a circle,
-    on which each takes its edges to those that are at most `reach` behind it.
-    """
-    row = cut = 0
-    for start in range(0, len(lists.neighbours), ARC_BATCH):
-        neighbours = lists.neighbours[start : start + ARC_BATCH]
-        row = rows_of_batch(lists, start, row, rows)
-        count = 0
-        for run in range(0, len(neighbours), 64):
-            sources, targets = rows[run:], neighbours[run : run + 64]
-            taken, own = _classify(border, circle, sources, targets)
-            count = _append(inner, count, taken & own, (sources, 0), (targets, -lists.first))
-            cut = _append(forest.cut, cut, taken & ~own, (sources, lists.first), (targets, 0))
-        unite_all(forest.roots, inner[:count])
-    return cut
-
-
-@inline
-def _classify(border: Border, circle: tuple[int, int], rows: Array, targets: Array) -> tuple[int, int]:
-    """For up to 64 arcs, a word that marks those that are taken here, and one that marks those to own vertices."""
-    order, reach = circle
-    taken = own = u64(0)
-    for i in range(len(targets)):  # the compiler makes vector instructions of this
-        target = i64(targets[i]) if border.complete else i64(border.vertex_of[targets[i]])
-        behind = border.start + rows[i] - target
-        taken |= u64((behind + order if behind < 0 else behind) <= reach) << u64(i)
-        own |= u64(is_own(border, targets[i])) << u64(i)
-    return taken, own
-
-
-@inline
-def _append(pairs: Array, count: int, marks: int, left: tuple[Array, int], right: tuple[Array, int]) -> int:
-    """Add a pair for each marked place. A column is an array and what to add to its items. Returns the new count."""
-    while marks:
-        i = u64(lowest_one(marks))
-        _put(pairs, count, left[0][i] + left[1], right[0][i] + right[1])
-        count += 1
-        marks &= marks - u64(1)
-    return count
+            root, cut_count = _take_edge(forest, border, row, root, other, cut_count)
+    return cut_count
 
 
 @kernel
 def _link_sample(lists: Lists, border: Border, forest: LocalForest, place: int) -> int:
-    """`place` says where in a list to take the two, from 0 for its start to _END for its end."""
+    """Take two adjacent arcs at this `place` in each list. Returns the number of cut edges."""
     offsets, neighbours, _ = lists
-    rows, cut = len(offsets) - 1, 0
+    row_count = len(offsets) - 1
+    cut_count = 0
     in_second_half = i64(2 * place > _END)
-    for row in range(rows):
-        prefetch(neighbours, offsets[u64(min(row + 16 + in_second_half, rows))] - in_second_half)
-        start, last = offsets[row], offsets[u64(row + 1)] - 1
+    for row in range(row_count):
+        # Load the nearer end of a later list, without a branch: its first arc, or the one before the next list's first.
+        soon = u64(min(row + _AHEAD + in_second_half, row_count))
+        prefetch(neighbours, offsets[soon] - in_second_half)
+        start = offsets[row]
+        last = offsets[u64(row + 1)] - 1
         if last < start:
             continue
         one = start + place * max(last - start - 1, 0) // _END
@@ -149,6 +126,77 @@ def _link_sample(lists: Lists, border: Border, forest: LocalForest, place: int) 
         if row % _BRIDGING_ROWS == 0:
             one, two = start, last
         root = find(forest.roots, row)
-        root, cut = _take_edge(forest, border, (row, root), neighbours[u64(one)], cut)
-        root, cut = _take_edge(forest, border, (row, root), neighbours[u64(two)], cut)
-    return cut
+        root, cut_count = _take_edge(forest, border, row, root, neighbours[u64(one)], cut_count)
+        root, cut_count = _take_edge(forest, border, row, root, neighbours[u64(two)], cut_count)
+    return cut_count
+
+
+@inline
+def _take_edge(forest: LocalForest, border: Border, row: int, root: int, slot: int, cut_count: int) -> tuple[int, int]:
+    """Take the edge from a row, whose root is given, to a slot. Returns the row's new root, and the new `cut_count`."""
+    if not is_own(border, slot):
+        _put(forest.cut, cut_count, border.first + row, slot)
+        return root, cut_count + 1
+    other_row = u64(slot - border.first)
+    other_root = forest.roots[other_row]  # so far only its parent, which is often `root` already
+    if other_root != root:
+        other_root = find(forest.roots, other_root)
+        lower = min(root, other_root)
+        forest.roots[max(root, other_root)] = lower
+        forest.roots[other_row] = lower
+    return min(root, other_root), cut_count
+
+
+@kernel
+def _link_scattered(lists: Lists, border: Border, forest: LocalForest, circle: Circle, batch: Batch) -> int:
+    """For ranks that many edges leave. Returns the number of cut edges.
+
+    A branch on each arc would be mispredicted half of the time. So arcs are classified 64 at a time, as bits of a word,
+    and then only those with a set bit are visited.
+    """
+    rows, inner_edges = batch
+    next_row = cut_count = 0
+    for start in range(0, len(lists.neighbours), ARC_BATCH):
+        neighbours = lists.neighbours[start : start + ARC_BATCH]
+        next_row = rows_of_batch(lists, start, next_row, rows)
+        inner_count = 0
+        for run in range(0, len(neighbours), _WORD_BITS):
+            sources = rows[run:]
+            targets = neighbours[run : run + _WORD_BITS]
+            taken, own = _classify(border, circle, sources, targets)
+            # Sources are rows and targets are slots, but an inner edge is a pair of rows, and a cut one of slots.
+            inner_count = _append(inner_edges, inner_count, taken & own, Ends(sources, 0), Ends(targets, -lists.first))
+            cut_count = _append(forest.cut, cut_count, taken & ~own, Ends(sources, lists.first), Ends(targets, 0))
+        unite_all(forest.roots, inner_edges[:inner_count])
+    return cut_count
+
+
+@inline
+def _classify(border: Border, circle: Circle, rows: Array, targets: Array) -> tuple[int, int]:
+    """For up to 64 arcs, a word that marks those that are taken here, and one that marks those to own vertices."""
+    order, reach = circle
+    taken = own = u64(0)
+    for i in range(len(targets)):  # the compiler makes vector instructions of this
+        target = i64(targets[i]) if border.complete else i64(border.vertex_of[targets[i]])
+        difference = border.start + rows[i] - target
+        behind = difference + order if difference < 0 else difference
+        taken |= u64(behind <= reach) << u64(i)
+        own |= u64(is_own(border, targets[i])) << u64(i)
+    return taken, own
+
+
+@inline
+def _append(pairs: Array, count: int, marks: int, sources: Ends, targets: Ends) -> int:
+    """Add a pair for each arc whose bit is set in `marks`. Returns the new count."""
+    while marks:
+        i = u64(lowest_one(marks))
+        _put(pairs, count, sources.numbers[i] + sources.shift, targets.numbers[i] + targets.shift)
+        count += 1
+        marks &= marks - u64(1)  # clears the lowest set bit
+    return count
+
+
+@inline
+def _put(pairs: Array, place: int, one: int, other: int) -> None:
+    pairs[u64(place), 0] = one
+    pairs[u64(place), 1] = other

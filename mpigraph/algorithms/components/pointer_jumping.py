@@ -17,37 +17,51 @@ def pointer_jumping(graph: Graph) -> Array:
     A rank needs only a spanning forest of its own edges. The stars at least halve every two rounds. Work
     O(m/P + (n/P + ghosts) log n); O(log² n) rounds; O(ghosts · log n) bytes; memory O((n + m)/P) and n bits.
     """
-    lists, blocks = graph.outgoing(), graph.blocks
-    tree_of, parent = _trees_with_ghosts(graph), lists.vertex_of[lists.own].copy()
+    blocks = graph.blocks
+    lists = graph.outgoing()
+    tree_of = _trees_with_ghosts(graph)
+    parent = lists.vertex_of[lists.own].copy()
     while True:
-        roots = lists.spread(parent)
-        lowest = roots.copy()
-        np.minimum.at(lowest, tree_of, roots)
-        hooking = np.flatnonzero(lowest[tree_of] < roots)
+        # The stars that meet in one of this rank's trees all touch each other, so each may hook to the lowest.
+        root_of = lists.spread(parent)
+        lowest_in_tree = root_of.copy()
+        np.minimum.at(lowest_in_tree, tree_of, root_of)
+        hooking = np.flatnonzero(lowest_in_tree[tree_of] < root_of)
         if not graph.team.any(len(hooking)):
             return parent.astype(np.int64)
+
         # One offer for each star, or the owner of a large one's root would hear of it from every slot.
-        stars, (star_of,) = numbered(blocks.total, roots[hooking])
-        offers = stars.astype(roots.dtype)
-        np.minimum.at(offers, star_of, lowest[tree_of[hooking]])
+        stars, (star_of,) = numbered(blocks.total, root_of[hooking])
+        offers = stars.astype(root_of.dtype)
+        np.minimum.at(offers, star_of, lowest_in_tree[tree_of[hooking]])
         np.minimum.at(parent, *blocks.deliver(stars, offers))
         shortcut(blocks, parent)
 
 
 def _trees_with_ghosts(graph: Graph) -> Array:
     """For each slot, the first slot that this rank's edges connect it to."""
-    lists, local = graph.outgoing(), local_forest(graph)
-    trees = np.arange(lists.slots, dtype=local.roots.dtype)
-    trees[lists.own] = local.roots + trees.dtype.type(lists.first)
-    keep_forest(trees, local.cut)
-    flatten(trees)
-    return trees
+    lists = graph.outgoing()
+    local = local_forest(graph)
+    tree_of = np.arange(lists.slots, dtype=local.roots.dtype)
+    tree_of[lists.own] = local.roots + tree_of.dtype.type(lists.first)
+    keep_forest(tree_of, local.cut)
+    flatten(tree_of)
+    return tree_of
 
 
 def pointer_jumping_cost(shape: Shape, ranks: int) -> Cost:
-    """The ranks' own forests do most of the joining, so few passes are left."""
-    slots, passes = shape.order / ranks + shape.ghosts(ranks), 1 + log2(ranks)
+    """The ranks' own forests do most of the joining, so few passes are left. The factors are rough estimates."""
+    ghosts = shape.ghosts(ranks)
+    slots = shape.order / ranks + ghosts
+    passes = 1 + log2(ranks)
     if shape.is_deep and not shape.is_local:
-        passes += log2(shape.levels)  # but where ids are scattered they join little
-    steps = 1.5 * shape.arcs / ranks + passes * (5 * slots + 4 * EXCHANGE_STEPS)
-    return Cost(0, steps, 16 * slots, 12 * passes, (3 + passes) * shape.index_bytes * shape.ghosts(ranks), 40 * slots)
+        passes += log2(shape.levels)  # where ids are scattered, those forests join little
+    forest_steps = 1.5 * shape.arcs / ranks
+    steps_a_pass = 5 * slots + 4 * EXCHANGE_STEPS
+    return Cost(
+        steps=forest_steps + passes * steps_a_pass,
+        filled=16 * slots,
+        rounds=12 * passes,
+        bytes=(3 + passes) * shape.index_bytes * ghosts,
+        memory=40 * slots,
+    )

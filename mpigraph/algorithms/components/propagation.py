@@ -11,9 +11,11 @@ def label_propagation(graph: Graph) -> Array:
 
     For diameter d: d rounds; work O(d m/P) and O(d · ghosts) bytes at worst; memory O((n + m)/P).
     """
-    names, limit = graph.blocks.mine(), graph.vertex_count
-    return advance(graph.either_way(), names, lambda label, _: label, up=False, max_rounds=limit)[0]
+    initial = graph.blocks.mine()
+    labels, _ = advance(graph.either_way(), initial, lambda label, _: label, up=False, max_rounds=graph.vertex_count)
+    return labels
 
 
 def label_propagation_cost(shape: Shape, ranks: int) -> Cost:
-    return advance_cost(shape, ranks, shape.levels / 2)
+    """As a rule of thumb, a label falls in half of the rounds."""
+    return advance_cost(shape, ranks, advances=shape.levels / 2)

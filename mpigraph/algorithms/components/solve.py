@@ -1,3 +1,5 @@
+"""The entry point `components`, and its result."""
+
 from typing import Any
 
 import numpy as np
@@ -26,7 +28,8 @@ class Components(Result):
     def _verify(self) -> None:
         from mpigraph.algorithms.components.verify import verify_components, verify_strong
 
-        (verify_strong if self._strong else verify_components)(self.graph, self.component.local)
+        verify = verify_strong if self._strong else verify_components
+        verify(self.graph, self.component.local)
 
     def _columns(self) -> dict[str, Any]:
         return {"vertex": self._vertex_names(), "component": self.graph.names.take(self.component.local)}
@@ -51,31 +54,37 @@ def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> C
 
 
 def _auto_method(graph: Graph) -> str:
-    method = auto_method(graph.vertex_count, graph.replica_bytes / graph.team.size, allowance(graph.team))
+    list_bytes = graph.replica_bytes / graph.team.size
+    method = auto_method(graph.vertex_count, list_bytes, allowance(graph.team))
     if method != "forest-merge":
         graph.team.note(f"a word for every vertex does not fit on a rank, so the method is {method}")
     return method
 
 
 def _sizes(graph: Graph, labels: Array) -> Array:
-    """The size of each component whose first vertex is here."""
+    """For each own vertex, the size of the component that it is the first of, or 0."""
     sizes = np.zeros(len(labels), np.int64)
-    foreign, counts = np.empty((2, len(labels)), np.int64)
-    runs = _count_labels(labels, graph.blocks.start, sizes, foreign, counts)
-    np.add.at(sizes, *graph.blocks.deliver(foreign[:runs], counts[:runs]))
+    run_labels, run_lengths = np.empty((2, len(labels)), np.int64)
+    runs = _count_labels(labels, graph.blocks.start, sizes, run_labels, run_lengths)
+    rows, lengths = graph.blocks.deliver(run_labels[:runs], run_lengths[:runs])
+    np.add.at(sizes, rows, lengths)
     return sizes
 
 
 @kernel
-def _count_labels(labels: Array, base: int, sizes: Array, foreign: Array, counts: Array) -> int:
-    """Count this rank's labels in place, and the others in runs, which a giant component makes few."""
+def _count_labels(labels: Array, start: int, sizes: Array, run_labels: Array, run_lengths: Array) -> int:
+    """Count this rank's labels in `sizes`, and the others in runs, which a giant component makes few.
+
+    Returns the number of runs.
+    """
     runs = 0
     for label in labels:
-        if label >= base:
-            sizes[label - base] += 1
-        elif runs and foreign[runs - 1] == label:
-            counts[runs - 1] += 1
+        if label >= start:  # no label is above its vertex, so it cannot belong to a later rank
+            sizes[label - start] += 1
+        elif runs and run_labels[runs - 1] == label:
+            run_lengths[runs - 1] += 1
         else:
-            foreign[runs], counts[runs] = label, 1
+            run_labels[runs] = label
+            run_lengths[runs] = 1
             runs += 1
     return runs

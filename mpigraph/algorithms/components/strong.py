@@ -10,7 +10,8 @@ from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.hashing import hashes
 
-DONE = -1
+_DONE = -1  # the group of the vertices whose components are known; being negative, it keeps no arcs
+_NO_LEADER = INT64_MAX
 
 
 def forward_backward(graph: Graph) -> Array:
@@ -21,34 +22,78 @@ def forward_backward(graph: Graph) -> Array:
     colour. Work O((n + m)/P) for each of an expected O(log n) iterations; a round each time a search changes ranks;
     O(ghosts) bytes a search; memory O((n + m)/P).
     """
-    blocks, mine = graph.blocks, graph.blocks.mine()
-    whole = forward, backward = graph.outgoing(), graph.incoming()
-    root = mine.copy()  # some vertex of each one's component
-    group = np.zeros(blocks.count, np.int64)  # no component spans two groups
+    forward = graph.outgoing()
+    backward = graph.incoming()
+    labels = graph.blocks.mine()  # each vertex is a component by itself, until it is found in a larger one
+    group = np.zeros(graph.blocks.count, np.int64)  # no component spans two groups
     if graph.arc_count:
-        pivot = _pivot(forward, backward)
-        searches = (search_lists(way.outgoing(), pivot, INT64_MAX, way)[0] for way in (graph, graph.reversed()))
-        in_giant = np.maximum(*searches) != INT64_MAX
-        group[in_giant] = DONE
-        root[in_giant] = graph.team.min(mine.min(where=in_giant, initial=INT64_MAX))
-    while graph.team.any((group != DONE).any()):
-        forward, backward = forward.within(whole[0].spread(group)), backward.within(whole[1].spread(group))
-        group[(peel(forward) >= 0) | (peel(backward) >= 0)] = DONE
-        if not graph.team.any((group != DONE).any()):
+        in_giant = _in_component_of(graph, _pivot(forward, backward))
+        group[in_giant] = _DONE
+        labels[in_giant] = graph.team.min(labels.min(where=in_giant, initial=INT64_MAX))
+    while _any_left(graph, group):
+        forward = _within_groups(forward, group)
+        backward = _within_groups(backward, group)
+        group[(peel(forward) >= 0) | (peel(backward) >= 0)] = _DONE  # no cycle leads to, or from, what has a layer
+        if not _any_left(graph, group):
             break
-        own_colour = hashes(0, mine)
-        colour = flood(forward.within(whole[0].spread(group)), own_colour)
-        group[group != DONE] = (colour >> u64(1)).view(np.int64)[group != DONE]
-        leads = (colour == own_colour) & (group != DONE)
-        leader = flood(backward.within(whole[1].spread(group)), np.where(leads, mine, INT64_MAX).view(np.uint64))
-        found = np.flatnonzero(leader != INT64_MAX)
-        leaders, first = leader[found].view(np.int64), mine.copy()
-        np.minimum.at(first, *blocks.deliver(leaders, mine[found]))
-        root[found], group[found] = blocks.fetch(first, leaders), DONE
-    return root
+        is_leader = _regroup_by_colour(forward, group)
+        rows, first_vertices = _components_of_leaders(backward, group, is_leader)
+        labels[rows] = first_vertices
+        group[rows] = _DONE
+    return labels
+
+
+def _any_left(graph: Graph, group: Array) -> bool:
+    return graph.team.any((group != _DONE).any())
+
+
+def _within_groups(lists: Adjacency, group: Array) -> Adjacency:
+    """Only the arcs that may still lie within an unknown component."""
+    return lists.within(lists.spread(group))
 
 
 def _pivot(forward: Adjacency, backward: Adjacency) -> Array:
+    """The first vertex with the greatest product of in- and out-degree, as an array of one."""
     score = forward.degrees() * backward.degrees().astype(float)
-    best = (-score.max(), forward.blocks.start + int(score.argmax())) if len(score) else (1.0, 0)
-    return np.array([min(forward.team.collect(best))[1]])
+    # The least candidate wins, so scores are negated, and a rank without vertices offers a positive number.
+    if len(score):
+        candidate = (-score.max(), forward.blocks.start + int(score.argmax()))
+    else:
+        candidate = (1.0, 0)
+    _, vertex = min(forward.team.collect(candidate))
+    return np.array([vertex])
+
+
+def _in_component_of(graph: Graph, pivot: Array) -> Array:
+    """Marks the own vertices that the pivot reaches, and that reach it."""
+    reverse = graph.reversed()
+    return _is_reached(graph, pivot) & _is_reached(reverse, pivot)
+
+
+def _is_reached(graph: Graph, sources: Array) -> Array:
+    level, _ = search_lists(graph.outgoing(), sources, INT64_MAX, graph)
+    return level != INT64_MAX
+
+
+def _regroup_by_colour(forward: Adjacency, group: Array) -> Array:
+    """Split the groups, in place, by the least colour that reaches each vertex.
+
+    Returns a mask of the leaders: the vertices that keep their own colour, and so reach all of their new group.
+    """
+    own_colour = hashes(0, forward.blocks.mine())
+    colour = flood(_within_groups(forward, group), own_colour)
+    is_left = group != _DONE
+    group[is_left] = (colour >> u64(1)).view(np.int64)[is_left]  # one bit goes, so that no group is negative
+    return is_left & (colour == own_colour)
+
+
+def _components_of_leaders(backward: Adjacency, group: Array, is_leader: Array) -> tuple[Array, Array]:
+    """The rows that reach their group's leader, and so share its component; and that component's first vertex."""
+    blocks = backward.blocks
+    leader = flood(_within_groups(backward, group), np.where(is_leader, blocks.mine(), _NO_LEADER).view(np.uint64))
+    rows = np.flatnonzero(leader != _NO_LEADER)
+    leaders = leader[rows].view(np.int64)
+    # Each leader's owner finds the first of the members, and tells them all.
+    first_member = blocks.mine()
+    np.minimum.at(first_member, *blocks.deliver(leaders, rows + blocks.start))
+    return rows, blocks.fetch(first_member, leaders)
