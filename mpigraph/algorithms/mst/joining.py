@@ -1,4 +1,7 @@
-"""One phase of Borůvka's algorithm: trees hook on to those that their exits lead to, and the results are numbered."""
+"""One phase of Borůvka's algorithm: trees hook on to those that their exits lead to, and the results are numbered.
+
+A tree's *exit* is the lightest edge out of it, as a record that `links.py` describes.
+"""
 
 from typing import Any, NamedTuple
 
@@ -13,35 +16,42 @@ from mpigraph.parallel.partition import Blocks
 
 _COPIES_FOR_A_QUESTION = 24  # pointers that can be copied in the time that it takes to follow one to another rank
 FEW_TREES = 1 << 12  # copying so many takes less than the rounds of asking
-_SAMPLE_STEP = 61
+_SAMPLE_STEP = 61  # one pointer in so many is looked at, to estimate how many leave their rank
 
 
 class Phase(NamedTuple):
     """What has become of this rank's block of trees."""
 
-    blocks: Blocks
+    blocks: Blocks  # of the trees that the phase began with
     edges: Edges  # that have joined them
     successors: Array  # the tree of the next phase that each is part of
     is_finished: Array  # it has no exit, and so no successor; its entry above is merely some tree's number
     tree_count: int  # in the next phase, on all ranks
 
 
+class Roots(NamedTuple):
+    """Where the pointers of this rank's trees lead. Each root stands for one tree of the next phase."""
+
+    is_root: Array
+    successors: Array  # the number of each tree's root among all roots
+    total: int  # the roots on all ranks
+
+
 def join_trees(blocks: Blocks, exits: Array) -> Phase:
-    index, weight = exits.dtype["to"], exits.dtype["weight"]
-    parent, is_finished = np.empty(blocks.count, index), np.empty(blocks.count, bool)
-    _hook(exits, infinity(weight), blocks.start, parent, is_finished)
+    """Run one phase, given the exits of this rank's block of trees."""
+    parent = np.empty(blocks.count, exits.dtype["to"])
+    is_finished = np.empty(blocks.count, bool)
+    _hook(exits, infinity(exits.dtype["weight"]), blocks.start, parent, is_finished)
 
-    sample = parent[::_SAMPLE_STEP]
-    leaving = _SAMPLE_STEP * blocks.team.sum(count(~blocks.holds(sample))) / blocks.team.size
+    leaving = _pointers_leaving(blocks, parent)
     if blocks.team.size == 1 or is_worth_copying(blocks.total, leaving):
-        is_root, successors, tree_count = _roots_in_copy(blocks, parent)
+        roots = _roots_in_copy(blocks, parent)
     else:
-        is_root, successors, tree_count = _roots_by_asking(blocks, parent)
+        roots = _roots_by_asking(blocks, parent)
 
-    firsts, seconds = np.empty((2, blocks.count + 1), index)
-    weights = np.empty(blocks.count + 1, weight)
-    taken = _take_edges(exits, is_root | is_finished, firsts, seconds, weights)
-    return Phase(blocks, Edges(firsts[:taken], seconds[:taken], weights[:taken]), successors, is_finished, tree_count)
+    # A root's exit is also that of its partner, which adds it to the forest.
+    edges = _edges_of(exits, is_left_out=roots.is_root | is_finished)
+    return Phase(blocks, edges, roots.successors, is_finished, roots.total)
 
 
 def is_worth_copying(trees: float, leaving: float) -> bool:
@@ -49,43 +59,76 @@ def is_worth_copying(trees: float, leaving: float) -> bool:
     return trees <= _COPIES_FOR_A_QUESTION * leaving + FEW_TREES
 
 
-def _roots_by_asking(blocks: Blocks, parent: Array) -> tuple[Array, Array, int]:
-    """Returns which own trees are roots, each one's root's number among all roots, and how many roots there are."""
-    is_root, numbers = np.empty(blocks.count, bool), np.empty_like(parent)
-    roots = _break_pairs(parent, look_up(blocks, parent, parent), blocks.start, is_root, numbers)
+def _pointers_leaving(blocks: Blocks, parent: Array) -> float:
+    """An estimate of how many of a rank's pointers lead to other ranks, on average."""
+    sample = parent[::_SAMPLE_STEP]
+    leaving_in_samples = blocks.team.sum(count(~blocks.holds(sample)))
+    return _SAMPLE_STEP * leaving_in_samples / blocks.team.size
+
+
+def _roots_by_asking(blocks: Blocks, parent: Array) -> Roots:
+    """Jump pointers by asking their owners, in O(log n) rounds."""
+    is_root = np.empty(blocks.count, bool)
+    numbers = np.empty_like(parent)
+    own_roots = _break_pairs(parent, look_up(blocks, parent, parent), blocks.start, is_root, numbers)
     shortcut(blocks, parent)
-    survivors = Blocks.of_counts(blocks.team, roots)
-    numbers += numbers.dtype.type(survivors.start)
-    np.minimum(numbers, max(survivors.total - 1, 0), out=numbers)  # for finished trees behind the last root
-    return is_root, look_up(blocks, numbers, parent), survivors.total
+    root_blocks = Blocks.of_counts(blocks.team, own_roots)
+    numbers += numbers.dtype.type(root_blocks.start)
+    np.minimum(numbers, _last_number(root_blocks.total), out=numbers)
+    return Roots(is_root, look_up(blocks, numbers, parent), root_blocks.total)
 
 
-def _roots_in_copy(blocks: Blocks, parent: Array) -> tuple[Array, Array, int]:
-    """The same in one exchange."""
+def _roots_in_copy(blocks: Blocks, parent: Array) -> Roots:
+    """Jump pointers in a copy of all of them, which takes one exchange."""
     own = slice(blocks.start, blocks.stop)
     if blocks.team.size > 1:
         parent = blocks.team.concatenate(parent, np.diff(blocks.bounds))
-    is_root, numbers = np.empty(blocks.total, bool), np.empty_like(parent)
-    roots = _break_pairs(parent, picked(parent, parent), 0, is_root, numbers)
+    is_root = np.empty(blocks.total, bool)
+    numbers = np.empty_like(parent)
+    root_count = _break_pairs(parent, picked(parent, parent), 0, is_root, numbers)
     shortcut_here(parent, 0, np.arange(blocks.start, blocks.stop, dtype=parent.dtype))
-    return is_root[own], np.minimum(picked(numbers, parent[own]), max(roots - 1, 0)), roots
+    successors = np.minimum(picked(numbers, parent[own]), _last_number(root_count))
+    return Roots(is_root[own], successors, root_count)
+
+
+def _last_number(root_count: int) -> int:
+    """The cap for successors. Without it, a finished tree behind the last root would get a number that no tree has."""
+    return max(root_count - 1, 0)
+
+
+def _edges_of(exits: Array, is_left_out: Array) -> Edges:
+    room = len(exits) + 1
+    firsts, seconds = np.empty((2, room), exits.dtype["to"])
+    weights = np.empty(room, exits.dtype["weight"])
+    taken = _take_edges(exits, is_left_out, firsts, seconds, weights)
+    return Edges(firsts[:taken], seconds[:taken], weights[:taken])
 
 
 def final_trees(phases: list[Phase]) -> tuple[Array, int]:
-    """For the first phase's trees, the tree that each has ended in, and the number of those."""
-    team, tree_count = phases[0].blocks.team, phases[-1].tree_count
-    blocks = Blocks.even(team, tree_count)
-    final = blocks.mine().astype(phases[0].successors.dtype)
-    for past in reversed(phases):
-        final = look_up(blocks, final, past.successors) if blocks.total else past.successors.copy()
-        finished = Blocks.of_counts(team, count(past.is_finished))
-        final[past.is_finished] = tree_count + finished.mine()
-        blocks, tree_count = past.blocks, tree_count + finished.total
+    """For the first phase's trees, the tree that each has ended in, and the number of those.
+
+    The final numbers are handed back from the last phase to the first. A tree that has finished on the way has no
+    successor to take one from, so it gets the next unused number.
+    """
+    team = phases[0].blocks.team
+    tree_count = phases[-1].tree_count
+    later_blocks = Blocks.even(team, tree_count)
+    final = later_blocks.mine().astype(phases[0].successors.dtype)
+    for phase in reversed(phases):
+        if later_blocks.total:
+            final = look_up(later_blocks, final, phase.successors)
+        else:
+            final = phase.successors.copy()  # all trees have finished, so every item is replaced below
+        finished = Blocks.of_counts(team, count(phase.is_finished))
+        final[phase.is_finished] = tree_count + finished.mine()
+        tree_count += finished.total
+        later_blocks = phase.blocks
     return final, tree_count
 
 
 @kernel
 def _hook(exits: Array, no_edge: Any, start: int, parent: Array, is_finished: Array) -> None:
+    """Point each tree at the one that its exit leads to, or at itself if it has no exit."""
     for row in range(len(exits)):
         is_finished[row] = exits[row].weight == no_edge
         parent[row] = start + row if is_finished[row] else exits[row].to
@@ -93,12 +136,17 @@ def _hook(exits: Array, no_edge: Any, start: int, parent: Array, is_finished: Ar
 
 @kernel
 def _break_pairs(parent: Array, grandparent: Array, start: int, is_root: Array, numbers: Array) -> int:
-    """Of two trees that chose the same edge, the first becomes a root. Numbers each tree by the roots before it."""
+    """Of two trees that chose the same edge, the first becomes a root. Returns how many do.
+
+    No two edges are equally light, so such pairs are the only loops among trees with exits. Each tree is also numbered
+    by the roots before it.
+    """
     roots = 0
     for row in range(len(parent)):
-        tree, up = start + row, parent[row]
-        is_first = (grandparent[row] == tree) & (tree < up)
-        parent[row] = up + (tree - up) * is_first
+        tree = start + row
+        partner = parent[row]
+        is_first = (grandparent[row] == tree) & (tree < partner)
+        parent[row] = partner + (tree - partner) * is_first  # `tree if is_first else partner`, without a branch
         is_root[row] = is_first
         numbers[row] = roots
         roots += is_first
@@ -107,6 +155,7 @@ def _break_pairs(parent: Array, grandparent: Array, start: int, is_root: Array, 
 
 @kernel
 def _take_edges(exits: Array, is_left_out: Array, firsts: Array, seconds: Array, weights: Array) -> int:
+    """Copy exits into columns, and count them. To save a branch, one that is left out is written but not counted."""
     taken = 0
     for row in range(len(exits)):
         firsts[u64(taken)] = exits[row].first

@@ -16,12 +16,15 @@ def prim(graph: Graph) -> Edges:
     When nothing is in reach, the first vertex left starts a new tree. Work O(n²/P) on a matrix, O(n + (m/P) log n) on
     lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns.
     """
-    fringe = new_fringe(graph, np.full(graph.blocks.count, infinity(sum_type(graph.weight_type))), adds=False)
+    out_of_reach = infinity(sum_type(graph.weight_type))
+    fringe = new_fringe(graph, np.full(graph.blocks.count, out_of_reach), adds=False)
     run_fringe(graph, "prim", _grow, fringe)
-    keys, via = fringe.state.keys, fringe.state.via
-    attached = np.flatnonzero(via >= 0)
-    ends = np.array([via[attached], attached + graph.blocks.start], index_type(graph.vertex_count))
-    return Edges(ends.min(axis=0), ends.max(axis=0), keys[attached].astype(graph.weight_type))
+
+    # Each vertex but a tree's first has joined by an edge from its parent, and its key is that edge's weight.
+    keys, parent = fringe.state.keys, fringe.state.via
+    children = np.flatnonzero(parent >= 0)
+    ends = np.array([parent[children], children + graph.blocks.start], index_type(graph.vertex_count))
+    return Edges(ends.min(axis=0), ends.max(axis=0), keys[children].astype(graph.weight_type))
 
 
 @kernel

@@ -1,3 +1,5 @@
+"""The entry point `mst`, and its result, whose edges are sorted across the ranks."""
+
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,9 @@ from mpigraph.graph.summary import command
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
+_HISTOGRAM_BINS = 2500  # a typical number, for the cost formula
+_VERTEX_COST = 0.25  # of a vertex when edges are sorted, where an edge costs 1; a rule of thumb
+
 
 class Forest(Result):
     """A minimum spanning forest: `source`, `target` and `weight`, sorted, with each source before its target.
@@ -26,10 +31,12 @@ class Forest(Result):
         edges = _sorted(graph.vertex_count, graph.team, edges)
         assert edges.weights is not None
         blocks = Blocks.of_counts(graph.team, len(edges))
-        self.source, self.target = DistributedArray(blocks, edges.sources), DistributedArray(blocks, edges.targets)
+        self.source = DistributedArray(blocks, edges.sources)
+        self.target = DistributedArray(blocks, edges.targets)
         self.weight = DistributedArray(blocks, edges.weights)
         self.summary["weight"] = total(graph.team, self.weight.local)
-        self.summary |= {"tree_edges": blocks.total, "trees": graph.vertex_count - blocks.total}
+        self.summary["tree_edges"] = blocks.total
+        self.summary["trees"] = graph.vertex_count - blocks.total
 
     def _verify(self) -> None:
         from mpigraph.algorithms.mst.verify import verify_forest
@@ -56,12 +63,17 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
 def sorting_cost(shape: Shape, ranks: int) -> Cost:
     """Of a histogram of the first ends, in a few thousand bins, and of moving the edges that lie on another rank."""
     edge_bytes = 2 * shape.index_bytes + max(shape.weight_bytes, 4)
-    return Cost(rounds=4, bytes=8 * min(shape.order, 2500) + edge_bytes * shape.cut(ranks) * shape.order / ranks)
+    histogram_bytes = 8 * min(shape.order, _HISTOGRAM_BINS)
+    moved_bytes = edge_bytes * shape.cut(ranks) * shape.order / ranks
+    return Cost(rounds=4, bytes=histogram_bytes + moved_bytes)
 
 
 def _sorted(order: int, team: Team, edges: Edges) -> Edges:
-    """Most first ends are low, so the graph's own blocks would leave the first rank most of the work."""
-    blocks = balanced_blocks(team, order, edges.sources, vertex_cost=0.25)
+    """This rank's run of all edges, sorted by their ends.
+
+    Most first ends are low, so the graph's own blocks would leave the first rank most of the work.
+    """
+    blocks = balanced_blocks(team, order, edges.sources, vertex_cost=_VERTEX_COST)
     send_arcs(blocks.route(edges.sources), edges)
     offsets, targets, weights = sort_arcs(edges, blocks.start, blocks.count, order)
     assert weights is not None
