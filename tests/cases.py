@@ -3,7 +3,6 @@
 Every rank draws the same case and sees the whole result, so all ranks reach the same verdict.
 """
 
-import math
 import random
 from dataclasses import dataclass
 
@@ -13,15 +12,24 @@ from mpi4py import MPI
 
 import mpigraph as mg
 
+# Kinds of weights. Each is a function that draws one weight, or None for a graph without any.
 WEIGHTS = {
     "unit": None,
-    "ties": lambda r: r.randint(1, 3),
-    "zeros": lambda r: r.choice([0, 0, 1, 2]),
-    "wide": lambda r: r.randint(1, 2**40),
-    "floats": lambda r: r.random(),
-    "magnitudes": lambda r: r.choice([0.0, 1e-9, 1.0, 1e9]) * r.random(),
+    "ties": lambda rng: rng.randint(1, 3),
+    "zeros": lambda rng: rng.choice([0, 0, 1, 2]),
+    "wide": lambda rng: rng.randint(1, 2**40),
+    "floats": lambda rng: rng.random(),
+    "magnitudes": lambda rng: rng.choice([0.0, 1e-9, 1.0, 1e9]) * rng.random(),
 }
-SIGNED = {"negative": lambda r: r.randint(-3, 9), "negative floats": lambda r: r.randint(-12, 40) / 4}
+SIGNED = {"negative": lambda rng: rng.randint(-3, 9), "negative floats": lambda rng: rng.randint(-12, 40) / 4}
+
+
+def weight_kinds(*names):
+    return {name: WEIGHTS[name] for name in names}
+
+
+UNIT = weight_kinds("unit")
+TIES = weight_kinds("ties")
 
 
 @dataclass
@@ -31,78 +39,89 @@ class Case:
     directed: bool = True
     weighted: bool = True
 
+    @property
+    def has_floats(self):
+        return any(isinstance(weight, float) for *_, weight in self.edges)
+
     def graph(self, comm=None):
+        """Built from edges, of which each rank gives a share."""
         comm = comm or MPI.COMM_WORLD
-        u, v, w = zip(*self.edges[comm.rank :: comm.size], strict=True) if self.edges[comm.rank :] else ((), (), ())
-        return mg.from_edges(u, v, w if self.weighted else None, directed=self.directed, vertices=self.order, comm=comm)
+        mine = self.edges[comm.rank :: comm.size]
+        sources, targets, weights = zip(*mine, strict=True) if mine else ((), (), ())
+        if not self.weighted:
+            weights = None
+        return mg.from_edges(sources, targets, weights, directed=self.directed, vertices=self.order, comm=comm)
 
     def matrix_graph(self, comm=None):
-        floating = any(isinstance(w, float) for *_, w in self.edges)
-        matrix = np.ma.masked_all((self.order, self.order), float if floating else np.int64)
-        for u, v, w in self.oracle().edges(data="weight"):
-            matrix[u, v] = w
+        """Built from a matrix, and so stored as one."""
+        matrix = np.ma.masked_all((self.order, self.order), float if self.has_floats else np.int64)
+        for u, v, weight in self.oracle().edges(data="weight"):
+            matrix[u, v] = weight
         return mg.from_numpy(matrix, directed=self.directed, no_edge="none", comm=comm)
 
     def oracle(self, directed=None):
-        graph = nx.DiGraph() if (self.directed if directed is None else directed) else nx.Graph()
+        """As a NetworkX graph."""
+        if directed is None:
+            directed = self.directed
+        graph = nx.DiGraph() if directed else nx.Graph()
         graph.add_nodes_from(range(self.order))
-        for u, v, w in sorted(self.edges, key=lambda edge: -edge[2]):  # the lightest comes last, and stays
-            graph.add_edge(u, v, weight=w)
+        for u, v, weight in sorted(self.edges, key=lambda edge: -edge[2]):  # the lightest comes last, and stays
+            graph.add_edge(u, v, weight=weight)
         return graph
 
 
+EMPTY = Case(0, [])
+# Two equally short paths to 3, a cycle of weight zero behind them, and a vertex that nothing reaches.
+DIAMOND = Case(6, [(0, 1, 1), (0, 2, 1), (1, 3, 2), (2, 3, 2), (3, 4, 0), (4, 3, 0), (0, 4, 9)])
+# Three paths from 0 to 3, no directed cycle, and an isolated vertex.
+KITE = Case(5, [(0, 1, 1), (0, 2, 1), (1, 3, 1), (2, 3, 1), (0, 3, 1)])
+# A cycle of three that leads to a cycle of two.
+TWO_CYCLES = Case(5, [(0, 1, 1), (1, 2, 1), (2, 0, 1), (2, 3, 1), (3, 4, 1), (4, 3, 1)])
+# A square with a diagonal, and an edge apart from it.
+SQUARE = Case(6, [(0, 1, 1), (1, 2, 2), (2, 3, 3), (0, 3, 9), (0, 2, 2), (4, 5, 1)], directed=False)
+# The shortest path from 0 to 3 passes a cycle of weight zero. Vertex 4 is isolated.
+ZERO_LOOP = Case(5, [(0, 1, 4), (1, 2, 0), (2, 1, 0), (2, 3, 1), (0, 3, 9)])
+
+
 def random_cases(count, kinds=WEIGHTS, *, seed=0, most=24, least=1, directed=None, acyclic=False):
+    """Graphs of `least` to `most` vertices, which take the kinds of weights in turn. By default, half are directed."""
+    weight_drawers = list(kinds.values())
     for number in range(count):
-        r = random.Random(1000 * seed + number)
-        draw = list(kinds.values())[number % len(kinds)]
-        order = r.choice([least, least + 1, least + 2, *[r.randint(least, most)] * 9])
-        ends = [(r.randrange(order), r.randrange(order)) for _ in range(int(order * r.choice([0, 0.7, 1.2, 2, 3, 9])))]
+        rng = random.Random(1000 * seed + number)
+        draw_weight = weight_drawers[number % len(kinds)]
+        any_order = rng.randint(least, most)
+        order = rng.choice([least, least + 1, least + 2] + 9 * [any_order])  # a quarter are among the smallest
+        edges_a_vertex = rng.choice([0, 0.7, 1.2, 2, 3, 9])
+        ends = [(rng.randrange(order), rng.randrange(order)) for _ in range(int(order * edges_a_vertex))]
         if acyclic:
-            rank = r.sample(range(order), order)
-            ends = [(u, v) if rank[u] < rank[v] else (v, u) for u, v in ends if u != v]
-        edges = [(u, v, draw(r) if draw else 1) for u, v in ends]
-        yield Case(order, edges, r.random() < 0.5 if directed is None else directed, draw is not None)
+            height = rng.sample(range(order), order)
+            ends = [(u, v) if height[u] < height[v] else (v, u) for u, v in ends if u != v]
+        edges = [(u, v, draw_weight(rng) if draw_weight else 1) for u, v in ends]
+        is_directed = rng.random() < 0.5 if directed is None else directed
+        yield Case(order, edges, is_directed, weighted=draw_weight is not None)
+
+
+def random_case(kinds, **options):
+    return next(random_cases(1, kinds, **options))
+
+
+def mostly_loop_free(cases):
+    """Only every sixth case keeps its self loops, as a loop is a cycle that takes no search to find."""
+    for number, case in enumerate(cases):
+        if number % 6 != 0:
+            case.edges = [(u, v, weight) for u, v, weight in case.edges if u != v]
+        yield case
 
 
 def path_graph(order, *, directed=False, shuffle=False, weight=None, comm=None):
     comm = comm or MPI.COMM_WORLD
     names = np.random.default_rng(0).permutation(order) if shuffle else np.arange(order)
-    u, v = names[:-1][comm.rank :: comm.size], names[1:][comm.rank :: comm.size]
-    return mg.from_edges(u, v, None if weight is None else np.full(len(u), weight), directed=directed, comm=comm)
+    sources = names[:-1][comm.rank :: comm.size]
+    targets = names[1:][comm.rank :: comm.size]
+    weights = None if weight is None else np.full(len(sources), weight)
+    return mg.from_edges(sources, targets, weights, directed=directed, comm=comm)
 
 
 def star_graph(order):
     leaves = np.arange(1, order)[MPI.COMM_WORLD.rank :: MPI.COMM_WORLD.size]
     return mg.from_edges(np.zeros_like(leaves), leaves, directed=False)
-
-
-def listed(array):
-    """A distributed array as a list, with math.inf for unreachable."""
-    whole = array.allgather()
-    if whole.dtype.kind not in "iu":
-        return whole.tolist()
-    return np.where(whole == np.iinfo(whole.dtype).max, math.inf, whole.astype(object)).tolist()
-
-
-def edges_of(graph):
-    """The sorted (source, target[, weight]) of a graph, by name, self loops included."""
-    edges = graph.all_edges()
-    columns = [graph.names.spell(edges.sources), graph.names.spell(edges.targets)]
-    columns += [edges.weights.tolist()] if graph.weighted else []
-    return [edge for part in graph.team.collect(list(zip(*columns, strict=True))) for edge in part]
-
-
-def damage(array, index, value):
-    """Change one item of a distributed array, on the rank that has it."""
-    row, *rest = index if isinstance(index, tuple) else (index,)
-    if array.start <= row < array.stop:
-        array.local[(row - array.start, *rest)] = value
-
-
-def is_cycle(oracle, cycle):
-    closed = zip(cycle, cycle[1:] + cycle[:1], strict=True)
-    return len(set(cycle)) == len(cycle) > 0 and all(oracle.has_edge(u, v) for u, v in closed)
-
-
-def is_negative_cycle(oracle, cycle):
-    return is_cycle(oracle, cycle) and nx.path_weight(oracle, [*cycle, cycle[0]], "weight") < 0

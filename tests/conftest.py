@@ -1,3 +1,5 @@
+"""Running the suite on several ranks, and the fixtures that tests of all subjects share."""
+
 import os
 import shutil
 import sys
@@ -5,6 +7,11 @@ import tempfile
 from pathlib import Path
 
 import pytest
+
+# So that a failed assertion in these helpers shows its values, as one in a test does.
+pytest.register_assert_rewrite("judging", "launching", "path_checks")
+
+JOB_FOLDERS = ("jobs", "cluster")
 
 
 def world():
@@ -19,12 +26,14 @@ def under_mpi(config):
 
 
 def launches_jobs(path):
-    return path.parent.name in ("jobs", "cluster")
+    return path.parent.name in JOB_FOLDERS
 
 
 def pytest_ignore_collect(collection_path, config):
     """Tests in jobs/ and cluster/ launch their own jobs, and the others run inside one."""
-    return (under_mpi(config) and collection_path.name in ("jobs", "cluster")) or None
+    if under_mpi(config) and collection_path.name in JOB_FOLDERS:
+        return True
+    return None  # False would overrule pytest's own reasons to ignore a path
 
 
 def pytest_collection_modifyitems(items):
@@ -46,6 +55,7 @@ def scratch_folder(request, monkeypatch):
 
 @pytest.hookimpl(trylast=True)
 def pytest_configure(config):
+    """Only rank 0 reports."""
     if under_mpi(config) and world().rank:
         config.pluginmanager.get_plugin("terminalreporter")._tw._file = Path(os.devnull).open("w")  # noqa: SIM115
 
@@ -66,6 +76,14 @@ def pytest_runtest_makereport(item):
 @pytest.fixture
 def comm():
     return world()
+
+
+@pytest.fixture
+def own_comm():
+    """All ranks, on a communicator that no other test has used, and so in a new team."""
+    comm = world().Dup()
+    yield comm
+    comm.Free()
 
 
 @pytest.fixture(params=["world", "split"])
@@ -93,6 +111,8 @@ def folder():
 
 @pytest.fixture
 def write(folder):
+    """A function that puts text or bytes into the shared folder, and returns the path."""
+
     def write(name, content):
         world().barrier()
         if world().rank == 0:
@@ -125,3 +145,9 @@ def wide(monkeypatch):
 def small_pieces(monkeypatch):
     """Every message and write in many pieces, as those above the size limit are."""
     monkeypatch.setattr("mpigraph.parallel.messages.PIECE_BYTES", 40)
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    """All-pairs rows in many batches, so that even a small graph has several chances for a checkpoint."""
+    monkeypatch.setattr("mpigraph.algorithms.apsp.problem.BATCH_BYTES", 700)

@@ -1,0 +1,92 @@
+"""Plans predict time, memory and traffic without building the graph, and say how many ranks to ask for."""
+
+import json
+import math
+
+import pytest
+
+import mpigraph as mg
+from mpigraph.planning import PLANNED, parse_ranks
+from mpigraph.planning.forecast import methods_of
+
+RATES = {"minplus": 1e10, "steps": 4e8, "fill": 2e9, "latency": 2e-6, "bandwidth": 5e9}
+EMPTY_GRAPH = "dense:n=0"
+HUGE_GRAPHS = ["kronecker:scale=36", "grid:side=100000", "dense:n=1000000"]
+
+
+@pytest.fixture
+def no_measuring(monkeypatch):
+    for name in ("minplus", "step", "fill"):
+        monkeypatch.setattr(f"mpigraph.planning.rates.{name}_rate", lambda: 1.0)
+
+
+@pytest.mark.parametrize("command", PLANNED)
+def test_every_method_is_planned_without_building_the_graph(command, no_measuring):
+    for method in ["auto", *methods_of(command).names]:
+        for graph in [*HUGE_GRAPHS, EMPTY_GRAPH]:
+            plan = mg.plan(graph, command, method=method, ranks="1,4096", memory="4G", rates=RATES)
+            alone, many = plan["predictions"]
+            assert plan["predicted"]
+            assert method in ("auto", plan["method"])
+            assert plan["seconds"] == many["seconds"]
+            assert alone["traffic"] == {"rounds": 0, "bytes": 0}
+            assert many["traffic"]["rounds"] > 0
+            assert alone["fits"] == (graph == EMPTY_GRAPH)
+            assert many["peak_memory"] <= alone["peak_memory"] * 1.1
+            json.dumps(plan, allow_nan=False)
+
+
+def plan_floyd(ranks):
+    return mg.plan("dense:n=100000", "apsp", method="floyd", ranks=ranks, memory="1G", ranks_per_node=8, rates=RATES)
+
+
+def test_one_rank_less_than_the_fewest_does_not_fit(no_measuring):
+    fewest = plan_floyd(1)["fewest_ranks"]
+    too_few, enough = plan_floyd([fewest - 1, fewest])["predictions"]
+    assert not too_few["fits"]
+    assert enough["fits"]
+    assert fewest * 2**30 > 10**10 * (4 + 2)
+
+
+def test_the_sbatch_lines_ask_for_the_fewest_ranks(no_measuring):
+    plan = plan_floyd(1)
+    fewest = plan["fewest_ranks"]
+    assert plan["sbatch"][:2] == [f"#SBATCH --ntasks={fewest}", f"#SBATCH --nodes={math.ceil(fewest / 8)}"]
+
+
+def test_efficiency_falls_below_half_where_the_plan_says(no_measuring):
+    ranks = plan_floyd(1)["half_efficiency_ranks"]
+    before, after = plan_floyd([ranks // 2, ranks])["predictions"]
+    assert after["efficiency"] < 0.5 <= before["efficiency"]
+
+
+def test_a_plan_counts_one_copy_of_the_graph_a_node():
+    def peak_memory(per_node):
+        plan = mg.plan("random:n=1000000,degree=2000", "apsp", method="dijkstra", ranks=4096, ranks_per_node=per_node)
+        return plan["peak_memory"]
+
+    assert peak_memory(128) < peak_memory(1) / 8
+
+
+@pytest.mark.parametrize(("suffix", "slack"), [(".gr", 0), (".mtx", 0), (".graph", 0), (".edges", 0.2), (".npy", 0)])
+def test_a_large_file_is_planned_from_its_opening(suffix, slack, folder, monkeypatch, no_measuring):
+    path = folder / f"g{suffix}"
+    recipe = "dense:n=40,directed=false" if suffix == ".npy" else "random:n=300"
+    mg.convert(mg.read(recipe), path, drop="names,isolated")
+    read = mg.plan(path, "bfs", rates=RATES)
+    monkeypatch.setattr("mpigraph.planning.shapes.READABLE_BYTES", 0)
+    guessed = mg.plan(path, "bfs", rates=RATES)
+    assert "opening" in guessed["assumptions"][0]
+    assert guessed["vertices"] == pytest.approx(read["vertices"], rel=slack)
+    assert guessed["edges"] == pytest.approx(read["edges"], rel=slack)
+
+
+@pytest.mark.parametrize(("ranks", "counts"), [(3, [3]), ("4,1", [1, 4]), ("2..12", [2, 4, 8, 12]), ([2, 1], [1, 2])])
+def test_rank_counts_are_sorted_and_a_range_doubles(ranks, counts):
+    assert parse_ranks(ranks) == counts
+
+
+@pytest.mark.parametrize("ranks", [0, "8..2", "", []])
+def test_bad_rank_counts_are_refused(ranks):
+    with pytest.raises(mg.InputError):
+        parse_ranks(ranks)
