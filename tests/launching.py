@@ -2,17 +2,21 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 HOST = socket.gethostname().split(".")[0]
-PATIENCE = 120
+PATIENCE = 120  # seconds after which a job is taken to hang
+SOON = 20  # seconds in which a fault or a signal must have ended a job
 
+# What the lines given as `first` may use. Each rank leaves its process id in a file, for `send`.
 _PRELUDE = """
 import os, pathlib, signal, time
 from mpigraph.parallel.launcher import launch
@@ -22,8 +26,10 @@ pathlib.Path(f".pid{rank}").write_text(str(os.getpid()))
 
 
 def start(ranks, *arguments, first=None, env=None):
+    """Start a command on so many ranks; or with 0, without a launcher. Each rank runs the lines `first` before it."""
+    launcher = ["mpiexec", "-n", ranks] if ranks else []
     program = ["-m", "mpigraph"] if first is None else ["-c", f"{_PRELUDE}{first}\nimport mpigraph.__main__"]
-    words = ["mpiexec", "-n", ranks] * bool(ranks) + [sys.executable, *program, *arguments]
+    words = [*launcher, sys.executable, *program, *arguments]
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(list(map(str, words)), text=True, env=os.environ | (env or {}), **pipes)
 
@@ -35,6 +41,13 @@ def finish(job, patience=PATIENCE):
         job.terminate()  # the launcher takes its ranks with it
         raise AssertionError(f"{job.args[-6:]} hangs: {job.communicate()[1]}") from None
     return subprocess.CompletedProcess(job.args, job.returncode, out, err)
+
+
+def wait_for(job, condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert job.poll() is None and time.monotonic() < deadline, finish(job, 1).stderr
+        time.sleep(0.005)
 
 
 def run(ranks, *arguments, **options):
@@ -60,4 +73,9 @@ def send(rank, number=signal.SIGKILL):
 
 
 def files():
+    """The names in the job's folder, but for the files of process ids."""
     return sorted(file.name for file in Path().iterdir() if not file.name.startswith(".pid"))
+
+
+def copy_package(folder):
+    shutil.copytree(ROOT / "mpigraph", Path(folder) / "mpigraph", ignore=shutil.ignore_patterns("__pycache__"))

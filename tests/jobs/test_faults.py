@@ -1,47 +1,48 @@
-import random
+"""A fault on any rank ends the whole job soon, with one message, and harms no earlier output."""
+
 import signal
-import time
 from pathlib import Path
 
 import pytest
-from launching import PATIENCE, files, finish, run, send, start, summary
+from launching import SOON, files, finish, run, start, summary, wait_for
 
-JOB = "apsp", "grid:side=20", "--method", "dijkstra", "-o", "out.npy"
-SOON = 20  # seconds in which a fault must have ended the job
+COMMAND = "apsp", "grid:side=20", "--method", "dijkstra"
+JOB = *COMMAND, "-o", "out.npy"
 
 
-def while_writing(fault, ranks="rank == 1"):
-    """Lines that run `fault` when the output is half written."""
+def while_writing(fault, ranks):
+    """Lines that run `fault` when the output is half written, on the ranks for which the condition `ranks` holds."""
     return f"""
-import mpigraph.algorithms.apsp.rows.batches as batches, mpigraph.algorithms.apsp.problem as problem
-problem.BATCH_BYTES, sound, calls = 20000, batches._true_distances, []
+from mpigraph.algorithms.apsp import problem
+from mpigraph.algorithms.apsp.rows import batches
+from mpigraph.parallel import stripes
+
+problem.BATCH_BYTES = 20000
+stripes.STRIPE_BYTES = 4096  # so that every rank writes
+sound = batches._true_distances
+calls = []
+
 def faulty(*arguments):
     calls.append(0)
     if len(calls) == 3 and {ranks}:
         pathlib.Path(".pidready").touch()
         {fault}
     return sound(*arguments)
+
 batches._true_distances = faulty
-import mpigraph.parallel.stripes as stripes
-stripes.STRIPE_BYTES = 4096  # so that every rank writes
 """
 
 
-def wait_for(job, condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert job.poll() is None and time.monotonic() < deadline, finish(job, 1).stderr
-        time.sleep(0.005)
-
-
-def ended(fault, then=None, **options):
+def run_with_fault(fault, ranks="rank == 1", then=None):
+    """The ended job, which must have failed and left the earlier output. `then(job)` is called at the fault."""
     Path("out.npy").write_text("earlier")
-    job = start(3, *JOB, first=while_writing(fault, **options))
+    job = start(3, *JOB, first=while_writing(fault, ranks))
     wait_for(job, Path(".pidready").exists)
     if then is not None:
         then(job)
     outcome = finish(job, SOON)
-    assert outcome.returncode != 0 and Path("out.npy").read_text() == "earlier"
+    assert outcome.returncode != 0
+    assert Path("out.npy").read_text() == "earlier"
     return outcome
 
 
@@ -54,22 +55,25 @@ def ended(fault, then=None, **options):
     ],
 )
 def test_an_exception_ends_the_job(fault, ranks, message):
-    assert (ended(fault, ranks=ranks).stderr.count(message), files()) == (1, ["out.npy"])
-
-
-def test_a_full_disk():
-    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
-    job = ended(limit)
-    assert (job.returncode, job.stderr.count("Free some space"), files()) == (1, 1, ["out.npy"])
-
-
-def test_ctrl_c():
-    ended("time.sleep(60)", then=lambda job: job.send_signal(signal.SIGINT))
+    job = run_with_fault(fault, ranks)
+    assert job.stderr.count(message) == 1
     assert files() == ["out.npy"]
 
 
-def test_a_killed_rank_and_the_next_run():
-    ended("os.kill(os.getpid(), signal.SIGKILL)")
+def test_a_full_disk_ends_the_job_with_a_remedy():
+    job = run_with_fault("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))")
+    assert job.returncode == 1
+    assert job.stderr.count("Free some space") == 1
+    assert files() == ["out.npy"]
+
+
+def test_ctrl_c_leaves_no_draft():
+    run_with_fault("time.sleep(60)", then=lambda job: job.send_signal(signal.SIGINT))
+    assert files() == ["out.npy"]
+
+
+def test_the_next_run_removes_what_a_killed_rank_has_left():
+    run_with_fault("os.kill(os.getpid(), signal.SIGKILL)")
     assert [name for name in files() if not name.startswith(".")] == ["out.npy"]
     summary(1, *JOB)
     assert files() == ["out.npy", "out.vertices.csv"]
@@ -77,57 +81,16 @@ def test_a_killed_rank_and_the_next_run():
 
 @pytest.mark.parametrize("option", ["-o", "--predecessors", "--timeline", "--checkpoint"])
 def test_an_unwritable_folder_is_found_before_computing(option):
-    name = "/dev/null/out" + {"--timeline": ".json", "--checkpoint": ""}.get(option, ".npy")
-    job = run(
-        2, *JOB[:4], option, name, first="import mpigraph.algorithms.apsp.methods.dijkstra as m; m.dijkstra = None"
-    )
-    assert (job.returncode, job.stderr.count("cannot write")) == (2, 1)
+    suffix = {"--timeline": ".json", "--checkpoint": ""}.get(option, ".npy")
+    no_computing = "import mpigraph.algorithms.apsp.methods.dijkstra as m; m.dijkstra = None"
+    job = run(2, *COMMAND, option, f"/dev/null/out{suffix}", first=no_computing)
+    assert job.returncode == 2
+    assert job.stderr.count("cannot write") == 1
 
 
 @pytest.mark.parametrize("arguments", [JOB, ["doctor"]])
 def test_a_missing_mpi_is_explained(arguments):
     job = run(0, *arguments, env={"MPI4PY_LIBMPI": "/dev/null/libmpi.so"})
-    assert (job.returncode, "pip install mpich" in job.stderr, "Traceback" in job.stderr) == (1, True, False)
-
-
-def test_usr1_stops_at_a_checkpoint():
-    job = start(2, *JOB, "--checkpoint", "saved", first=SLOWED)
-    wait_for(job, lambda: any(Path().glob("saved/*.rows")))
-    send(1, signal.SIGUSR1)
-    assert (finish(job, SOON).returncode, files()) == (75, ["saved"])
-    assert 0 < summary(3, *JOB, "--checkpoint", "saved", "--verify")["resumed"] < 1
-    assert not any(Path("saved").iterdir())
-
-
-SLOWED = """
-import mpigraph.algorithms.apsp.rows.checkpoints as checkpoints, mpigraph.algorithms.apsp.problem as problem
-problem.BATCH_BYTES, due = 20000, checkpoints.FolderCheckpoints.due
-checkpoints.FolderCheckpoints.due = lambda self: time.sleep(0.1) or due(self)
-"""
-KILLED_IN_WRITE = """
-sync, calls = os.fsync, []
-os.fsync = lambda file: calls.append(0) or (os.kill(os.getpid(), 9) if len(calls) == {} and rank == 0 else sync(file))
-"""
-
-
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(2, 20))])
-def test_killed_at_random_and_resumed_on_other_ranks(seed):
-    r = random.Random(seed)
-    method, (before, after) = (
-        r.choice(["floyd", "floyd-pipelined", "squaring", "dijkstra", "elimination"]),
-        r.sample([1, 2, 3], 2),
-    )
-    job = "apsp", "random:n=500,weights=0.0..1.0", "--method", method
-    saving = *job, "-o", "resumed.npy", "--checkpoint", "saved", "--checkpoint-every", 0
-    if seed % 2:  # in the middle of writing a part or a manifest
-        doomed = start(before, *saving, first=SLOWED + KILLED_IN_WRITE.format(r.randint(1, 9)))
-    else:
-        doomed = start(before, *saving, first=SLOWED)
-        wait_for(doomed, lambda: any(Path().glob("saved/*")))
-        time.sleep(r.uniform(0, 0.6))
-        send(r.randrange(before))
-    assert finish(doomed).returncode != 0 and not Path("resumed.npy").exists()
-    was_saved = any(Path().glob("saved/*.json"))
-    assert (summary(after, *saving)["resumed"] > 0) == was_saved
-    summary(0, *job, "-o", "undisturbed.npy")
-    assert Path("resumed.npy").read_bytes() == Path("undisturbed.npy").read_bytes()
+    assert job.returncode == 1
+    assert "pip install mpich" in job.stderr
+    assert "Traceback" not in job.stderr

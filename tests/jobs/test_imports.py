@@ -8,10 +8,13 @@ from launching import ROOT
 LAYERS = ["kernels", "parallel", "graph", "interop", "formats", "algorithms", "planning", "cli"]
 
 
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(parts).removesuffix(".__init__")
+
+
 def import_graph():
-    sources = {}
-    for path in (ROOT / "mpigraph").rglob("*.py"):
-        sources[".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")] = path
+    sources = {module_name(path): path for path in (ROOT / "mpigraph").rglob("*.py")}
     graph = nx.DiGraph()
     for module, path in sources.items():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -37,9 +40,12 @@ def layer_of(module):
 
 def test_imports_point_downward():
     layered = [edge for edge in import_graph().edges if None not in map(layer_of, edge)]
-    assert layered and [edge for edge in layered if layer_of(edge[0]) < layer_of(edge[1])] == []
+    upward = [(importer, imported) for importer, imported in layered if layer_of(importer) < layer_of(imported)]
+    assert layered
+    assert upward == []
 
 
 def test_no_files_import_each_other_in_a_circle():
     graph = import_graph()
-    assert graph.number_of_edges() > 500 and next(nx.simple_cycles(graph), None) is None
+    assert graph.number_of_edges() > 500
+    assert next(nx.simple_cycles(graph), None) is None

@@ -28,6 +28,7 @@ print(runner.failures)
 
 
 def blocks(language):
+    """The code in this language, from all pages."""
     return [block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
 
 
@@ -40,24 +41,29 @@ def test_every_public_function_has_an_example_that_holds():
     assert python(0, "-c", DOCTESTS) == "0\n"
 
 
-def test_the_python_in_the_manual():
+def test_the_python_in_the_manual_runs():
     assert "Köln" in python(2, "-c", "\n".join(blocks("python")))
+
+
+def test_the_example_of_groups_runs():
     assert python(3, "examples/in_groups.py").count("percolation") == 2
 
 
 @pytest.mark.parametrize(
     "line", [line for block in blocks("sh") for line in block.splitlines() if "scripts/test" not in line]
 )
-def test_the_commands_in_the_manual(line):
+def test_the_commands_in_the_manual_run(line):
     program, *arguments = shlex.split(line, comments=True)
     if program == "mpigraph":
         job = run(0, *arguments)
     else:  # in the environment that the tests have, so as not to install another
         env = os.environ | {"MPIGRAPH_VENV": sys.prefix}
         job = subprocess.run([ROOT / program, *arguments], capture_output=True, text=True, env=env, timeout=280)
-    assert job.returncode == 0 and job.stdout, job.stderr
+    assert job.returncode == 0, job.stderr
+    assert job.stdout, job.stderr
 
 
 def test_links_lead_somewhere():
     links = [page.parent / link for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())]
-    assert links and [link for link in links if not link.exists()] == []
+    assert links
+    assert [link for link in links if not link.exists()] == []

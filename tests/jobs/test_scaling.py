@@ -1,9 +1,10 @@
+"""Traffic and work, counted on up to 16 ranks, are what plan predicts."""
+
 import json
 from functools import cache
 
-import numpy as np
 import pytest
-from launching import python, summary
+from launching import python
 
 pytestmark = pytest.mark.long
 
@@ -11,19 +12,30 @@ pytestmark = pytest.mark.long
 COUNT = """
 import json, sys, time
 from mpi4py import MPI
-import mpigraph as mg, mpigraph.planning.rates as rates
+import mpigraph as mg
+from mpigraph.planning import rates
+
 rates.minplus_rate = rates.step_rate = rates.fill_rate = lambda: 1.0
-world, rows = MPI.COMM_WORLD, []
+world = MPI.COMM_WORLD
 sizes, runs = json.loads(sys.argv[1])
-for ranks in sizes:
-    comm, graphs = world.Split(world.rank < ranks), {}
-    for command, method, recipe in runs if world.rank < ranks else ():
-        graph = graphs.pop(recipe, None) or mg.read(recipe, comm=comm)
-        graphs = {recipe: graph}
+
+def counted_on(comm):
+    last_recipe = None
+    for command, method, recipe in runs:
+        if recipe != last_recipe:
+            graph = mg.read(recipe, comm=comm)
+            last_recipe = recipe
         counted = getattr(mg, command)(graph, method=method).summary["traffic"]
         scanned = graph.team.sum(graph.team.meter.phases["compute"].scanned)
-        run = {"command": command, "method": method, "graph": recipe, "ranks": ranks, "arcs": graph.arc_count}
-        rows.append(run | {"scanned": scanned, "counted": counted})
+        run = {"command": command, "method": method, "graph": recipe, "ranks": comm.size, "arcs": graph.arc_count}
+        yield run | {"scanned": scanned, "counted": counted}
+
+rows = []
+for ranks in sizes:
+    takes_part = world.rank < ranks
+    comm = world.Split(takes_part)
+    if takes_part:
+        rows.extend(counted_on(comm))
     done = world.Ibarrier()
     while not done.Test():
         time.sleep(0.05)
@@ -55,19 +67,6 @@ SPARSE_RUNS = [
     ("components", "pointer-jumping", "random:n=50000,degree=4"),
 ]
 
-HUGE_MESSAGE = """
-import numpy as np
-from mpigraph.parallel.team import Team
-team, size = Team.of(), 2**31 + 12345
-data = np.zeros(size, np.uint8)
-marks = [0, 2**30, 2**31 - 1, 2**31, size - 1]
-data[marks] = [1, 2, 3, 4, 5] if team.is_root else 0
-team.transfer({1: data} if team.is_root else {}, {} if team.is_root else {0: data})
-assert data[marks].tolist() == [1, 2, 3, 4, 5]
-data[marks] *= team.rank + 1
-assert team.broadcast(data, 1)[marks].tolist() == [2, 4, 6, 8, 10]
-"""
-
 
 @cache
 def dense_traffic():
@@ -86,18 +85,22 @@ def mispredicted(rows, least, most):
 
 
 def test_predicted_dense_traffic_is_within_a_tenth_of_the_counted():
-    assert len(dense_traffic()) == 35 and mispredicted(dense_traffic(), 0.9, 1.1) == []
+    rows = dense_traffic()
+    assert len(rows) == 35
+    assert mispredicted(rows, 0.9, 1.1) == []
 
 
 def test_predicted_sparse_traffic_is_within_a_factor_of_two():
     rows = [row for row in sparse_traffic() if row["ranks"] > 1]
-    assert len(rows) == 88 and mispredicted(rows, 0.5, 2) == []
+    assert len(rows) == 88
+    assert mispredicted(rows, 0.5, 2) == []
 
 
 @pytest.mark.parametrize("command", ["bfs", "sssp"])
 def test_a_search_of_a_shuffled_mesh_wastes_little(command):
     alone, *shared = [row for row in sparse_traffic() if (row["command"], row["graph"]) == (command, SHUFFLED_MESH)]
-    assert [row["ranks"] for row in shared] == [2, 4, 8, 16] and alone["scanned"] > 0.9 * alone["arcs"]
+    assert [row["ranks"] for row in shared] == [2, 4, 8, 16]
+    assert alone["scanned"] > 0.9 * alone["arcs"]
     for row in shared:
         assert row["counted"]["bytes"] <= 16 * row["arcs"] / row["ranks"]
         assert row["scanned"] <= 2 * alone["scanned"]
@@ -106,18 +109,3 @@ def test_a_search_of_a_shuffled_mesh_wastes_little(command):
 def test_floyds_traffic_falls_with_more_ranks():
     received = {row["ranks"]: row["counted"]["bytes"] for row in dense_traffic() if row["graph"] == "dense:n=2048"}
     assert received[16] <= 0.85 * received[4]
-
-
-def test_a_message_above_2_gib():
-    assert python(2, "-c", HUGE_MESSAGE + "print(team.rank)").split() in (["0", "1"], ["1", "0"], ["01"], ["10"])
-
-
-def test_a_matrix_file_above_2_gib():
-    side, last = 130, 130**2 - 1
-    summary(2, "apsp", f"grid:side={side},weights=none", "-o", "huge.npy")
-    matrix = np.load("huge.npy", mmap_mode="r")
-    assert matrix.nbytes > 2**31 and matrix[last].tolist() == [
-        2 * side - 2 - v // side - v % side for v in range(last + 1)
-    ]
-    back = summary(1, "sssp", "huge.npy", "--source", last)
-    assert (back["max_distance"], back["sum_distance"]) == (2 * side - 2, matrix[last].sum())

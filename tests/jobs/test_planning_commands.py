@@ -1,0 +1,34 @@
+"""The commands that look at the machine and at rank counts: doctor, plan and scale."""
+
+import csv
+from pathlib import Path
+
+import pytest
+from launching import run, summary
+
+
+@pytest.mark.floors
+def test_doctor_describes_a_sound_job():
+    report = summary(2, "doctor")
+    assert report["ranks_per_node"] == [2]
+    assert report["collective"] == "ok"
+    assert report["vector_bits"] >= 128
+    assert "MPI" in report["library"]
+    assert report["launcher"] != "none"
+    assert Path(report["cache"]).is_dir()
+
+
+def test_plan_prints_a_request_for_slurm():
+    job = run(0, "plan", "kronecker:scale=24", "--command", "bfs")
+    assert "#SBATCH --ntasks=64" in job.stdout
+
+
+def test_weak_scaling_grows_the_graph_and_writes_a_table_and_a_chart():
+    report = summary(0, "scale", "grid:side=20", "--command", "mst", "--weak", "--ranks", "1,4", "--repeat", 1)
+    one, four = report["points"]
+    assert (one["graph"], one["method"]) == ("grid:side=20", "boruvka")
+    assert (four["graph"], four["method"]) == ("grid:side=40", "boruvka")
+    assert four["efficiency"] == pytest.approx(one["seconds"] / four["seconds"])
+    assert Path("scale.png").read_bytes().startswith(b"\x89PNG")
+    rows = csv.DictReader(Path("scale.csv").read_text().splitlines())
+    assert [row["ranks"] for row in rows] == ["1", "4"]
