@@ -17,7 +17,8 @@ KRONECKER, GRID = "kronecker:scale=20", "grid:side=1024,keep=0.7"
 # In a process of its own: one that has started MPI cannot safely launch jobs.
 _DRAW = """
 import sys, numpy
-from mpigraph.graph.generators import draw_edges, parse_recipe
+from mpigraph.graph.generators import draw_edges
+from mpigraph.graph.recipes import parse_recipe
 from mpigraph.parallel.team import Team
 edges = draw_edges(Team.of(), parse_recipe(sys.argv[1]))
 numpy.save(sys.argv[2], [column for column in vars(edges).values() if column is not None])

@@ -12,8 +12,9 @@ from mpigraph.formats.guess.detect import detect
 from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble import Rules
-from mpigraph.graph.generators import generate, is_recipe, parse_recipe
+from mpigraph.graph.generators import generate
 from mpigraph.graph.graph import Graph, loading
+from mpigraph.graph.recipes import is_recipe, parse_recipe
 from mpigraph.interop.column_roles import parse_columns
 from mpigraph.parallel.team import Team
 

@@ -40,7 +40,7 @@ class Edges:
         edges = Edges.concatenated([self, others])
         return edges.select(np.lexsort((edges.targets, edges.sources)))
 
-    def fit_floats(self) -> bool:
+    def weights_fit_float64(self) -> bool:
         """Whether float64 can be relied on to hold every weight exactly. For integers, it can up to 2⁵³."""
         if self.weights is None or self.weights.dtype != np.int64:
             return True

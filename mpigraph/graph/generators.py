@@ -18,14 +18,12 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory, row_steps
 from mpigraph.graph.names import CountedNames
 from mpigraph.graph.neighbours import nearest_points
-from mpigraph.graph.recipes import POINT_SPACING, Recipe, is_recipe, parse_recipe
+from mpigraph.graph.recipes import POINT_SPACING, Recipe
 from mpigraph.kernels.hashing import draw, fractions, hashes, mix, shuffled
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
-
-__all__ = ["BYTES_PER_ARC", "draw_edges", "generate", "is_recipe", "parse_recipe"]
 
 # About so much memory is in use at the peak of building the lists.
 BYTES_PER_ARC = 28

@@ -52,7 +52,7 @@ def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
     return timed
 
 
-def public(convert: Callable[["Graph"], Converted]) -> Callable[["Graph"], Converted]:
+def collective(convert: Callable[["Graph"], Converted]) -> Callable[["Graph"], Converted]:
     """Make a public function of one that takes only a graph: it runs within `Team.call`."""
 
     @functools.wraps(convert)
@@ -93,7 +93,7 @@ class Graph:
         self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
         self.load_seconds = 0.0  # on this rank, layouts included
         self.origin: dict[str, Any] = {}  # what a reader detected
-        self.searched = False  # a second search suggests more, for which further layouts pay
+        self.was_searched = False  # a second search suggests more, for which further layouts pay
         self.vertex_count = len(names)
         self._stored = stored
         self.matrix = None if isinstance(stored, Adjacency) else stored

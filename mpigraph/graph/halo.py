@@ -25,7 +25,7 @@ class Border(NamedTuple):
     tally: Any  # a record, whose `changes` is how many entries of `changed` are in use
     seen: Array  # a bitmap of slots for dropping the repeats, which is empty between uses
     vertex_of: Array  # each slot's position in vertex order
-    complete: bool  # every vertex has a slot, so `vertex_of` need not be read
+    has_every_vertex: bool  # every vertex has a slot, so `vertex_of` need not be read
     first: int  # the first own slot
     rows: int  # how many own slots there are
     start: int  # the first own vertex
@@ -121,7 +121,7 @@ class Halo:
             tally=record(changes=0),
             seen=bitmap(slots),
             vertex_of=self.vertex_of,
-            complete=slots == self.blocks.total,
+            has_every_vertex=slots == self.blocks.total,
             first=self.own.start,
             rows=self.blocks.count,
             start=self.blocks.start,
@@ -174,9 +174,9 @@ def is_own(border: Border, slot: int) -> bool:
 
 
 @inline
-def vertex_in(border: Border, slot: int) -> int:
+def vertex_of_slot(border: Border, slot: int) -> int:
     """The vertex that a slot stands for. Where arithmetic will do, it spares a random read of `vertex_of`."""
-    if border.complete or is_own(border, slot):
+    if border.has_every_vertex or is_own(border, slot):
         return i64(slot) + (border.start - border.first)
     return i64(border.vertex_of[slot])
 
@@ -226,7 +226,7 @@ def update_for_owner(border: Border, mailbox: Mailbox, ghost: int) -> Any:
     """A new update of this ghost, addressed to its owner. Its other fields are for the caller to fill in."""
     owner = interval_of(border.first_slots, ghost)
     update = new_update(mailbox, owner)
-    update.slot = vertex_in(border, ghost) + border.shifts[owner]
+    update.slot = vertex_of_slot(border, ghost) + border.shifts[owner]
     return update
 
 

@@ -50,8 +50,8 @@ class Tiles:
         self.rows = Cyclic(order, self.side, grid.height)
         self.columns = Cyclic(order, self.side, grid.width)
         self.count = self.rows.tiles  # tiles along each side
-        self.my_rows = self.rows.tiles_of(grid.i)
-        self.my_columns = self.columns.tiles_of(grid.j)
+        self.my_rows = self.rows.tiles_of(grid.row_index)
+        self.my_columns = self.columns.tiles_of(grid.column_index)
         self.local = aligned_empty((len(self.my_rows), len(self.my_columns), self.side, self.side), dtype)
         # `put_rows` pads the end of each row, but nothing else would fill the padding below the last row.
         holds_last_tile_row = self.count - 1 in self.my_rows
@@ -156,7 +156,7 @@ class Tiles:
         team = self.grid.team
         counts = team.counts(len(positions))
         grid_rows, local_rows = self.rows.locate(team.concatenate(positions, counts))
-        is_here = grid_rows == self.grid.i
+        is_here = grid_rows == self.grid.row_index
         here_before = starts_of(is_here)  # for each position: how many of those before it are held here
         return by_rank(local_rows[is_here], here_before[starts_of(counts)])
 

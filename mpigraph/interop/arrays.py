@@ -9,7 +9,7 @@ from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows, require_vertex_memory
 from mpigraph.graph.edges import Edges
-from mpigraph.graph.graph import Graph, loading, public
+from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.labels import labelled_names
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.graph.names import Column
@@ -128,7 +128,7 @@ def _square_matrix(matrix: Any) -> Array:
     return np.ascontiguousarray(array, array.dtype.newbyteorder("="))
 
 
-@public
+@collective
 def to_numpy(graph: Graph) -> Array | None:
     """A float64 matrix in vertex order on rank 0, and None elsewhere. inf is no edge; the diagonal holds 0 or a loop.
 
@@ -140,7 +140,7 @@ def to_numpy(graph: Graph) -> Array | None:
     order = graph.vertex_count
     require_memory_on_root(team, 8 * order**2, "the whole matrix on rank 0", "use to_scipy")
     arcs = all_arcs(graph)
-    if team.any(not arcs.fit_floats()):
+    if team.any(not arcs.weights_fit_float64()):
         raise InputError("float64 cannot hold this graph's integer weights exactly. Use to_scipy")
     whole = gathered_edges(graph, arcs)
     if whole is None:

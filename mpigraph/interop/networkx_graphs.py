@@ -8,7 +8,7 @@ from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
 from mpigraph.graph.assemble import Rules, graph_from_edges
 from mpigraph.graph.edges import Edges
-from mpigraph.graph.graph import Graph, loading, public
+from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import Column
 from mpigraph.interop.columns import name_column, number_names, weight_column
 from mpigraph.interop.gathering import gathered_edges
@@ -73,7 +73,7 @@ def _weights(values: tuple[Any, ...], key: str | None, origin: str) -> Array | N
     return None
 
 
-@public
+@collective
 def to_networkx(graph: Graph) -> Any:
     """A NetworkX Graph or DiGraph under the vertices' names on rank 0, and None elsewhere.
 

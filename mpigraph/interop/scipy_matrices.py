@@ -7,7 +7,7 @@ import numpy as np
 from mpigraph.errors import InputError, optional
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.edges import Edges
-from mpigraph.graph.graph import Graph, loading, public
+from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import CountedNames
 from mpigraph.interop.columns import is_sparse, require_square, weight_column
 from mpigraph.interop.gathering import all_arcs, gathered_edges
@@ -49,7 +49,7 @@ def _stored_entries(matrix: Any) -> Edges:
     return Edges(entries.row, entries.col, weights)
 
 
-@public
+@collective
 def to_scipy(graph: Graph) -> Any:
     """A CSR array in vertex order on rank 0, and None elsewhere. An undirected graph gives a symmetric one.
 

@@ -11,9 +11,9 @@ import numpy as np
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.errors import InputError
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import prefetch
+from mpigraph.kernels.machine import high_product, prefetch
 from mpigraph.kernels.strings import Strings, common_prefix, span
-from mpigraph.kernels.words import copy_bytes, high_product, word_at
+from mpigraph.kernels.words import copy_bytes, word_at
 
 _BATCH = 128  # its prefetched lines fit in the first-level cache
 _STEP = 1 << 16  # strings for which room is made at once, as if all were new

@@ -76,8 +76,38 @@ def _like(typing: Any, array: Any, value: Any) -> Any:
     return array.dtype(array, value), emit
 
 
+@intrinsic
+def _swap_bytes(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bswap(args[0])
+
+    return types.uint64(types.uint64), emit
+
+
+@intrinsic
+def _leading_zeros(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        zero_is_undefined = cgutils.false_bit
+        return builder.ctlz(args[0], zero_is_undefined)
+
+    return types.int64(types.uint64), emit
+
+
+@intrinsic
+def _high_product(typing: Any, first: Any, second: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), emit
+
+
 prefetch: Any = _prefetch  # prefetch(array, i): start loading array[i]; harmless past the end
 count_ones: Any = _count_ones  # count_ones(word): how many bits are set
 lowest_one: Any = _lowest_one  # lowest_one(word): the position of the lowest set bit, or 64 if none is
 plus: Any = _plus  # plus(a, b): the sum in a's type, where Numba would widen it and spoil vectorising
 like: Any = _like  # like(array, x): x in the array's type
+swap_bytes: Any = _swap_bytes  # swap_bytes(word): the first byte highest, so that words compare as text does
+leading_zeros: Any = _leading_zeros  # leading_zeros(word): how many bits stand above the highest set one
+high_product: Any = _high_product  # high_product(a, b): the upper half of the 128-bit product

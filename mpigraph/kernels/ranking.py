@@ -7,9 +7,9 @@ import numpy as np
 
 from mpigraph.arrays import Array, first_of_runs, i64, index_type, u64
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import prefetch
+from mpigraph.kernels.machine import leading_zeros, prefetch, swap_bytes
 from mpigraph.kernels.strings import AHEAD, Strings, common_prefix, span
-from mpigraph.kernels.words import leading_zeros, swap_bytes, word_at
+from mpigraph.kernels.words import word_at
 
 _DIGIT_BITS = 12  # spans two decimal digits of a name, and its buckets still fit in the cache
 _FEW = 24  # up to so many keys, an insertion sort is quicker

@@ -57,39 +57,9 @@ def _copy_bytes(typing: Any, source: Any, start: Any, target: Any, at: Any, coun
     return (signature, emit) if _is_text(source, target) else None
 
 
-@intrinsic
-def _swap_bytes(typing: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bswap(args[0])
-
-    return types.uint64(types.uint64), emit
-
-
-@intrinsic
-def _leading_zeros(typing: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        zero_is_undefined = cgutils.false_bit
-        return builder.ctlz(args[0], zero_is_undefined)
-
-    return types.int64(types.uint64), emit
-
-
-@intrinsic
-def _high_product(typing: Any, first: Any, second: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(builder.zext(args[0], wide), builder.zext(args[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), _WORD)
-
-    return types.uint64(types.uint64, types.uint64), emit
-
-
 load: Any = _load  # load(text, at): the word at any byte; all eight bytes must exist
 load_few: Any = _load_few  # load_few(text, at, count): a word of so many bytes, padded with zeros
 copy_bytes: Any = _copy_bytes  # copy_bytes(source, start, target, at, count): between arrays that do not overlap
-swap_bytes: Any = _swap_bytes  # swap_bytes(word): the first byte highest, so that words compare as text does
-leading_zeros: Any = _leading_zeros  # leading_zeros(word): how many bits stand above the highest set one
-high_product: Any = _high_product  # high_product(a, b): the upper half of the 128-bit product
 
 
 @inline

@@ -87,13 +87,14 @@ def grid_shape(ranks: int) -> tuple[int, int]:
 class Grid:
     """The ranks as an r × c grid, numbered along the rows.
 
-    This rank stands in row `i` and column `j`, whose ranks make the teams `row` and `column`.
+    This rank stands in the row and the column of `row_index` and `column_index`, whose ranks
+    make the teams `row` and `column`.
     """
 
     def __init__(self, team: Team, shape: tuple[int, int] | None = None) -> None:
         self.team = team
         self.height, self.width = shape or grid_shape(team.size)
-        self.i, self.j = divmod(team.rank, self.width)
+        self.row_index, self.column_index = divmod(team.rank, self.width)
         self.row = team.split(self.width)
         self.column = team.split(self.width, across=True)
 

@@ -8,8 +8,8 @@ from typing import Any
 from mpigraph.algorithms import Methods, components
 from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
-from mpigraph.algorithms.apsp.result import ROOM
-from mpigraph.algorithms.common.costs import SCAN_MATRICES, Cost, Rates, Resources, Shape
+from mpigraph.algorithms.apsp.result import KEPT_MEMORY_SHARE
+from mpigraph.algorithms.common.costs import MATRIX_METHODS, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
 from mpigraph.planning.shapes import GraphEstimate
@@ -125,7 +125,7 @@ class Forecaster:
         entries = rows * shape.order
         kept_bytes = 0
         rounds = _MATRIX_ROUNDS
-        if 8 * entries + method_memory < ROOM * self.memory:
+        if 8 * entries + method_memory < KEPT_MEMORY_SHARE * self.memory:
             kept_bytes = 8 * entries
             rounds += -(-entries * shape.entry_bytes // BATCH_BYTES)  # one for each batch
         steps_per_entry = _MATRIX_STEPS_PER_WIDE_ENTRY if shape.entry_bytes == 8 else _MATRIX_STEPS_PER_NARROW_ENTRY
@@ -160,6 +160,6 @@ def _graph_bytes(shape: Shape, method: str, ranks: int) -> float:
     """What a rank holds of the graph while the method runs."""
     if not shape.matrix:
         return shape.list_bytes / ranks + shape.index_bytes * shape.ghosts(ranks)
-    if method in SCAN_MATRICES:
+    if method in MATRIX_METHODS:
         return shape.matrix_bytes / ranks
     return shape.matrix_bytes / ranks + shape.list_bytes / ranks

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.common.costs import SCAN_MATRICES, Rates, Resources, Shape
+from mpigraph.algorithms.common.costs import MATRIX_METHODS, Rates, Resources, Shape
 from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
 
@@ -66,7 +66,7 @@ def _seconds(method: str, shape: Shape) -> float:
 
 def _fits(method: str, shape: Shape, resources: Resources) -> bool:
     graph_bytes = shape.matrix_bytes
-    scans_the_matrix = shape.matrix and method in SCAN_MATRICES
+    scans_the_matrix = shape.matrix and method in MATRIX_METHODS
     if not scans_the_matrix:
         graph_bytes += shape.list_bytes
     method_bytes = METHODS.cost(method, shape, resources.ranks).memory_share(resources.ranks_on_node)

@@ -25,7 +25,7 @@ from mpigraph.parallel.memory import allowance, require_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.wording import format_bytes
 
-ROOM = 0.6  # the share of a rank's memory that the kept rows and the method may take together; a rule of thumb
+KEPT_MEMORY_SHARE = 0.6  # of a rank's memory, which the kept rows and the method may take together; a rule of thumb
 
 
 class AllPairs(Result):
@@ -118,7 +118,7 @@ class AllPairs(Result):
         if keep or uses.keep_predecessors:
             require_memory(team, size, "the result", "write it to a file instead of keeping it")
         if keep is None and uses.output is None:
-            keep = size / team.size + method_bytes < ROOM * allowance(team)
+            keep = size / team.size + method_bytes < KEPT_MEMORY_SHARE * allowance(team)
             if not keep:
                 team.note(f"the matrix ({format_bytes(size)}) does not fit in memory, so its rows are not kept")
         shape = (self._blocks.count, order)

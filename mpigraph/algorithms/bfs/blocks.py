@@ -22,8 +22,8 @@ def bfs_1d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     bytes or n bits; memory O((n + m)/P) and n bits.
     """
     # Going bottom-up on a directed graph needs the reversed lists, which cost more to build than one search saves.
-    may_go_bottom_up = not graph.directed or graph.searched
-    graph.searched = True
+    may_go_bottom_up = not graph.directed or graph.was_searched
+    graph.was_searched = True
     return search_lists(graph.outgoing(), sources, ceiling, graph if may_go_bottom_up else None)
 
 

@@ -15,7 +15,7 @@ from mpigraph.graph.halo import (
     take_changes,
     update_for_owner,
     update_for_reader,
-    vertex_in,
+    vertex_of_slot,
 )
 from mpigraph.kernels.bits import add_bit, has_bit
 from mpigraph.kernels.jit import inline
@@ -93,7 +93,7 @@ def _sends_unmerged(search: Search, frontier_size: int) -> bool:
 def _scan(search: Search, slot: int, count: int) -> int:
     """Add a slot's offers to the batch, which holds `count` so far. Returns the new count."""
     lists = search.lists
-    label = label_of(search.frontier, search.frontier.tally.level, vertex_in(search.border, slot))
+    label = label_of(search.frontier, search.frontier.tally.level, vertex_of_slot(search.border, slot))
     row = u64(slot - lists.first)
     for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + u64(1)])):
         _write_offer(search.offers, count, lists.neighbours[arc], label)

@@ -7,7 +7,7 @@ from typing import Protocol
 EXCHANGE_STEPS = 6e4  # Python's time around one exchange of ghosts, counted in irregular steps
 
 # The methods that work on a matrix as it is. The others make lists of it first.
-SCAN_MATRICES = ("floyd", "floyd-pipelined", "squaring", "prim", "dijkstra")
+MATRIX_METHODS = ("floyd", "floyd-pipelined", "squaring", "prim", "dijkstra")
 
 # Rules of thumb.
 _MESH_LEVELS = 1.4  # a search of a mesh has so many times √n levels

@@ -38,10 +38,10 @@ class State(NamedTuple):
 
     keys: Array
     ties: Array  # what decides between equal keys
-    via: Array  # the tree vertex that gives each its key; of equals, the first
+    parent: Array  # the tree vertex that gives each its key; of equals, the first
     tally: Any  # how many are `left` here, and how many have `joined` the tree on all ranks
     start: int  # the vertex of row 0
-    adds: bool  # a key is Dijkstra's sum of a distance and a weight, not Prim's weight alone
+    sums_weights: bool  # a key is Dijkstra's sum of a distance and a weight, not Prim's weight alone
 
 
 class MatrixFringe(NamedTuple):
@@ -69,20 +69,20 @@ class ListFringe(NamedTuple):
 Fringe = MatrixFringe | ListFringe
 
 
-def new_fringe(graph: Graph, keys: Array, *, adds: bool) -> Fringe:
-    """All of this rank's vertices, with these keys. `adds` chooses Dijkstra's, along the edges, over Prim's."""
+def new_fringe(graph: Graph, keys: Array, *, sums_weights: bool) -> Fringe:
+    """All of this rank's vertices, with these keys: Dijkstra's if it `sums_weights`, or else Prim's."""
     blocks = graph.blocks
     state = State(
         keys=keys,
-        ties=np.zeros(blocks.count, np.int64) if adds else blocks.mine(),
-        via=np.full(blocks.count, -1),
+        ties=np.zeros(blocks.count, np.int64) if sums_weights else blocks.mine(),
+        parent=np.full(blocks.count, -1),
         tally=record(left=blocks.count, joined=0),
         start=blocks.start,
-        adds=adds,
+        sums_weights=sums_weights,
     )
     if graph.matrix is not None:
-        return _matrix_fringe(state, graph.columns() if adds else graph.columns_either_way())
-    return _list_fringe(state, graph.incoming() if adds else graph.either_way())
+        return _matrix_fringe(state, graph.columns() if sums_weights else graph.columns_either_way())
+    return _list_fringe(state, graph.incoming() if sums_weights else graph.either_way())
 
 
 def _matrix_fringe(state: State, columns: Array) -> MatrixFringe:
@@ -164,10 +164,10 @@ def _first_vote(state: State, row: int, vote: Array) -> None:
 @inline
 def _improve(state: State, row: int, key: float, joined: int) -> bool:
     """Give a row this key, through the vertex that has just `joined`, if that is a better way in. True if it is."""
-    if key < state.keys[row] or (key == state.keys[row] and joined < state.via[row]):
+    if key < state.keys[row] or (key == state.keys[row] and joined < state.parent[row]):
         state.keys[row] = key
-        state.via[row] = joined
-        state.ties[row] = 0 if state.adds else min(joined, state.start + i64(row))
+        state.parent[row] = joined
+        state.ties[row] = 0 if state.sums_weights else min(joined, state.start + i64(row))
         return True
     return False
 
@@ -205,7 +205,7 @@ def _fill_runs(fringe: MatrixFringe) -> None:
 @inline
 def _key_by(state: State, distance: float, weight: float) -> float:
     """The key that an edge of this weight offers, from a tree vertex at this distance."""
-    return extend(distance, weight) if state.adds else like(state.keys, weight)
+    return extend(distance, weight) if state.sums_weights else like(state.keys, weight)
 
 
 @inline

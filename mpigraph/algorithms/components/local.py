@@ -177,7 +177,7 @@ def _classify(border: Border, circle: Circle, rows: Array, targets: Array) -> tu
     order, reach = circle
     taken = own = u64(0)
     for i in range(len(targets)):  # the compiler makes vector instructions of this
-        target = i64(targets[i]) if border.complete else i64(border.vertex_of[targets[i]])
+        target = i64(targets[i]) if border.has_every_vertex else i64(border.vertex_of[targets[i]])
         difference = border.start + rows[i] - target
         behind = difference + order if difference < 0 else difference
         taken |= u64(behind <= reach) << u64(i)

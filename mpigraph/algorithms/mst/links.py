@@ -13,7 +13,7 @@ import numpy as np
 
 from mpigraph.arrays import Array, infinity, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.halo import Border, vertex_in
+from mpigraph.graph.halo import Border, vertex_of_slot
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import inline, kernel
@@ -143,7 +143,7 @@ def _find_lightest_arcs(lists: Lists, weights: Array, border: Border, exits: Arr
             lightest_arc = _choose(weights[arc] < least_weight, arc, lightest_arc)
             least_weight = min(least_weight, weights[arc])
         vertex = border.start + row
-        other = vertex_in(border, neighbours[lightest_arc])
+        other = vertex_of_slot(border, neighbours[lightest_arc])
         chosen = exits[row]
         chosen.weight = least_weight
         chosen.first = min(vertex, other)
@@ -166,7 +166,7 @@ def _list_links(lists: Lists, weights: Array, border: Border, places: Array, gia
         tree = places[first + row]
         stop = offsets[row if tree == giant else row + 1]  # the giant's lists count as empty
         for arc in range(u64(offsets[row]), u64(stop)):
-            other = vertex_in(border, neighbours[arc])
+            other = vertex_of_slot(border, neighbours[arc])
             draft = links[u64(listed)]
             draft.weight = weights[arc]
             draft.first = vertex

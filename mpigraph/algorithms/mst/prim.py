@@ -17,11 +17,11 @@ def prim(graph: Graph) -> Edges:
     lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns.
     """
     out_of_reach = infinity(sum_type(graph.weight_type))
-    fringe = new_fringe(graph, np.full(graph.blocks.count, out_of_reach), adds=False)
+    fringe = new_fringe(graph, np.full(graph.blocks.count, out_of_reach), sums_weights=False)
     run_fringe(graph, "prim", _grow, fringe)
 
     # Each vertex but a tree's first has joined by an edge from its parent, and its key is that edge's weight.
-    keys, parent = fringe.state.keys, fringe.state.via
+    keys, parent = fringe.state.keys, fringe.state.parent
     children = np.flatnonzero(parent >= 0)
     ends = np.array([parent[children], children + graph.blocks.start], index_type(graph.vertex_count))
     return Edges(ends.min(axis=0), ends.max(axis=0), keys[children].astype(graph.weight_type))

@@ -21,9 +21,9 @@ def dijkstra(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = Fals
     distance = np.full(blocks.count, ceiling)
     own_sources = sources[blocks.holds(sources)]
     distance[own_sources - blocks.start] = 0
-    fringe = new_fringe(graph, distance, adds=True)
+    fringe = new_fringe(graph, distance, sums_weights=True)
     run_fringe(graph, "dijkstra", _settle, fringe, ceiling)
-    return distance, fringe.state.via
+    return distance, fringe.state.parent
 
 
 @kernel

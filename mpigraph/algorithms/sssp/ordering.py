@@ -17,7 +17,7 @@ from mpigraph.algorithms.common.pace import degree, stride
 from mpigraph.algorithms.common.pointers import find_loop
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.halo import Border, is_own, note_change, take_changes, update_for_owner, vertex_in
+from mpigraph.graph.halo import Border, is_own, note_change, take_changes, update_for_owner, vertex_of_slot
 from mpigraph.kernels.distances import extend, extend_signed
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, finish, next_round
@@ -234,7 +234,7 @@ def _scan_next(sweep: Sweep) -> int:
     is_first_scan = not sweep.flags[slot] & _SCANNED
     sweep.flags[slot] = _OPEN | _SCANNED
     here = sweep.distance[slot]
-    vertex = vertex_in(sweep.border, slot)
+    vertex = vertex_of_slot(sweep.border, slot)
     row = slot - lists.first
     for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + 1])):
         other, weight = lists.neighbours[arc], sweep.weights[arc]

@@ -17,7 +17,7 @@ from mpigraph.algorithms.sssp.buckets import Buckets, clear_if_crowded, new_buck
 from mpigraph.algorithms.sssp.labels import Labels
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.halo import Border, is_own, make_room, take_changes, update_for_owner, vertex_in
+from mpigraph.graph.halo import Border, is_own, make_room, take_changes, update_for_owner, vertex_of_slot
 from mpigraph.kernels.distances import extend
 from mpigraph.kernels.jit import inline
 from mpigraph.kernels.machine import prefetch
@@ -85,7 +85,7 @@ def scan_near(search: Search) -> None:
             continue  # this entry is outdated
         row = u64(slot - lists.first)
         record_scan(search.pace, lists, slot)
-        vertex = vertex_in(search.border, slot)
+        vertex = vertex_of_slot(search.border, slot)
         for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + u64(1)])):
             offer = offers[u64(offer_count)]
             offer.slot = lists.neighbours[arc]
@@ -177,7 +177,7 @@ def send_offers(search: Search, mailbox: Mailbox) -> float:
         # a good share of all offers are such, so they are held back.
         if search.interleaved:
             offering_slot = u64(parent[ghost] - border.start + border.first)
-            if parent[offering_slot] == vertex_in(border, ghost):
+            if parent[offering_slot] == vertex_of_slot(border, ghost):
                 continue
         offer = update_for_owner(border, mailbox, ghost)
         offer.distance = search.distance[ghost]

@@ -80,8 +80,8 @@ def _parse_edges(shape: EdgeShape, highest_id: int, parts: EdgeParts, tokens: To
     """Add a chunk's edges to `parts`, or refuse a line that has another shape."""
     pattern = f"{shape.letter} U V WEIGHT" if shape.weighted else f"{shape.letter} U V"
     width = len(pattern.split())
-    letters = tokens.records  # each line's first field
-    wrong = ((tokens.initials(letters) | _LOWER_CASE_BIT) != ord(shape.letter)) | (tokens.lengths(letters) != 1)
+    letters = tokens.first_fields  # each line's first field
+    wrong = ((tokens.first_bytes(letters) | _LOWER_CASE_BIT) != ord(shape.letter)) | (tokens.lengths(letters) != 1)
     tokens.reject(letters, wrong, f"the line starts with {{}}, but an edge reads '{pattern}'. Mend or remove it")
     tokens.require_widths(width, width, f"an edge reads '{pattern}'")
     sources, targets = tokens.edge_ends(letters + 1, highest_id)

@@ -99,16 +99,16 @@ def _parse_plain_chunk(layout: EdgeLayout, parts: EdgeParts, text: Array) -> tup
 def _parse_fields(layout: EdgeLayout, parts: EdgeParts, pool: StringPool, tokens: Tokens) -> None:
     """Add the edges of any chunk to `parts`, or refuse a faulty line.
 
-    The chunk's fields are numbered through, and `tokens.records` holds the number of each line's first. So
-    `tokens.records + c` are the fields of column c.
+    The chunk's fields are numbered through, and `tokens.first_fields` holds the number of each line's first. So
+    `tokens.first_fields + c` are the fields of column c.
     """
     _require_sound_lines(layout, tokens)
     columns = layout.columns
     weights = None
     if columns.weight is not None:
-        weights = tokens.weights(tokens.records + columns.weight, remedy=_WEIGHT_REMEDY)
-    sources = tokens.names(tokens.records + columns.source, pool)
-    targets = tokens.names(tokens.records + columns.target, pool)
+        weights = tokens.weights(tokens.first_fields + columns.weight, remedy=_WEIGHT_REMEDY)
+    sources = tokens.names(tokens.first_fields + columns.source, pool)
+    targets = tokens.names(tokens.first_fields + columns.target, pool)
     parts.add(sources, targets, weights)
 
 
@@ -129,8 +129,8 @@ def _require_sound_lines(layout: EdgeLayout, tokens: Tokens) -> None:
 
 def _require_weight_keys(tokens: Tokens, column: int) -> None:
     """In NetworkX's lists, the key 'weight' stands before each weight. Only its length and its quote are compared."""
-    keys = tokens.records + column
-    moved = (tokens.lengths(keys) != len(NETWORKX_WEIGHT_KEY)) | (tokens.initials(keys) != ord("'"))
+    keys = tokens.first_fields + column
+    moved = (tokens.lengths(keys) != len(NETWORKX_WEIGHT_KEY)) | (tokens.first_bytes(keys) != ord("'"))
     tokens.reject(keys, moved, "{} stands where other lines have 'weight'. Use write_weighted_edgelist")
 
 
@@ -182,7 +182,7 @@ def _id_range(team: Team, parts: EdgeParts) -> IdRange | None:
 def _reject_stray_ids(layout: EdgeLayout, first: int, order: int, tokens: Tokens) -> None:
     """Refuse the chunk's first vertex that is not among the `order` ids from `first` on."""
     end_columns = (layout.columns.source, layout.columns.target)
-    fields = (tokens.records[:, None] + end_columns).reshape(-1)
+    fields = (tokens.first_fields[:, None] + end_columns).reshape(-1)
     ids = tokens.integers(fields, "vertex")
     last = first + order - 1
     stray = (ids < first) | (ids > last)

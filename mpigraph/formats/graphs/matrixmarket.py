@@ -103,8 +103,8 @@ def _parse_coordinates(banner: _Banner, order: int, parts: EdgeParts, tokens: To
     """Add a chunk's entries to `parts`, as edges."""
     width = 3 if parts.weighted else 2
     tokens.require_widths(width, width, f"a {banner.field} entry has {width}")
-    rows, columns = tokens.edge_ends(tokens.records, order)
-    weights = tokens.weights(tokens.records + 2) if parts.weighted else None
+    rows, columns = tokens.edge_ends(tokens.first_fields, order)
+    weights = tokens.weights(tokens.first_fields + 2) if parts.weighted else None
     parts.add(rows, columns, weights)
     if banner.is_skew:
         off_diagonal = rows != columns

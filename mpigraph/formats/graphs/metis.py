@@ -77,7 +77,7 @@ def _neighbour_fields(tokens: Tokens, header: MetisHeader) -> tuple[Array, Array
     short = (degrees < 0) | (left_over > 0)
     if short.any():
         raise tokens.fault(int(np.argmax(short)), "a weight that the header's flags call for is missing. Mend the line")
-    fields = spans(tokens.records + header.vertex_fields, degrees, header.fields_per_neighbour)
+    fields = spans(tokens.first_fields + header.vertex_fields, degrees, header.fields_per_neighbour)
     return np.repeat(vertices, degrees), fields
 
 

@@ -136,5 +136,5 @@ def _entry_type(graph: Outgoing, arcs: Edges) -> type:
     """Booleans if unweighted; else float64 with inf, or int64 with its largest value where floats would round."""
     if arcs.weights is None:
         return bool
-    floats_would_round = graph.team.any(not arcs.fit_floats())
+    floats_would_round = graph.team.any(not arcs.weights_fit_float64())
     return np.int64 if floats_would_round else np.float64

@@ -44,7 +44,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
 
     entries = Entries()
     own_rows: list[_PlainSummary] = []
-    dialect = Dialect(table.delimiter, marked_names=labelled, keep_blank=layout.keeps_empty_rows)
+    dialect = Dialect(table.delimiter, names_may_start_with_mark=labelled, keep_blank=layout.keeps_empty_rows)
     totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows))
     rows = sorted(_RowSummary(*row) for share in team.collect(own_rows) for row in share)
     _require_square(source, rows, layout.order, totals.last_line)
@@ -66,7 +66,7 @@ def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_PlainSu
     width = label_width + layout.order
     tokens.require_widths(width, width, f"the matrix has {layout.order} columns")
     rows = np.flatnonzero(tokens.widths > 0)  # a blank line is no row, unlike one of empty cells
-    first_fields = tokens.records[rows]
+    first_fields = tokens.first_fields[rows]
     fields = (first_fields[:, None] + np.arange(label_width, width)).reshape(-1)
     entries.add(tokens.first_line, tokens.weights(fields, markers=True))
 

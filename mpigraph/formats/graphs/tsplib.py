@@ -108,9 +108,9 @@ def _is_symmetric_problem(problem: _Setting | None) -> bool:
 def _parse_weights(needed: int, entries: Entries, tokens: Tokens) -> None:
     """Add the chunk's share of the file's first `needed` fields to `entries`. Only a keyword may follow those."""
     fields = np.arange(tokens.field_count)
-    needed_here = needed - tokens.first_field
+    needed_here = needed - tokens.fields_before
     following = fields[fields == needed_here]  # one field, if it is in this chunk
-    is_number = tokens.initials(following) < ord("A")  # digits, signs and the point precede the letters in ASCII
+    is_number = tokens.first_bytes(following) < ord("A")  # digits, signs and the point precede the letters in ASCII
     message = f"{{}} follows the {needed} weights that the header calls for. Correct DIMENSION"
     tokens.reject(following, is_number, message)
     remedy = f"The header calls for {needed} weights: mend the line, or fetch the file again"

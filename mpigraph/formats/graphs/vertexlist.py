@@ -22,7 +22,7 @@ def read_vertex_list(source: TextSource) -> list[Column]:
 
     def parse(tokens: Tokens) -> None:
         tokens.require_widths(layout.column + 1, None, f"the vertices are in column {layout.column + 1}")
-        names.append(tokens.names(tokens.records + layout.column, pool))
+        names.append(tokens.names(tokens.first_fields + layout.column, pool))
 
     parse_chunks(source, layout.after, layout.dialect, parse)
     return names

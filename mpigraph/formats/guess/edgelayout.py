@@ -80,7 +80,7 @@ def _dialect(table: Table, edges: list[Row]) -> Dialect:
     delimiter = table.delimiter
     if delimiter == "\t" and all(is_number(cell) for row in edges for cell in row.cells):
         delimiter = ""
-    return Dialect(delimiter, marked_names=not ends_are_numbers(edges))
+    return Dialect(delimiter, names_may_start_with_mark=not ends_are_numbers(edges))
 
 
 def _width(edges: list[Row], header: list[str] | None) -> int:

@@ -27,7 +27,7 @@ def vertex_layout(head: Head) -> VertexLayout | None:
         return None
     first, *below = lines
     delimiter = _delimiter(lines)
-    dialect = Dialect(delimiter, marked_names=bool(delimiter))
+    dialect = Dialect(delimiter, names_may_start_with_mark=bool(delimiter))
     names = [cell.lower() for cell in split(first.text, delimiter)] or [""]
 
     usual_names = [name for name in _USUAL_NAMES if name in names]

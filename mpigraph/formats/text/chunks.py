@@ -87,7 +87,7 @@ def parse_chunks(
 
         with team.together():
             if tokens is not None:
-                tokens.place(first_line=before.last_line + 1, first_record=before.records, first_field=before.fields)
+                tokens.place(first_line=before.last_line + 1, first_record=before.records, fields_before=before.fields)
                 take(tokens)
                 decimal_marks |= tokens.decimal_marks
             _check_held_over(source, chunk, line=totals.last_line + 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mpigraph.arrays import u64
 from mpigraph.kernels.jit import inline
-from mpigraph.kernels.words import high_product, leading_zeros
+from mpigraph.kernels.machine import high_product, leading_zeros
 
 # A float holds the integers up to 2**53 exactly, and the powers of ten up to 10**22.
 _MOST_EXACT_MANTISSA = u64(2**53)

@@ -32,7 +32,7 @@ class Dialect:
 
     delimiter: str = ""  # empty for runs of white space
     comments: str = "#%"  # characters that open a comment line
-    marked_names: bool = False  # "#tag" is a name; only "# text" and "##" open a comment
+    names_may_start_with_mark: bool = False  # "#tag" is a name; only "# text" and "##" open a comment
     keep_blank: bool = False  # a line with no text in it is a record
     spaces: str = " \t\f\v\x1a"  # the last is Ctrl-Z, with which DOS ended its files
 
@@ -67,7 +67,7 @@ class _Syntax(NamedTuple):
     comment_marks: Array  # for each byte: whether it can open a comment
     delimiter: int  # 0 for runs of white space
     stops_below: int  # no byte from this one up ends a field, unless it is the delimiter
-    marked_names: bool
+    names_may_start_with_mark: bool
     keep_blank: bool
 
 
@@ -107,7 +107,7 @@ def _syntax_of(dialect: Dialect) -> _Syntax:
         comment_marks=comment_marks,
         delimiter=ord(dialect.delimiter) if dialect.delimiter else 0,
         stops_below=max(field_enders) + 1,
-        marked_names=dialect.marked_names,
+        names_may_start_with_mark=dialect.names_may_start_with_mark,
         keep_blank=dialect.keep_blank,
     )
 
@@ -115,7 +115,7 @@ def _syntax_of(dialect: Dialect) -> _Syntax:
 @kernel
 def _scan(text: Array, syntax: _Syntax, found: _Found) -> tuple[int, int, int]:
     """Fill `found`. Returns the numbers of records, of lines and of complete bytes."""
-    classes, _, delimiter, stops_below, marked_names, keep_blank = syntax
+    classes, _, delimiter, stops_below, names_may_start_with_mark, keep_blank = syntax
     starts, ends, record_bounds, lines_before = found
     is_delimited = delimiter != 0
     highest_in_field = _SPACE if is_delimited else _PLAIN  # the highest class of byte that a field can hold
@@ -130,7 +130,7 @@ def _scan(text: Array, syntax: _Syntax, found: _Found) -> tuple[int, int, int]:
         lines_before[record] = line
         has_text = False
         at = _skip_spaces(text, classes, at)
-        is_comment = _opens_comment(text, syntax, at, marked_names)
+        is_comment = _opens_comment(text, syntax, at, names_may_start_with_mark)
         field_follows = not is_comment and classes[text[at]] != _LINE_BREAK
 
         while field_follows:

@@ -28,12 +28,12 @@ class _Numbers(NamedTuple):
 class Tokens:
     """A scanned chunk, from which a reader takes whole columns at a time. No method communicates.
 
-    Fields are numbered from 0 through the whole chunk, and most methods take an array of such numbers. `records` holds
-    the number of each record's first field, so `records + 2` is the third column:
+    Fields are numbered from 0 through the whole chunk, and most methods take an array of such numbers.
+    `first_fields` holds the number of each record's first field, so `first_fields + 2` is the third column:
 
-        text      fields    records   widths
+        text      fields    first     widths
         a b 1.5   0 1 2     0         3
-        b c 2.5   3 4 5     3         3         weights(records + 2) is [1.5, 2.5]
+        b c 2.5   3 4 5     3         3         weights(first_fields + 2) is [1.5, 2.5]
 
     A reader first calls `require_widths`, since a column that a record lacks would be taken from the next record.
     """
@@ -49,21 +49,21 @@ class Tokens:
         self._record_bounds = found.record_bounds
         self._lines_before = found.lines_before
 
-        self.records = found.record_bounds[:-1]  # for each record: its first field
+        self.first_fields = found.record_bounds[:-1]  # for each record: its first field
         self.widths = np.diff(found.record_bounds)  # for each record: how many fields it has
         self.line_count = found.line_count
         self.field_count = len(found.starts)
         self.decimal_marks = 0  # those that `weights` has met, as bits
-        self.place(first_line=0, first_record=0, first_field=0)
+        self.place(first_line=0, first_record=0, fields_before=0)
 
     def __len__(self) -> int:
-        return len(self.records)
+        return len(self.first_fields)
 
-    def place(self, *, first_line: int, first_record: int, first_field: int) -> None:
+    def place(self, *, first_line: int, first_record: int, fields_before: int) -> None:
         """Say where the chunk stands in the file. That is known only once the ranks before it have counted theirs."""
         self.first_line = first_line
         self.first_record = first_record
-        self.first_field = first_field
+        self.fields_before = fields_before
 
     # Errors
 
@@ -98,7 +98,7 @@ class Tokens:
         filled_ends = np.where(is_empty, 0, np.arange(1, self.field_count + 1))
         filled_ends = np.maximum.accumulate(filled_ends)
         filled_ends = np.r_[0, filled_ends]
-        widths = filled_ends[self._record_bounds[1:]] - self.records
+        widths = filled_ends[self._record_bounds[1:]] - self.first_fields
         return np.maximum(widths, 0)  # where all of a record's fields are empty, the last filled one lies before it
 
     def require_widths(self, least: int, most: int | None, shape: str) -> None:
@@ -126,7 +126,7 @@ class Tokens:
         """Each field's length in bytes."""
         return self._ends[fields] - self._starts[fields]
 
-    def initials(self, fields: Array) -> Array:
+    def first_bytes(self, fields: Array) -> Array:
         """Each field's first byte."""
         return self._text[self._starts[fields]]
 
@@ -211,7 +211,7 @@ class Tokens:
         group = len(",250")
         ends = self._ends[fields].astype(np.int64)
         ends_with_group = (self.lengths(fields) > group) & (self._text[ends - group] == ord(","))
-        is_ambiguous = ends_with_group & (self.initials(fields) != ord("0"))  # "0,250" can only be a fraction
+        is_ambiguous = ends_with_group & (self.first_bytes(fields) != ord("0"))  # "0,250" can only be a fraction
         message = "the comma in {} may group thousands or mark decimals. Save it without commas"
         self.reject(fields, is_ambiguous, message)
 

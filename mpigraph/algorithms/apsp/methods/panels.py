@@ -39,8 +39,8 @@ def close_cross(matrix: Tiles, k: int, *, symmetric: bool, meanwhile: Work | Non
     tiles = matrix.local
     row_owner, local_row = matrix.rows.place(k)
     column_owner, local_column = matrix.columns.place(k)
-    holds_row = grid.i == row_owner
-    holds_column = grid.j == column_owner
+    holds_row = grid.row_index == row_owner
+    holds_column = grid.column_index == column_owner
     if symmetric:
         # Only the upper half is up to date, so the cross's tiles below the diagonal come from their mirror images.
         others = np.delete(np.arange(matrix.count), k)
@@ -92,11 +92,11 @@ def broadcast_panels(matrix: Tiles, k: int, meanwhile: Work | None = None) -> Pa
     row_count, column_count, side, _ = tiles.shape
     row_owner, local_row = matrix.rows.place(k)
     column_owner, local_column = matrix.columns.place(k)
-    if grid.j == column_owner:
+    if grid.column_index == column_owner:
         left = tiles[:, local_column].copy()
     else:
         left = np.empty((row_count, side, side), tiles.dtype)
-    if grid.i == row_owner:
+    if grid.row_index == row_owner:
         right = tiles[local_row]
     else:
         right = np.empty((column_count, side, side), tiles.dtype)
