@@ -74,12 +74,19 @@ def run_report(command: Command, settings: Settings, given: Input, output: str |
             print_summary(report.summary, as_json=settings.as_json, output=output)
 
 
+def start_mpi() -> None:
+    """Call it before NumPy and Numba have used the heap.
+
+    MPICH 5 sends the bytes that follow its address on the heap along with it, and SLURM's pmi2 accepts them only while
+    they are blank.
+    """
+    import_module("mpigraph.parallel.runtime")
+
+
 @contextmanager
 def _started(settings: Settings) -> Iterator["Team"]:
     """Start MPI, and apply the settings."""
-    # This import starts MPI, and must come before NumPy and Numba have used the heap. MPICH 5 sends the bytes that
-    # follow its address on the heap along with it, and SLURM's pmi2 accepts them only while they are blank.
-    import_module("mpigraph.parallel.runtime")
+    start_mpi()
     from mpigraph.parallel.memory import limited
     from mpigraph.parallel.team import Team
 

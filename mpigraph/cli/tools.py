@@ -9,6 +9,7 @@ import click
 
 import mpigraph as mg
 from mpigraph.cli import options
+from mpigraph.cli.job import start_mpi
 from mpigraph.cli.request import only, without
 from mpigraph.cli.summary import format_fields, format_label, format_table, format_value, print_json
 from mpigraph.logs import log, show_progress
@@ -42,6 +43,7 @@ _JOB_OPTIONS = (*options.READ_OPTIONS, "seed", "memory")
 @options.as_json
 def doctor(as_json: bool) -> None:
     """Check MPI, the launcher, the CPU and the cache."""
+    start_mpi()
     report = mg.doctor()
     if as_json:
         print_json(report)
@@ -70,6 +72,7 @@ def plan(as_json: bool, progress: bool, **parsed: Any) -> None:
     Rates are measured here unless given; latency and bandwidth only when launched on two ranks or more.
     """
     rates = {name: parsed[name] for name in _RATES if parsed[name] is not None}
+    start_mpi()
     report = mg.plan(rates=rates, **without(parsed, _RATES))
     if as_json:
         print_json(report)

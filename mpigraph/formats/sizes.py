@@ -83,5 +83,5 @@ def _edge_list_size(source: TextSource, lines: list[str]) -> Size | None:
     sample_bytes = sum(len(line) + 1 for line in lines)
     edges = text_bytes * len(lines) // sample_bytes
     highest_id = max(vertex for line in lines for vertex in _integers_in(line)[:2])
-    is_weighted = len(last_line.split()) > 2
+    is_weighted = len(re.split(r"[\s,;]+", last_line.strip())) > 2
     return Size(min(highest_id + 1, edges), edges, weight_bytes=4 if is_weighted else 0)

@@ -56,6 +56,7 @@ class Source:
         self.size = 0  # in bytes, on disk
         self.compression = ""  # empty for none
         self.magic = b""  # the first bytes, decompressed, by which formats are told apart
+        self.encoding = encoding
         self._memory = allowance(team) * team.size
 
         with self.reading():

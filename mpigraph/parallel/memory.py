@@ -32,7 +32,7 @@ def parse_bytes(size: int | float | str) -> int:
         raise InputError(f"{size!r} is not an amount of memory. Give bytes, or a size such as 500M or 2GB")
     number, prefix, letter_i, letter_b = match.groups()
     base = 1000 if letter_b and not letter_i else 1024
-    return int(float(number) * base ** _PREFIX_POWERS[prefix])
+    return max(int(float(number) * base ** _PREFIX_POWERS[prefix]), 1)
 
 
 @contextlib.contextmanager

@@ -68,16 +68,20 @@ def plan(
         estimate = estimate_graph(team, graph, reading, all_pairs=command == "apsp")
         with limited(memory):
             memory_per_rank = allowance(team)
+        forecaster = Forecaster(
+            graph=estimate,
+            command=command,
+            method=method,
+            rates=machine.rates,
+            memory=memory_per_rank,
+            idle_memory=machine.idle_memory,
+            ranks_per_node=per_node,
+        )
+        return _report(forecaster, counts, machine, ranks_per_node)
 
-    forecaster = Forecaster(
-        graph=estimate,
-        command=command,
-        method=method,
-        rates=machine.rates,
-        memory=memory_per_rank,
-        idle_memory=machine.idle_memory,
-        ranks_per_node=per_node,
-    )
+
+def _report(forecaster: Forecaster, counts: list[int], machine: _Machine, ranks_per_node: int | None) -> dict[str, Any]:
+    """Collective, since the cost of elimination is found by reducing a graph that has been read."""
     predictions = [forecaster.predict(count) | {"efficiency": forecaster.efficiency(count)} for count in counts]
     last = predictions[-1]
 
@@ -89,16 +93,16 @@ def plan(
     if not last["fits"] and fewest_ranks is not None:
         requested = adviser.predict(fewest_ranks)
 
-    shape = estimate.shape
+    shape = forecaster.graph.shape
     return {
-        "command": command,
+        "command": forecaster.command,
         "predicted": True,
         "vertices": shape.order,
         "directed": shape.directed,
         "edges": shape.arcs if shape.directed else shape.arcs // 2,
         **last,
         "predictions": predictions,
-        "memory_per_rank": memory_per_rank,
+        "memory_per_rank": forecaster.memory,
         "fewest_ranks": fewest_ranks,
         "half_efficiency_ranks": half_efficiency_ranks,
         "sbatch": sbatch_lines(requested, ranks_per_node),

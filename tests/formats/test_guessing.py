@@ -86,3 +86,14 @@ def test_info_tells_how_a_file_was_read_and_what_it_holds(write):
     expected = {"format": "edges", "compression": "gzip", "delimiter": ";", "columns": ["from", "to", "w"]}
     expected |= {"edges": 2, "self_loops": 1, "isolated": 1, "max_degree": 1, "min_weight": -3, "max_weight": 5}
     assert {key: summary[key] for key in expected} == expected
+
+
+def test_konects_opening_is_known_in_capitals(write):
+    graph = mg.read(write("g.txt", "% SYM\n1 2 5 9\n2 3 5 9\n3 4 5 9\n4 1 5 9\n"))
+    assert (graph.directed, graph.edge_count) == (False, 4)
+
+
+def test_a_long_metis_file_with_a_comment_needs_no_suffix(write):
+    inner = "".join(f"{vertex - 1} {vertex + 1}\n" for vertex in range(2, 600))
+    graph = mg.read(write("path", f"600 599\n% a path\n2\n{inner}599\n"))
+    assert (graph.directed, graph.edge_count) == (False, 599)

@@ -63,3 +63,10 @@ def test_tasks_may_be_independent_under_the_librarys_own_launcher():
 
 def test_the_command_line_asks_for_no_more_threads_than_it_uses():
     assert summary(2, "doctor")["threads"] == "funneled"
+
+
+@pytest.mark.parametrize("arguments", [["doctor"], ["plan", "grid:side=3", "--command", "bfs"], ["info", "dag:n=3"]])
+def test_mpi_starts_before_numpy_has_used_the_heap(arguments):
+    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
+    modules = run(0, *arguments, first=report).stdout.splitlines()[-1].split()
+    assert modules.index("mpi4py.MPI") < modules.index("numpy")

@@ -14,3 +14,8 @@ def test_amounts_are_read_in_binary_and_decimal_units():
 def test_what_is_no_amount_is_refused_with_an_example():
     with pytest.raises(mg.InputError, match="500M"):
         parse_bytes("lots")
+
+
+def test_less_than_a_byte_of_memory_is_too_little():
+    with pytest.raises(mg.InputError, match="a rank may use 1 bytes"):
+        mg.apsp(mg.read("dense:n=100"), method="floyd", memory="0.5")

@@ -90,3 +90,11 @@ def test_rank_counts_are_sorted_and_a_range_doubles(ranks, counts):
 def test_bad_rank_counts_are_refused(ranks):
     with pytest.raises(mg.InputError):
         parse_ranks(ranks)
+
+
+def test_the_weights_of_a_large_csv_file_are_counted(write, monkeypatch):
+    monkeypatch.setattr("mpigraph.planning.shapes.READABLE_BYTES", 0)
+    lines = "".join(f"{vertex} {vertex + 1} 7\n" for vertex in range(2000))
+    spaced, commas = write("g.txt", lines), write("g.csv", lines.replace(" ", ","))
+    traffic = [mg.plan(path, "sssp", ranks=4)["traffic"] for path in (spaced, commas)]
+    assert traffic[0] == traffic[1]

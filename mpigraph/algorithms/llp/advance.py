@@ -88,7 +88,11 @@ def as_values(demands: Any, dtype: np.dtype[Any], count: int) -> Array:
         raise InputError(f"the rule returns {found}, but the values are {dtype}. Give initial values of its type")
     if demands.dtype.kind == "f" and np.isnan(demands).any():
         raise InputError("the rule returns nan, which is neither above nor below a value. Mend the rule")
-    return np.broadcast_to(demands.astype(dtype, copy=False), count)
+    values = demands.astype(dtype, copy=False)
+    if dtype.kind in "iu" and values is not demands and (values != demands).any():
+        too_large = demands[values != demands].flat[0]
+        raise InputError(f"the rule returns {too_large}, which {dtype} cannot hold. Give wider initial values")
+    return np.broadcast_to(values, count)
 
 
 def _arcs_from(

@@ -3,6 +3,8 @@
 A less advanced solution could still exist, if values on a cycle support only each other.
 """
 
+from itertools import chain
+
 import numpy as np
 
 from mpigraph.algorithms.common.verifying import require
@@ -21,7 +23,7 @@ def verify_fixpoint(graph: Graph, program: Program, values: Array) -> None:
     looped = lists.own_slots(graph.loops.sources.astype(np.int64))
     loops = Edges(looped, looped, graph.loops.weights)
     with graph.team.together():  # the demand may be the user's, and may fail
-        for arcs in (*lists.batches(), loops):
+        for arcs in chain(lists.batches(), [loops]):
             weights = np.ones(len(arcs), np.int64) if arcs.weights is None else arcs.weights
             weights = weights.astype(np.result_type(weights, np.int64))
             demands = program.demand(slot_values[arcs.sources], weights)

@@ -25,13 +25,13 @@ class KonectHeader(NamedTuple):
 
 
 def opens_like_konect(head: Head) -> bool:
-    """Whether the first line marks the file as an edge list. Only the lower case that KONECT writes does so."""
+    """Whether the first line marks the file as an edge list."""
     first, _ = _first_two_lines(head)
-    return _KIND.match(first) is not None
+    return _KIND.match(first.lower()) is not None
 
 
 def konect_header(head: Head) -> KonectHeader:
-    """What the opening comments of an edge list declare, in capitals or not."""
+    """What the opening comments of an edge list declare."""
     first, second = _first_two_lines(head)
     kind = _KIND.match(first.lower())
     if kind is None:

@@ -46,8 +46,8 @@ def looks_like_metis(head: Head, *, has_suffix: bool) -> bool:
     header = None if first is None else metis_header(first)
     if header is None:
         return False
-    lines = islice(head.lines(after=first), _SAMPLE_LINES)
-    rows = [line.text.split() for line in lines if not re.match(r"\s*[%#]", line.text)]
+    lines = (line for line in head.lines(after=first) if not re.match(r"\s*[%#]", line.text))
+    rows = [line.text.split() for line in islice(lines, _SAMPLE_LINES)]
     neighbours = {
         str(vertex): set(row[header.vertex_fields :: header.fields_per_neighbour]) for vertex, row in enumerate(rows, 1)
     }

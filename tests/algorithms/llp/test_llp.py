@@ -79,3 +79,9 @@ def test_bad_programs_are_refused(initial, demand, message):
 @pytest.mark.parametrize("changes", [{3: False}, {4: True}])
 def test_the_verifier_rejects_wrong_reachability(changes):
     assert_damage_is_rejected(mg.reachable(KITE.graph()), "value", changes)
+
+
+def test_a_demand_beyond_the_values_type_is_refused():
+    graph = Case(2, [(0, 1, 300)]).graph()
+    with pytest.raises(mg.InputError, match="300, which int8 cannot hold"):
+        mg.llp(graph, np.int8(0), lambda value, weight: value + weight)
