@@ -64,6 +64,10 @@ def test_the_commands_in_the_manual_run(line):
 
 
 def test_links_lead_somewhere():
-    links = [page.parent / link for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())]
+    links = [
+        page.parent / link
+        for page in [*PAGES, ROOT / "CONTRIBUTING.md"]
+        for link in re.findall(r"\]\(([^)#]+)", page.read_text())
+    ]
     assert links
     assert [link for link in links if not link.exists()] == []
