@@ -64,7 +64,7 @@ class EdgeParts:
         return Edges(joined(self.sources, index), joined(self.targets, index), weights)
 
     def numbered(self, number: Callable[[list[Column]], Names], declared: Sequence[Column] = ()) -> tuple[Names, Edges]:
-        """The names and the edges, where the ends are names. Collective.
+        """Replace the ends' names by positions, and return the Names and the joined Edges. Collective.
 
         `number` replaces each column in a list by positions. `declared` holds further names, which may have no edges.
         """

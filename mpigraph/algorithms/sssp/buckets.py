@@ -1,7 +1,7 @@
 """One rank's vertices that wait to be scanned, in two piles: the *near* ones of the current bucket, and the *far* rest.
 
-There is no array of buckets, as in the textbook. Each bucket is cut from the far pile when it is due, so its width can
-change from one bucket to the next.
+Unlike the textbook's version, this has no array of buckets. Each is cut from the far pile when it is due, so its width
+can change from one bucket to the next.
 
 A vertex whose distance falls is simply added again. An entry holds the distance that its vertex had when it was added,
 so the older one is known to be *outdated*, and is skipped.

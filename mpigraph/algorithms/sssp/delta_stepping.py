@@ -1,21 +1,25 @@
 """Meyer and Sanders's delta-stepping, with a bucket width that adapts as the search goes.
 
 A *bucket* is a range of distances, from some start to start + delta. Its vertices are scanned in any order, and again
-whenever their distance falls, until none is left; then comes the next. So a narrow bucket holds too few vertices to be
-worth making, and a wide one scans many of them before their distances are final. Any delta gives the same answer.
+whenever their distance falls. So a narrow bucket holds too few vertices to be worth making, and a wide one scans many
+of them before their distances are final. Buckets overlap here: the next opens once the first half of this one is empty.
+
+Any delta gives the same answer. Every distance is the length of a real path, and every fall is scanned or sent, so at
+the end no arc improves anything, whatever the order was. Weights must not be negative.
 
 The window. Each rank works on one bucket at a time, its *window*. The waiting vertices within it lie in the rank's near
 pile, and all others in its far pile (buckets.py). Scanning them is the job of relaxing.py.
 
 The vote. The search goes in rounds. In each a rank takes in other ranks' offers, scans its window for at most a stride
-of arcs, and sends offers for its ghosts. With them goes its vote: the least distance that it has left, and the delta
-that it would like. The least vote wins, so the rank that is furthest behind chooses. From that all ranks work out the
-same *due* bucket, and move their windows to it. A rank with nothing left does not vote, and when none does, the search
-is over. Within a round, a rank whose arcs mostly stay at home may run ahead into later buckets of its own (pace.py).
+of arcs, and sends offers for its ghosts. With them goes its vote: a lower bound on the distances that wait here or that
+it has just sent, and the delta that it would like. The least vote wins, so the rank that is furthest behind chooses.
+From that all ranks work out the same *due* bucket, and move their windows to it. The search is over when no rank votes
+and none sends an offer. Within a round, a rank whose arcs mostly stay at home may run ahead into later buckets of its
+own (pace.py).
 
-How delta adapts. A rank counts the arcs that it scans a second time in a window, and divides by what making one more
-bucket would cost. If that *waste* is small, it votes for a wider bucket next, and if it is large, for a narrower one.
-If it is very large, the rank gives the window up, and votes to halve it at once. See `_wanted_delta`.
+How delta adapts. A rank counts the arcs scanned in this window that it has scanned at any earlier time, and divides by
+what making one more bucket would cost. If that *waste* is small, it votes for a wider bucket next, and if it is large,
+for a narrower one. If it is very large, the rank gives the window up, and votes to halve it. See `_wanted_delta`.
 """
 
 import math
@@ -77,11 +81,14 @@ class Stepping(NamedTuple):
 
 
 def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool = False) -> tuple[Array, Array | None]:
-    """Relax the edges of all vertices in the lowest bucket of distances, until it is empty; then take the next.
+    """Relax the edges of all vertices in the lowest bucket of distances, and then go on to the next.
 
     The width of a bucket, delta, shrinks when vertices are scanned again and again, and grows when few are.
     A rank whose edges stay at home may run ahead into later buckets. Work near O((n + m)/P); a round each
     time a path within a bucket changes ranks; O(ghosts) bytes; memory O((n + m)/P).
+
+    Distances from `ceiling` up are not recorded. The parents are None if they are not wanted, or if they might form a
+    loop; the caller then derives them from the distances.
     """
     lists = graph.outgoing()
     labels = new_labels(graph, ceiling, parents=parents)
@@ -139,7 +146,7 @@ def _may_have_flat_edges(graph: Graph, distance: Array, ceiling: Any) -> bool:
 
 @kernel
 def _step_in_rounds(stepping: Stepping, mailbox: Mailbox) -> None:
-    """In each round, empty this rank's part of the due bucket, and run ahead if that pays."""
+    """In each round, work on this rank's part of the due bucket, and run ahead if that is done and it pays."""
     search = stepping.search
     buckets, pace = search.buckets, search.pace
     while next_round(mailbox):
@@ -190,7 +197,7 @@ def _follow_vote(stepping: Stepping, agreed: Array) -> None:
     """
     search, due, window = stepping
     if agreed[_LEAST] == IDLE:
-        return  # no rank has voted: only offers that cannot improve anything are on their way
+        return  # no rank has voted, though offers have come: those of `unreached`, which are sent without a vote
     least = from_word(search.distance, agreed[_LEAST])
     delta = np.int64(agreed[_DELTA]).view(np.float64)
     first_half_is_empty = least > due.middle

@@ -16,7 +16,7 @@ class Labels(NamedTuple):
     distance: Array
     parent: Array  # empty if parents are not wanted; undefined where a slot is unreached
     unreached: Any  # the distance that every slot begins with; only lesser ones are recorded
-    interleaved: bool  # each parent lies beside its distance, which is so in a thin graph
+    interleaved: bool  # each parent lies beside its distance, as in a thin graph whose parents are wanted
 
 
 def new_labels(graph: Graph, ceiling: Any, *, parents: bool) -> Labels:

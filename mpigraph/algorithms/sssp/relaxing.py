@@ -173,8 +173,8 @@ def send_offers(search: Search, mailbox: Mailbox) -> float:
     border, parent = search.border, search.parent
     least = search.buckets.unreached
     for ghost in take_changes(border):
-        # An offer back to a vertex's own parent cannot shorten a path. In a thin graph, whose labels are interleaved,
-        # a good share of all offers are such, so they are held back.
+        # An offer back to a vertex's own parent cannot shorten a path. In a thin graph a good share of all offers
+        # are such, so they are held back if its parents are wanted, which is when the labels are interleaved.
         if search.interleaved:
             offering_slot = u64(parent[ghost] - border.start + border.first)
             if parent[offering_slot] == vertex_of_slot(border, ghost):

@@ -3,7 +3,8 @@
 A line holds an edge: its source, its target and perhaps its weight. Reading takes four steps, on all ranks at once.
 
 1. Every rank looks at the same opening lines, and guesses the same layout from them (see `guess/edgelayout.py`).
-2. The rest is dealt out in chunks of whole lines. A rank parses its chunks, and keeps the edges that it finds.
+2. The rest is dealt out as ranges of bytes, and each rank hands its unfinished last record to the next (see
+   `text/chunks.py`). A rank parses the chunks that result, and keeps the edges that it finds.
 3. What the file declares is applied: a line of counts, a list of vertices, KONECT's opening comments.
 4. The vertices' names are numbered across the ranks, and each edge is sent to the rank that owns it.
 """

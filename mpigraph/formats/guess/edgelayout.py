@@ -76,7 +76,10 @@ def _has_arrows(edges: list[Row]) -> bool:
 
 
 def _dialect(table: Table, edges: list[Row]) -> Dialect:
-    """Published lists of numbers mix tabs and spaces, so both cut them. Among names, "#tag" is one more name."""
+    """The guessed delimiter, but any white space for tabs between numbers, since published lists mix the two.
+
+    "#tag" is a name, and no comment, unless the first two columns hold numbers.
+    """
     delimiter = table.delimiter
     if delimiter == "\t" and all(is_number(cell) for row in edges for cell in row.cells):
         delimiter = ""
@@ -110,7 +113,7 @@ def _is_numeric_column(edges: list[Row], column: int) -> bool:
 
 
 def _first_edge(table: Table, rows: list[Row]) -> Line:
-    """For a list of names that opens with lines such as "#tag,other", which the sample has taken for comments."""
+    """The line of the first row; or an earlier one, where lines such as "#tag,other" were mistaken for comments."""
     first = rows[0]
     if table.titles or ends_are_numbers(rows):
         return first.line

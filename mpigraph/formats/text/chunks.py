@@ -1,11 +1,11 @@
 """Parsing a text file in parallel: each rank gets chunks of whole records, and learns where in the file they stand.
 
 A *record* is one line, or several where a quoted field holds line breaks. In each step every rank takes one *range* of
-bytes (see `ranges`), which usually ends in the middle of a record. That unfinished end is its *tail*. The tail is
+bytes (see `ranges`), which usually ends in the middle of a record. That unfinished end is its *rest*. The rest is
 handed to the rank with the next range, which puts it in front of its own bytes as their *prefix*. The whole records
 that a rank is left with are its *chunk*. With two ranks, ranges of five bytes, and | for a line feed:
 
-    step  rank  prefix  range     chunk       tail
+    step  rank  prefix  range     chunk       rest
     1     0     ""      "1 2|3"   "1 2|"      "3"      goes to rank 1, within the step
     1     1     "3"     " 4|5 "   "3 4|"      "5 "     goes to rank 0, for the next step
     2     0     "5 "    "6|7 8"   "5 6|"      "7 8"
@@ -44,7 +44,7 @@ class _Chunk(NamedTuple):
     """What one rank has to parse in one step."""
 
     text: Array  # whole records, ending with a line feed; or empty
-    held_over: int  # the length of the tail that waits for the next step; only the last rank has one
+    held_over: int  # the length of the rest that waits for the next step; only the last rank has one
     is_last_step: bool
 
 
@@ -53,7 +53,7 @@ class _Cut(NamedTuple):
 
     text: bytearray
     end: int  # of the whole records
-    tail: bytearray  # text[end:]
+    rest: bytearray  # text[end:]
 
 
 def parse_chunks(
@@ -61,13 +61,13 @@ def parse_chunks(
     after: Line,
     dialect: Dialect,
     take: Callable[[Tokens], None],
-    shortcut: Callable[[Array], tuple[int, int] | None] | None = None,
+    fast_parser: Callable[[Array], tuple[int, int] | None] | None = None,
 ) -> Totals:
     """Call `take` on each of this rank's chunks of what follows the line `after`. Collective.
 
     `take` must not communicate. If it raises, the error from the earliest chunk is raised on every rank.
 
-    `shortcut` is a quicker parser for simple text, and is offered each chunk's bytes first. If it can take them all,
+    `fast_parser` is a quicker parser for simple text, and is offered each chunk's bytes first. If it can take them all,
     with one record to a line, it returns the numbers of lines and fields. If it returns None, they go to `take`.
     """
     team = source.team
@@ -76,7 +76,7 @@ def parse_chunks(
     progress = team.progress(f"reading {source.path.name}", None, "lines")
     for chunk in _chunks(source, after.end, dialect):
         tokens = None
-        taken = None if shortcut is None else shortcut(chunk.text)
+        taken = None if fast_parser is None else fast_parser(chunk.text)
         if taken is None:
             tokens = Tokens(source, chunk.text, dialect)
             counts = (tokens.line_count, len(tokens), tokens.field_count)
@@ -129,33 +129,33 @@ def _check_decimal_marks(source: Source, marks_here: int) -> None:
 def _chunks(source: Source, start: int, dialect: Dialect) -> Iterator[_Chunk]:
     """This rank's chunk for each step through the text from byte `start` on."""
     team = source.team
-    tail = bytearray()
+    rest = bytearray()
     for byte_range in byte_ranges(source, start, CHUNK_BYTES):
-        prefix = _pass_from_last_rank_to_first(team, tail)
-        text, end, tail = _hand_on_tails(team, prefix, byte_range, dialect)
+        prefix = _pass_from_last_rank_to_first(team, rest)
+        text, end, rest = _hand_on_rests(team, prefix, byte_range, dialect)
         if end and text[end - 1] == CR:
             text[end - 1] = LF  # the scanner needs a line feed at the end
-        held_over = len(tail) if _is_last_rank(team) else 0
+        held_over = len(rest) if _is_last_rank(team) else 0
         yield _Chunk(np.frombuffer(text, np.uint8)[:end], held_over, byte_range.is_last_step)
 
 
-def _hand_on_tails(team: Team, prefix: bytearray, byte_range: ByteRange, dialect: Dialect) -> _Cut:
-    """Hand each rank's tail to the next rank, within one step. Returns this rank's final cut.
+def _hand_on_rests(team: Team, prefix: bytearray, byte_range: ByteRange, dialect: Dialect) -> _Cut:
+    """Hand each rank's rest to the next rank, within one step. Returns this rank's final cut.
 
-    A rank's tail can depend on its prefix: the prefix may open a quote, or the range may hold no line break at all.
+    A rank's rest can depend on its prefix: the prefix may open a quote, or the range may hold no line break at all.
     But only rank 0 knows its prefix at the outset. So that the ranks need not wait for each other in turn, the others
-    begin with an empty one. All ranks cut and pass on their tails, and do so again until none receives a prefix other
+    begin with an empty one. All ranks cut and pass on their rests, and do so again until none receives a prefix other
     than the one that it has just used.
 
-    That usually takes two rounds: one delivers the tails, and one confirms them. It takes at most one for each rank,
-    since each round settles the prefix of at least one more rank.
+    That usually takes two passes: one delivers the rests, and one confirms them. It takes at most one for each rank,
+    since each pass settles the prefix of at least one more rank.
     """
     ends_file = byte_range.is_last_step and _is_last_rank(team)
     while True:
         cut = _cut(prefix + byte_range.data, dialect, ends_file=ends_file)
         if team.size == 1:
             return cut
-        received = _pass_to_next_rank(team, cut.tail)
+        received = _pass_to_next_rank(team, cut.rest)
         has_new_prefix = not team.is_root and received != prefix
         if not team.any(has_new_prefix):
             return cut
@@ -167,7 +167,7 @@ def _cut(text: bytearray, dialect: Dialect, *, ends_file: bool) -> _Cut:
     if ends_file and text and text[-1] != LF:
         text.append(LF)  # a file's last line need not have a line break of its own
     end = _end_of_records(text, dialect)
-    return _Cut(text, end, tail=text[end:])
+    return _Cut(text, end, rest=text[end:])
 
 
 def _end_of_records(text: bytearray, dialect: Dialect) -> int:
@@ -194,20 +194,20 @@ def _is_last_rank(team: Team) -> bool:
     return team.rank == team.size - 1
 
 
-def _pass_to_next_rank(team: Team, tail: bytearray) -> bytearray:
-    """Returns the tail of the rank before, or no bytes on rank 0. The last rank's tail stays where it is."""
+def _pass_to_next_rank(team: Team, rest: bytearray) -> bytearray:
+    """Returns the rest of the rank before, or no bytes on rank 0. The last rank's rest stays where it is."""
     receivers = [] if _is_last_rank(team) else [team.rank + 1]
     senders = [] if team.is_root else [team.rank - 1]
-    return _send_and_receive(team, tail, receivers, senders)
+    return _send_and_receive(team, rest, receivers, senders)
 
 
-def _pass_from_last_rank_to_first(team: Team, tail: bytearray) -> bytearray:
-    """Returns the last rank's tail on rank 0, and no bytes on the others."""
+def _pass_from_last_rank_to_first(team: Team, rest: bytearray) -> bytearray:
+    """Returns the last rank's rest on rank 0, and no bytes on the others."""
     if team.size == 1:
-        return tail
+        return rest
     receivers = [0] if _is_last_rank(team) else []
     senders = [team.size - 1] if team.is_root else []
-    return _send_and_receive(team, tail, receivers, senders)
+    return _send_and_receive(team, rest, receivers, senders)
 
 
 def _send_and_receive(team: Team, data: bytearray, receivers: list[int], senders: list[int]) -> bytearray:

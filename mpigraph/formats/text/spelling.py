@@ -20,7 +20,8 @@ from mpigraph.parallel.team import Team
 def number_file_names(source: Source, columns: list[Column]) -> Names:
     """Replace columns from `Tokens.names` by positions in vertex order, and return the names. Collective.
 
-    If any name on any rank is text, all are.
+    Names sort as numbers if all are whole numbers, 7.0 included. Otherwise all are text, and sort as UTF-8 bytes: one
+    name such as x or 007 puts 10 before 2.
     """
     team = source.team
     is_text = team.any(any(isinstance(column, PooledColumn) for column in columns))

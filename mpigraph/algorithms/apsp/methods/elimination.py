@@ -55,7 +55,7 @@ def elimination(problem: Problem) -> Rows:
     of c vertices that a source enters at e of them, and f edges and shortcuts outside it. Work O((c³ + s (f + c e))/P),
     all in vector instructions; Floyd's rounds, and c² distances received; memory O(n) a rank and O(f + c²) a node.
     """
-    reduction = problem.reduction
+    reduction = problem.reduction  # removes the vertices on first use; see shortcuts.py
     core_matrix = _solve_core(problem, reduction)
     distance = aligned_empty((problem.order, _LANES), problem.dtype)
     to_core = np.empty((_LANES, len(reduction.core)), problem.dtype)

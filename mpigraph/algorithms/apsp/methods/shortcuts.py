@@ -72,12 +72,12 @@ class _Removal(NamedTuple):
 
 
 class _Link(NamedTuple):
-    """The edges between the vertex being removed and one neighbour, the `owner` of the list that is to bypass it."""
+    """The edges between the vertex being removed and its neighbour `near`, whose list is to bypass it."""
 
     vertex: int
-    owner: int
-    to_vertex: Any  # the weight of owner → vertex
-    from_vertex: Any  # the weight of vertex → owner
+    near: int
+    to_vertex: Any  # the weight of near → vertex
+    from_vertex: Any  # the weight of vertex → near
 
 
 def reduce_on_nodes(graph: Graph, replica: Replica, unreachable: Any, rounding: Rounding) -> Reduction:
@@ -240,47 +240,47 @@ def _join_neighbours(lists: GrowingLists, removal: _Removal, vertex: int) -> Non
 
 @inline
 def _bypass(lists: GrowingLists, removal: _Removal, vertex: int, entry: int) -> None:
-    """In the list of the neighbour at `entry`, the owner, replace `vertex` by shortcuts to its other neighbours.
+    """In the list of the neighbour at `entry`, called `near`, replace `vertex` by shortcuts to its other neighbours.
 
-        before:   owner ─ vertex ─ far          after:   owner ─ far
+        before:   near ─ vertex ─ far          after:   near ─ far
 
-    Only the owner's list changes: `far` gets its entry for the owner in its own turn. Neither list is sorted, yet the
-    marks merge them in one pass over each. The first pass unmarks each far vertex that the owner lists already, so
+    Only `near`'s list changes: `far` gets its entry for `near` in its own turn. Neither list is sorted, yet the
+    marks merge them in one pass over each. The first pass unmarks each far vertex that `near` lists already, so
     that the second knows the rest to be new.
     """
-    owner = i64(lists.neighbours[entry])
-    link = _Link(vertex, owner, lists.weights[entry, IN], lists.weights[entry, OUT])
-    _make_room(lists, removal, owner, lists.degrees[vertex])
+    near = i64(lists.neighbours[entry])
+    link = _Link(vertex, near, lists.weights[entry, IN], lists.weights[entry, OUT])
+    _make_room(lists, removal, near, lists.degrees[vertex])
     entry_of_vertex = _lower_existing_edges(lists, removal, link)
     _append_new_shortcuts(lists, removal, link)
-    _delete_entry(lists, owner, entry_of_vertex)
+    _delete_entry(lists, near, entry_of_vertex)
 
 
 @inline
-def _make_room(lists: GrowingLists, removal: _Removal, owner: int, extra: int) -> None:
+def _make_room(lists: GrowingLists, removal: _Removal, near: int, extra: int) -> None:
     """Move a list to the pool's end, unless its place can take `extra` more entries. The old place is not reused."""
-    degree = lists.degrees[owner]
-    if degree + extra > lists.capacities[owner]:
-        old_start = lists.starts[owner]
+    degree = lists.degrees[near]
+    if degree + extra > lists.capacities[near]:
+        old_start = lists.starts[near]
         new_start = removal.tally.pool_end
         for i in range(degree):
             _copy_entry(lists, old_start + i, new_start + i)
-        lists.starts[owner] = new_start
-        lists.capacities[owner] = _capacity_for(degree + extra)
-        removal.tally.pool_end += lists.capacities[owner]
+        lists.starts[near] = new_start
+        lists.capacities[near] = _capacity_for(degree + extra)
+        removal.tally.pool_end += lists.capacities[near]
 
 
 @inline
 def _lower_existing_edges(lists: GrowingLists, removal: _Removal, link: _Link) -> int:
-    """Lower the owner's edges to marked vertices, where the way through the removed vertex is shorter, and unmark them.
+    """Lower `near`'s edges to marked vertices, where the way through the removed vertex is shorter, and unmark them.
 
-    Returns the owner's entry for the removed vertex, which this pass comes across anyway.
+    Returns `near`'s entry for the removed vertex, which this pass comes across anyway.
     """
     starts, degrees, _, neighbours, weights = lists
-    vertex, owner, to_vertex, from_vertex = link
+    vertex, near, to_vertex, from_vertex = link
     marks = removal.marks
     entry_of_vertex = 0
-    for entry in range(u64(starts[owner]), u64(starts[owner] + degrees[owner])):
+    for entry in range(u64(starts[near]), u64(starts[near] + degrees[near])):
         far = neighbours[entry]
         entry_of_vertex = i64(entry) if far == vertex else entry_of_vertex  # without a branch, for speed
         onward = marks[far]  # the removed vertex's entry for `far`
@@ -293,17 +293,17 @@ def _lower_existing_edges(lists: GrowingLists, removal: _Removal, link: _Link) -
 
 @inline
 def _append_new_shortcuts(lists: GrowingLists, removal: _Removal, link: _Link) -> None:
-    """Give the owner an entry for each vertex that is still marked, and put all marks back for the next owner."""
+    """Give `near` an entry for each vertex that is still marked, and put all marks back for the next neighbour."""
     starts, degrees, _, neighbours, weights = lists
-    vertex, owner, to_vertex, from_vertex = link
+    vertex, near, to_vertex, from_vertex = link
     marks = removal.marks
     unreachable = removal.unreachable
-    free = starts[owner] + degrees[owner]
+    free = starts[near] + degrees[near]
     for onward in range(starts[vertex], starts[vertex] + degrees[vertex]):
         far = neighbours[onward]
-        there = plus(to_vertex, weights[onward, OUT])  # owner → vertex → far
-        back = plus(from_vertex, weights[onward, IN])  # far → vertex → owner
-        is_new = marks[far] >= 0 and far != owner
+        there = plus(to_vertex, weights[onward, OUT])  # near → vertex → far
+        back = plus(from_vertex, weights[onward, IN])  # far → vertex → near
+        is_new = marks[far] >= 0 and far != near
         if is_new and min(there, back) < unreachable:  # in a directed graph there may be no path either way
             neighbours[free] = far
             # An integer sum can exceed `unreachable`. Stored like that, it could make a later sum wrap round.
@@ -311,15 +311,15 @@ def _append_new_shortcuts(lists: GrowingLists, removal: _Removal, link: _Link) -
             weights[free, IN] = min(back, unreachable)
             free += 1
         marks[far] = onward
-    degrees[owner] = free - starts[owner]
+    degrees[near] = free - starts[near]
 
 
 @inline
-def _delete_entry(lists: GrowingLists, owner: int, entry: int) -> None:
+def _delete_entry(lists: GrowingLists, near: int, entry: int) -> None:
     """The list's last entry fills the gap."""
-    last = lists.starts[owner] + lists.degrees[owner] - 1
+    last = lists.starts[near] + lists.degrees[near] - 1
     _copy_entry(lists, last, entry)
-    lists.degrees[owner] -= 1
+    lists.degrees[near] -= 1
 
 
 @inline
