@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from launching import SOON, files, finish, run, start, summary, wait_for
 
+pytestmark = pytest.mark.long
+
 COMMAND = "apsp", "grid:side=20", "--method", "dijkstra"
 JOB = *COMMAND, "-o", "out.npy"
 

@@ -5,6 +5,8 @@ import json
 import pytest
 from launching import python
 
+pytestmark = pytest.mark.long
+
 SHARES = """
 import json, os, mpigraph as mg
 from mpi4py import MPI

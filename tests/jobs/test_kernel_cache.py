@@ -4,7 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from launching import copy_package
+
+pytestmark = pytest.mark.long
 
 PRINT_A_HASH = """
 import logging, numpy

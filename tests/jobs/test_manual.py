@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from launching import ROOT, python, run
 
+pytestmark = pytest.mark.long
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 DOCTESTS = """
 import doctest, inspect, mpigraph as mg

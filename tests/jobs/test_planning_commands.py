@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from launching import run, summary
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.floors
 def test_doctor_describes_a_sound_job():

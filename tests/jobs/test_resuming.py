@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from launching import SOON, files, finish, send, start, summary, wait_for
 
+pytestmark = pytest.mark.long
+
 SLOWED = """
 from mpigraph.algorithms.apsp import problem
 from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
@@ -46,7 +48,7 @@ def test_usr1_stops_at_a_checkpoint():
     assert not any(Path("saved").iterdir())
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(2, 20))])
+@pytest.mark.parametrize("seed", range(20))
 def test_killed_at_random_and_resumed_on_other_ranks(seed):
     rng = random.Random(seed)
     method = rng.choice(["floyd", "floyd-pipelined", "squaring", "dijkstra", "elimination"])

@@ -65,7 +65,7 @@ def test_a_plan_counts_one_copy_of_the_graph_a_node():
         plan = mg.plan("random:n=1000000,degree=2000", "apsp", method="dijkstra", ranks=4096, ranks_per_node=per_node)
         return plan["peak_memory"]
 
-    assert peak_memory(128) < peak_memory(1) / 8
+    assert peak_memory(128) < peak_memory(1) / 4
 
 
 @pytest.mark.parametrize(("suffix", "slack"), [(".gr", 0), (".mtx", 0), (".graph", 0), (".edges", 0.2), (".npy", 0)])

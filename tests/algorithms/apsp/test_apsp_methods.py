@@ -31,6 +31,7 @@ def test_agrees_with_networkx_on_matrices(method):
         check_apsp(case, case.matrix_graph(), method)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_agrees_with_networkx_with_wide_indices_and_small_messages(wide, small_pieces):
     case = random_case(TIES, seed=3, least=12, most=14)
     for method in WEIGHTED_APSP_METHODS:

@@ -33,6 +33,7 @@ def test_neighbours_differ_and_few_colours_are_used(method, any_comm, notes):
     assert "self loops" in notes()
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_wide_indices_and_small_messages_change_no_answer(wide, small_pieces):
     assert checked(mg.color, KITE).summary["verified"]
 

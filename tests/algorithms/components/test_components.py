@@ -26,6 +26,7 @@ def test_agrees_with_networkx(method, any_comm):
         check_components(case, case.graph(any_comm), method)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_agrees_with_networkx_with_wide_indices_and_small_messages(wide, small_pieces):
     for case in random_cases(4, TIES, seed=2, least=20):
         for method in METHODS.names:

@@ -16,6 +16,7 @@ def test_agrees_with_networkx(any_comm):
         assert listed(result.component) == [first[v] for v in range(case.order)]
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_wide_indices_and_small_messages_change_no_answer(wide, small_pieces):
     assert checked(mg.components, TWO_CYCLES, strong=True).summary["components"] == 2
 

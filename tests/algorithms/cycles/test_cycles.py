@@ -41,6 +41,7 @@ def test_cycles_and_odd_cycles_are_found_where_networkx_finds_them(any_comm):
 
 
 @pytest.mark.parametrize("solve", [mg.cycle, mg.bipartite])
+@pytest.mark.long  # every kernel is compiled a second time
 def test_wide_indices_and_small_messages_change_no_answer(solve, wide, small_pieces):
     assert checked(solve, KITE).summary["verified"]
 

@@ -60,6 +60,7 @@ def test_a_sequential_search_refuses_what_does_not_fit(monkeypatch):
         mg.dfs(graph)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_wide_indices_and_small_messages_change_no_answer(wide, small_pieces):
     assert checked(mg.dfs, KITE).summary["verified"]
 

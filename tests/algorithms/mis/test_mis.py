@@ -22,6 +22,7 @@ def test_another_seed_gives_another_set(any_comm):
     assert listed(mg.mis(graph, seed=1).member) != listed(mg.mis(graph, seed=2).member)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_wide_indices_and_small_messages_change_no_answer(wide, small_pieces):
     assert checked(mg.mis, KITE).summary["verified"]
 

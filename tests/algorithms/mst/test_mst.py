@@ -43,6 +43,7 @@ def test_agrees_with_kruskal_on_matrices(method):
         check_mst(case, case.matrix_graph(), method)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_agrees_with_kruskal_with_wide_indices_and_small_messages(wide, small_pieces):
     for case in random_cases(4, TIES, seed=2, least=20):
         for method in METHODS.names:

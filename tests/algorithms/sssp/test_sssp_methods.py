@@ -24,6 +24,7 @@ def test_agrees_with_networkx_on_matrices(method):
         check_sssp(case, case.matrix_graph(), method)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_agrees_with_networkx_with_wide_indices_and_small_messages(wide, small_pieces):
     for case in random_cases(4, {"ties": lambda rng: rng.randint(0, 3)}, seed=2, least=9):
         assert case.graph().outgoing().vertex_of.dtype == np.int64

@@ -33,6 +33,7 @@ def test_a_cycle_is_reported(method, any_comm):
             assert is_cycle(case.oracle(), raised.value.cycle)
 
 
+@pytest.mark.long  # every kernel is compiled a second time
 def test_wide_indices_and_small_messages_change_no_answer(wide, small_pieces):
     assert checked(mg.toposort, KITE).summary["verified"]
 
