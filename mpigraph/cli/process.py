@@ -1,6 +1,7 @@
 """The life of one process of a job: who speaks, and how it ends without leaving the others hanging."""
 
 import contextlib
+import gc
 import io
 import logging
 import os
@@ -24,8 +25,12 @@ _EXIT_STATUS = {InputError: 2, CycleError: 3, VerificationError: 4, StoppedError
 _TURN_SECONDS = 0.6
 _MOST_TURNS = 4
 
+# Imports make some hundred thousand objects that all stay alive. By default Python looks for garbage after each 700.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main() -> NoReturn:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _choose_threads()
     _set_up_messages()
     _handle_signals()
@@ -36,6 +41,7 @@ def main() -> NoReturn:
         _abort("a rank ran out of memory. Run on more nodes, or with fewer ranks a node")
     except Exception:
         _abort(f"rank {launch().rank} failed, through a fault of the program:\n{traceback.format_exc()}")
+    gc.freeze()  # or else Python would search all of Numba's objects for cycles on its way out
     sys.exit(status)
 
 
