@@ -12,6 +12,7 @@ import pytest
 pytest.register_assert_rewrite("judging", "launching", "path_checks")
 
 JOB_FOLDERS = ("jobs", "cluster")
+CORE_FOLDERS = ("parallel", "released")  # between them, all communication and every method
 
 
 def world():
@@ -36,10 +37,13 @@ def pytest_ignore_collect(collection_path, config):
     return None  # False would overrule pytest's own reasons to ignore a path
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the marks
 def pytest_collection_modifyitems(items):
     for item in items:
         if not launches_jobs(item.path):
             item.add_marker(pytest.mark.mpi)
+        if item.path.parent.name in CORE_FOLDERS:
+            item.add_marker(pytest.mark.core)
 
 
 @pytest.fixture(autouse=True)
