@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph

@@ -1,13 +1,13 @@
 """Adjacency lists in 1-D blocks."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import Array, index_type, starts_of, u64
+from mpigraph.caching import cached_property
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.halo import Halo
 from mpigraph.kernels.grouping import group_sizes

@@ -4,12 +4,12 @@ Python moves them all at once, by `Halo.spread` and `Halo.push`. A kernel moves 
 Border which slots have changed, and before each round it takes those changes and writes an update for each.
 """
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.caching import cached_property
 from mpigraph.kernels.bits import add_bit, bitmap, clear_word, has_bit
 from mpigraph.kernels.grouping import group_sizes, grouped, interval_of
 from mpigraph.kernels.jit import inline, record, slicing

@@ -1,6 +1,5 @@
 """The collectives that algorithms use, on numbers, arrays and small objects; and errors that reach every rank."""
 
-import functools
 import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mpigraph.arrays import Array, starts_of
+from mpigraph.caching import cached_property
 from mpigraph.errors import Error
 from mpigraph.parallel.exchange import Exchange
 from mpigraph.parallel.messages import Channel
@@ -62,7 +62,7 @@ class Collectives(Channel):
         arriving[self.rank] = counts[self.rank]
         return arriving
 
-    @functools.cached_property
+    @cached_property
     def _announcements(self) -> Exchange:
         announcement = np.dtype([("sender", np.int32), ("count", np.int64)])
         return Exchange(self, announcement, sending=np.ones(self.size, np.int64), receiving=self.size)

@@ -3,12 +3,12 @@
 Its ways of moving data are inherited: arrays and messages from messages.py, and all else from collectives.py.
 """
 
-import functools
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
+from mpigraph.caching import cached_property
 from mpigraph.errors import Error, InputError
 from mpigraph.logs import Progress, log
 from mpigraph.parallel.collectives import Collectives
@@ -84,7 +84,7 @@ class Team(Collectives):
             self._subteams[width, across] = self._subteam(groups)
         return self._subteams[width, across]
 
-    @functools.cached_property
+    @cached_property
     def nodes(self) -> list[int]:
         """Each rank's node. They are numbered in the order of their first ranks."""
         return node_numbers(self)

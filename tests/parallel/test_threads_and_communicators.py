@@ -60,6 +60,22 @@ def test_threads_may_work_at_once_on_communicators_of_their_own(own_comm):
 
 
 @pytest.mark.mpi(min_size=2)
+def test_threads_on_their_own_communicators_may_start_in_different_orders(own_comm):
+    """Each rank's first thread waits for the other ranks within a lazy property, which must not shut out its second."""
+    other_comm = WORLD.Dup()
+    halos = [mg.read(GRID, comm=comm).outgoing().halo for comm in (own_comm, other_comm)]
+
+    def prepare(number):
+        if (number + WORLD.rank) % 2:
+            time.sleep(0.2)
+        return halos[number].exchange(distance=float)
+
+    first, second = in_threads(lambda: prepare(0), lambda: prepare(1))
+    assert first.mailbox[0].shape == second.mailbox[0].shape
+    other_comm.Free()
+
+
+@pytest.mark.mpi(min_size=2)
 def test_threads_that_ranks_reach_in_different_orders_are_refused(own_comm):
     def build(number):
         if (number + WORLD.rank) % 2:  # even ranks hold back one thread, and odd ranks the other

@@ -1,7 +1,6 @@
 """An all-pairs problem as the methods see it: in the narrowest type that is provably exact, or else in float64."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, reduce_on_node
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
 from mpigraph.algorithms.common.costs import Shape
 from mpigraph.arrays import Array, infinity
+from mpigraph.caching import cached_property
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.distances import extend_signed

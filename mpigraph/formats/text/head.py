@@ -6,9 +6,9 @@ Every rank holds the same lines and judges them alike. So an error in them is ra
 import codecs
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
+from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.wording import format_bytes

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.facts import RowFacts, facts_of
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.arrays import Array, infinity
+from mpigraph.caching import cached_property
 from mpigraph.errors import overflow_error
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.distances import extend_signed
