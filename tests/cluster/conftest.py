@@ -13,7 +13,9 @@ from pathlib import Path
 import pytest
 from launching import HOST
 
-# One node bears the host's own name, as real nodes do. Open MPI then starts its ranks there without srun.
+# One node bears the host's own name, as real nodes do. Open MPI then starts its ranks there without srun. It has a
+# partition of its own: ranks on any other node would take it for theirs, and Open MPI crashes when they disagree.
+# SLURM starts only if that node is listed first.
 CONFIGURATION = """
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
@@ -37,11 +39,14 @@ MpiDefault=none
 KillOnBadExit=1
 ReturnToService=2
 MailProg=/bin/true
-NodeName={host} NodeHostname={host} NodeAddr=127.0.0.1 Port=17001 CPUs=4
-NodeName={host}-2 NodeHostname={host} NodeAddr=127.0.0.1 Port=17002 CPUs=4
+NodeName={host} NodeHostname={host} NodeAddr=127.0.0.1 Port=17000 CPUs=4
+NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 Port=17001 CPUs=4
+NodeName=n2 NodeHostname={host} NodeAddr=127.0.0.1 Port=17002 CPUs=4
 PartitionName=closed Nodes=ALL Default=YES State=DOWN
-PartitionName=work Nodes=ALL State=UP
+PartitionName=work Nodes=n1,n2 State=UP
+PartitionName=named Nodes={host} State=UP
 """
+NODES = ("n1", "n2", HOST)
 
 
 def ip(*words):
@@ -116,7 +121,7 @@ def slurm():
         link(space, space, ("e0", "e1"))  # Open MPI wants an interface besides the loopback
         cluster = Slurm(space, folder)
         folder.chmod(0o755)
-        for name in ("state", f"spool/{HOST}", f"spool/{HOST}-2"):
+        for name in ("state", *(f"spool/{node}" for node in NODES)):
             (folder / name).mkdir(parents=True)
         (folder / "slurm.conf").write_text(CONFIGURATION.format(folder=folder, host=HOST))
         (folder / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
@@ -133,8 +138,8 @@ def slurm():
         daemon("munged", "--foreground", "--force", *(f"--{name}={folder / file}" for name, file in places.items()))
         cluster.wait((folder / "munge.sock").exists, 20)
         daemon("slurmctld", "-D", "-c")
-        for node in (HOST, f"{HOST}-2"):  # `ip netns exec` gives each its own mounts
+        for node in NODES:  # `ip netns exec` gives each its own mounts
             daemon("sh", "-c", f"mount -t tmpfs none /dev/shm && exec slurmd -D -N {node}")
-        cluster.wait(lambda: cluster("sinfo", "--noheader", "--partition=work", "--format=%D %t") == "2 idle", 60)
+        cluster.wait(lambda: cluster("sinfo", "--noheader", "--partition=closed", "--format=%D %t") == "3 idle", 60)
         yield cluster
         cluster("scancel", "--user=root")

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
-from launching import HOST, ROOT, summary
+from launching import ROOT, summary
 
 LIBRARIES = {"MPICH": {"MPIGRAPH_MPI": "wheel"}, "Open MPI": {"MPIGRAPH_MPI": "site"}}
 BY_MPIEXEC = {"SLURM_SITE_PLUGIN": "mpiexec"}
@@ -21,8 +21,9 @@ def library(request):
 @pytest.fixture
 def submit(slurm, library):
     def submit(job, *arguments, ranks=2, nodes=2, **settings):
-        settings |= LIBRARIES[library] | {"SLURM_SITE_PARTITION": "work", "SLURM_SITE_ACCOUNT": "physics"}
-        options = "--parsable", f"--nodes={nodes}", f"--nodelist={HOST}", f"--ntasks={ranks}"
+        partition = "named" if nodes == 1 else "work"
+        settings |= LIBRARIES[library] | {"SLURM_SITE_PARTITION": partition, "SLURM_SITE_ACCOUNT": "physics"}
+        options = "--parsable", f"--nodes={nodes}", f"--ntasks={ranks}"
         return slurm(ROOT / "slurm/submit", job, *options, "--", *arguments, env=settings)
 
     return submit
