@@ -48,6 +48,7 @@ def test_each_rank_may_call_from_one_thread_of_any_name(own_comm):
         assert pool.submit(lambda: mg.bfs(graph).summary["reached"]).result() == 900
 
 
+@pytest.mark.skipif(MPI.get_vendor()[0] == "Open MPI", reason="it sometimes hangs there, as docs/python.md warns")
 def test_threads_may_work_at_once_on_communicators_of_their_own(own_comm):
     def search(comm):
         return listed(mg.sssp(mg.read(GRID, comm=comm)).parent)
