@@ -45,7 +45,7 @@ def default_communicator() -> MPI.Intracomm:
     return MPI.COMM_WORLD
 
 
-def survey(comm: MPI.Intracomm) -> Surroundings:
+def survey(comm: MPI.Intracomm, *, is_copy_of_world: bool) -> Surroundings:
     """Collective. Refuses ranks that run different builds of mpigraph, whose messages need not fit together."""
     if comm.size == 1:
         return _on_this_node([_usable_cores(_THIS_PROCESS)])
@@ -53,7 +53,13 @@ def survey(comm: MPI.Intracomm) -> Surroundings:
     node = comm.Split_type(MPI.COMM_TYPE_SHARED)
     here = _on_this_node(node.allgather(_usable_cores(_THIS_PROCESS)))
     node.Free()
-    census = comm.allreduce(_Census(here.crowded, {_build(): comm.rank}), _combined)
+    own = _Census(here.crowded, {_build(): comm.rank})
+    if is_copy_of_world:
+        # The first version makes this call. mpi4py holds the interpreter lock while it waits in it, so two threads that
+        # ranks reach in different orders would hang. That cannot happen with the world, whose team is founded once.
+        census = comm.allreduce(own, _combined)
+    else:
+        census = functools.reduce(_combined, comm.allgather(own))
     if len(census.builds) > 1:
         builds = ", ".join(f"{build} on {_describe_rank(rank)}" for build, rank in census.builds.items())
         raise InputError(f"the ranks run different versions of mpigraph: {builds}. Install one on all nodes")

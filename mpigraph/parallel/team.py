@@ -62,7 +62,8 @@ class Team(Collectives):
             team = comm.Get_attr(_TEAM)
             if not isinstance(team, Team):
                 own = comm.Dup() if comm.size > 1 else MPI.COMM_SELF
-                team = Team(own, Meter(), survey(own), list(range(own.size)))
+                surroundings = survey(own, is_copy_of_world=comm == MPI.COMM_WORLD)
+                team = Team(own, Meter(), surroundings, list(range(own.size)))
                 comm.Set_attr(_TEAM, team)
         return team
 

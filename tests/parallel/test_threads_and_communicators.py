@@ -9,6 +9,7 @@ from judging import listed
 from mpi4py import MPI
 
 import mpigraph as mg
+from mpigraph.parallel import founding
 
 WORLD = MPI.COMM_WORLD
 GRID = "grid:side=30,shuffle=true"
@@ -48,7 +49,6 @@ def test_each_rank_may_call_from_one_thread_of_any_name(own_comm):
         assert pool.submit(lambda: mg.bfs(graph).summary["reached"]).result() == 900
 
 
-@pytest.mark.skipif(MPI.get_vendor()[0] == "Open MPI", reason="it sometimes hangs there, as docs/python.md warns")
 def test_threads_may_work_at_once_on_communicators_of_their_own(own_comm):
     def search(comm):
         return listed(mg.sssp(mg.read(GRID, comm=comm)).parent)
@@ -57,6 +57,23 @@ def test_threads_may_work_at_once_on_communicators_of_their_own(own_comm):
     outcomes = in_threads(lambda: search(own_comm), lambda: search(other_comm))
     expected = search(own_comm)
     assert outcomes == [expected, expected]
+    other_comm.Free()
+
+
+@pytest.mark.mpi(min_size=2)
+def test_threads_may_make_the_first_calls_on_their_communicators_in_different_orders(own_comm, monkeypatch):
+    """Each rank's first thread waits for the other ranks while founding a team, which must not stall its second."""
+    build = founding._build
+
+    def build_after_a_pause():  # it is asked for just before the last collective of the founding
+        if threading.current_thread().name == f"caller {WORLD.rank % 2}":
+            time.sleep(0.2)
+        return build()
+
+    monkeypatch.setattr(founding, "_build", build_after_a_pause)
+    other_comm = WORLD.Dup()
+    graphs = in_threads(lambda: mg.read(GRID, comm=own_comm), lambda: mg.read(GRID, comm=other_comm))
+    assert [graph.vertex_count for graph in graphs] == [900, 900]
     other_comm.Free()
 
 
