@@ -62,6 +62,11 @@ class Entries:
         rows[is_listed] = values
         return rows
 
+    def table(self, blocks: Blocks, width: int) -> Array:
+        """This rank's rows of a full matrix that need not be square."""
+        require_matrix_memory(blocks, _BYTES_PER_ENTRY, width=width)
+        return self._send_to_owners(Blocks(blocks.team, blocks.bounds * width)).reshape(blocks.count, width)
+
     def _send_to_owners(self, shares: Blocks) -> Array:
         """The entries whose places are in this rank's share, in the file's order."""
         team = shares.team

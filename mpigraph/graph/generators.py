@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array, i64, index_type, u64
-from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows
+from mpigraph.graph.assemble import Rules, graph_from_edges
+from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.edges import Edges, joined
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory, row_steps

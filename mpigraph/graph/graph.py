@@ -2,7 +2,7 @@
 
 import functools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
@@ -93,6 +93,8 @@ class Graph:
         self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
         self.load_seconds = 0.0  # on this rank, layouts included
         self.origin: dict[str, Any] = {}  # what a reader detected
+        self.no_edge_reading = ""  # which entries of a matrix were taken for no edge, in words
+        self.doubts: list[str] = []  # about how the input was read; see `doubts`
         self.was_searched = False  # a second search suggests more, for which further layouts pay
         self.vertex_count = len(names)
         self._stored = stored
@@ -121,6 +123,12 @@ class Graph:
             return False
         weights = self.loops.weights
         return self.team.any(weights is not None and (weights < 0).any())
+
+    def doubt(self, origin: str, doubts: Sequence[str]) -> None:
+        """Tell the user of these doubts about the input `origin`, and keep them for the messages of later errors."""
+        for doubt in doubts:
+            self.team.note(f"{origin}: {doubt}")
+        self.doubts += doubts
 
     def __repr__(self) -> str:
         facts = describe_graph(self.vertex_count, self.edge_count, directed=self.directed, weighted=self.weighted)

@@ -1,10 +1,12 @@
-"""Names from a matrix's labels, which keep the matrix's own order."""
+"""Names from a matrix's labels, which keep the matrix's own order; and which of its columns is which row."""
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
+from mpigraph.arrays import INT64_MAX, Array, count
 from mpigraph.errors import InputError
 from mpigraph.graph.names import CountedNames, IntegerNames, Names
 from mpigraph.kernels.strings import Strings
@@ -36,3 +38,83 @@ def _check_labels(labels: list[str], origin: str) -> None:
 def _is_plain_integer(label: str) -> bool:
     """Whether the label fits in an int64 and would be written back as it stands, unlike "007" or "+7"."""
     return re.fullmatch("0|-?[1-9][0-9]{0,18}", label) is not None and abs(int(label)) < 2**63
+
+
+class Labels(NamedTuple):
+    """Those of all of a matrix's rows and columns."""
+
+    rows: list[str]
+    columns: list[str]
+    are_exact: bool = False  # a program took them from the data, so none is another's abbreviation or misspelling
+
+
+class Matching(NamedTuple):
+    """The vertices of a matrix that is labelled on both sides."""
+
+    labels: list[str]  # those of the rows, and then those that only the columns have
+    columns: list[int]  # for each column: its vertex, as an index into `labels`
+    note: str = ""
+
+    def is_square(self, row_count: int) -> bool:
+        """Whether the rows and the columns are the same vertices, in some order."""
+        return len(self.labels) == len(self.columns) == row_count
+
+
+def match_labels(labels: Labels, diagonal: Array, origin: str) -> Matching:
+    """Find which column is which row. Labels that differ are different vertices, unless something shows otherwise.
+
+    `diagonal` holds the entries [i, i] as floats, with nan where one is empty or marks no edge.
+    """
+    rows, columns, are_exact = labels
+    _check_labels(rows, origin)
+    if len(rows) == len(columns):
+        respelt = _places(list(map(_bare_spelling, rows)), list(map(_bare_spelling, columns)))
+        places = _places(rows, columns) or respelt
+        if places is not None:
+            return Matching(rows, places)
+        if not are_exact and _are_other_names_for_rows(rows, columns, diagonal):
+            row, column = next(pair for pair in zip(rows, columns, strict=True) if pair[0] != pair[1])
+            note = f"column {column!r} is taken to be row {row!r}; the rows' labels are used"
+            return Matching(rows, list(range(len(rows))), note)
+    _check_labels(columns, origin)
+    union = list(dict.fromkeys(rows + columns))
+    place_of = {label: place for place, label in enumerate(union)}
+    note = f"its rows and columns have different labels, so all {len(union):,} are read as vertices"
+    return Matching(union, [place_of[label] for label in columns], note)
+
+
+def _places(rows: list[str], columns: list[str]) -> list[int] | None:
+    """The row that each column is, if both have the same distinct labels."""
+    place_of = {label: place for place, label in enumerate(rows)}
+    if len(place_of) < len(rows) or set(place_of) != set(columns):
+        return None
+    return [place_of[label] for label in columns]
+
+
+def _bare_spelling(label: str) -> str:
+    """What survives R's respelling of a column's label: "New York" becomes New.York there, and "7" becomes X7."""
+    dotted = re.sub(r"[^\w]", ".", label)
+    return re.sub(r"^X(?=[0-9._])", "", dotted).rstrip(".")
+
+
+def _are_other_names_for_rows(rows: list[str], columns: list[str], diagonal: Array) -> bool:
+    """Whether the columns of a square are its rows, in their order, under labels that are shortened or mistyped."""
+    differs = np.array([row != column for row, column in zip(rows, columns, strict=True)])
+    shared = set(rows) & set(columns)
+    if len(shared) > count(~differs):
+        return False  # some label stands in different places
+    if (diagonal[differs] == 0).all():
+        return True  # as the distance of a vertex from itself is
+    return not shared and (_only_number_places(columns) or bool(((diagonal == 0) | np.isnan(diagonal)).all()))
+
+
+def _only_number_places(labels: list[str]) -> bool:
+    """For the labels that programs give to columns that have none: 0, 1, 2, or V1, V2, V3."""
+    styles = (("", 0), ("V", 1), ("X", 1), ("column_", 1))
+    return any(labels == [f"{prefix}{first + place}" for place in range(len(labels))] for prefix, first in styles)
+
+
+def diagonal_of(rows: Array, first_row: int) -> Array:
+    """For `match_labels`: the part of a matrix's diagonal that lies in these rows."""
+    entries = rows.diagonal(first_row)
+    return np.where((entries == INT64_MAX) | np.isinf(entries), np.nan, entries).astype(np.float64)

@@ -24,10 +24,14 @@ def row_steps(rows: Array) -> list[slice]:
     return [slice(start, min(start + step, len(rows))) for start in range(0, len(rows), step)]
 
 
-def require_matrix_memory(blocks: Blocks, itemsize: int) -> None:
-    """Refuse a matrix that will not fit. `itemsize` is the bytes for each entry, over all copies that are needed."""
-    order = blocks.total
-    require_memory(blocks.team, order * order * itemsize, f"a {order:,} × {order:,} matrix", "use an edge list")
+def require_matrix_memory(blocks: Blocks, itemsize: int, *, width: int | None = None) -> None:
+    """Refuse a matrix that will not fit. `itemsize` is the bytes for each entry, over all copies that are needed.
+
+    It is square, unless a `width` is given.
+    """
+    height = blocks.total
+    width = height if width is None else width
+    require_memory(blocks.team, height * width * itemsize, f"a {height:,} × {width:,} matrix", "use an edge list")
 
 
 def columns_of(blocks: Blocks, rows: Array) -> Array:

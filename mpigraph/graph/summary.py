@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 
 from mpigraph.errors import InputError
+from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.memory import peak_memory
 
@@ -47,6 +48,8 @@ class Report:
             "peak_memory": 0,
             "oversubscribed": graph.team.crowded,
         }
+        if "reading" in graph.origin:
+            self.summary["reading"] = graph.origin["reading"]
         self._common_keys = len(self.summary)  # each command adds keys of its own after these
 
     def _account(self) -> None:
@@ -98,7 +101,7 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
             raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
         with graph.team.call(solve.__name__, graph=graph, **options):
             graph.team.meter.reset()
-            with graph.team.meter.phase("compute"):
+            with graph.team.meter.phase("compute"), hinting_at(graph.doubts):
                 result = solve(*args, **kwargs)
             result.summary["command"] = solve.__name__
             result._account()

@@ -7,12 +7,13 @@ import numpy as np
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows, require_vertex_memory
+from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
+from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
-from mpigraph.graph.labels import labelled_names
+from mpigraph.graph.labels import Labels
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.graph.names import Column
+from mpigraph.graph.names import Column, CountedNames
 from mpigraph.interop.columns import (
     as_array,
     is_pandas,
@@ -86,7 +87,8 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     """A graph from a square matrix given on rank 0, whose entry [u, v] is the weight from u to v.
 
     inf, nan and masked entries mean no edge. Where there are none off the diagonal, 0 does; `no_edge` names another
-    value, or "none". The index of a pandas frame names the vertices.
+    value, or "none". A pandas frame's labels name the vertices and match its columns to its rows. Where they differ,
+    as in a pivot table, all of them are vertices and the frame need not be square.
 
     >>> import mpigraph as mg, numpy as np
     >>> mg.from_numpy(np.array([[0, 3], [np.inf, 0]]))
@@ -95,37 +97,64 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     team = Team.of(comm)
     team.require_same("from_numpy", directed=bool(directed), no_edge=no_edge)
     rules = Rules(undirected=not directed, no_edge=no_edge)
+    labels = None
     with team.together():
-        labels = None
-        if team.is_root and is_pandas(matrix):
-            labels = [str(label) for label in matrix.index]
-            matrix = _aligned(matrix)
-        matrix = _square_matrix(matrix) if team.is_root else np.empty((0, 0))
-    order, dtype, labels = team.share((len(matrix), matrix.dtype, labels))
-    names = labelled_names(Blocks.even(team, order), labels, "the matrix")
-    require_matrix_memory(names.blocks, max(dtype.itemsize, 4))
-    rows = np.empty((names.blocks.count, order), dtype)
-    shares = dict(enumerate(np.split(matrix, names.blocks.bounds[1:-1]))) if team.is_root else {}
+        if team.is_root and is_pandas(matrix) and matrix.ndim == 2:
+            labels = _labels_of(matrix)
+        matrix = _plain_matrix(matrix, must_be_square=labels is None) if team.is_root else np.empty((0, 0))
+    (height, width), dtype, labels = team.share((matrix.shape, matrix.dtype, labels))
+    blocks = Blocks.even(team, height)
+    require_matrix_memory(blocks, max(dtype.itemsize, 4), width=width)
+    rows = np.empty((blocks.count, width), dtype)
+    shares = dict(enumerate(np.split(matrix, blocks.bounds[1:-1]))) if team.is_root else {}
     team.transfer(shares, {0: rows})
-    return graph_from_rows(names, rows, rules, origin="the matrix")
+    if labels is None:
+        return graph_from_rows(CountedNames(team, height), rows, rules, origin="the matrix")
+    return graph_from_labelled_rows(blocks, rows, labels, rules, "the matrix")
 
 
-def _aligned(frame: Any) -> Any:
-    """A pandas frame with its columns in the order of its rows, where both bear the same labels."""
-    has_same_labels = frame.columns.is_unique and set(frame.columns) == set(frame.index)
-    return frame[list(frame.index)] if has_same_labels else frame
+def _labels_of(frame: Any) -> Labels:
+    """A pandas frame's labels as text. If one side has none, the rows' serve for both."""
+    rows = list(map(str, frame.index))
+    columns = list(map(str, frame.columns))
+    if set(rows) == set(columns):
+        return Labels(rows, columns)
+    if _has_no_labels(frame.index) or _has_no_labels(frame.columns):
+        require_square(frame.shape, np.dtype(int), "the matrix on rank 0")
+        return Labels(rows, rows)
+    inner_columns = frame.columns.get_level_values(-1)  # a pivot table may name its values above them
+    is_pivot_table = frame.index.name is not None and inner_columns.name is not None
+    return Labels(list(map(_as_label, frame.index)), list(map(_as_label, inner_columns)), are_exact=is_pivot_table)
 
 
-def _square_matrix(matrix: Any) -> Array:
+def _as_label(label: Any) -> str:
+    """7.0 is 7, since pandas makes floats of a column of ids that once had a gap."""
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+
+
+def _has_no_labels(index: Any) -> bool:
+    """Whether this is the nameless 0, 1, 2 that pandas gives by default."""
+    return index.name is None and list(index) == list(range(len(index)))
+
+
+def _plain_matrix(matrix: Any, *, must_be_square: bool) -> Array:
     """The matrix as a contiguous array in this machine's byte order, with "no edge" for any masked entries."""
     if is_sparse(matrix):
         raise InputError("from_numpy was given a sparse matrix. Use from_scipy")
     array = as_array(matrix, "the matrix")
-    require_square(array.shape, array.dtype, "the matrix on rank 0")
+    require_square(array.shape if must_be_square else (0, 0), array.dtype, "the matrix on rank 0")
     if np.ma.is_masked(matrix):
-        wide = array.astype(np.float64 if array.dtype.kind == "f" else np.int64)
-        array = np.where(np.ma.getmaskarray(matrix), infinity(wide.dtype), wide)
+        array = _unmasked(array, np.ma.getmaskarray(matrix))
     return np.ascontiguousarray(array, array.dtype.newbyteorder("="))
+
+
+def _unmasked(array: Array, mask: Array) -> Array:
+    """Floats keep their type, in which `no_edge` is compared. Only the widest integers have a value for no edge."""
+    if array.dtype == bool:
+        return array & ~mask
+    if array.dtype.kind == "f":
+        return np.where(mask, np.inf, array)
+    return np.where(mask, infinity(np.int64), array.astype(np.int64))
 
 
 @collective

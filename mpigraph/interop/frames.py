@@ -10,7 +10,7 @@ from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.interop.arrays import from_edges
-from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns
+from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns, recognised_ends
 from mpigraph.interop.columns import is_pandas
 from mpigraph.parallel.team import Team
 
@@ -27,8 +27,8 @@ def from_table(
 ) -> Graph:
     """A graph from each rank's share of a pandas, Polars or Arrow table of edges; None is an empty share.
 
-    `columns` names the source, the target and perhaps the weight, where their names do not. The rest is as for
-    `from_edges`.
+    `columns` names the source, the target and perhaps the weight, where their names do not. A pandas frame's
+    index is searched too. The rest is as for `from_edges`.
 
     >>> import mpigraph as mg, pyarrow as pa
     >>> mg.from_table(pa.table({"from": ["a"], "to": ["b"], "cost": [2.5]}))
@@ -37,6 +37,8 @@ def from_table(
     team = Team.of(comm)
     team.require_same("from_table", columns=columns)
     wanted = parse_columns(columns)
+    if is_pandas(table):
+        table = _with_useful_index(team, table, wanted)
     by_label = _are_pandas_labels(table, columns)
     if team.any(by_label):
         # pandas' labels may be numbers, and its other columns may hold anything. So take out the wanted columns, and
@@ -48,8 +50,34 @@ def from_table(
         table = _as_arrow(table)
     choice = choose_fields(team, "the table", _common_schema(team, table), wanted, unweighted=False)
     chosen = [column for column in choice if column is not None]
-    edge_columns: list[Any] = [[] if table is None else plain(table.column(column)) for column in chosen]
+    with team.together():
+        edge_columns: list[Any] = [[] if table is None else _usable_column(table, column) for column in chosen]
     return from_edges(*edge_columns, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
+
+
+def _with_useful_index(team: Team, table: Any, wanted: Sequence[str] | None) -> Any:
+    """A pandas frame with its index as further columns, if the ends are there. OSMnx keeps u, v and key so."""
+    if table.ndim == 1:
+        table = table.to_frame()  # a series, as `groupby` gives
+    levels = [name for name in table.index.names if name is not None and name not in table.columns]
+    level_names = list(map(str, levels))
+    column_names = list(map(str, table.columns))
+    if wanted is not None:
+        is_useful = not set(wanted).isdisjoint(level_names)
+    elif recognised_ends(column_names):
+        is_useful = False
+    else:
+        is_useful = recognised_ends(level_names + column_names) is not None or len(column_names) < 2
+        if len(levels) >= 2 and not is_useful:
+            team.note(f"the table: its index is not read; columns={level_names[:2]} reads the edges from there")
+    return table.reset_index(levels) if levels and is_useful else table
+
+
+def _usable_column(table: pa.Table, column: int) -> Any:
+    if len(table) and pa.types.is_null(table.schema[column].type):
+        name = table.column_names[column]
+        raise InputError(f"the column {name!r} holds no values, or values of several kinds. Give numbers or text")
+    return plain(table.column(column))
 
 
 def _are_pandas_labels(table: Any, columns: str | Sequence[str | int] | None) -> bool:
@@ -136,7 +164,16 @@ def _as_arrow(table: Any) -> pa.Table | None:
         return None
     try:
         if is_pandas(table):
-            return pa.Table.from_pandas(table, preserve_index=False)
+            columns = [_arrow_column(series) for _, series in table.items()]
+            return pa.Table.from_arrays(columns, list(map(str, table.columns)))
         return pa.table(table)
     except (pa.ArrowException, TypeError, ValueError) as error:
         raise InputError(f"the table cannot be read ({error}). Give columns of numbers or of text") from None
+
+
+def _arrow_column(series: Any) -> Any:
+    """A column that Arrow cannot hold, such as one of geometries, becomes one of nulls: it may well not be needed."""
+    try:
+        return pa.array(series, from_pandas=True)
+    except (pa.ArrowException, TypeError, ValueError, OverflowError):
+        return pa.nulls(len(series))

@@ -1,27 +1,22 @@
 """To and from NetworkX's graphs, which live whole on rank 0."""
 
+from numbers import Real
 from typing import Any
 
-import numpy as np
-
-from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
-from mpigraph.graph.assemble import Rules, graph_from_edges
-from mpigraph.graph.edges import Edges
+from mpigraph.graph.assemble import Rules
 from mpigraph.graph.graph import Graph, collective, loading
-from mpigraph.graph.names import Column
-from mpigraph.interop.columns import name_column, number_names, weight_column
 from mpigraph.interop.gathering import gathered_edges
+from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing, usual_weight_name
 from mpigraph.parallel.team import Team
-
-_EMPTY = np.empty(0, np.int64)
 
 
 @loading
 def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str = "min", comm: Any = None) -> Graph:
     """A graph from a NetworkX graph given on rank 0, whose nodes are all integers or all text.
 
-    If any edge has the attribute `weight`, those without it count as 1, as they do in NetworkX.
+    If any edge has the attribute `weight`, those without it count as 1, as they do in NetworkX. An edge whose weight
+    is None is left out, as NetworkX's searches leave it out.
 
     >>> import mpigraph as mg, networkx as nx
     >>> mg.from_networkx(nx.petersen_graph())
@@ -29,48 +24,33 @@ def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str 
     """
     team = Team.of(comm)
     team.require_same("from_networkx", weight=weight, duplicates=duplicates)
-    return graph_from_networkx(team, graph, weight, Rules(duplicates=duplicates), "the graph")
-
-
-def graph_from_networkx(team: Team, graph: Any, key: str | None, rules: Rules, origin: str) -> Graph:
-    """`graph` counts only on rank 0. `key` names the attribute that holds the weights. Collective."""
-    columns: list[Column] = [_EMPTY, _EMPTY, _EMPTY]  # the vertices, the sources and the targets
-    weights = None
-    directed = True
+    listing = None
     with team.together():
         if team.is_root:
-            if not hasattr(graph, "is_directed"):
-                raise InputError(f"from_networkx takes a NetworkX graph on rank 0, not {type(graph).__name__}")
-            sources, targets, values = _edge_columns(graph, key)
-            columns = [_node_column(nodes, origin) for nodes in (graph, sources, targets)]
-            if not rules.unweighted:
-                weights = _weights(values, key, origin)
-            directed = graph.is_directed()
-    directed, weighted = team.share((directed, weights is not None))
-    if weighted and not team.is_root:
-        weights = _EMPTY
-    names = number_names(team, columns)
-    return graph_from_edges(names, Edges(columns[1], columns[2], weights), rules, directed=directed)
+            listing = _listing_of(graph, weight)
+            _note_unread_weights(team, graph, listing, weight)
+    return graph_from_listing(team, listing, Rules(duplicates=duplicates), "the graph")
 
 
-def _edge_columns(graph: Any, key: str | None) -> list[tuple[Any, ...]]:
-    """The edges' sources, their targets, and their values of the attribute `key`, with None where they lack it."""
-    triples = graph.edges(data=key or "")  # without a key, ask for an attribute that no edge should have
-    return list(zip(*triples, strict=True)) or [(), (), ()]
+def _listing_of(graph: Any, key: str | None) -> Listing:
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"from_networkx takes a NetworkX graph on rank 0, not {type(graph).__name__}")
+    # Without a key, ask for an attribute that no edge should have.
+    listing = Listing(list(graph), list(graph.edges(data=key or "", default=UNSTATED)), graph.is_directed())
+    if listing.edges and not listing.is_weighted and key not in (None, "weight"):
+        raise InputError(f"no edge of the graph has the attribute {key!r}. Correct it, or give weight=None")
+    return listing
 
 
-def _node_column(nodes: Any, origin: str) -> Column:
-    # np.array would unpack nodes that are tuples.
-    return name_column(np.fromiter(nodes, object, len(nodes)), f"the nodes of {origin}")
-
-
-def _weights(values: tuple[Any, ...], key: str | None, origin: str) -> Array | None:
-    """None if no edge has the attribute. That is an error if the caller has asked for one other than the default."""
-    if any(value is not None for value in values):
-        return weight_column([1 if value is None else value for value in values], f"{key!r} of {origin}")
-    if values and key not in (None, "weight"):
-        raise InputError(f"no edge of {origin} has the attribute {key!r}. Correct it, or give weight=None")
-    return None
+def _note_unread_weights(team: Team, graph: Any, listing: Listing, key: str | None) -> None:
+    """For a graph whose weights go by another name, as OSMnx's lengths do."""
+    if key is None or listing.is_weighted:
+        return
+    attributes = (item for *_, data in graph.edges(data=True) for item in data.items())
+    numeric = {name for name, value in attributes if isinstance(value, Real) and not isinstance(value, bool)}
+    if numeric:
+        name = usual_weight_name(set(map(str, numeric))) or min(numeric, key=str)
+        team.note(f"no edge of the graph has a 'weight', so each counts as 1; weight={name!r} reads that attribute")
 
 
 @collective

@@ -6,6 +6,7 @@ import numpy as np
 
 from mpigraph.errors import InputError, optional
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
+from mpigraph.graph.doubts.matrices import REPEATED_ENTRIES
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import CountedNames
@@ -18,7 +19,9 @@ _EMPTY = np.empty(0, np.int64)
 
 @loading
 def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", comm: Any = None) -> Graph:
-    """A graph from a square sparse matrix given on rank 0. Stored zeros are edges; a boolean matrix is unweighted.
+    """A graph from a square sparse matrix given on rank 0.
+
+    Stored zeros are edges, except those that pad BSR and DIA. A boolean matrix is unweighted, and False is no edge.
 
     >>> import mpigraph as mg, scipy.sparse
     >>> mg.from_scipy(scipy.sparse.csr_array([[0, 2], [0, 0]]))
@@ -33,6 +36,8 @@ def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", c
         if team.is_root:
             edges = _stored_entries(matrix)
             order = matrix.shape[0]
+            if edges.weights is not None and duplicates == "min" and _has_repeats(matrix):
+                team.note(f"the matrix: {REPEATED_ENTRIES}")
     order, weighted = team.share((order, edges.weights is not None))
     require_vertex_memory(team, order, "the matrix")
     if weighted and not team.is_root:
@@ -45,8 +50,17 @@ def _stored_entries(matrix: Any) -> Edges:
         raise InputError(f"from_scipy takes a sparse matrix, not {type(matrix).__name__}. Try from_numpy")
     require_square(matrix.shape, matrix.dtype, "the matrix on rank 0")
     entries = matrix.tocoo()
-    weights = None if matrix.dtype == bool else weight_column(entries.data, "the matrix")
-    return Edges(entries.row, entries.col, weights)
+    edges = Edges(entries.row, entries.col, None if matrix.dtype == bool else weight_column(entries.data, "the matrix"))
+    if matrix.dtype == bool or matrix.format == "bsr":  # whose blocks are padded with zeros
+        return edges.select(entries.data != 0)
+    return edges
+
+
+def _has_repeats(matrix: Any) -> bool:
+    """Whether some place is stored twice. Converting from COO sums such entries, and so leaves fewer."""
+    if getattr(matrix, "has_canonical_format", True):
+        return False
+    return bool(matrix.tocoo().tocsr().nnz < matrix.nnz)
 
 
 @collective

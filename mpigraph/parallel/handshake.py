@@ -64,7 +64,9 @@ def _describe(value: object) -> str:
         value = sorted(map(repr, value))
     elif isinstance(value, Iterator) or hasattr(value, "local") or callable(value):  # its repr differs by rank
         value = getattr(value, "__name__", type(value).__name__)
-    elif isinstance(value, np.ndarray | np.generic):
+    elif hasattr(value, "to_pylist"):  # Arrow's repr holds an address
+        value = value.to_pylist()
+    elif hasattr(value, "tolist"):  # the reprs of NumPy and pandas leave out the middle
         value = value.tolist()
     if isinstance(value, os.PathLike):
         value = os.fspath(value)

@@ -10,8 +10,8 @@ from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.result import AllPairs
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.uses import RowUses
-from mpigraph.algorithms.common.search import Sources, find_sources
-from mpigraph.arrays import Array
+from mpigraph.algorithms.common.search import Sources, positions_as_given
+from mpigraph.arrays import Array, distinct
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
@@ -51,7 +51,7 @@ def apsp(
     """
     uses = RowUses(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
     uses.require_writable(graph.team)
-    sources = np.arange(graph.vertex_count) if source is None else find_sources(graph, source)
+    sources = np.arange(graph.vertex_count) if source is None else _rows_for(graph, source)
     with limited(memory):
         saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="rows" if uses.need_rows else "totals")
         problem, method = set_up_problem(graph, sources, method, group_size, saving)
@@ -96,3 +96,12 @@ def _parse_dtype(dtype: Any) -> np.dtype[Any]:
     if name not in DTYPES:
         raise InputError(f"--dtype cannot be {dtype!r}. Choose from {', '.join(DTYPES)}")
     return np.dtype(name)  # by its name, which leaves out any foreign byte order
+
+
+def _rows_for(graph: Graph, source: Sources) -> Array:
+    """The sources' positions, as the rows come. SciPy keeps the caller's order, so a user may well expect that."""
+    given = positions_as_given(graph, source)
+    rows = distinct(given)
+    if not np.array_equal(rows, given):
+        graph.team.note("the rows come in vertex order, one for each distinct source, not in the order given")
+    return rows

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,44 @@ Sources = Name | Iterable[Name] | None
 
 def find_sources(graph: Graph, source: Sources) -> Array:
     """The distinct positions of one name or several, in vertex order; by default the first vertex."""
+    return distinct(positions_as_given(graph, source))
+
+
+def positions_as_given(graph: Graph, source: Sources) -> Array:
+    """The positions of one name or several, or of the vertices that a boolean mask marks."""
     if source is None:
         if graph.vertex_count == 0:
             raise InputError("the graph has no vertices, so a search has nowhere to start. Check the input")
         return np.zeros(1, np.int64)
-    if isinstance(source, np.ndarray):
-        source = source.tolist()
-    if isinstance(source, Iterable) and not isinstance(source, str):
-        names = list(source)
+    names = _as_list(source)
+    if any(isinstance(name, bool | np.bool_) for name in names):
+        positions = _marked_positions(graph, source, names)
     else:
-        names = [source]
-    if not names:
+        positions = graph.names.find(names, "source")
+    if len(positions) == 0:
         raise InputError("the list of sources is empty. Give at least one vertex")
-    return distinct(graph.names.find(names, "source"))
+    return positions
+
+
+def _as_list(source: Any) -> list[Any]:
+    """As Python's own objects, from the arrays of NumPy, pandas, Polars and Arrow too."""
+    for method in ("tolist", "to_list", "to_pylist", "as_py"):
+        if hasattr(source, method):
+            source = getattr(source, method)()
+            break
+    return list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+
+
+def _marked_positions(graph: Graph, source: Any, mask: list[Any]) -> Array:
+    """A mask is in vertex order, unless it is a pandas series that is labelled by the vertices' names."""
+    is_mask = all(isinstance(item, bool | np.bool_) for item in mask)
+    if not is_mask or len(mask) != graph.vertex_count:
+        remedy = f"Give vertices' names, or a mask with one item for each of the {graph.vertex_count:,} vertices"
+        raise InputError(f"the sources include True or False, which name no vertex. {remedy}")
+    labels = source.index.tolist() if hasattr(source, "iloc") else None
+    if labels is None or labels == list(range(len(mask))):
+        return np.flatnonzero(mask)
+    return graph.names.find(list(compress(labels, mask)), "source")
 
 
 def ceiling_for(limit: float | None, dtype: Any) -> Any:

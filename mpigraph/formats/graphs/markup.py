@@ -10,7 +10,7 @@ from mpigraph.formats.guess.attributes import weight_attribute
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.graph.graph import Graph
-from mpigraph.interop.networkx_graphs import graph_from_networkx
+from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing
 
 _PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")  # with no padding, and short enough for 64 bits
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.([\w-]+)")
@@ -18,8 +18,7 @@ _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.([\w-]+)")
 
 def read_markup(source: Source, options: ReadOptions, parse: Callable[[Any, str], Any]) -> Graph:
     """`parse` takes the module `networkx` and the file's text, and returns a NetworkX graph."""
-    graph = None
-    weight = None
+    listing = None
     with source.reading(damage=(Exception,)), warnings.catch_warnings(action="ignore"):  # NetworkX raises anything
         if source.team.is_root:
             nx = optional("networkx", f"reading {source.name}")
@@ -29,7 +28,8 @@ def read_markup(source: Source, options: ReadOptions, parse: Callable[[Any, str]
             attributes = {name for *_, data in graph.edges(data=True) for name in data}
             weight = weight_attribute(source, options, attributes)
             _convert_text_weights(graph, weight)
-    return graph_from_networkx(source.team, graph, weight, options.rules, source.name)
+            listing = Listing(list(graph), list(graph.edges(data=weight or "", default=UNSTATED)), graph.is_directed())
+    return graph_from_listing(source.team, listing, options.rules, source.name)
 
 
 def _whole_text(source: Source) -> str:

@@ -25,7 +25,8 @@ from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import Line, TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble import Rules, graph_from_edges, graph_from_rows, require_vertex_memory
+from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
+from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped
 from mpigraph.graph.names import CountedNames

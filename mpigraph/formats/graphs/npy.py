@@ -15,7 +15,7 @@ from mpigraph.errors import InputError
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
-from mpigraph.graph.assemble import graph_from_rows
+from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped, require_matrix_memory, row_steps

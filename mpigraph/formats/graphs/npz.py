@@ -18,7 +18,8 @@ from mpigraph.formats.graphs.npy import read_header, write_header
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
-from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
+from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
+from mpigraph.graph.doubts.matrices import REPEATED_ENTRIES
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
@@ -91,18 +92,25 @@ def read(source: Source, options: ReadOptions) -> Graph:
         order = shape[0]
         require_vertex_memory(team, order, source.name)
         with source.reading(damage=_DAMAGE):
-            edges = _own_edges(source, archive, order)
-    return graph_from_edges(CountedNames(team, order), edges, options.rules, directed=True)
+            entries = _own_entries(archive, Blocks.even(team, archive.length("data")), order)
+            edges = _edges(entries, order, source.name)
+    rules = options.rules.for_type(entries.values.dtype)
+    del entries  # so that the edges are freed as the graph is built
+    stored = team.sum(len(edges))
+    graph = graph_from_edges(CountedNames(team, order), edges, rules, directed=True)
+    if graph.weighted and rules == Rules() and graph.arc_count + graph.loop_count < stored:
+        graph.doubt(source.name, [REPEATED_ENTRIES])
+    return graph
 
 
-def _own_edges(source: Source, archive: _Archive, order: int) -> Edges:
-    """An edge for each entry in this rank's share. A matrix of booleans has no weights."""
-    share = Blocks.even(source.team, archive.length("data"))
-    rows, columns, values = _own_entries(archive, share, order)
+def _edges(entries: _Coordinates, order: int, origin: str) -> Edges:
+    """An edge for each entry. A matrix of booleans has no weights, and no edge where it stores False."""
+    rows, columns, values = entries
     if len(rows) != len(columns) or _out_of_range(rows, order) or _out_of_range(columns, order):
         raise ValueError("an index is out of range")
-    weights = None if values.dtype == bool else weight_column(values, source.name)
-    return Edges(rows, columns, weights)
+    if values.dtype == bool:
+        return Edges(rows[values], columns[values])
+    return Edges(rows, columns, weight_column(values, origin))
 
 
 def _out_of_range(indices: Array, order: int) -> bool:

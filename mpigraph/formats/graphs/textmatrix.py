@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.formats.entries import Entries
-from mpigraph.formats.guess.matrixlayout import MatrixLayout, column_order, matrix_layout
+from mpigraph.formats.guess.matrixlayout import MatrixLayout, matrix_layout
 from mpigraph.formats.guess.table import sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.chunks import parse_chunks
@@ -14,9 +14,9 @@ from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.spelling import decoded
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble import graph_from_rows
+from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.labels import labelled_names
+from mpigraph.graph.labels import Labels, labelled_names
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
@@ -39,25 +39,32 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     table.note_titles()
     layout = matrix_layout(table, options.header)
     labelled = layout.row_labels is not None
-    blocks = Blocks.even(team, layout.order)
-    require_matrix_memory(blocks, itemsize=8)
+    if not labelled or layout.column_labels is None:  # or else it need not be square
+        require_matrix_memory(Blocks.even(team, layout.order), itemsize=8)
 
     entries = Entries()
     own_rows: list[_PlainSummary] = []
     dialect = Dialect(table.delimiter, names_may_start_with_mark=labelled, keep_blank=layout.keeps_empty_rows)
     totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows))
     rows = sorted(_RowSummary(*row) for share in team.collect(own_rows) for row in share)
-    _require_square(source, rows, layout.order, totals.last_line)
+    row_labels = _decoded_labels(source, rows) if labelled else None
 
-    matrix = entries.rows(blocks)
-    labels = layout.column_labels
-    if labelled:
-        labels = _decoded_labels(source, rows[: layout.order])
-        columns = column_order(source, layout, labels)
-        if columns is not None:
-            matrix = matrix[:, columns]
-    names = labelled_names(blocks, labels, source.name)
-    return graph_from_rows(names, matrix, options.rules, origin=source.name)
+    if row_labels is not None and layout.column_labels is not None:
+        if _lacks_rows(row_labels, layout.column_labels):
+            _require_square(source, rows, layout.order, totals.last_line)
+        blocks = Blocks.even(team, len(rows))
+        labels = Labels(row_labels, layout.column_labels)
+        return graph_from_labelled_rows(blocks, entries.table(blocks, layout.order), labels, options.rules, source.name)
+
+    _require_square(source, rows, layout.order, totals.last_line)
+    blocks = Blocks.even(team, layout.order)
+    names = labelled_names(blocks, row_labels or layout.column_labels, source.name)
+    return graph_from_rows(names, entries.rows(blocks), options.rules, origin=source.name)
+
+
+def _lacks_rows(row_labels: list[str], column_labels: list[str]) -> bool:
+    """Whether the rows follow the columns but stop early, as in a file that is cut short."""
+    return len(row_labels) < len(column_labels) and row_labels == column_labels[: len(row_labels)]
 
 
 def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_PlainSummary], tokens: Tokens) -> None:

@@ -3,15 +3,14 @@
 from mpigraph.errors import InputError
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
-
-_USUAL_NAMES = ("weight", "value", "cost", "distance", "length")  # an earlier one wins
+from mpigraph.interop.listings import usual_weight_name
 
 
 def weight_attribute(source: Source, options: ReadOptions, attributes: set[str]) -> str | None:
     """The one that --columns names, or else one with a usual name. None leaves the graph unweighted."""
     if options.columns is not None:
         return _named_by_user(source, options.columns, attributes)
-    found = _with_usual_name(attributes)
+    found = usual_weight_name(attributes)
     if _leaves_doubt(found, attributes) and not options.rules.unweighted:
         reading = f"{found!r} is read as the weight" if found else "no attribute is read as a weight"
         source.team.note(f"{source.name}: {reading}; --columns source,target,NAME picks one")
@@ -25,14 +24,6 @@ def _named_by_user(source: Source, columns: tuple[str, ...], attributes: set[str
     if name not in attributes:
         raise InputError(f"no edge of {source.name} has {name!r}. They have {sorted(attributes)}; correct --columns")
     return name
-
-
-def _with_usual_name(attributes: set[str]) -> str | None:
-    for name in _USUAL_NAMES:
-        for attribute in sorted(attributes):
-            if attribute.lower() == name:
-                return attribute
-    return None
 
 
 def _leaves_doubt(found: str | None, attributes: set[str]) -> bool:

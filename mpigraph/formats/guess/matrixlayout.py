@@ -14,7 +14,6 @@ from dataclasses import dataclass
 
 from mpigraph.formats.guess.cells import Row, cell_at, extent, is_count, is_marker, is_number, is_word, most
 from mpigraph.formats.guess.table import Table
-from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import Line, before
 
 # Smaller tables are as narrow as an edge list, where the same numbers could stand by chance.
@@ -109,6 +108,8 @@ def _opens_with_labels(table: Table, rows: list[Row]) -> bool:
     labels = first.filled[1:] if is_word(first.cells[0]) else first.filled  # a word there is the corner
     if _come_again_down_the_side(labels, below):
         return _has_corner(first, labels) or _is_short_of_corner(labels, below)
+    if _has_corner(first, labels) and _come_again_in_any_order(labels, below):
+        return True
     if len(labels) >= _LEAST_ORDER_KNOWN_BY_NUMBERS and _counts_up(first.cells):
         return _is_square_below(table, len(labels), below)
     return False
@@ -124,6 +125,13 @@ def _come_again_down_the_side(labels: list[str], below: list[Row]) -> bool:
     """For a matrix that is labelled on both sides, with distinct labels in the same order."""
     side = [row.cells[0] for row in below]
     return labels[: len(side)] == side and len(set(labels)) == len(labels)
+
+
+def _come_again_in_any_order(labels: list[str], below: list[Row]) -> bool:
+    """For numeric labels that are shuffled or repeated. Entries could match by chance, unless there are enough."""
+    side = Counter(row.cells[0] for row in below)
+    fits = all(len(row.cells) > len(labels) for row in below)
+    return len(side) > 2 and fits and side <= Counter(labels)
 
 
 def _has_corner(first: Row, labels: list[str]) -> bool:
@@ -165,7 +173,7 @@ def _has_corner_above(header: Row, side: list[str]) -> bool:
     if header.cells[0] == "":
         return True
     corner, *labels = header.filled
-    return not is_number(corner) and labels[: len(side)] == side
+    return not is_number(corner) and set(side) <= set(labels)
 
 
 def _is_square_beside(table: Table, order: int, rows: list[Row]) -> bool:
@@ -199,24 +207,3 @@ def _usual_width(entries: list[list[str]], *, has_gaps: bool) -> int:
     widths = [len(row) if has_gaps else extent(row) for row in entries]
     commonest = Counter(widths).most_common(1)[0][0]
     return max(commonest, widths[0])
-
-
-def column_order(source: Source, layout: MatrixLayout, row_labels: list[str]) -> list[int] | None:
-    """For columns that bear the rows' labels in another order: the column of each row. None leaves them as they are.
-
-    A label that only the header has is taken for another spelling of its row's, if all the others are in place.
-    """
-    column_labels = layout.column_labels or []
-    if layout.header is None or column_labels == row_labels:
-        return None
-    column_of = {label: column for column, label in enumerate(column_labels)}
-    if set(column_of) == set(row_labels):
-        return [column_of[label] for label in row_labels]
-
-    row, column = next((row, column) for row, column in zip(row_labels, column_labels, strict=True) if row != column)
-    some_have_moved = any(label in column_of and column_of[label] != place for place, label in enumerate(row_labels))
-    if some_have_moved:
-        message = f"the columns are not the rows, in any order ({column!r} stands above {row!r}). Label both alike"
-        raise source.fault(layout.header.line.number, message)
-    source.team.note(f"{source.name}: column {column!r} is taken to be row {row!r}; the rows' labels are used")
-    return None

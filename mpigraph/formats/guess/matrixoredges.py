@@ -17,6 +17,8 @@ def is_matrix(table: Table, has_header: bool | None) -> bool:
         return True
     if _has_many_words(layout) or _has_header_of_edge_list(layout):
         return False
+    if _is_cross_table(layout):
+        return True
     if layout.order > _WIDEST_EDGE_LIST:
         return _is_wide_matrix(table, layout)
     if not _is_square(table, layout) or _has_short_rows(layout):
@@ -59,6 +61,14 @@ def _is_labelled_by_r(layout: MatrixLayout) -> bool:
     if not layout.row_labels or layout.order <= 2:
         return False
     return layout.column_labels == [f"V{column + 1}" for column in range(layout.order)]
+
+
+def _is_cross_table(layout: MatrixLayout) -> bool:
+    """For a matrix with distinct names down its side and an empty corner, whose rows and columns may well differ."""
+    if layout.header is None or layout.header.cells[0] != "" or not layout.row_labels:
+        return False
+    labels = layout.row_labels
+    return layout.order > _WIDEST_EDGE_LIST and all(map(is_word, labels)) and len(set(labels)) == len(labels)
 
 
 def _is_square(table: Table, layout: MatrixLayout) -> bool:

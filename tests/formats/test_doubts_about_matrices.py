@@ -1,0 +1,96 @@
+"""A matrix's marks for no edge, and its labels, are checked against all of its entries."""
+
+import re
+
+import numpy as np
+import pytest
+from judging import edges_of
+from sample_files import saved
+
+import mpigraph as mg
+
+PATH = [(0, 1, 5), (1, 2, 3), (2, 3, 2)]
+
+
+def path_matrix(mark, dtype=np.int64):
+    matrix = np.full((4, 4), mark, dtype)
+    np.fill_diagonal(matrix, 0)
+    for source, target, weight in PATH:
+        matrix[source, target] = weight
+    return matrix
+
+
+@pytest.mark.parametrize(
+    ("mark", "dtype"),
+    [
+        *[(mark, np.int64) for mark in (-1, -9999, 999, 99999, 10**9, 2**31 - 1, 123456)],
+        *[(np.iinfo(dtype).max, dtype) for dtype in (np.int8, np.uint8, np.int16, np.int32, np.uint32)],
+        (1e20, np.float32),
+        (np.finfo(np.float64).max, np.float64),
+    ],
+)
+def test_an_extreme_value_that_fills_a_matrix_is_noted_with_the_option_that_drops_it(mark, dtype, write, notes):
+    path = write("m.npy", saved(np.save, path_matrix(mark, dtype)))
+    assert mg.read(path).edge_count == 12
+    (option,) = re.findall(r"--no-edge[ =](\S+)", notes())
+    assert edges_of(mg.read(path, no_edge=option)) == PATH
+
+
+def test_one_blank_among_zeros_is_noted(write, notes):
+    path = write("m.csv", "0,5,0,0\n0,0,3,0\n0,0,0,2\n0,0,,0\n")
+    assert mg.read(path).edge_count == 11
+    assert "--no-edge 0" in notes()
+    assert edges_of(mg.read(path, no_edge=0)) == PATH
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        np.random.default_rng(1).integers(1, 1001, (40, 40)),
+        np.random.default_rng(1).integers(-5, 0, (9, 9)),
+        np.ones((5, 5)),
+        np.eye(5, k=1, dtype=bool),
+        path_matrix(np.inf, float),
+        np.where(np.eye(4, k=-3), -1, path_matrix(np.inf, float)),
+    ],
+)
+def test_a_plain_matrix_raises_no_doubt(matrix, notes):
+    mg.from_numpy(matrix)
+    assert notes() == ""
+
+
+def test_a_negative_cycle_of_marks_carries_the_hint():
+    with pytest.raises(mg.NegativeCycleError, match="--no-edge=-1"):
+        mg.sssp(mg.from_numpy(path_matrix(-1)))
+
+
+SHUFFLED = [(10, 20, 1), (10, 30, 9), (20, 10, 8), (20, 30, 2), (30, 10, 4), (30, 20, 7)]
+TOWNS = [("New York", "7 Oaks", 4), ("7 Oaks", "Ely", 6)]
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        (",30,10,20\n10,9,0,1\n20,2,8,0\n30,0,4,7\n", SHUFFLED),
+        ("zone,30,10,20\n10,9,0,1\n20,2,8,0\n30,0,4,7\n", SHUFFLED),
+        ("from,b,c,d\na,7,,\nb,,10,15\nc,,,11\n", [("a", "b", 7), ("b", "c", 10), ("b", "d", 15), ("c", "d", 11)]),
+        (",p,q,r,s,t\na,1,0,0,0,2\nb,0,0,3,0,0\n", [("a", "p", 1), ("a", "t", 2), ("b", "r", 3)]),
+        (",Ely,New.York,X7.Oaks\nNew York,NA,NA,4\n7 Oaks,6,NA,NA\nEly,NA,NA,NA\n", TOWNS),
+        (",NY,7O,E\nNew York,0,4,0\n7 Oaks,0,0,6\nEly,0,0,0\n", TOWNS),
+    ],
+    ids=["shuffled", "with a corner", "shifted", "two sides", "respelt by R", "shortened"],
+)
+def test_columns_are_matched_with_rows_by_label(content, edges, write, chunks, any_comm):
+    assert edges_of(mg.read(write("m.csv", content), comm=any_comm)) == edges
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (",0,0,1,2\n0,0,5,9,9\n0,5,0,1,1\n1,9,1,0,8\n2,9,1,8,0\n", "twice"),
+        (",a,b,c,d\na,0,1,1,1\nb,1,0,1,1\n", "ends after 2 rows"),
+    ],
+)
+def test_repeated_labels_and_missing_rows_are_refused(content, message, write):
+    with pytest.raises(mg.InputError, match=message):
+        mg.read(write("m.csv", content))
