@@ -12,6 +12,7 @@ from mpigraph.formats.guess.detect import detect
 from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble import Rules
+from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.generators import generate
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.graph.recipes import is_recipe, parse_recipe
@@ -70,10 +71,18 @@ def _generate(team: Team, recipe: str, seed: int | None, options: ReadOptions) -
 
 
 def _read_file(source: TextSource, options: ReadOptions) -> Graph:
+    with hinting_at(source.how.suspicions):
+        graph = _read_in_its_format(source, options)
+    graph.doubt(source.name, source.how.suspicions)
+    return graph
+
+
+def _read_in_its_format(source: TextSource, options: ReadOptions) -> Graph:
     format_name = options.format or detect(source, options)
     file_format = FORMATS[format_name]
     options = replace(options, format=format_name)
     options.require_applicable(f"{source.name}, which is read as {file_format.title}")
     graph = file_format.load().read(source, options)
     graph.origin = {"format": format_name} | source.details
+    graph.origin["reading"] = source.how.line(file_format.title, graph)
     return graph

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import InputError
+from mpigraph.formats.reading import Reading
 from mpigraph.parallel.coherence import refresh, require_same_file
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
@@ -70,6 +71,7 @@ class Source:
         self.encoding = _marked_encoding(self.magic) or encoding or _unmarked_utf16(self.magic)
         # Readers add what they find out about the file, and `info` reports it.
         self.details: dict[str, Any] = {"compression": self.compression or None}
+        self.how = Reading()
 
     def _inspect(self) -> None:
         status = self.path.stat()

@@ -58,10 +58,14 @@ class Names(ABC):
         index = index_type(len(self))
         return indices.astype(index, copy=False) + index(self.blocks.start)
 
-    def find(self, names: Sequence[Any], role: str) -> Array:
-        """The positions of names, which every rank gives alike. `role`, such as "source", is for the error message."""
+    def look_up(self, names: Sequence[Any]) -> Array:
+        """The positions of names, which every rank gives alike, with -1 for any that is no vertex."""
         indices = self._search(names)
-        positions = self.blocks.team.allreduce(np.where(indices < 0, -1, indices + self.blocks.start), "max")
+        return self.blocks.team.allreduce(np.where(indices < 0, -1, indices + self.blocks.start), "max")
+
+    def find(self, names: Sequence[Any], role: str) -> Array:
+        """As `look_up`, but all must be vertices. `role`, such as "source", is for the error message."""
+        positions = self.look_up(names)
         if (positions < 0).any():
             first_missing = int(np.argmin(positions))
             raise self._not_a_vertex(names[first_missing], role)

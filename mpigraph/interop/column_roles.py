@@ -12,6 +12,7 @@ from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from mpigraph.errors import InputError
+from mpigraph.graph.doubts.edge_tables import Sample, is_reverse_cost
 
 # Names for the source and the target, as `_stem` leaves them. The first pair that matches decides.
 _END_NAMES = [
@@ -37,8 +38,11 @@ _TIME_OR_COORDINATE = re.compile("(date|time|timestamp|year|day|at|lon|lng|itude
 # These names are as `_plain` leaves them.
 _WEIGHT_NAMES = ("weight", "weights", "w", "wt")
 _COST_NAMES = ("cost", "distance", "dist", "length", "len", "value")
-_NEVER_WEIGHT_NAMES = ("id", "key", "index", "type", "label", "timestamp", "date", "year")
+_NEVER_WEIGHT_NAMES = ("id", "edgeid", "linkid", "key", "index", "type", "label", "timestamp", "date", "year")
 _ROW_NUMBER_NAMES = ("", "unnamed0", "indexlevel0")  # of the index that pandas writes beside a table
+
+_EDGE_ID_NAME = re.compile("(edge|link|arc|row|object|[efg])?(id|index|key|no|nr|number)|edge|link|arc|row")
+_TWIN_WORDS = [("a", "b"), ("1", "2"), ("0", "1"), ("i", "j"), ("u", "v"), ("left", "right"), ("tail", "head")]
 
 # The most columns that a message lists.
 _LISTED_COLUMNS = 12
@@ -109,6 +113,14 @@ def choose_columns(
     ends = _choose_ends(table)
     weight = None if unweighted else _choose_weight(table, ends)
     return Choice(*ends, weight)
+
+
+def sample_of(header: list[str] | None, rows: list[list[str]], choice: Choice, *, is_chosen: bool) -> Sample:
+    """For the checks of a reading. `is_chosen` says that the user has picked the columns."""
+    ends_are_named = header is not None and recognised_ends(header) is not None
+    weight_title = "" if header is None or choice.weight is None else header[choice.weight]
+    weight_is_named = _plain(weight_title) in _WEIGHT_NAMES + _COST_NAMES
+    return Sample(header, rows, *choice, not (is_chosen or ends_are_named), not (is_chosen or weight_is_named))
 
 
 # The user's own choice
@@ -226,6 +238,26 @@ def _only_two_possible_ends(table: _Table) -> _Ends | None:
     return (columns[0], columns[1]) if len(columns) == 2 else None
 
 
+def _twins_after_an_id(table: _Table) -> _Ends | None:
+    """For id,node_a,node_b: the first names the edge, since the next two are named alike, or are text and it is not."""
+    columns = _possible_ends(table)
+    if len(columns) < 3 or not _EDGE_ID_NAME.fullmatch(table.name(columns[0])):
+        return None
+    edge_id, source, target = columns[:3]
+    are_names = table.numeric[edge_id] and not table.numeric[source] and not table.numeric[target]
+    return (source, target) if are_names or _are_twins(table.name(source), table.name(target)) else None
+
+
+def _are_twins(one: str, other: str) -> bool:
+    """Names that differ only in a usual pair of words at one end, as stop_a and stop_b do."""
+    for first, second in _TWIN_WORDS:
+        if one.endswith(first) and other == one.removesuffix(first) + second:
+            return True
+        if one.startswith(first) and other == second + one.removeprefix(first):
+            return True
+    return False
+
+
 def _first_two_if_alike(table: _Table) -> _Ends | None:
     """Of more columns, the first two, if both hold numbers or both hold text."""
     columns = _possible_ends(table)
@@ -242,7 +274,7 @@ def _possible_ends(table: _Table) -> list[int]:
     return [column for column in table.data_columns() if table.name(column) not in _WEIGHT_NAMES + _COST_NAMES]
 
 
-_END_RULES = (_ends_by_name, _only_two_possible_ends, _first_two_if_alike)
+_END_RULES = (_ends_by_name, _only_two_possible_ends, _twins_after_an_id, _first_two_if_alike)
 
 
 def _choose_ends(table: _Table) -> _Ends:
@@ -278,7 +310,12 @@ def _only_one_named(table: _Table, columns: list[int], names: Sequence[str]) -> 
 
 
 def _possible_weights(table: _Table, columns: list[int]) -> list[int]:
-    return [column for column in columns if table.numeric[column] and table.name(column) not in _NEVER_WEIGHT_NAMES]
+    numeric = [column for column in columns if table.numeric[column]]
+    return [column for column in numeric if not _is_never_a_weight(table.header[column])]
+
+
+def _is_never_a_weight(title: str) -> bool:
+    return _plain(title) in _NEVER_WEIGHT_NAMES or is_reverse_cost(title)
 
 
 _WEIGHT_RULES = (_named_weight, _named_cost, _only_numeric_column)

@@ -1,11 +1,11 @@
 """A graph that rank 0 holds whole, as Python's objects: one from NetworkX, or from a file of markup."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from mpigraph.caching import cached_property
 from mpigraph.graph.assemble import Rules, graph_from_edges
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph

@@ -20,6 +20,7 @@ from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import Line, TextSource, before
+from mpigraph.formats.text.numbers import LOWER_CASE_BIT
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
@@ -28,7 +29,6 @@ from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.files import Draft
 
 _SKIPPED = COMMENTS + "nN"  # "n" lines describe vertices
-_LOWER_CASE_BIT = 0x20  # of an ASCII letter
 
 
 class _Problem(NamedTuple):
@@ -81,7 +81,7 @@ def _parse_edges(shape: EdgeShape, highest_id: int, parts: EdgeParts, tokens: To
     pattern = f"{shape.letter} U V WEIGHT" if shape.weighted else f"{shape.letter} U V"
     width = len(pattern.split())
     letters = tokens.first_fields  # each line's first field
-    wrong = ((tokens.first_bytes(letters) | _LOWER_CASE_BIT) != ord(shape.letter)) | (tokens.lengths(letters) != 1)
+    wrong = ((tokens.first_bytes(letters) | LOWER_CASE_BIT) != ord(shape.letter)) | (tokens.lengths(letters) != 1)
     tokens.reject(letters, wrong, f"the line starts with {{}}, but an edge reads '{pattern}'. Mend or remove it")
     tokens.require_widths(width, width, f"an edge reads '{pattern}'")
     sources, targets = tokens.edge_ends(letters + 1, highest_id)

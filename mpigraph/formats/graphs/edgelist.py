@@ -6,7 +6,8 @@ A line holds an edge: its source, its target and perhaps its weight. Reading tak
 2. The rest is dealt out as ranges of bytes, and each rank hands its unfinished last record to the next (see
    `text/chunks.py`). A rank parses the chunks that result, and keeps the edges that it finds.
 3. What the file declares is applied: a line of counts, a list of vertices, KONECT's opening comments.
-4. The vertices' names are numbered across the ranks, and each edge is sent to the rank that owns it.
+4. The vertices' names are numbered across the ranks, and the guesses are checked against all the edges (see
+   `graph/doubts`). Each edge is then sent to the rank that owns it.
 """
 
 import re
@@ -15,11 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mpigraph.arrays import Array
 from mpigraph.errors import InputError
+from mpigraph.formats.graphs.edgelines import EdgeLines
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
 from mpigraph.formats.guess.counts import Counts, IdRange, are_counts_after_all
-from mpigraph.formats.guess.edgelayout import NETWORKX_WEIGHT_KEY, EdgeLayout, edge_layout
+from mpigraph.formats.guess.edgelayout import EdgeLayout, edge_layout
 from mpigraph.formats.guess.konect import COUNTS_LINE, konect_header
 from mpigraph.formats.guess.table import sample_table
 from mpigraph.formats.options import ReadOptions
@@ -27,34 +28,34 @@ from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
-from mpigraph.formats.text.numbers import parse_plain_integers
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
+from mpigraph.graph.doubts.edge_tables import Evidence, edge_table_doubts
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
-from mpigraph.kernels.interning import StringPool
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
-_WEIGHT_REMEDY = "Mend the line, pick another column with --columns, or add --unweighted"
 _DELIMITER_OF_SUFFIX = {".csv": ",", ".tsv": "\t"}
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
+    team = source.team
+
     # 1. Guess the layout.
     table = sample_table(source.head, options.header)
     table.note_titles()
     layout = edge_layout(table, options)
 
     # 2. Parse the edges. Each chunk is offered to the fast parser first, and goes to the general one if that declines.
-    parts = EdgeParts(weighted=layout.columns.weight is not None)  # this rank's edges, with their ends still as names
-    pool = StringPool()  # one copy of each text name that this rank has met
-    general_parser = partial(_parse_fields, layout, parts, pool)
-    fast_parser = partial(_parse_plain_chunk, layout, parts)
-    totals = parse_chunks(source, layout.after, layout.dialect, general_parser, fast_parser)
-    edge_count = totals.records  # of all ranks
+    lines = EdgeLines(layout, allows_marks=options.rules.allows_marks)
+    totals = parse_chunks(source, layout.after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
+    parts = lines.parts
+    edge_count, repeated_headers = team.sums(lines.line_count, lines.repeated_headers)
+    if repeated_headers:
+        team.note(f"{source.name}: lines that repeat the header are skipped ({repeated_headers:,} in all)")
 
     # 3. Apply what the file declares.
     declared_vertices: list[Column] = []  # these exist even if no edge names them
@@ -71,68 +72,11 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     if konect.bipartite:
         _separate_sides(source, parts)
 
-    # 4. Replace the names by positions, and build the graph.
+    # 4. Replace the names by positions, check the guesses against all the edges, and build the graph.
     names, edges = parts.numbered(partial(number_file_names, source), declared_vertices)
-    return graph_from_edges(names, edges, options.rules, directed=konect.directed)
-
-
-def _parse_plain_chunk(layout: EdgeLayout, parts: EdgeParts, text: Array) -> tuple[int, int] | None:
-    """Add a chunk's edges to `parts` in one pass over its bytes, if it holds only plain integers below a billion.
-
-    Returns its numbers of lines and fields; or None, with nothing added, if it holds anything else.
-    """
-    if layout.width is None:
-        return None
-    max_lines = len(text) // (2 * layout.width) + 1  # a field takes at least a digit and a separator
-    values = np.empty((layout.width, max_lines), np.uint32)
-    line_count = parse_plain_integers(text, ord(layout.dialect.delimiter or " "), values)
-    if line_count < 0:
-        return None
-    columns = layout.columns
-    weights = None if columns.weight is None else values[columns.weight, :line_count].astype(np.int32)
-    # Views would keep all of `values` alive.
-    sources = values[columns.source, :line_count].copy()
-    targets = values[columns.target, :line_count].copy()
-    parts.add(sources, targets, weights)
-    return line_count, line_count * layout.width
-
-
-def _parse_fields(layout: EdgeLayout, parts: EdgeParts, pool: StringPool, tokens: Tokens) -> None:
-    """Add the edges of any chunk to `parts`, or refuse a faulty line.
-
-    The chunk's fields are numbered through, and `tokens.first_fields` holds the number of each line's first. So
-    `tokens.first_fields + c` are the fields of column c.
-    """
-    _require_sound_lines(layout, tokens)
-    columns = layout.columns
-    weights = None
-    if columns.weight is not None:
-        weights = tokens.weights(tokens.first_fields + columns.weight, remedy=_WEIGHT_REMEDY)
-    sources = tokens.names(tokens.first_fields + columns.source, pool)
-    targets = tokens.names(tokens.first_fields + columns.target, pool)
-    parts.add(sources, targets, weights)
-
-
-def _require_sound_lines(layout: EdgeLayout, tokens: Tokens) -> None:
-    """Refuse a line on which the chosen columns are missing, or may hold something else."""
-    needed = max(column for column in layout.columns if column is not None) + 1
-    if layout.width is None:
-        tokens.require_widths(needed, None, f"an edge needs {needed}")
-        if layout.columns.weight is not None:
-            _require_weight_keys(tokens, layout.columns.weight - 1)
-        return
-    # Between delimiters, a line may stop after the last column in use. Between spaces, a short line may have lost any
-    # one of its fields, so it is refused; except among four columns, where it is taken to have lost the last.
-    may_stop_early = bool(layout.dialect.delimiter) or layout.width == 4
-    least = needed if may_stop_early else layout.width
-    tokens.require_widths(least, layout.width, f"the table has {layout.width} columns")
-
-
-def _require_weight_keys(tokens: Tokens, column: int) -> None:
-    """In NetworkX's lists, the key 'weight' stands before each weight. Only its length and its quote are compared."""
-    keys = tokens.first_fields + column
-    moved = (tokens.lengths(keys) != len(NETWORKX_WEIGHT_KEY)) | (tokens.first_bytes(keys) != ord("'"))
-    tokens.reject(keys, moved, "{} stands where other lines have 'weight'. Use write_weighted_edgelist")
+    source.how.suspicions += edge_table_doubts(Evidence(layout.sample, names, edges))
+    edges, has_one_way_edges = lines.settled(team, edges)
+    return graph_from_edges(names, edges, options.rules, directed=konect.directed and has_one_way_edges)
 
 
 def _apply_counts(
@@ -150,6 +94,7 @@ def _apply_counts(
             parts.add(cells[layout.columns.source], cells[layout.columns.target], None)
         return []
 
+    source.how.remarks.append(f"counts on line {counts.line.number}")
     if counts.edges is not None:
         require_count(source, counts.line.number, counts.edges, edge_count, "edges")
     if ids is None:

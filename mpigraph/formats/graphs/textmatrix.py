@@ -7,7 +7,7 @@ import numpy as np
 
 from mpigraph.formats.entries import Entries
 from mpigraph.formats.guess.matrixlayout import MatrixLayout, matrix_layout
-from mpigraph.formats.guess.table import sample_table
+from mpigraph.formats.guess.table import Table, sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -39,6 +39,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     table.note_titles()
     layout = matrix_layout(table, options.header)
     labelled = layout.row_labels is not None
+    _describe(source, table, layout)
     if not labelled or layout.column_labels is None:  # or else it need not be square
         require_matrix_memory(Blocks.even(team, layout.order), itemsize=8)
 
@@ -60,6 +61,16 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     blocks = Blocks.even(team, layout.order)
     names = labelled_names(blocks, row_labels or layout.column_labels, source.name)
     return graph_from_rows(names, entries.rows(blocks), options.rules, origin=source.name)
+
+
+def _describe(source: TextSource, table: Table, layout: MatrixLayout) -> None:
+    source.how.kind = f"matrix in {table.kind}"
+    if layout.has_count:
+        source.how.remarks.append("its order above it")
+    if layout.header is not None:
+        source.how.remarks.append(f"labels on line {layout.header.line.number}")
+    if layout.row_labels is not None:
+        source.how.remarks.append("labels in column 1")
 
 
 def _lacks_rows(row_labels: list[str], column_labels: list[str]) -> bool:

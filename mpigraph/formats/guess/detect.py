@@ -8,9 +8,10 @@ from mpigraph.formats.guess.dimacslayout import looks_like_dimacs
 from mpigraph.formats.guess.konect import opens_like_konect
 from mpigraph.formats.guess.matrixoredges import is_matrix
 from mpigraph.formats.guess.metislayout import looks_like_metis
-from mpigraph.formats.guess.table import sample_table
+from mpigraph.formats.guess.table import Table, sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.head import Head, TextSource
+from mpigraph.graph.doubts.edge_tables import ragged_doubt
 
 # The first bytes of each binary format. An .npz file is a zip archive.
 _MAGIC = {"npy": b"\x93NUMPY", "parquet": b"PAR1\x15", "npz": b"PK\x03\x04"}
@@ -47,6 +48,9 @@ def detect(source: TextSource, options: ReadOptions) -> str:
     if options.header is None and looks_like_metis(head, has_suffix=by_name == "metis"):
         return "metis"
     table = sample_table(head, options.header)
+    ragged = ragged_doubt([row.filled for row in table.rows if row.filled])
+    if ragged is not None and _may_be_adjacency(table):
+        source.how.suspicions.append(ragged)
     return "matrix" if is_matrix(table, options.header) else "edges"
 
 
@@ -73,3 +77,9 @@ def _announced_format(head: Head) -> str | None:
 def _asks_for_edge_list(options: ReadOptions) -> bool:
     """Of the formats that are still in question, only the edge list takes --columns or --vertices."""
     return options.columns is not None or options.vertices is not None
+
+
+def _may_be_adjacency(table: Table) -> bool:
+    """Rows differ in length for other reasons too: below a line of counts or labels, and where cells are left empty."""
+    below_first = table.rows[1:]
+    return len({len(row.cells) for row in below_first}) > 1

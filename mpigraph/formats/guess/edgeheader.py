@@ -1,12 +1,13 @@
 """Whether the first row of an edge list is a header or an edge."""
 
-from mpigraph.formats.guess.cells import Row, is_count, is_number, is_word
+from mpigraph.formats.guess.cells import Row, is_count, is_number, is_word, split
 from mpigraph.formats.guess.table import Table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.interop.column_roles import recognised_ends
 
 _AS_HEADER = "a header; --no-header overrides"
 _AS_EDGE = "an edge; --header overrides"
+_WIDEST_READ_BY_PLACE = 4  # a wider table needs a header, or --columns
 
 
 def has_header(table: Table, rows: list[Row], options: ReadOptions) -> bool:
@@ -71,9 +72,6 @@ def _unusual_names_are_header(table: Table, first: Row, below: list[Row]) -> boo
         if len(first.cells) == 2:
             _note_reading(table, first, _AS_HEADER)
         return True
-    may_be_header = bool(table.delimiter or columns)
-    if may_be_header and not _comes_again(first, below):
-        _note_reading(table, first, "an edge; --header makes it a header")
     return False
 
 
@@ -82,12 +80,37 @@ def _is_word_above_numbers(first: Row, below: list[Row], column: int) -> bool:
     return is_word(first.cells[column]) and bool(cells) and all(map(is_number, cells))
 
 
-def _comes_again(first: Row, below: list[Row]) -> bool:
-    """A vertex is likely to stand in other rows too, and a column's name is not."""
-    names = set(first.cells)
-    return any(cell in names for row in below for cell in row.cells)
-
-
 def _note_reading(table: Table, row: Row, reading: str) -> None:
     source = table.head.source
     source.team.note(f"{source.name}: line {row.line.number} is read as {reading}")
+
+
+def commented_header(table: Table, rows: list[Row], options: ReadOptions) -> Row | None:
+    """The comment right above the rows, such as "#id,source,target", where it has to be taken for their header.
+
+    That is so if the user asks for a header that no row gives, or if the columns could not be read by their places.
+    """
+    first = rows[0]
+    above = table.head.lines_above(first.line)[-1:]
+    if options.header is False or table.titles or not above or above[0].text.lstrip()[0] not in "#%":
+        return None
+    text = above[0].text.lstrip()
+    comment = Row(above[0], split(text.lstrip("#% \t"), table.delimiter))
+    if not comment.has_no_numbers or len(comment.cells) != len(first.cells) or _is_plainly_header(first, rows, options):
+        return None
+    ends = recognised_ends(comment.cells)
+    if _picks_columns_by_name(options):
+        return comment
+    if options.header:
+        is_joined_to_mark = not text[1:2].isspace()
+        return comment if is_joined_to_mark or ends else None
+    if options.columns is not None or ends is None:
+        return None
+    return comment if ends != (0, 1) or len(first.cells) > _WIDEST_READ_BY_PLACE else None
+
+
+def _is_plainly_header(first: Row, rows: list[Row], options: ReadOptions) -> bool:
+    titles = {cell.casefold() for cell in first.cells}
+    has_wanted_name = any(name.casefold() in titles for name in options.columns or () if not is_count(name))
+    has_word_above_numbers = any(_is_word_above_numbers(first, rows[1:], column) for column in range(len(first.cells)))
+    return has_wanted_name or has_word_above_numbers or recognised_ends(first.cells, surely=True) is not None

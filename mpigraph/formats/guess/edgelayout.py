@@ -1,21 +1,24 @@
 """How a text edge list is laid out: where its edges begin, how a line is cut, and which columns matter."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import NamedTuple
 
 from mpigraph.formats.guess.cells import Row, cell_at, extent, is_number, is_value, most, split
 from mpigraph.formats.guess.counts import Counts, opening_counts
-from mpigraph.formats.guess.edgeheader import ends_are_numbers, has_header
+from mpigraph.formats.guess.edgeheader import commented_header, ends_are_numbers, has_header
 from mpigraph.formats.guess.table import Table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import Line, before
 from mpigraph.formats.text.scanner import Dialect
-from mpigraph.interop.column_roles import Choice, choose_columns, recognised_ends
+from mpigraph.graph.doubts.edge_tables import Sample, is_reverse_cost
+from mpigraph.interop.column_roles import Choice, choose_columns, recognised_ends, sample_of
 
 NETWORKX_WEIGHT_KEY = "'weight':"
 _DICTIONARY_MARKS = "{},"
+DIRECTIONS = {"directed": False, "undirected": True, "mutual": True}  # for each word: whether the edge goes both ways
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,27 @@ class EdgeLayout:
     after: Line  # the edges follow this line
     width: int | None  # the number of columns; None for NetworkX's lists, whose lines vary
     columns: Choice  # those of the source, the target and any weight, from 0
+    sample: Sample  # for the checks that follow the parsing
     counts: Counts | None = None  # a line above the edges that may say how many vertices and edges there are
+    direction: int | None = None  # a column that holds one of DIRECTIONS
+    reverse_cost: int | None = None  # a column with the weight of the way back. Either is missing if it is negative.
+
+    @property
+    def reads_direction(self) -> bool:
+        return self.direction is not None or self.reverse_cost is not None
+
+
+class _Opening(NamedTuple):
+    """What stands above the edges: counts, or a header, or nothing."""
+
+    after: Line
+    edges: list[Row]
+    header: Row | None = None
+    counts: Counts | None = None
 
 
 def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
-    """Work out the layout from the sample, and record the chosen columns for `info`."""
+    """Work out the layout from the sample, and record it for the summary."""
     source = table.head.source
     rows = [row for row in table.rows if row.filled]
     if all(map(_is_in_brackets, rows)):
@@ -38,41 +57,93 @@ def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     if _is_networkx_list(table, rows):
         return _networkx_layout(source, rows, unweighted=options.rules.unweighted)
 
-    # Above the edges stand counts, or a header, or nothing.
-    counts = opening_counts(table.head, rows, options.header)
-    header = None
-    if counts is not None:
-        after = rows[counts.row_count - 1].line
-        edges = rows[counts.row_count :]
-    elif has_header(table, rows, options):
-        header = rows[0].cells
-        after = rows[0].line
-        edges = rows[1:]
-    else:
-        after = before(_first_edge(table, rows))
-        edges = rows
-
+    opening = _opening(table, rows, options)
+    edges = opening.edges
+    header = None if opening.header is None else opening.header.cells
     width = _width(edges, header)
     names = None if header is None else _column_names(header, width)
+    # A user who picks the columns gets those and no others.
+    reverse_cost = _reverse_cost_column(names) if options.columns is None else None
+    direction = _direction_column(names, edges) if options.columns is None and not options.rules.undirected else None
+
+    wanted = options.columns or _columns_around_arrows(source, edges, width)
     numeric = [_is_numeric_column(edges, column) for column in range(width)]
-    wanted = options.columns
-    if wanted is None and _has_arrows(edges):
-        wanted = ("1", "3", "4") if width > 3 else ("1", "3")
-        reading = "each edge is read from its left end to its right; --undirected reads it both ways"
-        source.team.note(f"{source.name}: {reading}")
-    columns = choose_columns(source.name, names, numeric, wanted, source.team.note, unweighted=options.rules.unweighted)
-    source.details["columns"] = [names[column] if names else column + 1 for column in columns if column is not None]
-    return EdgeLayout(_dialect(table, edges), after, width, columns, counts)
+    unweighted = options.rules.unweighted and reverse_cost is None  # the costs say which edges exist
+    columns = choose_columns(source.name, names, numeric, wanted, source.team.note, unweighted=unweighted)
+
+    layout = EdgeLayout(
+        dialect=_dialect(table, edges),
+        after=opening.after,
+        width=width,
+        columns=columns,
+        sample=sample_of(names, [row.cells for row in edges], columns, is_chosen=wanted is not None),
+        counts=opening.counts,
+        direction=None if direction in columns else direction,
+        reverse_cost=None if columns.weight is None or reverse_cost in columns else reverse_cost,
+    )
+    _describe(table, opening, layout)
+    may_be_no_edge = opening.header is None and opening.counts is None and options.header is None
+    first_line = edges[0].line.number if may_be_no_edge else None
+    settles_direction = layout.reads_direction or options.rules.undirected
+    return replace(layout, sample=replace(layout.sample, first_line=first_line, reads_direction=settles_direction))
+
+
+def _opening(table: Table, rows: list[Row], options: ReadOptions) -> _Opening:
+    counts = opening_counts(table.head, rows, options.header)
+    if counts is not None:
+        return _Opening(rows[counts.row_count - 1].line, rows[counts.row_count :], counts=counts)
+    comment = commented_header(table, rows, options)
+    if comment is not None:
+        return _Opening(comment.line, rows, comment)
+    first = rows[0]
+    unrepeated = [row for row in rows[1:] if row.cells != first.cells] if first.has_no_numbers else rows[1:]
+    if has_header(table, [first, *unrepeated], options):
+        return _Opening(first.line, unrepeated, first)
+    edges = _edges_like_comments(table, rows) + rows
+    return _Opening(before(edges[0].line), edges)
+
+
+def _describe(table: Table, opening: _Opening, layout: EdgeLayout) -> None:
+    source = table.head.source
+    names = layout.sample.header
+    chosen = [column for column in layout.columns if column is not None]
+    source.details["columns"] = [names[column] if names else column + 1 for column in chosen]
+    source.how.kind = table.kind if table.delimiter else ""
+    source.how.remarks.append("no header" if opening.header is None else f"header on line {opening.header.line.number}")
+    source.how.set_roles([names[column] if names else f"column {column + 1}" for column in chosen])
+    if names and layout.direction is not None:
+        source.how.roles += f", direction {names[layout.direction]}"
+    if names and layout.reverse_cost is not None:
+        source.how.roles += f", back {names[layout.reverse_cost]}"
+        reading = f"{names[layout.reverse_cost]!r} is read as the way back, and a negative cost as no edge"
+        source.team.note(f"{source.name}: {reading}; --columns reads one way, as written")
+
+
+def _reverse_cost_column(names: list[str] | None) -> int | None:
+    """For the tables of pgRouting, which have a cost and a reverse_cost."""
+    return next((column for column, name in enumerate(names or ()) if is_reverse_cost(name)), None)
+
+
+def _direction_column(names: list[str] | None, edges: list[Row]) -> int | None:
+    """For Gephi's "Type", or any other column that says Directed or Undirected in every row."""
+    for column in range(len(names or ()) if edges else 0):
+        if all(cell_at(row.cells, column).lower() in DIRECTIONS for row in edges):
+            return column
+    return None
+
+
+def _columns_around_arrows(source: Source, edges: list[Row], width: int) -> tuple[str, ...] | None:
+    """For edges in the style of Graphviz, "a -> b" or "a -- b", whose second column holds no vertex."""
+    if not edges or not all(cell_at(row.cells, 1) in ("->", "--") for row in edges):
+        return None
+    reading = "each edge is read from its left end to its right; --undirected reads it both ways"
+    source.team.note(f"{source.name}: {reading}")
+    return ("1", "3", "4") if width > 3 else ("1", "3")
 
 
 def _is_in_brackets(row: Row) -> bool:
     """For a list that a program has printed, with lines such as "(1, 2)" or "[1, 2],"."""
     return re.fullmatch(r"\s*[(\[].*,.*[)\]],?\s*", row.line.text) is not None
-
-
-def _has_arrows(edges: list[Row]) -> bool:
-    """For edges in the style of Graphviz, "a -> b" or "a -- b", whose second column holds no vertex."""
-    return bool(edges) and all(cell_at(row.cells, 1) in ("->", "--") for row in edges)
 
 
 def _dialect(table: Table, edges: list[Row]) -> Dialect:
@@ -112,18 +183,14 @@ def _is_numeric_column(edges: list[Row], column: int) -> bool:
     return most(is_value(cell) for cell in cells if cell)
 
 
-def _first_edge(table: Table, rows: list[Row]) -> Line:
-    """The line of the first row; or an earlier one, where lines such as "#tag,other" were mistaken for comments."""
+def _edges_like_comments(table: Table, rows: list[Row]) -> list[Row]:
+    """The rows above the first, where lines such as "#tag,other" were mistaken for comments."""
     first = rows[0]
     if table.titles or ends_are_numbers(rows):
-        return first.line
-    above = list(takewhile(lambda line: line.number < first.line.number, table.head.content("")))
-    start = first.line
-    for line in reversed(above):
-        if not _is_edge_like_a_comment(line, first, table.delimiter):
-            break
-        start = line
-    return start
+        return []
+    upward = reversed(table.head.lines_above(first.line))
+    lines = list(takewhile(lambda line: _is_edge_like_a_comment(line, first, table.delimiter), upward))
+    return [Row(line, split(line.text, table.delimiter)) for line in reversed(lines)]
 
 
 def _is_edge_like_a_comment(line: Line, example: Row, delimiter: str) -> bool:
@@ -146,7 +213,9 @@ def _networkx_layout(source: Source, rows: list[Row], *, unweighted: bool) -> Ed
     """Once braces and commas count as spaces, a dictionary's keys and values are fields like any others."""
     dialect = Dialect(spaces=Dialect.spaces + _DICTIONARY_MARKS)
     weight = None if unweighted else _networkx_weight_column(source, rows)
-    return EdgeLayout(dialect, before(rows[0].line), width=None, columns=Choice(0, 1, weight))
+    columns = Choice(0, 1, weight)
+    source.how.kind = "NetworkX's edge list"
+    return EdgeLayout(dialect, before(rows[0].line), None, columns, sample_of(None, [], columns, is_chosen=True))
 
 
 def _networkx_weight_column(source: Source, rows: list[Row]) -> int | None:

@@ -27,6 +27,12 @@ class Table:
     rows: list[Row]  # a sample, from the header or else the first row of data
     is_whole: bool  # the sample is all of the file
 
+    @property
+    def kind(self) -> str:
+        """What people call such a table."""
+        names = {",": "CSV", "\t": "TSV", "": "text"}
+        return names.get(self.delimiter, f"CSV with {self.delimiter!r}")
+
     def note_titles(self) -> None:
         """Record the delimiter for `info`, and tell the user of skipped titles. For the reader that takes the file."""
         source = self.head.source

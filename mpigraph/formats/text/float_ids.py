@@ -19,7 +19,7 @@ from mpigraph.kernels.strings import Strings
 _WITHOUT_EXPONENT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$"  # 7, 7.0 or 7,00
 _WITH_EXPONENT = r"^-?[0-9](\.[0-9]+[eE]|e)\+[0-9]+$"  # 7.5e+01, 1.2E+11 or 1e+05; only its value shows if it is whole
 _WHOLE_FLOAT = f"{_WITHOUT_EXPONENT}|{_WITH_EXPONENT}"
-_MISSING = r"^(NA|NaN|nan|NULL|null|None|\\N)$"
+_MISSING = r"^(NA|na|[Nn]/[Aa]|#N/A|<NA>|NaN|NAN|nan|NULL|null|None|none|\\N|#[A-Z]+[!?]|[-?.])$"
 _SPREADSHEET_EXPONENT = r"E\+"
 _SAMPLE = 64  # names that are looked at first; in most files of text, one of them shows that it is text
 
@@ -54,7 +54,9 @@ def convert_float_ids(source: Source, columns: list[Column]) -> bool:
         return False
     assert conversion is not None
     if team.any(conversion.has_missing):
-        raise InputError(f"{source.name} has a missing value such as NA among its integer ids. Remove those rows")
+        raise InputError(
+            f"{source.name} has a missing value such as NA or n/a among its integer ids. Remove those rows"
+        )
     if team.any(conversion.has_shortened):
         team.note(f"{source.name} has ids such as 1.2E+11; if a spreadsheet wrote them, they have lost digits")
 

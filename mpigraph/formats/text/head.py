@@ -6,6 +6,7 @@ Every rank holds the same lines and judges them alike. So an error in them is ra
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from mpigraph.caching import cached_property
@@ -64,6 +65,10 @@ class Head:
             text = line.text.strip()
             if text and text[0] not in comments:
                 yield line
+
+    def lines_above(self, line: Line) -> list[Line]:
+        """Those that are not blank."""
+        return list(takewhile(lambda earlier: earlier.number < line.number, self.content("")))
 
     def first(self, comments: str, what: str, *, after: Line | None = None) -> Line:
         """The first line of `content`, which must exist. `what` is an error's word for it."""

@@ -32,7 +32,7 @@ _ROOM = np.array([2**64 // 10**count - 1 for count in range(9)], np.uint64)
 _ZERO, _PLUS, _MINUS, _DOT, _COMMA, _E = b"0+-.,e"
 _SPACE, _TAB, _CR, _LF = b" \t\r\n"
 _UPPER_A, _UPPER_Z = b"AZ"
-_LOWER_CASE_BIT = 0x20  # setting it turns an ASCII letter into lower case
+LOWER_CASE_BIT = 0x20  # setting it turns an ASCII letter into lower case
 _TYPOGRAPHIC_MINUS = tuple("\N{MINUS SIGN}".encode())  # three bytes
 
 _MAX_EXPONENT = 99999  # far beyond any float's; stopping there keeps a long exponent from overflowing
@@ -200,7 +200,7 @@ def _exponent(text: Array, at: int, end: int) -> tuple[bool, int]:
     """Whether the rest of a field is empty or an exponent such as e-5; and if so, its value."""
     if at == end:
         return True, 0
-    if (text[at] | _LOWER_CASE_BIT) != _E or at + 1 == end:
+    if (text[at] | LOWER_CASE_BIT) != _E or at + 1 == end:
         return False, 0
     negative = text[at + 1] == _MINUS
     has_sign = negative or text[at + 1] == _PLUS
@@ -229,7 +229,7 @@ def _is_marker(text: Array, start: int, end: int) -> bool:
 def _comparable(byte: int) -> np.uint64:
     """A byte in lower case. A zero byte would vanish at the head of a word, so it becomes one that no marker has."""
     if _UPPER_A <= byte <= _UPPER_Z:
-        return u64(byte | _LOWER_CASE_BIT)
+        return u64(byte | LOWER_CASE_BIT)
     if byte == 0:
         return u64(0xFF)
     return u64(byte)

@@ -19,6 +19,7 @@ from mpigraph.kernels.machine import lowest_one
 from mpigraph.kernels.words import bytes_below, bytes_equal, load
 
 LF, CR, QUOTE = b'\n\r"'
+_N, _SLASH = b"N/"
 _NO_BREAK_SPACE_FIRST, _NO_BREAK_SPACE_SECOND = "\N{NO-BREAK SPACE}".encode()
 
 # The classes of bytes. Their order lets one comparison tell whether a byte belongs to a field: with a delimiter the
@@ -208,6 +209,8 @@ def _opens_comment(text: Array, syntax: _Syntax, at: int, may_be_name: bool) -> 
     if not syntax.comment_marks[text[at]]:
         return False
     following = text[at + 1]
+    if following == _N and text[at + 2] == _SLASH:  # a spreadsheet's #N/A, whose row must not vanish
+        return False
     stands_alone = syntax.classes[following] in (_SPACE, _LINE_BREAK)
     return not may_be_name or stands_alone or following == text[at]
 

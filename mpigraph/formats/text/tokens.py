@@ -130,6 +130,21 @@ class Tokens:
         """Each field's first byte."""
         return self._text[self._starts[fields]]
 
+    def next_bytes(self, fields: Array) -> Array:
+        """The byte that follows each field."""
+        return self._text[self._ends[fields]]
+
+    def spelled(self, fields: Array, word: str, *, any_case: bool = False) -> Array:
+        """Marks the fields that are this word. With `any_case`, it must be all small letters."""
+        spelling = word.encode()
+        case_bit = numbers.LOWER_CASE_BIT if any_case else 0
+        candidates = np.flatnonzero(self.lengths(fields) == len(spelling))
+        for place, byte in enumerate(spelling):
+            candidates = candidates[self._text[self._starts[fields[candidates]] + place] | case_bit == byte]
+        is_word = np.zeros(len(fields), bool)
+        is_word[candidates] = True
+        return is_word
+
     def text(self, fields: Array) -> Strings:
         return Strings.cut_from(self._text, self._starts[fields], self.lengths(fields))
 
@@ -173,10 +188,13 @@ class Tokens:
         self.reject(fields, is_no_integer, f"the {what} {{}} is not a 64-bit integer. Mend the line")
         return parsed.integers
 
-    def weights(self, fields: Array, *, markers: bool = False, remedy: str = "Mend or remove the line") -> Array:
+    def weights(
+        self, fields: Array, *, markers: bool = False, remedy: str = "Mend or remove the line", mark_remedy: str = ""
+    ) -> Array:
         """The fields as int64 if all are integers, or else as float64.
 
         With `markers`, a field may say "no edge" by one of `numbers.MARKERS`, and is then read as `infinity`.
+        Otherwise such a field is refused, with the `mark_remedy` if there is one.
         """
         parsed = self._parse(fields)
         kinds = parsed.kinds
@@ -184,7 +202,8 @@ class Tokens:
 
         self.reject(fields, kinds == numbers.NOT_A_NUMBER, f"the weight {{}} is not a number. {remedy}")
         if not markers:
-            self.reject(fields, kinds == numbers.NO_VALUE, f"the weight {{}} is not a finite number. {remedy}")
+            message = f"the weight {{}} is not a finite number. {mark_remedy or remedy}"
+            self.reject(fields, kinds == numbers.NO_VALUE, message)
         if parsed.decimal_marks & numbers.COMMA and self._dialect.delimiter == ",":
             self._reject_grouped_thousands(fields)
         self._reject_huge_integers(fields, parsed)
