@@ -38,7 +38,7 @@ def optional(module: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("_", "-")
         raise InputError(f"{purpose} needs {package}. Install it with: pip install {package}") from None
 
 

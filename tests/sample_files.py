@@ -1,10 +1,16 @@
 """Small files in every format, as other programs write them, each with the graph that it holds."""
 
+import gzip
 import io
+import tarfile
+import zipfile
 from typing import NamedTuple
 
+import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pyarrow import feather
 
 TRIO = [(1, 2, 5), (2, 3, 7)]
 CITIES = [("Bonn", "São Paulo", 2.25), ("Köln", "Bonn", 1.5)]
@@ -19,6 +25,15 @@ GRAPHML = """<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.or
 <edge source="1" target="2"><data key="d">5</data></edge><edge source="2" target="3"/></graph></graphml>"""
 GML = """Creator "x"\ngraph [\n node [ id 0 label "a" ]\n node [ id 1 label "b" ]
  edge [ source 0 target 1 value 4 ]\n edge [ source 0 target 1 value 3 ]\n]"""
+INNER_GRAPH = '<graph edgedefault="directed"><node id="4"/><edge source="3" target="4"/></graph>'
+GEXF = """<?xml version="1.0"?><gexf xmlns="http://gexf.net/1.3"><graph>
+<nodes><node id="1" label="a"/><node id="2" label="b"/><node id="3" label="c"/></nodes>
+<edges><edge source="1" target="2" weight="5"/><edge source="2" target="3"/></edges></graph></gexf>"""
+TNTP = """<NUMBER OF NODES> 4\n<FIRST THRU NODE> 2\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n
+~\tinit_node\tterm_node\tcapacity\tlength\ttime\t;\n\t1\t2\t900\t5\t6\t;\n\t2\t3\t900\t7\t8;\n"""
+PAJEK_PROJECT = """*Network one\n*Vertices 2\n*Arcs\n1 2 5\n*Partition sides\n*Vertices 2\n1\n2
+*Network two\n*Vertices 3\n*Arcs\n2 3 7\n"""
+TRIO_TABLE = pa.table({"source": [1, 2], "target": [2, 3], "weight": [5, 7]})
 
 
 def lines(*rows, delimiter=" "):
@@ -34,6 +49,40 @@ def saved(save, *data, **options):
 
 def parquet(**columns):
     return saved(lambda file: pq.write_table(pa.table(columns), file, row_group_size=1))
+
+
+def arrow_stream(table):
+    buffer = io.BytesIO()
+    with pa.ipc.new_stream(buffer, table.schema) as writer:
+        writer.write_table(table, max_chunksize=1)
+    return buffer.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def tarred(members, compression=""):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode=f"w:{compression}") as archive:
+        for name, text in members.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(text.encode())
+            archive.addfile(entry, io.BytesIO(text.encode()))
+    return buffer.getvalue()
 
 
 class Sample(NamedTuple):
@@ -138,6 +187,69 @@ _SAMPLES_BY_KIND = {
             [("2", "a b"), ("a b", "2"), ("a b", "a b")],
             True,
         ),
+    ],
+    "adjacency lists": [
+        ("g.adjlist", "# from NetworkX\n1 2 3\n2 3\n3\n", [(1, 2), (1, 3), (2, 3)], True),
+        ("g.adjlist", "1: 2, 3\n2: 3\n", [(1, 2), (1, 3), (2, 3)], True),
+        ("g.adjlist", "1\t2,5\t3\n2\t3,7\n", [(1, 2, 5), (1, 3, 1), (2, 3, 7)], True),
+        ("g.adjlist", "New York;Ely;Rye\nEly;Rye;\n", [("Ely", "Rye"), ("New York", "Ely"), ("New York", "Rye")], True),
+        ("g.sif", "1 pp 2 3\n4\n", [(1, 2), (1, 3)], True),
+        ("g.sif", "a b\tbinds to\tc\n", [("a b", "c")], True),
+    ],
+    "others' roads and puzzles": [
+        ("any", TNTP, TRIO, True),
+        ("g.gr", "p tw 3 2\n1 2\n2 3\n", [(1, 2), (2, 3)], False),
+        ("g.gr", "a 0 1 5\na 1 2 7\n", [(0, 1, 5), (1, 2, 7)], True),
+        ("g.gr", "p sp 3 2\na 0 1 5\na 1 2 7\n", [(0, 1, 5), (1, 2, 7)], True),
+        ("g.col", "p edge 3 4\ne 1 2\ne 2 3\n", [(1, 2), (2, 3)], False),
+        ("g.mtx", MTX + "coordinate unsigned-integer general\n3 3 2\n1 2 5\n2 3 7\n", TRIO, True),
+        ("any", "3\nx\ny 5\nz 0 7\n", [("x", "y", 5), ("x", "z", 0), ("y", "z", 7)], False),
+        ("any", "2\nx 0\ny 5 0\n", [("x", "y", 5)], False),
+    ],
+    "ucinet": [
+        ("any", "DL n=3\nformat = edgelist1\ndata:\n1 2 5\n2 3 7\n", TRIO, True),
+        ("any", "dl n=3\ndata:\n0 5 0\n0 0 7\n0 0 0\n", TRIO, True),
+        ("any", "dl n=3 format=lowerhalf diagonal=absent\ndata:\n5\n0 7\n", TRIO, False),
+        ("any", "dl n=2\nlabels:\nx,y\ndata:\n0 5\n0 0\n", [("x", "y", 5)], True),
+        ("any", "dl n=2\nlabels embedded\ndata:\nx y\nx 0 5\ny 0 0\n", [("x", "y", 5)], True),
+        ("any", "dl\nformat = nodelist1\nn = 3\nlabels embedded:\ndata:\nx y z\n", [("x", "y"), ("x", "z")], True),
+    ],
+    "structure in markup": [
+        ("any", GRAPHML.replace('<node id="3"/>', f'<node id="3">{INNER_GRAPH}</node>'), [*TRIO, (3, 4, 7)], True),
+        ("any", GRAPHML.replace("<edge", '<edge id="e"').replace('"2" target="3"', '"1" target="2"'), TRIO[:1], True),
+        ("any", GRAPHML.replace('target="3"', 'target="3" directed="false"'), [*TRIO, (3, 2, 7)], True),
+        ("any", GEXF, [(1, 2, 5), (2, 3, 1)], False),
+        (
+            "any",
+            '{"directed": true, "edges": [{"source": 1, "target": 2}]}',
+            [(1, 2)],
+            True,
+        ),
+        (
+            "any",
+            '{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "value": 4}]}',
+            [(0, 1, 4)],
+            False,
+        ),
+        ("any", "A title\n*Vertices 3\n*Arcs\n1 2 5\n2 3 7\n", TRIO, True),
+        ("g.net", "*Arcs\n1 2 5\n2 3 7\n", TRIO, True),
+        ("any", PAJEK_PROJECT, TRIO[:1], True),
+    ],
+    "binary table": [
+        ("any", saved(lambda file: feather.write_feather(TRIO_TABLE, file, chunksize=1)), TRIO, True),
+        ("any", arrow_stream(TRIO_TABLE), TRIO, True),
+        ("any", saved(np.save, np.array([*TRIO, (3, 1, 0.5), (3, 4, 1)])), [*TRIO, (3, 1, 0.5), (3, 4, 1)], True),
+        ("any", saved(np.save, np.array([range(5), range(1, 6)], ">i2")), [(i, i + 1) for i in range(5)], True),
+        ("any", saved(np.save, np.array(TRIO, [("from", int), ("to", int), ("cost", "f4")])), TRIO, True),
+        ("any", workbook(Roads=[("from", "to", "km"), *CITIES]), CITIES, True),
+        ("any", workbook(Table=[(None, "x", "y"), ("x", 0, 5), ("y", None, 0)]), [("x", "y", 5)], True),
+    ],
+    "archive": [
+        ("any", zipped({"README": "Roads.", "__MACOSX/._g.txt": "\0", "data/g.txt": "1 2 5\n2 3 7\n"}), TRIO, True),
+        ("any", zipped({"g.csv.gz": gzip.compress(b"1,2,5\n2,3,7\n")}), TRIO, True),
+        ("any", zipped({"g.parquet": parquet(source=[1], target=[2])}), [(1, 2)], True),
+        ("any", tarred({"x/meta.x": "name: x", "x/out.x": "% sym\n1 2 5\n2 3 7\n"}, "bz2"), TRIO, False),
+        ("any", tarred({"g.adjlist": "1 2 3\n"}), [(1, 2), (1, 3)], True),
     ],
     "parquet": [
         ("any", parquet(w=[5, 7], dst=[2, 3], src=[1, 2]), TRIO, True),

@@ -75,6 +75,8 @@ READ_OPTIONS = (
     "no_edge",
     "duplicates",
     "vertices",
+    "member",
+    "names",
 )
 reading = together(
     click.option("--undirected", is_flag=True, help="Read every edge both ways."),
@@ -86,6 +88,8 @@ reading = together(
     click.option("--no-edge", metavar="VALUE", help="The value that means no edge, or none."),
     click.option("--duplicates", type=click.Choice(["min", "max", "sum"]), default="min", help="For parallel edges."),
     click.option("--vertices", metavar="FILE", help="A list of vertices that exist even without edges."),
+    click.option("--member", metavar="NAME", help="Which file of an archive, sheet of a workbook, or graph of a file."),
+    click.option("--names", metavar="ATTRIBUTE", help="The nodes' attribute that names the vertices, as in GraphML."),
 )
 graph = click.argument("graph")
 common = together(

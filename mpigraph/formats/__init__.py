@@ -29,6 +29,15 @@ FORMATS = {
     "graphml": Format("graphml", "GraphML", (".graphml",)),
     "gml": Format("gml", "GML", (".gml",)),
     "pajek": Format("pajek", "Pajek", (".net", ".paj", ".pajek")),
+    "adjacency": Format("adjacency", "adjacency lists", (".adjlist",)),
+    "sif": Format("sif", "SIF", (".sif",)),
+    "tntp": Format("tntp", "TNTP", (".tntp",)),
+    "phylip": Format("phylip", "PHYLIP triangle", ()),
+    "gexf": Format("gexf", "GEXF", (".gexf",)),
+    "json": Format("nodelink", "node-link JSON", (".json",)),
+    "dl": Format("ucinet", "UCINET DL", (".dl",)),
+    "arrow": Format("arrow", "Arrow", (".arrow", ".arrows", ".feather", ".ipc")),
+    "excel": Format("sheet", "workbook", (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")),
 }
 
 # What a result can be saved as.

@@ -9,10 +9,14 @@ from mpigraph.formats import FORMATS, format_of_suffix
 from mpigraph.graph.assemble import Rules
 
 # The formats to which each option applies. Elsewhere it is refused, not ignored.
+_WITH_ATTRIBUTES = ("graphml", "gml", "gexf", "json")
+_EDGE_TABLES = ("edges", "parquet", "arrow", "excel", "npy")
 _APPLIES = {
-    "columns": ("edges", "parquet", "graphml", "gml"),
-    "header": ("edges", "matrix"),
-    "vertices": ("edges", "parquet"),
+    "columns": (*_EDGE_TABLES, *_WITH_ATTRIBUTES, "tntp"),
+    "header": ("edges", "matrix", "excel"),
+    "vertices": (*_EDGE_TABLES, "adjacency", "sif"),
+    "member": ("graphml", "gexf", "pajek"),  # an archive or a workbook has used it up by then
+    "names": (*_WITH_ATTRIBUTES, "pajek", "dl"),
 }
 
 
@@ -25,6 +29,8 @@ class ReadOptions:
     columns: tuple[str, ...] | None = None  # source, target and perhaps weight: names, or numbers from 1
     header: bool | None = None
     vertices: str | os.PathLike[str] | None = None  # a file that lists the vertices
+    member: str | None = None  # one of the graphs in a file
+    names: str | None = None  # the nodes' attribute that names the vertices
 
     def require_applicable(self, subject: str) -> None:
         """Refuse any option that the format has no use for. `subject` is an error's words for what is being read."""

@@ -10,6 +10,7 @@ from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS
 from mpigraph.formats.guess.detect import detect
 from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
+from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.doubts import hinting_at
@@ -18,6 +19,8 @@ from mpigraph.graph.graph import Graph, loading
 from mpigraph.graph.recipes import is_recipe, parse_recipe
 from mpigraph.interop.column_roles import parse_columns
 from mpigraph.parallel.team import Team
+
+_IN_PARTS = ("edges", "parquet", "arrow", "adjacency", "sif")
 
 
 @loading
@@ -33,10 +36,14 @@ def read(
     no_edge: float | str | None = None,
     duplicates: str = "min",
     vertices: str | os.PathLike[str] | None = None,
+    member: str | None = None,
+    names: str | None = None,
     seed: int | None = None,
     comm: Any = None,
 ) -> Graph:
-    """Read a file on all ranks of `comm` at once, or generate a graph. The options are the command line's.
+    """Read a file, or a folder or glob of parts, on all ranks of `comm` at once; or generate a graph.
+
+    The options are the command line's.
 
     >>> import mpigraph as mg
     >>> mg.read("dense:n=4", undirected=True)
@@ -44,15 +51,16 @@ def read(
     """
     team = Team.of(comm)
     given = {"format": format, "columns": columns, "header": header, "vertices": vertices, "encoding": encoding}
+    given |= {"member": member, "names": names}
     team.require_same("read", path=path, rules=(undirected, unweighted, duplicates, no_edge), seed=seed, **given)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes a file's name, not {type(path).__name__}. For data in memory, use from_*")
     rules = Rules(bool(undirected), bool(unweighted), duplicates, no_edge)
-    options = ReadOptions(rules, parse_format(format), parse_columns(columns), header, vertices)
+    options = ReadOptions(rules, parse_format(format), parse_columns(columns), header, vertices, member, names)
     with team.meter.phase("load"):
         if names_generator(team, path):
             return _generate(team, str(path), seed, options)
-        return _read_file(TextSource(team, path, parse_encoding(encoding)), options)
+        return _read_file(open_input(team, path, parse_encoding(encoding), member), options)
 
 
 def names_generator(team: Team, path: str | os.PathLike[str]) -> bool:
@@ -80,9 +88,24 @@ def _read_file(source: TextSource, options: ReadOptions) -> Graph:
 def _read_in_its_format(source: TextSource, options: ReadOptions) -> Graph:
     format_name = options.format or detect(source, options)
     file_format = FORMATS[format_name]
-    options = replace(options, format=format_name)
+    options = replace(options, format=format_name, member=None if source.container else options.member)
+    if source.parts and format_name not in _IN_PARTS:
+        raise InputError(f"{source.name} is read as {file_format.title}, which does not come in parts. Give one file")
     options.require_applicable(f"{source.name}, which is read as {file_format.title}")
     graph = file_format.load().read(source, options)
+    _check_decimal_marks(source)
     graph.origin = {"format": format_name} | source.details
     graph.origin["reading"] = source.how.line(file_format.title, graph)
     return graph
+
+
+def _check_decimal_marks(source: TextSource) -> None:
+    """A comma can be a decimal mark only if no weight has a point, on any rank and in any part. Collective."""
+    commas, points = source.team.sums("," in source.decimal_marks, "." in source.decimal_marks)
+    if commas and points:
+        raise InputError(
+            f"{source.name} writes some weights with a point and some with a comma, so one of the two may "
+            "group thousands. Save it with one decimal mark and no grouping"
+        )
+    if commas:
+        source.team.note(f"{source.name}: a comma in a number is read as its decimal mark, so 1,250 is 1.25")

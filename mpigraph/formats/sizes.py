@@ -26,7 +26,7 @@ class Size(NamedTuple):
 def declared_size(source: TextSource, format: str | None) -> Size | None:
     """None where the opening does not tell. An edge list's size is a guess, from its first lines' length and ids."""
     kind = parse_format(format) or detect(source, ReadOptions(Rules()))
-    if kind == "npy" and not source.compression:
+    if kind == "npy" and not source.is_packed:
         return _npy_size(source)
     if kind not in ("mtx", "dimacs", "metis", "edges"):
         return None
@@ -46,10 +46,12 @@ def _integers_in(line: str) -> list[int]:
     return [int(word) for word in _INTEGER.findall(line)]
 
 
-def _npy_size(source: TextSource) -> Size:
+def _npy_size(source: TextSource) -> Size | None:
     with source.reading(), source.path.open("rb") as file:
         shape, _, dtype = read_header(file, source.name)
-    order = shape[0] if shape else 0
+    if len(shape) != 2 or shape[0] != shape[1]:
+        return None  # a table of edges
+    order = shape[0]
     return Size(order, order * (order - 1), weight_bytes=8 if dtype.kind == "f" else 4, matrix=True)
 
 
@@ -79,7 +81,7 @@ def _edge_list_size(source: TextSource, lines: list[str]) -> Size | None:
     last_line = lines[-1]  # the first may be a header
     if len(_integers_in(last_line)) < 2:
         return None
-    text_bytes = source.size * _GUESSED_COMPRESSION if source.compression else source.size
+    text_bytes = source.total_size * (_GUESSED_COMPRESSION if source.is_packed else 1)
     sample_bytes = sum(len(line) + 1 for line in lines)
     edges = text_bytes * len(lines) // sample_bytes
     highest_id = max(vertex for line in lines for vertex in _integers_in(line)[:2])

@@ -1,31 +1,26 @@
-"""An input file: its compression and its encoding, undone in this one place."""
+"""An input file: its compression, its archive and its encoding, undone in this one place."""
 
-import bz2
 import codecs
-import gzip
+import io
 import lzma
 import os
 import stat
 import tempfile
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
 
 from mpigraph.errors import InputError
+from mpigraph.formats.packing import archives, workbooks
+from mpigraph.formats.packing.compression import SIGNATURE_BYTES, Metered, compression_of, decompressed, format_suffix
 from mpigraph.formats.reading import Reading
 from mpigraph.parallel.coherence import refresh, require_same_file
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
-
-COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
-
-# A compression is known by the bytes that the file starts with, whatever its suffix.
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
-_BZIP2_SEQUELS = (b"1AY&SY", b"\x17rE8P\x90")  # what follows "BZh" and a digit: a block, or the end of the stream
-_SIGNATURE_BYTES = 10
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -46,48 +41,123 @@ _MAGIC_BYTES = 512
 _CAUSE_CHARACTERS = 200  # the most of another library's error that a message repeats
 
 
-class Source:
-    """Rank 0 looks at the file, and every rank learns what it found."""
+class Part(NamedTuple):
+    """One file of a folder or a glob."""
 
-    def __init__(self, team: Team, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+    path: Path
+    size: int
+
+
+class Packing(NamedTuple):
+    """The layers around the content, from the outside in. Each is empty where there is none."""
+
+    compression: str = ""
+    container: str = ""  # "zip", "tar" or "workbook"
+    member: str = ""  # the file or the sheet that is read
+    member_compression: str = ""
+    members: tuple[str, ...] = ()  # all the files of an archive
+
+
+class Source:
+    """Rank 0 looks at the file, and every rank learns what it found. `member` picks one of a container's."""
+
+    def __init__(
+        self, team: Team, path: str | os.PathLike[str], encoding: str | None = None, member: str | None = None
+    ) -> None:
         self.team = team
         self.path = Path(path).expanduser()
         self.name = os.fspath(path)  # as the user wrote it, for messages
-        self.suffix = _format_suffix(self.path)
         self.size = 0  # in bytes, on disk
-        self.compression = ""  # empty for none
-        self.magic = b""  # the first bytes, decompressed, by which formats are told apart
-        self.encoding = encoding
+        self.packing = Packing()
+        self.magic = b""  # the first bytes of the content, by which formats are told apart
+        self.given_encoding = self.encoding = encoding
+        self.parts: list[Part] = []  # if it is the first of several
+        self.decimal_marks: set[str] = set()  # that this rank has met in weights
+        self._sheet = b""  # as CSV, on rank 0
         self._memory = allowance(team) * team.size
 
         with self.reading():
             if team.is_root:
                 refresh(self.path.parent)
-                self._inspect()
+                self._inspect(member)
         require_same_file(team, self.path)
-        self.size, self.compression, self.magic = team.share((self.size, self.compression, self.magic))
+        self.size, self.packing, self.magic = team.share((self.size, self.packing, self.magic))
 
+        is_in_archive = self.container in ("zip", "tar")
+        self.suffix = format_suffix(PurePosixPath(self.packing.member) if is_in_archive else self.path)
         # None is UTF-8 unless some name proves otherwise, which is decided over the whole file.
         self.encoding = _marked_encoding(self.magic) or encoding or _unmarked_utf16(self.magic)
-        # Readers add what they find out about the file, and `info` reports it.
-        self.details: dict[str, Any] = {"compression": self.compression or None}
+        # Readers add what they find out about the file. `info` reports the details, and every summary how it was read.
+        self.details: dict[str, Any] = {"compression": self.packing.compression or None}
         self.how = Reading()
+        if self.container:
+            self.name = f"{self.name} ({self.packing.member})"
+            self.details["member"] = self.packing.member
+            self.how.remarks.append(f"{self.packing.member} of a {self.container}")
 
-    def _inspect(self) -> None:
-        status = self.path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device, which ranks cannot share"
+    def _inspect(self, wanted: str | None) -> None:
+        """Find the layers one by one. `_first_bytes` gives what lies within those that are known so far."""
+        if not stat.S_ISREG(self.path.stat().st_mode):
+            kind = "a folder" if self.path.is_dir() else "a pipe or a device, which ranks cannot share"
             raise InputError(f"{self.name} is {kind}. Give one file; it may be compressed")
         with self.path.open("rb") as file:
-            signature = file.read(_SIGNATURE_BYTES)
+            self.packing = Packing(compression_of(file.read(SIGNATURE_BYTES)))
             self.size = os.fstat(file.fileno()).st_size  # up to date, since opening makes an NFS client ask the server
-        self.compression = _compression_of(signature)
-        self.magic = next(self._raw_blocks(), b"")[:_MAGIC_BYTES]
+        self.magic = self._first_bytes()
+        container, members = self._container()
+        if container == "workbook":
+            sheet, self._sheet = workbooks.read_sheet(self.path, self.name, wanted, self.team.note)
+            self.packing = Packing(container=container, member=sheet)
+        elif container:
+            member = archives.choose_member(self.name, members, wanted, self.team.note)
+            self.packing = self.packing._replace(container=container, member=member, members=tuple(members))
+            self.packing = self.packing._replace(member_compression=compression_of(self._first_bytes()))
+        if container:
+            self.magic = self._first_bytes()
+
+    def _first_bytes(self) -> bytes:
+        return self.first_block()[:_MAGIC_BYTES]
+
+    def first_block(self) -> bytes:
+        return next(self._raw_blocks(), b"")
+
+    def _container(self) -> tuple[str, list[str]]:
+        """Its kind or "", and an archive's members. SciPy's `.npz` is a zip too, but is a format of its own."""
+        if archives.is_tar(self.magic):
+            with self._open() as file:
+                return "tar", archives.list_members("tar", file)
+        if self.packing.compression:
+            return "", []  # the others need seeking
+        if self.magic.startswith(workbooks.OLD_EXCEL_SIGNATURE):
+            return "workbook", []
+        if not self.magic.startswith(archives.ZIP_SIGNATURE):
+            return "", []
+        with self.path.open("rb") as file:
+            members = archives.list_members("zip", file)
+        if workbooks.is_workbook(members):
+            with zipfile.ZipFile(self.path) as workbook:
+                self.require_expansion(sum(member.file_size for member in workbook.infolist()))
+            return "workbook", []
+        return ("", []) if "format.npy" in members or format_suffix(self.path) == ".npz" else ("zip", members)
+
+    @property
+    def container(self) -> str:
+        return self.packing.container
+
+    @property
+    def total_size(self) -> int:
+        """In bytes on disk, over all parts."""
+        return sum(part.size for part in self.parts) or self.size
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether the content is other than the bytes on disk."""
+        return bool(self.packing.compression or self.container)
 
     @property
     def is_seekable_text(self) -> bool:
         """Whether its bytes on disk are the bytes to parse, so that each rank can read its own."""
-        return not self.compression and self.encoding in (None, "utf-8")
+        return not self.is_packed and self.encoding in (None, "utf-8")
 
     @contextmanager
     def reading(self, damage: tuple[type[Exception], ...] = ()) -> Iterator[None]:
@@ -103,14 +173,19 @@ class Source:
             except PermissionError:
                 raise InputError(f"{self.name} may not be read. Check its permissions") from None
             except damage as error:
-                cause = " ".join(str(error).split())[:_CAUSE_CHARACTERS] or type(error).__name__
-                raise InputError(f"{self.name} is damaged or cut short ({cause}). Fetch or save it again") from None
+                if isinstance(error, NotImplementedError):
+                    remedy = "Save it again with the usual options"
+                    raise InputError(
+                        f"{self.name} uses what cannot be read here ({cause_of(error)}). {remedy}"
+                    ) from None
+                raise InputError(f"{self.name} is damaged or cut short ({cause_of(error)}). Fetch it again") from None
             except UnicodeError as error:
                 reason = getattr(error, "reason", error)
                 raise InputError(f"{self.name} is not {self.encoding} text ({reason}). Give --encoding") from None
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            except (OSError, EOFError, zlib.error, lzma.LZMAError, *archives.DAMAGE) as error:
                 cause = getattr(error, "strerror", None) or str(error)
-                remedy = "It is cut short or damaged: fetch it again" if self.compression else "Check the path"
+                is_damaged = self.is_packed or isinstance(error, archives.DAMAGE)
+                remedy = "It is cut short or damaged: fetch it again" if is_damaged else "Check the path"
                 raise InputError(f"{self.name} cannot be read: {cause}. {remedy}") from None
 
     def text_blocks(self) -> Iterator[bytes]:
@@ -125,9 +200,9 @@ class Source:
 
     @contextmanager
     def plain_file(self) -> Iterator[Path]:
-        """For formats that need seeking: the file itself, or this rank's own decompressed copy."""
+        """For formats that need seeking: the file itself, or this rank's own unpacked copy."""
         with ExitStack() as cleanup:
-            if not self.compression:
+            if not self.is_packed:
                 yield self.path
                 return
             copy = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="mpigraph-"))
@@ -145,40 +220,35 @@ class Source:
             )
 
     def _raw_blocks(self) -> Iterator[bytes]:
-        """The whole content, decompressed, in its own encoding."""
-        expanded = 0
+        """The whole content, unpacked, in its own encoding."""
         with self._open() as file:
             while block := file.read(_BLOCK_BYTES):
-                expanded += len(block)
-                if self.compression:
-                    self.require_expansion(expanded)
                 yield block
 
-    def _open(self) -> Any:
-        if self.compression == "zstd":
-            import pyarrow as pa
-
-            return pa.CompressedInputStream(self.path.open("rb"), "zstd")
-        openers: dict[str, Any] = {"": open, "gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
-        return openers[self.compression](self.path, "rb")
+    @contextmanager
+    def _open(self) -> Iterator[Any]:
+        """A stream through all the layers. Whatever is unpacked is held to the limits."""
+        packing = self.packing
+        if packing.container == "workbook":
+            yield io.BytesIO(self._sheet)
+            return
+        with ExitStack() as layers:
+            file: Any = layers.enter_context(self.path.open("rb"))
+            if packing.compression:
+                file = Metered(layers.enter_context(decompressed(file, packing.compression)), self.require_expansion)
+            if packing.container:
+                file = layers.enter_context(archives.open_member(packing.container, file, packing.member))
+                file = Metered(decompressed(file, packing.member_compression), self.require_expansion)
+            yield file
 
     def fault(self, line: int, message: str) -> InputError:
         """An error about this line, for the caller to raise."""
         return InputError(f"{self.name}, line {line}: {message}")
 
 
-def _format_suffix(path: Path) -> str:
-    """The last suffix that names no compression, in lower case: ".csv" for "roads.CSV.gz"."""
-    for suffix in reversed(path.suffixes):
-        if suffix.lower() not in COMPRESSED_SUFFIXES:
-            return suffix.lower()
-    return ""
-
-
-def _compression_of(signature: bytes) -> str:
-    if signature.startswith(b"BZh") and signature[4:] not in _BZIP2_SEQUELS:
-        return ""  # plain text can begin with these letters too
-    return next((name for mark, name in _COMPRESSIONS.items() if signature.startswith(mark)), "")
+def cause_of(error: BaseException) -> str:
+    """Another library's error, in one short line."""
+    return " ".join(str(error).split())[:_CAUSE_CHARACTERS] or type(error).__name__
 
 
 def _marked_encoding(start: bytes) -> str | None:

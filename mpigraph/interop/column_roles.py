@@ -119,7 +119,7 @@ def sample_of(header: list[str] | None, rows: list[list[str]], choice: Choice, *
     """For the checks of a reading. `is_chosen` says that the user has picked the columns."""
     ends_are_named = header is not None and recognised_ends(header) is not None
     weight_title = "" if header is None or choice.weight is None else header[choice.weight]
-    weight_is_named = _plain(weight_title) in _WEIGHT_NAMES + _COST_NAMES
+    weight_is_named = choice.weight is None or _plain(weight_title) in _WEIGHT_NAMES + _COST_NAMES
     return Sample(header, rows, *choice, not (is_chosen or ends_are_named), not (is_chosen or weight_is_named))
 
 
@@ -163,12 +163,20 @@ def _find_column(table: _Table, name: str) -> int:
 def _choose_by_position(table: _Table, *, unweighted: bool) -> Choice:
     """The source, the target and any weight come first, in that order."""
     if table.width > 4 or (not unweighted and _has_text_for_weight(table)):
-        raise table.question("with no header, it is unclear which columns hold the edges")
+        raise table.question(f"with no header, it is unclear which columns hold the edges{_after_row_numbers(table)}")
     if unweighted or table.width == 2:
         return Choice(0, 1, None)
     if table.width == 4:
         table.note("of its 4 columns, the third is read as the weight; --columns picks others")
     return Choice(0, 1, 2)
+
+
+def _after_row_numbers(table: _Table) -> str:
+    """For a message: the likely choice, where two columns of text follow one of numbers."""
+    if list(table.numeric[:3]) != [True, False, False]:
+        return ""
+    has_weight = table.width > 3 and table.numeric[3]
+    return f" (--columns {'2,3,4' if has_weight else '2,3'} leaves out the first)"
 
 
 def _has_text_for_weight(table: _Table) -> bool:
@@ -241,11 +249,16 @@ def _only_two_possible_ends(table: _Table) -> _Ends | None:
 def _twins_after_an_id(table: _Table) -> _Ends | None:
     """For id,node_a,node_b: the first names the edge, since the next two are named alike, or are text and it is not."""
     columns = _possible_ends(table)
-    if len(columns) < 3 or not _EDGE_ID_NAME.fullmatch(table.name(columns[0])):
+    if len(columns) < 3 or not is_edge_id(table.header[columns[0]]):
         return None
     edge_id, source, target = columns[:3]
     are_names = table.numeric[edge_id] and not table.numeric[source] and not table.numeric[target]
     return (source, target) if are_names or _are_twins(table.name(source), table.name(target)) else None
+
+
+def is_edge_id(title: str) -> bool:
+    """Whether the title is one for a column that numbers the edges."""
+    return _EDGE_ID_NAME.fullmatch(_plain(title)) is not None
 
 
 def _are_twins(one: str, other: str) -> bool:

@@ -8,11 +8,14 @@ import pyarrow as pa
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
+from mpigraph.graph.doubts.edge_tables import direction_doubt
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.interop.arrays import from_edges
-from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns, recognised_ends
+from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns, recognised_ends, sample_of
 from mpigraph.interop.columns import is_pandas
 from mpigraph.parallel.team import Team
+
+SAMPLE_ROWS = 200
 
 
 @loading
@@ -48,11 +51,15 @@ def from_table(
         wanted = ("1", "2", "3")[: len(wanted or ())]
     with team.together():
         table = _as_arrow(table)
-    choice = choose_fields(team, "the table", _common_schema(team, table), wanted, unweighted=False)
+    schema = _common_schema(team, table)
+    choice = _choose_fields(team, schema, wanted)
     chosen = [column for column in choice if column is not None]
     with team.together():
         edge_columns: list[Any] = [[] if table is None else _usable_column(table, column) for column in chosen]
-    return from_edges(*edge_columns, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
+    graph = from_edges(*edge_columns, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
+    if graph.directed:
+        graph.doubt("the table", _direction_doubts(team, table, schema.names, choice))
+    return graph
 
 
 def _with_useful_index(team: Team, table: Any, wanted: Sequence[str] | None) -> Any:
@@ -132,15 +139,30 @@ def _to_pandas(table: pa.Table) -> Any:
     return result
 
 
-def choose_fields(
-    team: Team, origin: str, schema: pa.Schema, wanted: Sequence[str] | None, *, unweighted: bool
-) -> Choice:
-    """As `choose_columns`, for a table with this schema."""
-    numeric = [_is_numeric(field.type) for field in schema]
-    return choose_columns(origin, schema.names, numeric, wanted, team.note, unweighted=unweighted)
+def _choose_fields(team: Team, schema: pa.Schema, wanted: Sequence[str] | None) -> Choice:
+    numeric = [is_numeric(field.type) for field in schema]
+    return choose_columns("the table", schema.names, numeric, wanted, team.note, unweighted=False)
 
 
-def _is_numeric(kind: pa.DataType) -> bool:
+def _direction_doubts(team: Team, table: pa.Table | None, header: list[str], choice: Choice) -> list[str]:
+    """Any rank's share may show that a column holds the direction. Collective."""
+    mine = direction_doubt(sample_of(header, rows_as_text(table), choice, is_chosen=True))
+    return [doubt for doubt in team.collect(mine) if doubt is not None][:1]
+
+
+def rows_as_text(table: Any) -> list[list[str]]:
+    """The first rows of an Arrow table or batch, for the checks of a reading. Only numbers and text are spelled out."""
+    if table is None:
+        return []
+    opening = table.slice(0, SAMPLE_ROWS)
+    columns = []
+    for column in opening.columns:
+        is_plain = is_numeric(column.type) or "string" in str(column.type)
+        columns.append(list(map(str, column.to_pylist())) if is_plain else [""] * len(column))
+    return list(map(list, zip(*columns, strict=True)))
+
+
+def is_numeric(kind: pa.DataType) -> bool:
     return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
 

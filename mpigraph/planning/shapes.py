@@ -12,6 +12,7 @@ from mpigraph.algorithms.bfs.blocks import search_lists
 from mpigraph.algorithms.common.costs import Shape, log2
 from mpigraph.algorithms.common.result import total
 from mpigraph.arrays import INT64_MAX, Array
+from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.reader import names_generator, read
 from mpigraph.formats.sizes import declared_size
 from mpigraph.formats.text.head import TextSource
@@ -49,8 +50,8 @@ def estimate_graph(team: Team, graph: Graph | PathLike, reading: dict[str, Any],
         return _from_graph(graph, all_pairs=all_pairs)
     if names_generator(team, graph):
         return _from_recipe(parse_recipe(str(graph)), reading)
-    source = TextSource(team, graph, reading.get("encoding"))
-    if source.size > READABLE_BYTES:
+    source = open_input(team, graph, reading.get("encoding"), reading.get("member"))
+    if source.total_size > READABLE_BYTES:
         estimate = _from_opening(source, reading)
         if estimate is not None:
             return estimate

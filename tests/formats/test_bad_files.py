@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from sample_files import MTX, RING_ROWS, SAMPLES_BY_KIND, TSP, lines, parquet, saved
+from sample_files import MTX, RING_ROWS, SAMPLES_BY_KIND, TNTP, TSP, lines, parquet, saved, zipped
 
 import mpigraph as mg
 
@@ -45,6 +45,20 @@ MALFORMED = [
     ("g.npy", saved(np.save, np.full((1, 1), None)), "object"),
     ("g.npz", saved(np.savez, np.ones((2, 2))), "save_npz"),
     ("g.parquet", parquet(source=[1, None], target=[2, 3]), "missing"),
+    ("g", 'strict digraph "G" {\n a -> b;\n}\n', "Graphviz"),
+    ("g", "1 ant\n2 bee\n#\n1 2\n", "TGF"),
+    ("g", "# a\nb 1\nc 2\n# b\nc 5\n", "LGL"),
+    ("g", "33D32945 STP File\nSECTION Graph\n", "SteinLib"),
+    ("g", b"MATLAB 5.0 MAT-file\0\1IM", "MATLAB"),
+    ("g", TSP.format("FULL_MATRIX").replace("TSP", "SOP") + "3\n0 1 2\n-1 0 1\n-1 -1 0\n", "SOP"),
+    ("g", TNTP.replace("LINKS> 2", "LINKS> 3"), "line 3: .*3 links"),
+    ("g.gr", "p sp 2 2\na 1 2 5\na 0 1 5\n", "line 3: .*outside 1 to 2"),
+    ("g.sif", "a pp b\nc pp\n", "line 2: .*no partner"),
+    ("g.adjlist", "1 2,5\n" * 300 + "2 3,\n", "line 301: .*NAME,WEIGHT"),
+    ("g", "4\nw\nx 5\ny 0 7\nz 1 2\n", "line 1: .*10 labels and entries"),
+    ("g", '{"elements": {"edges": []}}', "node-link"),
+    ("g", "dl nr=2 nc=3\ndata:\n1 0 1\n0 1 1\n", "one mode"),
+    ("g", zipped({"a.csv": "1,2\n", "b.csv": "1,2\n"}), "'a.csv', 'b.csv'.*--member"),
 ]
 JUNK = [b"", b'"', b"\n", b"-", b"\xff", b",", b" ", b"\0", b"9" * 17, b"0"]
 

@@ -10,6 +10,7 @@ import mpigraph as mg
 
 SQUARE = [(10, 20), (10, 40), (20, 30), (30, 40)]
 STOPS = [(10, 20, 5), (20, 30, 7), (30, 40, 1)]
+REGULAR = [(1, 2), (1, 3), (2, 3), (2, 4), (3, 1), (3, 4), (4, 1), (4, 2), (5, 1), (5, 4)]
 TIMED = [(1, 2), (1, 3), (2, 3)]
 
 
@@ -35,6 +36,7 @@ def test_every_summary_says_how_the_file_was_read(content, reading, write):
         ("id,node_a,node_b,length\n1,10,20,5\n2,20,30,7\n3,30,40,1\n", STOPS),
         ("edge_id,stop1,stop2\n7,1,2\n9,2,3\n", [(1, 2), (2, 3)]),
         ("id,who,whom\n7,a,b\n9,b,c\n", [("a", "b"), ("b", "c")]),
+        ("10 is 20\n20 has 30\n30 is 10\n30 is 20\n", [(10, 20), (20, 30), (30, 10), (30, 20)]),
         ("id,friend,year\n1,2,1999\n2,3,2004\n", [(1, 2), (2, 3)]),
         ("#id\tsource\ttarget\n1\t10\t20\n2\t20\t30\n3\t30\t40\n4\t10\t40\n", SQUARE),
         ("# made by hand\n# weight target source\n5 2 1\n7 3 2\n", TRIO),
@@ -58,8 +60,10 @@ def test_a_table_whose_edges_are_all_undirected_is_an_undirected_graph(write, ch
 
 def options_in(note):
     """The options that a note names, as arguments of `read`."""
+    if "--format adjacency" in note:
+        return {"format": "adjacency"}
     options = dict.fromkeys(re.findall(r"--(header|unweighted|undirected)", note), True)
-    return options | dict(re.findall(r"--(columns|format) ([0-9,]+|adjacency)", note))
+    return options | dict(re.findall(r"--(columns) ([0-9,]+)", note))
 
 
 @pytest.mark.parametrize(
@@ -72,8 +76,11 @@ def options_in(note):
         ("40 3 2\n10 20 5\n20 30 7\n30 40 1\n", STOPS),
         ("40 40 3\n10 20 5\n20 30 7\n30 40 1\n", STOPS),
         ("0,10,20\n1,20,30\n2,30,40\n3,10,40\n", SQUARE),
+        ("10 is 20\n20 has 30\n30 is 40\n10 is 40\n", SQUARE),
         ("1 2 1082040961\n2 3 1082155839\n1 3 1082414391\n1 2 1082414392\n", TIMED),
         ("1082040961000 1 2\n1082155839000 2 3\n1082414391000 1 3\n1082414392000 1 3\n", TIMED),
+        ("1\t2,3,4\n2\t1,3,4\n3\t1\n", [(1, 2), (1, 3), (1, 4), (2, 1), (2, 3), (2, 4), (3, 1)]),
+        ("1 2 3\n2 3 4\n3 4 1\n4 1 2\n5 1 4\n", REGULAR),
         ("source,target,oneway\n2,1,no\n3,2,no\n", [(1, 2), (2, 3)]),
     ],
 )
@@ -118,3 +125,8 @@ def test_marks_for_no_edge_may_stand_in_a_list_if_the_user_says_so(write, chunks
         mg.read(path)
     graph = mg.read(path, no_edge="inf")
     assert (graph.vertex_count, graph.weight_type.kind, edges_of(graph)) == (4, "i", TRIO)
+
+
+def test_lists_of_neighbours_that_fail_as_an_edge_list_are_pointed_to_their_format(write):
+    with pytest.raises(mg.InputError, match="--format adjacency"):
+        mg.read(write("g", "1 2 3 4 5 6\n2 1 3\n3 1 2 4\n4 1\n"))

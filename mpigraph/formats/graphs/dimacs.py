@@ -1,6 +1,6 @@
-"""DIMACS: `.gr` with directed, weighted "a" lines, and `.col` with undirected "e" lines. Ids start at 1.
+"""DIMACS: `.gr` with directed, weighted "a" lines, and `.col` with undirected "e" lines.
 
-For example:
+Ids start at 1, unless one is 0. The files of the PACE challenges are the same without the "e". For example:
 
     c a comment
     p sp 3 2        the problem, and the numbers of vertices and edges; some files lack this line
@@ -11,16 +11,13 @@ For example:
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from mpigraph.arrays import INT64_MAX
+from mpigraph.arrays import INT64_MAX, index_type
 from mpigraph.formats.guess.dimacslayout import COMMENTS, EdgeShape, edge_shape
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import Line, TextSource, before
-from mpigraph.formats.text.numbers import LOWER_CASE_BIT
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
@@ -48,21 +45,39 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     shape = edge_shape(first_edge, problem.kind if problem else "")
 
     parts = EdgeParts(weighted=shape.weighted)
-    highest_id = problem.order if problem else INT64_MAX
-    parse = partial(_parse_edges, shape, highest_id, parts)
-    found = parse_chunks(source, after, Dialect(comments=_SKIPPED), parse).records
+    dialect = Dialect(comments=_SKIPPED)
+    last_id = problem.order if problem else INT64_MAX - 1
+    found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, range(last_id + 1), parts)).records
+    filled = [ends for ends in parts.sources + parts.targets if len(ends)]
+    first_id = team.min(min((min(int(ends.min()), 1) for ends in filled), default=1))
+    highest_id = team.max(max((int(ends.max()) for ends in filled), default=0))
 
     if problem is None:
-        highest_position = max(int(np.max(ends, initial=0)) for ends in parts.sources + parts.targets)
-        order = team.max(highest_position + 1)
+        order = highest_id - first_id + 1
         require_vertex_memory(team, order, source.name)
     else:
         order = problem.order
-        listed_both_ways = not shape.directed and found == 2 * problem.edges  # as in some .col files
-        if not listed_both_ways:
-            require_count(source, opening.number, problem.edges, found, "edges")
-    names = CountedNames(team, order, 1)
-    return graph_from_edges(names, parts.joined(team, order), options.rules, directed=shape.directed)
+        if highest_id - first_id >= order:
+            # The edges do not remember their lines, so the file is read again to say where the 0 stands.
+            parse_chunks(source, after, dialect, partial(_parse_edges, shape, range(1, order + 1), parts))
+        _require_edge_count(source, opening, problem, shape, found)
+    if first_id == 0:
+        source.how.remarks.append("ids from 0")
+    edges = parts.joined(team, order + 1)
+    edges.sources -= first_id
+    edges.targets -= first_id
+    return graph_from_edges(CountedNames(team, order, first_id), edges, options.rules, directed=shape.directed)
+
+
+def _require_edge_count(source: TextSource, line: Line, problem: _Problem, shape: EdgeShape, found: int) -> None:
+    """Some `.col` files list each edge from both ends, and some count it from both."""
+    if not shape.directed and found == 2 * problem.edges:
+        return
+    if not shape.directed and found and 2 * found == problem.edges:
+        counted = f"line {line.number} counts {problem.edges:,} edges, and the file has half as many"
+        source.team.note(f"{source.name}: {counted}; each is taken to be counted from both its ends")
+        return
+    require_count(source, line.number, problem.edges, found, "edges")
 
 
 def _problem(source: TextSource, line: Line) -> _Problem | None:
@@ -76,17 +91,23 @@ def _problem(source: TextSource, line: Line) -> _Problem | None:
     return _Problem(words[1], order, edges)
 
 
-def _parse_edges(shape: EdgeShape, highest_id: int, parts: EdgeParts, tokens: Tokens) -> None:
-    """Add a chunk's edges to `parts`, or refuse a line that has another shape."""
-    pattern = f"{shape.letter} U V WEIGHT" if shape.weighted else f"{shape.letter} U V"
+def _parse_edges(shape: EdgeShape, allowed: range, parts: EdgeParts, tokens: Tokens) -> None:
+    """Add a chunk's edges to `parts`, or refuse a line that has another shape, or an id that is not `allowed`."""
+    pattern = (f"{shape.letter} U V WEIGHT" if shape.weighted else f"{shape.letter} U V").strip()
     width = len(pattern.split())
-    letters = tokens.first_fields  # each line's first field
-    wrong = ((tokens.first_bytes(letters) | LOWER_CASE_BIT) != ord(shape.letter)) | (tokens.lengths(letters) != 1)
-    tokens.reject(letters, wrong, f"the line starts with {{}}, but an edge reads '{pattern}'. Mend or remove it")
+    fields = tokens.first_fields
+    if shape.letter:
+        wrong = ~tokens.spelled(fields, shape.letter, any_case=True)
+        tokens.reject(fields, wrong, f"the line starts with {{}}, but an edge reads '{pattern}'. Mend or remove it")
+        fields = fields + 1
     tokens.require_widths(width, width, f"an edge reads '{pattern}'")
-    sources, targets = tokens.edge_ends(letters + 1, highest_id)
-    weights = tokens.weights(letters + 3) if shape.weighted else None
-    parts.add(sources, targets, weights)
+
+    ends = (fields[:, None] + (0, 1)).reshape(-1)  # sources and targets in turn, so that an error is the earliest
+    ids = tokens.integers(ends, "vertex")
+    is_stray = (ids < allowed.start) | (ids >= allowed.stop)
+    tokens.reject(ends, is_stray, f"the vertex {{}} is outside 1 to {allowed.stop - 1}. Mend it, or the header")
+    ids = ids.astype(index_type(int(ids.max(initial=0)) + 1))
+    parts.add(ids[0::2], ids[1::2], tokens.weights(fields + 2) if shape.weighted else None)
 
 
 def abilities(suffix: str) -> Abilities:

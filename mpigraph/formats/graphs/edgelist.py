@@ -12,6 +12,7 @@ A line holds an edge: its source, its target and perhaps its weight. Reading tak
 
 import re
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -20,14 +21,15 @@ from mpigraph.errors import InputError
 from mpigraph.formats.graphs.edgelines import EdgeLines
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
 from mpigraph.formats.guess.counts import Counts, IdRange, are_counts_after_all
-from mpigraph.formats.guess.edgelayout import EdgeLayout, edge_layout
+from mpigraph.formats.guess.edgelayout import EdgeLayout, edge_layout, start_of_part
 from mpigraph.formats.guess.konect import COUNTS_LINE, konect_header
 from mpigraph.formats.guess.table import sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.packing.folders import for_each_part
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import TextSource
+from mpigraph.formats.text.head import Head, TextSource
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
@@ -45,13 +47,16 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
 
     # 1. Guess the layout.
-    table = sample_table(source.head, options.header)
+    table = sample_table(_telling_head(source), options.header)
     table.note_titles()
     layout = edge_layout(table, options)
 
     # 2. Parse the edges. Each chunk is offered to the fast parser first, and goes to the general one if that declines.
     lines = EdgeLines(layout, allows_marks=options.rules.allows_marks)
-    totals = parse_chunks(source, layout.after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
+    if source.parts:
+        for_each_part(source, partial(_read_part, layout, lines))
+    else:
+        parse_chunks(source, layout.after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
     parts = lines.parts
     edge_count, repeated_headers = team.sums(lines.line_count, lines.repeated_headers)
     if repeated_headers:
@@ -65,7 +70,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     if vertex_list is not None:
         declared_vertices += read_vertex_list(vertex_list)
     elif edge_count == 0 and layout.counts is None:
-        raise source.fault(totals.last_line, "the file has no edges. Check that it is the file you meant")
+        raise InputError(f"{source.name} has no edges. Check that it is the file you meant")
     konect = konect_header(source.head)
     if konect.edges is not None and edge_count < konect.edges:  # only a file that is cut short is refused
         require_count(source, COUNTS_LINE, konect.edges, edge_count, "edges")
@@ -77,6 +82,26 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     source.how.suspicions += edge_table_doubts(Evidence(layout.sample, names, edges))
     edges, has_one_way_edges = lines.settled(team, edges)
     return graph_from_edges(names, edges, options.rules, directed=konect.directed and has_one_way_edges)
+
+
+def _telling_head(source: TextSource) -> Head:
+    """The opening to guess the layout from. Spark and Dask write parts that hold only a header, and so tell little."""
+    head = source.head
+    for part in source.parts[1:]:
+        lines = [line.text for line in islice(head.content("#%"), 2)]
+        if len(lines) != 1:
+            break
+        following = TextSource(source.team, part.path, source.given_encoding).head
+        if [line.text for line in islice(following.content("#%"), 1)] != lines:
+            break
+        following.source = source  # which collects what is found
+        head = following
+    return head
+
+
+def _read_part(layout: EdgeLayout, lines: EdgeLines, part: TextSource) -> None:
+    after = start_of_part(part.head, layout)
+    parse_chunks(part, after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
 
 
 def _apply_counts(
@@ -140,6 +165,10 @@ def _vertex_list(source: TextSource, options: ReadOptions) -> TextSource | None:
     team = source.team
     if options.vertices:
         return TextSource(team, options.vertices, source.encoding)
+    if source.container:
+        sibling = re.sub(r"\.e$", ".v", source.packing.member)
+        is_there = source.suffix == ".e" and sibling != source.packing.member and sibling in source.packing.members
+        return TextSource(team, source.path, member=sibling) if is_there else None
     beside = team.share(_ldbc_vertex_file(source) if team.is_root else None)
     return None if beside is None else TextSource(team, beside)
 

@@ -1,9 +1,9 @@
 """GML, through NetworkX's parser. The nodes' labels name the vertices if all have distinct ones; or else their ids."""
 
 import re
-from typing import Any
 
-from mpigraph.formats.graphs.markup import read_markup
+from mpigraph.errors import optional
+from mpigraph.formats.graphs.markup import Link, Network, read_markup
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.graph.graph import Graph
@@ -16,15 +16,17 @@ def read(source: Source, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 
-def _parse(nx: Any, text: str) -> Any:
+def _parse(text: str) -> list[Network]:
+    nx = optional("networkx", "reading GML")
     text = _QUOTED_OR_FLOAT_WITHOUT_POINT.sub(_with_point, text)
     # Many published files repeat an edge without declaring themselves multigraphs, so every file is made one.
     text = re.sub(r"(?m)^\s*multigraph\s+\d\s*$", "", text)
     text = re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1)
     graph = nx.parse_gml(text, label=None)
-    labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
-    all_are_distinct = len(set(labels.values())) == len(graph)
-    return nx.relabel_nodes(graph, labels) if all_are_distinct else graph
+    directed = graph.is_directed()
+    nodes = {str(node): data for node, data in graph.nodes(data=True)}
+    links = [Link(str(source), str(target), data, directed) for source, target, data in graph.edges(data=True)]
+    return [Network(nodes=nodes, links=links, directed=directed, label="label")]
 
 
 def _with_point(match: re.Match[str]) -> str:

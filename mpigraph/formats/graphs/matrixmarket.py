@@ -32,7 +32,8 @@ from mpigraph.graph.matrix import flipped
 from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.files import Draft
 
-_BANNER = r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real|double|complex)\s+([a-z-]+)"
+_FIELDS = "pattern|integer|unsigned-integer|real|double|complex"
+_BANNER = rf"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+({_FIELDS})\s+([a-z-]+)"
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 

@@ -1,4 +1,7 @@
-"""NumPy's `.npy`: a square matrix in any order, byte order or real type. Each rank reads its own rows."""
+"""NumPy's `.npy`: a square matrix in any order, byte order or real type. Each rank reads its own rows.
+
+An array that is narrow, or has named fields, is a table of edges instead.
+"""
 
 import io
 import warnings
@@ -15,6 +18,7 @@ from mpigraph.errors import InputError
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
@@ -26,10 +30,26 @@ from mpigraph.parallel.partition import Blocks
 
 _LEAST_ENTRY_BYTES = 4  # the memory check counts a narrower entry as this much
 _COPIES_WHILE_FLIPPING = 3  # the memory check's allowance for transposing a matrix
+_WIDEST_EDGE_TABLE = 4
 _ENTRIES_PER_WRITE = 1 << 20
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: TextSource, options: ReadOptions) -> Graph:
+    with source.reading():
+        shape, _, dtype = read_header(io.BytesIO(source.first_block()), source.name)
+    is_narrow = len(shape) == 2 and shape[0] != shape[1] and 2 <= min(shape) <= _WIDEST_EDGE_TABLE
+    if is_narrow or dtype.names or options.columns or options.vertices:
+        from mpigraph.formats.graphs import npyedges  # loads pyarrow
+
+        return npyedges.read(source, options)
+    graph = _read_matrix(source, options)
+    if graph.vertex_count in (2, 3) and graph.loop_count:
+        columns = "1,2" if graph.vertex_count == 2 else "1,2,3"
+        graph.doubt(source.name, [f"it is square, and so is read as a matrix; --columns {columns} reads it as edges"])
+    return graph
+
+
+def _read_matrix(source: Source, options: ReadOptions) -> Graph:
     """A file that is stored by columns is read as if by rows, which gives the transposed matrix, and then flipped."""
     with ExitStack() as cleanup:
         with source.reading():

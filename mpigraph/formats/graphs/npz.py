@@ -56,7 +56,7 @@ class _Archive:
         self._file = file
         source.require_expansion(sum(member.file_size for member in file.infolist()))
         if "format.npy" not in file.namelist():
-            remedy = "Save a sparse matrix with scipy.sparse.save_npz or a dense one with np.save, or unpack a zip"
+            remedy = "Save a sparse matrix with scipy.sparse.save_npz or a dense one with np.save"
             raise InputError(f"{source.name} is an archive, but no SciPy sparse matrix. {remedy}")
 
     def length(self, name: str) -> int:

@@ -8,23 +8,23 @@
     2 1 3
     *Matrix         directed, with 0 for no edge
 
-NetworkX holds the graph, but its parser is not used: that takes a second section of edges for more of the first.
+A project file holds several networks, each after "*Network", and partitions and vectors, which are skipped.
+NetworkX's parser is not used: it takes a second section of edges for more of the first.
 """
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mpigraph.formats.graphs.markup import read_markup
+from mpigraph.errors import InputError
+from mpigraph.formats.graphs.markup import Link, Network, read_markup, require_plausible_order
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.graph.graph import Graph
 
 _HEADING = re.compile(r"(?m)^\*(\w+)(.*)$")
 _ID_AND_LABEL = re.compile(r'(\d+)\s+(?:"([^"]+)"|(\S+))')
-# Vertices need not be listed, so a tiny file could ask for any amount of memory. The limit is a rule of thumb.
-_MAX_VERTICES_PER_CHARACTER = 64
-
-_Edge = tuple[str, str, dict[str, str]]  # as NetworkX takes it: two ends, and the attributes
+_DIRECTED = {"arcs": True, "arcslist": True, "matrix": True, "edges": False, "edgeslist": False}  # by kind of section
+_NO_NETWORKS = ("partition", "vector", "permutation", "cluster", "hierarchy")  # these have "*Vertices" too
 
 
 class _Section(NamedTuple):
@@ -37,36 +37,31 @@ def read(source: Source, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 
-def _parse(nx: Any, text: str) -> Any:
-    sections = _sections(text)
-    vertices = next(section for section in sections if section.kind == "vertices")
-    order = int(vertices.arguments[0])
-    first_side = int(vertices.arguments[1]) if len(vertices.arguments) > 1 else 0
-    if order > _MAX_VERTICES_PER_CHARACTER * len(text):
-        raise ValueError(f"it declares {order:,} vertices, far more than it mentions")
-    ids = [str(number) for number in range(1, order + 1)]
+def _parse(text: str) -> list[Network]:
+    groups: list[list[_Section]] = []  # the sections of each network, or of each thing that is none
+    for section in _sections(text):
+        has_vertices = bool(groups) and any(earlier.kind == "vertices" for earlier in groups[-1])
+        if not groups or section.kind in ("network", *_NO_NETWORKS) or (section.kind == "vertices" and has_vertices):
+            groups.append([])
+        groups[-1].append(section)
+    return [_network(sections, text) for sections in groups if sections[0].kind not in _NO_NETWORKS]
 
-    graph = nx.MultiDiGraph()
-    graph.add_nodes_from(ids)
-    undirected: list[_Edge] = []
-    for section in sections:
-        if section.kind in ("edges", "edgeslist"):
-            undirected += _edges(section, first_side)
-        elif section.kind in ("arcs", "arcslist", "matrix"):
-            graph.add_edges_from(_edges(section, first_side))
-    if graph.number_of_edges():
-        # Some edges are directed, so an undirected one becomes an arc each way.
-        undirected += [(target, source, data) for source, target, data in undirected if source != target]
-    else:
-        graph = nx.MultiGraph(graph)
-    graph.add_edges_from(undirected)
-    if len(graph) > order:
-        raise ValueError(f"an edge names a vertex outside 1 to {order}")
 
+def _network(sections: list[_Section], text: str) -> Network:
+    """Without a section of vertices, they are those that the edges name."""
+    title = " ".join(sections[0].arguments) if sections[0].kind == "network" else ""
+    vertices = next((section for section in sections if section.kind == "vertices"), None)
+    first_side = int(vertices.arguments[1]) if vertices and len(vertices.arguments) > 1 else 0
+    links = [link for section in sections if section.kind in _DIRECTED for link in _links(section, first_side)]
+    if vertices is None:
+        return Network(title, links=links)
+
+    order = require_plausible_order(int(vertices.arguments[0]), text)
     labels = _labels(vertices)
-    names = {vertex: labels.get(vertex, vertex) for vertex in ids}
-    all_are_distinct = len(set(names.values())) == order
-    return nx.relabel_nodes(graph, names) if all_are_distinct else graph
+    nodes = {vertex: {"label": labels.get(vertex, vertex)} for vertex in map(str, range(1, order + 1))}
+    if any(end not in nodes for link in links for end in link[:2]):
+        raise InputError(f"an edge names a vertex outside 1 to {order}. Mend it, or the line *Vertices")
+    return Network(title, nodes, links, label="label")
 
 
 def _sections(text: str) -> list[_Section]:
@@ -88,18 +83,19 @@ def _labels(vertices: _Section) -> dict[str, str]:
     return {match[1]: match[2] or match[3] for match in matches if match}
 
 
-def _edges(section: _Section, first_side: int) -> list[_Edge]:
+def _links(section: _Section, first_side: int) -> list[Link]:
     """The weights stay text. In a two-mode matrix, the columns are the vertices after those of the `first_side`."""
-    edges: list[_Edge] = []
+    directed = _DIRECTED[section.kind]
+    links: list[Link] = []
     for number, row in enumerate(section.rows, 1):
         words = row.split()
         if section.kind == "matrix":
-            entries = enumerate(words, first_side + 1)
-            edges += [(str(number), str(target), {"weight": weight}) for target, weight in entries if float(weight)]
+            entries = [(target, weight) for target, weight in enumerate(words, first_side + 1) if float(weight)]
+            links += [Link(str(number), str(target), {"weight": weight}, directed) for target, weight in entries]
         elif section.kind in ("arcslist", "edgeslist"):
             source, *targets = words
-            edges += [(source, target, {}) for target in targets]
+            links += [Link(source, target, {}, directed) for target in targets]
         else:
             source, target, *rest = words
-            edges.append((source, target, {"weight": rest[0]} if rest else {}))
-    return edges
+            links.append(Link(source, target, {"weight": rest[0]} if rest else {}, directed))
+    return links

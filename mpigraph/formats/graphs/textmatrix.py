@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.formats.entries import Entries
+from mpigraph.formats.guess.cells import is_marker
 from mpigraph.formats.guess.matrixlayout import MatrixLayout, matrix_layout
 from mpigraph.formats.guess.table import Table, sample_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
-from mpigraph.formats.text.spelling import decoded
+from mpigraph.formats.text.spelling import decoded_labels
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.labels import Labels, labelled_names
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 
 
@@ -48,11 +48,13 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     dialect = Dialect(table.delimiter, names_may_start_with_mark=labelled, keep_blank=layout.keeps_empty_rows)
     totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows))
     rows = sorted(_RowSummary(*row) for share in team.collect(own_rows) for row in share)
-    row_labels = _decoded_labels(source, rows) if labelled else None
+    row_labels = decoded_labels(source, [row.label for row in rows]) if labelled else None
 
     if row_labels is not None and layout.column_labels is not None:
         if _lacks_rows(row_labels, layout.column_labels):
-            _require_square(source, rows, layout.order, totals.last_line)
+            if not is_marker(layout.entries[0][0]):  # a pivot table's diagonal is empty
+                _require_square(source, rows, layout.order, totals.last_line)
+            source.how.suspicions.append(f"it has no row for {layout.column_labels[-1]!r}, so it may be cut short")
         blocks = Blocks.even(team, len(rows))
         labels = Labels(row_labels, layout.column_labels)
         return graph_from_labelled_rows(blocks, entries.table(blocks, layout.order), labels, options.rules, source.name)
@@ -74,7 +76,7 @@ def _describe(source: TextSource, table: Table, layout: MatrixLayout) -> None:
 
 
 def _lacks_rows(row_labels: list[str], column_labels: list[str]) -> bool:
-    """Whether the rows follow the columns but stop early, as in a file that is cut short."""
+    """Whether the rows follow the columns but stop early: the last vertices have no edges, or the file is cut."""
     return len(row_labels) < len(column_labels) and row_labels == column_labels[: len(row_labels)]
 
 
@@ -103,9 +105,3 @@ def _require_square(source: TextSource, rows: list[_RowSummary], order: int, las
         if row.is_filled:
             message = f"this is row {order + 1} of a matrix with {order} columns, which must be square"
             raise source.fault(row.line, f"{message}. Remove the surplus, or give --header or --format edges")
-
-
-def _decoded_labels(source: TextSource, rows: list[_RowSummary]) -> list[str]:
-    labels = Strings.of([row.label for row in rows])
-    as_utf8 = decoded(source, labels, [np.arange(len(rows))])
-    return [label.decode() for label in as_utf8.tolist()]

@@ -80,6 +80,9 @@ def _settings(source: TextSource) -> dict[str, _Setting]:
     for line in source.head.content("#"):
         keyword, _, value = (part.strip().upper() for part in line.text.partition(":"))
         settings[keyword] = _Setting(line, value)
+        if keyword == "TYPE" and value.startswith("SOP"):
+            message = "TSPLIB's sequential ordering problems (SOP) mix precedences with weights, and are not read"
+            raise source.fault(line.number, f"{message}. Save the weights as a matrix")
         if keyword == "EDGE_WEIGHT_TYPE" and value != "EXPLICIT":
             raise source.fault(line.number, f"{value} weights are not listed. Save the distances as a matrix")
         if keyword == "EDGE_WEIGHT_SECTION" and "DIMENSION" in settings:

@@ -42,7 +42,7 @@ class IdRange(NamedTuple):
 def opening_counts(head: Head, rows: list[Row], header: bool | None) -> Counts | None:
     """An opening "n m", or "n" above "m", or "n" alone. `header` is the user's --header or --no-header."""
     first, *below = rows
-    if header is False or not _is_one_or_two_counts(first):
+    if header is False or head.source.parts or not _is_one_or_two_counts(first):
         return None
     vertices = int(first.filled[0])
     if len(first.filled) == 1:

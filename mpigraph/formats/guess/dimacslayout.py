@@ -13,13 +13,12 @@ _SAMPLE_LINES = 20
 class EdgeShape(NamedTuple):
     """What all of a file's edges have in common."""
 
-    directed: bool
+    letter: str  # that each line starts with: "a" for an arc, "e" for an undirected edge, or none in PACE's files
     weighted: bool
 
     @property
-    def letter(self) -> str:
-        """What each line starts with: "a" for an arc, or "e" for an undirected edge."""
-        return "a" if self.directed else "e"
+    def directed(self) -> bool:
+        return self.letter == "a"
 
 
 def looks_like_dimacs(head: Head, *, has_suffix: bool) -> bool:
@@ -51,6 +50,8 @@ def edge_shape(first_edge: Line | None, problem: str) -> EdgeShape:
     """The first edge sets the shape for all. If the "p" line's `problem` is shortest paths, there must be weights."""
     shortest_paths = problem == "sp"
     if first_edge is None:
-        return EdgeShape(directed=shortest_paths, weighted=shortest_paths)
+        return EdgeShape("a" if shortest_paths else "e", weighted=shortest_paths)
     words = first_edge.text.lower().split()
-    return EdgeShape(directed=words[0] != "e", weighted=shortest_paths or len(words) > 3)
+    if problem and not shortest_paths and words[0].isdecimal():
+        return EdgeShape("", weighted=len(words) > 2)
+    return EdgeShape("e" if words[0] == "e" else "a", weighted=shortest_paths or len(words) > 3)

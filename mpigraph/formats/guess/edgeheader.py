@@ -3,7 +3,7 @@
 from mpigraph.formats.guess.cells import Row, is_count, is_number, is_word, split
 from mpigraph.formats.guess.table import Table
 from mpigraph.formats.options import ReadOptions
-from mpigraph.interop.column_roles import recognised_ends
+from mpigraph.interop.column_roles import is_edge_id, recognised_ends
 
 _AS_HEADER = "a header; --no-header overrides"
 _AS_EDGE = "an edge; --header overrides"
@@ -64,11 +64,13 @@ def _stems(names: list[str]) -> set[str]:
 def _unusual_names_are_header(table: Table, first: Row, below: list[Row]) -> bool:
     """For a row such as "town,next,km": it is a header if it has words where the rows below have numbers.
 
-    One word above the first or the second column is too little, since it may be the only vertex with a name.
+    One word above the first or the second column is too little, since it may be the only vertex with a name. The
+    word "id" is enough.
     """
     columns = [column for column in range(len(first.cells)) if _is_word_above_numbers(first, below, column)]
     is_beyond_ends = any(column >= 2 for column in columns)
-    if is_beyond_ends or len(columns) >= 2:
+    has_edge_ids = 0 in columns and len(first.cells) > 2 and is_edge_id(first.cells[0])
+    if is_beyond_ends or has_edge_ids or len(columns) >= 2:
         if len(first.cells) == 2:
             _note_reading(table, first, _AS_HEADER)
         return True

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import NamedTuple
 
-from mpigraph.formats.guess.cells import Row, cell_at, extent, is_number, is_value, most, split
+from mpigraph.formats.guess.cells import Row, cell_at, extent, is_count, is_number, is_value, most, split
 from mpigraph.formats.guess.counts import Counts, opening_counts
 from mpigraph.formats.guess.edgeheader import commented_header, ends_are_numbers, has_header
 from mpigraph.formats.guess.table import Table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
-from mpigraph.formats.text.head import Line, before
+from mpigraph.formats.text.head import Head, Line, before
 from mpigraph.formats.text.scanner import Dialect
-from mpigraph.graph.doubts.edge_tables import Sample, is_reverse_cost
+from mpigraph.graph.doubts.edge_tables import HIGHEST_RATING, Sample, is_reverse_cost
 from mpigraph.interop.column_roles import Choice, choose_columns, recognised_ends, sample_of
 
 NETWORKX_WEIGHT_KEY = "'weight':"
@@ -67,6 +67,8 @@ def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     direction = _direction_column(names, edges) if options.columns is None and not options.rules.undirected else None
 
     wanted = options.columns or _columns_around_arrows(source, edges, width)
+    if wanted is None and header is None:
+        wanted = _columns_around_relations(source, edges)
     numeric = [_is_numeric_column(edges, column) for column in range(width)]
     unweighted = options.rules.unweighted and reverse_cost is None  # the costs say which edges exist
     columns = choose_columns(source.name, names, numeric, wanted, source.team.note, unweighted=unweighted)
@@ -88,6 +90,24 @@ def edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     return replace(layout, sample=replace(layout.sample, first_line=first_line, reads_direction=settles_direction))
 
 
+def start_of_part(head: Head, layout: EdgeLayout) -> Line:
+    """The line after which the edges of a part file begin. It may have the layout's header, or none, but no other."""
+    top = before(next(head.lines(), Line(1, 1, 0, 0, "")))
+    line = next(head.content("#%"), None)
+    header = layout.sample.header
+    if line is None or header is None:
+        return top
+    for candidate in (*head.lines_above(line)[-1:], line):  # it may stand behind a comment mark
+        cells = split(candidate.text.lstrip("#% "), layout.dialect.delimiter)
+        if list(filter(None, cells)) == list(filter(None, header)):
+            return candidate
+    first = Row(line, split(line.text, layout.dialect.delimiter))
+    if first.has_no_numbers and (recognised_ends(first.cells, surely=True) or not set(header).isdisjoint(first.filled)):
+        message = f"its header is not that of the other parts, {', '.join(header)}. Give only the parts of one table"
+        raise head.source.fault(line.number, message)
+    return top
+
+
 def _opening(table: Table, rows: list[Row], options: ReadOptions) -> _Opening:
     counts = opening_counts(table.head, rows, options.header)
     if counts is not None:
@@ -96,11 +116,15 @@ def _opening(table: Table, rows: list[Row], options: ReadOptions) -> _Opening:
     if comment is not None:
         return _Opening(comment.line, rows, comment)
     first = rows[0]
-    unrepeated = [row for row in rows[1:] if row.cells != first.cells] if first.has_no_numbers else rows[1:]
+    unrepeated = [row for row in rows[1:] if not _repeats(row, first)] if first.has_no_numbers else rows[1:]
     if has_header(table, [first, *unrepeated], options):
         return _Opening(first.line, unrepeated, first)
     edges = _edges_like_comments(table, rows) + rows
     return _Opening(before(edges[0].line), edges)
+
+
+def _repeats(row: Row, header: Row) -> bool:
+    return [cell.lstrip("\ufeff") for cell in row.cells] == header.cells
 
 
 def _describe(table: Table, opening: _Opening, layout: EdgeLayout) -> None:
@@ -139,6 +163,17 @@ def _columns_around_arrows(source: Source, edges: list[Row], width: int) -> tupl
     reading = "each edge is read from its left end to its right; --undirected reads it both ways"
     source.team.note(f"{source.name}: {reading}")
     return ("1", "3", "4") if width > 3 else ("1", "3")
+
+
+def _columns_around_relations(source: Source, edges: list[Row]) -> tuple[str, ...] | None:
+    """For "10 likes 20": words stand between two columns that hold just the same ids, which are no small ratings."""
+    first, second, third = ({cell_at(row.cells, column) for row in edges} for column in range(3))
+    if first != third or len(first) < 3 or not all(map(is_count, first)) or any(map(is_value, second)):
+        return None
+    if max(map(int, first)) <= HIGHEST_RATING:
+        return None
+    source.team.note(f"{source.name}: columns 1 and 3 hold the same ids, and are the ends; --columns 1,2,3 overrides")
+    return ("1", "3")
 
 
 def _is_in_brackets(row: Row) -> bool:

@@ -30,6 +30,8 @@ class Table:
     @property
     def kind(self) -> str:
         """What people call such a table."""
+        if self.head.source.container == "workbook":
+            return "cells"
         names = {",": "CSV", "\t": "TSV", "": "text"}
         return names.get(self.delimiter, f"CSV with {self.delimiter!r}")
 

@@ -20,9 +20,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array
-from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
-from mpigraph.formats.text import head, numbers
+from mpigraph.formats.text import head
 from mpigraph.formats.text.head import Line
 from mpigraph.formats.text.ranges import ByteRange, byte_ranges
 from mpigraph.formats.text.scanner import CR, LF, QUOTE, Dialect, scan
@@ -72,7 +71,6 @@ def parse_chunks(
     """
     team = source.team
     totals = Totals(last_line=after.last_number, records=0, fields=0)
-    decimal_marks = 0
     progress = team.progress(f"reading {source.path.name}", None, "lines")
     for chunk in _chunks(source, after.end, dialect):
         tokens = None
@@ -89,10 +87,9 @@ def parse_chunks(
             if tokens is not None:
                 tokens.place(first_line=before.last_line + 1, first_record=before.records, fields_before=before.fields)
                 take(tokens)
-                decimal_marks |= tokens.decimal_marks
+                source.decimal_marks |= tokens.marks_met()
             _check_held_over(source, chunk, line=totals.last_line + 1)
         progress.reach(totals.last_line)
-    _check_decimal_marks(source, decimal_marks)
     return totals
 
 
@@ -111,19 +108,6 @@ def _check_held_over(source: Source, chunk: _Chunk, line: int) -> None:
     if chunk.held_over and chunk.is_last_step:
         # The file's last line always gets a line feed, so only an open quote can leave it unfinished.
         raise source.fault(line, "a quote opens here and never closes. Close or remove it")
-
-
-def _check_decimal_marks(source: Source, marks_here: int) -> None:
-    """A comma can be a decimal mark only if no weight on any rank has a point. Collective."""
-    marks = int(source.team.allreduce(np.array([marks_here]), "or")[0])
-    if not marks & numbers.COMMA:
-        return
-    if marks & numbers.POINT:
-        raise InputError(
-            f"{source.name} writes some weights with a point and some with a comma, so one of the two may "
-            "group thousands. Save it with one decimal mark and no grouping"
-        )
-    source.team.note(f"{source.name}: a comma in a number is read as its decimal mark, so 1,250 is 1.25")
 
 
 def _chunks(source: Source, start: int, dialect: Dialect) -> Iterator[_Chunk]:

@@ -54,9 +54,7 @@ def convert_float_ids(source: Source, columns: list[Column]) -> bool:
         return False
     assert conversion is not None
     if team.any(conversion.has_missing):
-        raise InputError(
-            f"{source.name} has a missing value such as NA or n/a among its integer ids. Remove those rows"
-        )
+        raise InputError(f"{source.name} has a missing value such as n/a among its integer ids. Remove those rows")
     if team.any(conversion.has_shortened):
         team.note(f"{source.name} has ids such as 1.2E+11; if a spreadsheet wrote them, they have lost digits")
 

@@ -45,8 +45,8 @@ class Head:
         self._data, self.is_whole_file = source.team.share(opening)
         if b"\0" in self._data:
             raise InputError(
-                f"{source.name} is neither text nor a binary format that mpigraph reads. If it is an archive or a "
-                "spreadsheet, unpack it or save it as CSV; if it is text, give --encoding"
+                f"{source.name} is neither text nor a binary format that mpigraph reads. Export the graph as "
+                "an edge list; or if it is text, give --encoding"
             )
 
     def lines(self, *, after: Line | None = None) -> Iterator[Line]:

@@ -50,6 +50,12 @@ def decoded(source: Source, names: Strings, columns: list[Array]) -> Strings:
     return Strings.of([word.encode() for word in words])
 
 
+def decoded_labels(source: Source, labels: list[bytes]) -> list[str]:
+    """As `decoded`, for a matrix's labels, which every rank has."""
+    as_utf8 = decoded(source, Strings.of(labels), [np.arange(len(labels))])
+    return [label.decode() for label in as_utf8.tolist()]
+
+
 def _is_utf8(names: Strings) -> bool:
     is_ascii = names.data.max(initial=0) < 128
     if is_ascii:

@@ -218,6 +218,10 @@ class Tokens:
             values[kinds == numbers.NO_VALUE] = np.inf if has_floats else INT64_MAX
         return values
 
+    def marks_met(self) -> set[str]:
+        """The decimal marks of all weights so far."""
+        return {mark for mark, bit in ((".", numbers.POINT), (",", numbers.COMMA)) if self.decimal_marks & bit}
+
     def _parse(self, fields: Array) -> _Numbers:
         kinds = np.empty(len(fields), np.uint8)
         integers = np.empty(len(fields), np.int64)

@@ -15,6 +15,7 @@ from mpigraph.arrays import Array, count
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.names import Names
 
+HIGHEST_RATING = 10
 _LEAST_ROWS = 3  # fewer can count up by chance
 _ALIKE_SHARE = 0.25  # two columns are taken to hold the same kind of thing if their ranges have so much in common
 
@@ -116,7 +117,7 @@ def _header_of_numbers(evidence: Evidence) -> str | None:
     if sample.first_line is None or first != [str(column) for column in range(len(first))]:
         return None
     ends = list(zip(sample.cells(sample.source), sample.cells(sample.target), strict=True))
-    is_repeated = ends[0] in ends[1:]
+    is_repeated = sample.weight is not None and ends[0] in ends[1:]
     has_odd_weight = sample.weight is not None and all("." in cell for cell in sample.cells(sample.weight)[1:])
     if not (is_repeated or has_odd_weight or _ends_never_recur(evidence)):
         return None
@@ -158,9 +159,18 @@ def _sources_count_up(evidence: Evidence) -> bool:
 def _are_alike_ids(one: Array, other: Array) -> bool:
     if not ((one == np.floor(one)).all() and (other == np.floor(other)).all()):
         return False
-    common = min(one.max(), other.max()) - max(one.min(), other.min())
-    whole = max(one.max(), other.max()) - min(one.min(), other.min())
-    return bool(common >= _ALIKE_SHARE * whole)
+    one_low, one_high = _usual_range(one)
+    other_low, other_high = _usual_range(other)
+    common = min(one_high, other_high) - max(one_low, other_low)
+    whole = max(one_high, other_high) - min(one_low, other_low)
+    return common >= _ALIKE_SHARE * whole
+
+
+def _usual_range(values: Array) -> tuple[float, float]:
+    """Without the lowest and the highest tenth, since even a sorted file has some edges to far vertices."""
+    ordered = np.sort(values).tolist()
+    tenth = len(ordered) // 10
+    return ordered[tenth], ordered[-1 - tenth]
 
 
 def _shifted_columns(sample: Sample) -> str:
@@ -179,6 +189,18 @@ def _row_numbers(evidence: Evidence) -> str | None:
         return None
     cause = f"{sample.name(sample.source)} is read as the source, but may only number the rows"
     return f"{cause}; {_shifted_columns(sample)} leaves it out"
+
+
+def _word_between_ids(evidence: Evidence) -> str | None:
+    """For "10 likes 20", whose second column holds a kind of relation. Small numbers there are ratings as a rule."""
+    sample = evidence.sample
+    thirds = sample.numbers(sample.target + 1)
+    if not sample.ends_are_guessed or not np.isnan(sample.numbers(sample.target)).all():
+        return None
+    if not _are_alike_ids(sample.numbers(sample.source), thirds) or thirds.max() <= HIGHEST_RATING:
+        return None
+    columns = f"{sample.source + 1},{sample.target + 2}"
+    return f"{sample.name(sample.target)} is read as the target, but stands between ids; --columns {columns} skips it"
 
 
 def _are_times(lowest: float, highest: float) -> bool:
@@ -269,6 +291,7 @@ _CHECKS = (
     _header_of_numbers,
     _line_of_counts,
     _row_numbers,
+    _word_between_ids,
     _times_as_sources,
     _times_as_weights,
     _neighbours_in_one_cell,

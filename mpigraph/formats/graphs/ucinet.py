@@ -1,0 +1,93 @@
+"""UCINET's DL: a matrix, an edge list or lists of neighbours, below a few keywords. Directed, from 1.
+
+DL n=3
+format = edgelist1          or nodelist1, fullmatrix, upperhalf or lowerhalf
+labels: ant, bee, cat       or "labels embedded", where the data hold them in place of numbers
+data:
+1 2 5
+"""
+
+import re
+from collections.abc import Iterator
+
+from mpigraph.errors import InputError
+from mpigraph.formats.graphs.markup import Link, Network, read_markup, require_plausible_order
+from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.source import Source
+from mpigraph.graph.graph import Graph
+
+_WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
+_LABELS = re.compile(r"\blabels\s*:(.*?)(?=\blabels\s+embedded|\bformat\b|\bdiagonal\b|\Z)", re.IGNORECASE | re.DOTALL)
+_LISTS = {"edgelist1": "edges", "el1": "edges", "nodelist1": "neighbours", "nl1": "neighbours"}
+_MATRICES = {
+    "fullmatrix": "full",
+    "fm": "full",
+    "upperhalf": "upper",
+    "uh": "upper",
+    "lowerhalf": "lower",
+    "lh": "lower",
+}
+
+
+def read(source: Source, options: ReadOptions) -> Graph:
+    return read_markup(source, options, _parse)
+
+
+def _parse(text: str) -> list[Network]:
+    opening, *rest = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
+    listed = _LABELS.search(opening)
+    keywords = _LABELS.sub(" ", opening).lower()
+    settings = dict(re.findall(r"\b(n|nm|format|diagonal)(?:\s*=\s*|\s+)(\w+)", keywords))
+    layout = settings.get("format", "fullmatrix")
+    if not rest or "n" not in settings or settings.get("nm", "1") != "1" or layout not in _LISTS | _MATRICES:
+        what = "only one matrix or list of one mode is read, with n= and data:"
+        raise InputError(f"of UCINET's DL, {what}. Export the network as an edge list")
+    order = require_plausible_order(int(settings["n"]), text)
+    labels = _words(listed[1]) if listed else []
+    is_embedded = "embedded" in keywords
+
+    if layout in _LISTS:
+        links = list(_list_links(_LISTS[layout], rest[0]))
+    else:
+        words = _words(rest[0])
+        if is_embedded:
+            labels = words[:order]
+        has_diagonal = settings.get("diagonal") != "absent"
+        links = list(_matrix_links(words, order, _MATRICES[layout], is_embedded, has_diagonal))
+    if is_embedded and layout in _LISTS:
+        return [Network(nodes={label: {} for label in labels}, links=links, directed=True)]
+    nodes: dict[str, dict[str, str]] = {str(number): {} for number in range(1, order + 1)}
+    if any(end not in nodes for link in links for end in link[:2]):
+        raise InputError(f"an edge names a vertex outside 1 to {order}. Correct n, or add 'labels embedded'")
+    for attributes, label in zip(nodes.values(), labels, strict=False):
+        attributes["label"] = label
+    return [Network(nodes=nodes, links=links, directed=True, label="label")]
+
+
+def _words(text: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(text)]
+
+
+def _list_links(layout: str, data: str) -> Iterator[Link]:
+    for source, *others in filter(None, map(_words, data.splitlines())):
+        if layout == "neighbours":
+            yield from (Link(source, target, {}, directed=True) for target in others)
+        elif others:
+            yield Link(source, others[0], {"weight": others[1]} if others[1:] else {}, directed=True)
+
+
+def _matrix_links(words: list[str], order: int, part: str, is_embedded: bool, has_diagonal: bool) -> Iterator[Link]:
+    """Zero is no edge. Embedded labels stand above the matrix, and again before each row."""
+    remaining = iter(words[order:] if is_embedded else words)
+    for row in range(1, order + 1):
+        if is_embedded and next(remaining, None) != words[row - 1]:
+            raise InputError(f"row {row} is not labelled as column {row} is, or a row before it is short. Mend it")
+        columns = range(row if part == "upper" else 1, (row if part == "lower" else order) + 1)
+        for column in (column for column in columns if has_diagonal or column != row):
+            weight = next(remaining, None)
+            if weight is None:
+                raise InputError(f"the matrix ends in row {row} of {order}. Fetch it again, or correct n")
+            if float(weight):
+                yield Link(str(row), str(column), {"weight": weight}, directed=part == "full")
+    if next(remaining, None) is not None:
+        raise InputError(f"the matrix has more entries than {order} rows call for. Correct n or the format")
