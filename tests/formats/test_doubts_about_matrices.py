@@ -94,3 +94,11 @@ def test_columns_are_matched_with_rows_by_label(content, edges, write, chunks, a
 def test_repeated_labels_and_missing_rows_are_refused(content, message, write):
     with pytest.raises(mg.InputError, match=message):
         mg.read(write("m.csv", content))
+
+
+def test_a_small_cross_table_is_refused_with_the_option_that_reads_it(write):
+    path = write("trips.csv", "origin,A,B\nX,1,2\nY,3,4\nZ,,6\n")
+    with pytest.raises(mg.InputError, match="--format matrix"):
+        mg.read(path)
+    edges = [("X", "A", 1), ("X", "B", 2), ("Y", "A", 3), ("Y", "B", 4), ("Z", "B", 6)]
+    assert sorted(edges_of(mg.read(path, format="matrix"))) == edges

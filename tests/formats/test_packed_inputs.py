@@ -49,6 +49,7 @@ def test_the_parts_of_a_folder_or_a_glob_are_one_graph(suffix, part_count, folde
     [
         ("src,dst,weight\n1,2,3\n1,2,x\n", "part-5.csv, line 3: the weight 'x'"),
         ("dst,src,weight\n1,2,3\n", "part-5.csv, line 1: its header"),
+        ("Id,Label,Size\n1,Ann,3\n", "part-5.csv, line 1: its header"),
     ],
 )
 def test_a_faulty_part_is_named_on_every_rank(last, message, folder, write):

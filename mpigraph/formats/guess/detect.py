@@ -8,7 +8,7 @@ from mpigraph.formats.guess.cells import is_count, is_value, is_word
 from mpigraph.formats.guess.dimacslayout import looks_like_dimacs
 from mpigraph.formats.guess.foreign import refuse_foreign_binary, refuse_foreign_text
 from mpigraph.formats.guess.konect import opens_like_konect
-from mpigraph.formats.guess.matrixoredges import is_matrix
+from mpigraph.formats.guess.matrixoredges import is_matrix, may_be_cross_table
 from mpigraph.formats.guess.metislayout import looks_like_metis
 from mpigraph.formats.guess.table import Table, sample_table
 from mpigraph.formats.options import ReadOptions
@@ -69,7 +69,11 @@ def detect(source: TextSource, options: ReadOptions) -> str:
     ragged = ragged_doubt([row.filled for row in table.rows if row.filled])
     if ragged is not None and _may_be_adjacency(table):
         source.how.suspicions.append(ragged)
-    return "matrix" if is_matrix(table, options.header) else "edges"
+    if is_matrix(table, options.header):
+        return "matrix"
+    if may_be_cross_table(table, options.header):
+        source.how.suspicions.append("its first row and column could be labels; --format matrix reads them so")
+    return "edges"
 
 
 def _binary_format(first_bytes: bytes, by_name: str | None) -> str | None:

@@ -9,6 +9,7 @@ from mpigraph.formats.guess.cells import Row, cell_at, extent, is_count, is_numb
 from mpigraph.formats.guess.counts import Counts, opening_counts
 from mpigraph.formats.guess.edgeheader import commented_header, ends_are_numbers, has_header
 from mpigraph.formats.guess.table import Table
+from mpigraph.formats.guess.vertexlayout import USUAL_NAMES
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import Head, Line, before
@@ -102,10 +103,16 @@ def start_of_part(head: Head, layout: EdgeLayout) -> Line:
         if list(filter(None, cells)) == list(filter(None, header)):
             return candidate
     first = Row(line, split(line.text, layout.dialect.delimiter))
-    if first.has_no_numbers and (recognised_ends(first.cells, surely=True) or not set(header).isdisjoint(first.filled)):
+    if first.has_no_numbers and _names_columns(first, header):
         message = f"its header is not that of the other parts, {', '.join(header)}. Give only the parts of one table"
         raise head.source.fault(line.number, message)
     return top
+
+
+def _names_columns(first: Row, header: list[str]) -> bool:
+    """For the header of another table of edges, or for that of the nodes.csv which Gephi saves beside edges.csv."""
+    titles = {title.lower() for title in (*header, *USUAL_NAMES) if title}
+    return any(cell.lower() in titles for cell in first.cells) or recognised_ends(first.cells, surely=True) is not None
 
 
 def _opening(table: Table, rows: list[Row], options: ReadOptions) -> _Opening:

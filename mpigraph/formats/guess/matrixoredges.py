@@ -4,6 +4,7 @@ from mpigraph.formats.guess.cells import cell_at, is_marker, is_word
 from mpigraph.formats.guess.matrixlayout import MatrixLayout, has_blank_diagonal, matrix_layout
 from mpigraph.formats.guess.table import Table
 from mpigraph.interop.column_roles import recognised_ends
+from mpigraph.interop.listings import usual_weight_name
 
 _WIDEST_EDGE_LIST = 4  # of the usual ones: two ends, a weight and a time
 
@@ -26,6 +27,21 @@ def is_matrix(table: Table, has_header: bool | None) -> bool:
     if _has_marker_for_an_end(layout) or _is_framed_with_blank_diagonal(layout):
         return True
     return _small_square_is_matrix(table, layout)
+
+
+def may_be_cross_table(table: Table, has_header: bool | None) -> bool:
+    """For a table that `is_matrix` has turned down, though it has nothing but values beside its distinct names."""
+    layout = matrix_layout(table, has_header)
+    if layout.header is None or layout.order < 2 or not _has_distinct_names_down_the_side(layout):
+        return False
+    titles = layout.header.cells
+    names_roles = recognised_ends(titles) is not None or usual_weight_name(set(titles)) is not None
+    return not names_roles and not any(is_word(cell) for row in layout.entries for cell in row)
+
+
+def _has_distinct_names_down_the_side(layout: MatrixLayout) -> bool:
+    labels = layout.row_labels or []
+    return bool(labels) and all(map(is_word, labels)) and len(set(labels)) == len(labels)
 
 
 def _is_labelled_alike_on_both_sides(layout: MatrixLayout) -> bool:
@@ -65,10 +81,9 @@ def _is_labelled_by_r(layout: MatrixLayout) -> bool:
 
 def _is_cross_table(layout: MatrixLayout) -> bool:
     """For a matrix with distinct names down its side and an empty corner, whose rows and columns may well differ."""
-    if layout.header is None or layout.header.cells[0] != "" or not layout.row_labels:
+    if layout.header is None or layout.header.cells[0] != "":
         return False
-    labels = layout.row_labels
-    return layout.order > _WIDEST_EDGE_LIST and all(map(is_word, labels)) and len(set(labels)) == len(labels)
+    return layout.order > _WIDEST_EDGE_LIST and _has_distinct_names_down_the_side(layout)
 
 
 def _is_square(table: Table, layout: MatrixLayout) -> bool:

@@ -9,7 +9,7 @@ from mpigraph.formats.text.scanner import Dialect
 
 _SAMPLE_LINES = 50
 _DELIMITERS = "\t;,"
-_USUAL_NAMES = ("vertex", "vertices", "node", "nodes", "id", "name", "label")  # an earlier one wins
+USUAL_NAMES = ("vertex", "vertices", "node", "nodes", "id", "name", "label")  # an earlier one wins
 
 
 class VertexLayout(NamedTuple):
@@ -30,7 +30,7 @@ def vertex_layout(head: Head) -> VertexLayout | None:
     dialect = Dialect(delimiter, names_may_start_with_mark=bool(delimiter))
     names = [cell.lower() for cell in split(first.text, delimiter)] or [""]
 
-    usual_names = [name for name in _USUAL_NAMES if name in names]
+    usual_names = [name for name in USUAL_NAMES if name in names]
     if usual_names:
         if len(usual_names) > 1:
             _note_column(head, usual_names[0])

@@ -25,6 +25,7 @@ _TIMES = [*((6.3e8 * 1000**power, 2.2e9 * 1000**power) for power in range(4)), (
 _DIRECTION_NAME = re.compile(r"(is[_ ]?)?(directed|undirected|one[-_ ]?way|two[-_ ]?way|bidirectional|direction)")
 _REVERSE_COST_NAME = re.compile(r"(rev|reverse|back|backward)[-_ ]?(cost|weight)|rcost|cost[-_ ]?(rev|reverse)")
 _LIST_OF_IDS = re.compile(r"[0-9]+(,[0-9]+)+,?")
+_DATE = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4})([ T].*)?")
 _ADJACENCY = "--format adjacency reads each line as a vertex and its neighbours"
 
 
@@ -220,6 +221,16 @@ def _times_as_sources(evidence: Evidence) -> str | None:
     return f"{cause}; {_shifted_columns(sample)} leaves it out"
 
 
+def _dates_as_sources(evidence: Evidence) -> str | None:
+    sample = evidence.sample
+    if not sample.ends_are_guessed or len(sample.rows[0]) < sample.target + 2:
+        return None
+    if not all(map(_DATE.fullmatch, sample.cells(sample.source))) or _DATE.fullmatch(sample.cells(sample.target)[0]):
+        return None
+    cause = f"{sample.name(sample.source)} is read as the source, but holds dates"
+    return f"{cause}; {_shifted_columns(sample)} leaves it out"
+
+
 def _times_as_weights(evidence: Evidence) -> str | None:
     sample = evidence.sample
     if sample.weight is None or evidence.edges.weights is None or not sample.weight_is_guessed:
@@ -260,6 +271,16 @@ def _neighbours_in_one_cell(evidence: Evidence) -> str | None:
     return f"{listed!r} is read as one vertex; {_ADJACENCY}"
 
 
+def _colon_after_each_source(evidence: Evidence) -> str | None:
+    """For "1: 2 3", whose colon is taken for a part of the name."""
+    sample = evidence.sample
+    sources = sample.cells(sample.source)
+    targets = sample.cells(sample.target)
+    if not all(cell.endswith(":") for cell in sources) or any(cell.endswith(":") for cell in targets):
+        return None
+    return f"{sources[0]!r} is read as a name, colon and all; {_ADJACENCY}"
+
+
 def _lists_of_one_length(evidence: Evidence) -> str | None:
     """For a regular graph, each of whose vertices has a line, on which the "weight" is a vertex too."""
     sample = evidence.sample
@@ -278,7 +299,7 @@ def _lists_of_one_length(evidence: Evidence) -> str | None:
 def ragged_doubt(rows: list[list[str]]) -> str | None:
     """For lines of many lengths that each begin with another vertex. They seldom parse, so this needs only a sample."""
     firsts = [row[0] for row in rows]
-    numbers = [_as_number(cell) for row in rows for cell in row]
+    numbers = [_as_number(cell.rstrip(":")) for row in rows for cell in row]
     are_ids = all(number.is_integer() for number in numbers)
     are_names = all(map(math.isnan, numbers))
     if len(set(map(len, rows))) < 2 or len(set(firsts)) < len(firsts) or not (are_ids or are_names):
@@ -293,8 +314,10 @@ _CHECKS = (
     _row_numbers,
     _word_between_ids,
     _times_as_sources,
+    _dates_as_sources,
     _times_as_weights,
     _neighbours_in_one_cell,
+    _colon_after_each_source,
     _lists_of_one_length,
 )
 
