@@ -132,3 +132,8 @@ def test_marks_for_no_edge_may_stand_in_a_list_if_the_user_says_so(write, chunks
 def test_lists_of_neighbours_that_fail_as_an_edge_list_are_pointed_to_their_format(write):
     with pytest.raises(mg.InputError, match="--format adjacency"):
         mg.read(write("g", "1 2 3 4 5 6\n2 1 3\n3 1 2 4\n4 1\n"))
+
+
+def test_a_row_of_totals_among_integer_ids_is_noted(write, chunks, notes):
+    mg.read(write("g.csv", "from,to,km\n" + "1,2,5\n2,3,7\n" * 150 + "Total,0,1800\n"))
+    assert "'Total' stands among integer ids" in notes()

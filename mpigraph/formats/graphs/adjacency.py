@@ -70,7 +70,10 @@ def _is_weighted_neighbour(word: str) -> bool:
 def _delimiter_between_spaced_names(lines: list[Line]) -> str:
     """For lists such as "New York,Boston", in which a space is part of a name."""
     for delimiter in "\t;,":
-        cells = [cell for line in lines if delimiter in line.text for cell in split(line.text, delimiter)]
+        cut_lines = [line for line in lines if delimiter in line.text]
+        if 3 * len(cut_lines) < len(lines):  # it is only a part of some name
+            continue
+        cells = [cell for line in cut_lines for cell in split(line.text, delimiter)]
         spaced = [cell.split() for cell in cells if " " in cell and ":" not in cell]
         if any(not is_number(word) for words in spaced for word in words):
             return delimiter

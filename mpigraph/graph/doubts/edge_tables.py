@@ -241,6 +241,21 @@ def _times_as_weights(evidence: Evidence) -> str | None:
     return f"{sample.name(sample.weight)} is read as the weight, but looks like times; --unweighted leaves it out"
 
 
+def _word_among_ids(evidence: Evidence) -> str | None:
+    """For a row such as "Total" in a table of integer ids, which makes text of them all."""
+    sample = evidence.sample
+    ends = list(zip(sample.cells(sample.source), sample.cells(sample.target), strict=True))
+    odd_rows = [row for row in ends if not all(map(str.isdecimal, row))]
+    if len(odd_rows) > 1 or len(ends) < _LEAST_ROWS or (odd_rows and odd_rows[0] == ends[0] and sample.first_line):
+        return None  # the checks of the first line speak for that
+    # Other characters sort before the digits or after them, so a stray name is likely to be the first or the last.
+    outermost = evidence.names.spell([0, len(evidence.names) - 1])
+    strays = [name for name in outermost if isinstance(name, str) and math.isnan(_as_number(name))]
+    if not strays:
+        return None
+    return f"{strays[0]!r} stands among integer ids, so all names are read as text; remove its line if it is no edge"
+
+
 def direction_doubt(sample: Sample) -> str | None:
     """For a column that says which edges go both ways, or what the way back costs. This check needs only the sample."""
     if sample.header is None or sample.reads_direction:
@@ -317,6 +332,7 @@ _CHECKS = (
     _dates_as_sources,
     _times_as_weights,
     _neighbours_in_one_cell,
+    _word_among_ids,
     _colon_after_each_source,
     _lists_of_one_length,
 )
