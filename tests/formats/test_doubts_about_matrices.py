@@ -105,5 +105,5 @@ def test_a_small_cross_table_is_refused_with_the_option_that_reads_it(write):
 
 
 def test_a_title_above_numeric_labels_is_skipped(write):
-    path = write("m.csv", "Trips,,,\n,3,1,2\n1,0,0,4\n2,6,0,0\n3,0,0,0\n")
+    path = write("m.csv", "Trips,,,\n,,,\n,3,1,2\n1,0,0,4\n2,6,0,0\n3,0,0,0\n")
     assert edges_of(mg.read(path)) == [(1, 2, 4), (2, 3, 6)]

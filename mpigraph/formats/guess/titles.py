@@ -65,7 +65,7 @@ def _is_lone_cell(row: Row, below: Row, width: int) -> bool:
     """For a title in one cell: "Routes" above wider rows, or a spreadsheet's "Routes,," above a header."""
     if len(row.filled) > 1 or _has_words_after_first_cell(row):
         return False
-    is_above_corner = bool(row.filled) and is_word(row.filled[0]) and below.cells[0] == "" and bool(below.filled)
+    is_above_corner = all(map(is_word, row.filled)) and below.cells[0] == "" and bool(below.filled)
     return len(row.cells) < width or below.has_no_numbers or is_above_corner
 
 
