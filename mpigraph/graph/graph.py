@@ -85,18 +85,7 @@ class Graph:
         self, names: Names, stored: Adjacency | Array, loops: Edges, *, directed: bool, weighted: bool
     ) -> None:
         """`stored` is this rank's outgoing lists, or its even share of the rows of a matrix."""
-        self.team = names.blocks.team
-        self.names = names
-        self.directed = directed
-        self.weighted = weighted
-        self.loops = loops  # of this rank's vertices, in order; no layout holds them
-        self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
-        self.load_seconds = 0.0  # on this rank, layouts included
-        self.origin: dict[str, Any] = {}  # what a reader detected
-        self.no_edge_reading = ""  # which entries of a matrix were taken for no edge, in words
-        self.doubts: list[str] = []  # about how the input was read; see `doubts`
-        self.was_searched = False  # a second search suggests more, for which further layouts pay
-        self.vertex_count = len(names)
+        self._describe(names, loops, directed=directed, weighted=weighted)
         self._stored = stored
         self.matrix = None if isinstance(stored, Adjacency) else stored
         if isinstance(stored, Adjacency):
@@ -117,6 +106,22 @@ class Graph:
             self.weight_range = WeightRange.of(self.team, weights)
         has_negative_loop = self._has_negative_loop()
         self.has_negative_weights = self.weight_range.lightest < 0 or has_negative_loop
+
+    def _describe(self, names: Names, loops: Edges, *, directed: bool, weighted: bool) -> None:
+        """Set what does not depend on how the edges are stored."""
+        self.team = names.blocks.team
+        self.names = names
+        self.directed = directed
+        self.weighted = weighted
+        self.loops = loops  # of this rank's vertices, in order; no layout holds them
+        self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
+        self.load_seconds = 0.0  # on this rank, layouts included
+        self.origin: dict[str, Any] = {}  # what a reader detected
+        self.no_edge_reading = ""  # which entries of a matrix were taken for no edge, in words
+        self.doubts: list[str] = []  # about how the input was read; see `doubts`
+        self.was_searched = False  # a second search suggests more, for which further layouts pay
+        self.vertex_count = len(names)
+        self.is_reversed = False  # it is the twin of the user's graph, whose cycles run the other way
 
     def _has_negative_loop(self) -> bool:
         if self.loop_count == 0:
@@ -186,6 +191,7 @@ class Graph:
     @layout
     def _reversed_twin(self) -> "Graph":
         twin = Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
+        twin.is_reversed = True
         twin.layouts[Graph.incoming.__qualname__] = self.outgoing()  # or else it would build these lists again
         return twin
 

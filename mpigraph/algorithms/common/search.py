@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.pointers import follow
+from mpigraph.algorithms.common.pointers import follow, shortcut
 from mpigraph.algorithms.common.result import Result, total
 from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
@@ -23,23 +23,23 @@ def find_sources(graph: Graph, source: Sources) -> Array:
     return distinct(positions_as_given(graph, source))
 
 
-def positions_as_given(graph: Graph, source: Sources) -> Array:
+def positions_as_given(graph: Graph, source: Sources, role: str = "source") -> Array:
     """The positions of one name or several, or of the vertices that a boolean mask marks."""
     if source is None:
         if graph.vertex_count == 0:
             raise InputError("the graph has no vertices, so a search has nowhere to start. Check the input")
         return np.zeros(1, np.int64)
-    names = _as_list(source)
+    names = as_list(source)
     if any(isinstance(name, bool | np.bool_) for name in names):
-        positions = _marked_positions(graph, source, names)
+        positions = _marked_positions(graph, source, names, role)
     else:
-        positions = graph.names.find(names, "source")
+        positions = graph.names.find(names, role)
     if len(positions) == 0:
-        raise InputError("the list of sources is empty. Give at least one vertex")
+        raise InputError(f"the list of {role}s is empty. Give at least one vertex")
     return positions
 
 
-def _as_list(source: Any) -> list[Any]:
+def as_list(source: Any) -> list[Any]:
     """As Python's own objects, from the arrays of NumPy, pandas, Polars and Arrow too."""
     for method in ("tolist", "to_list", "to_pylist", "as_py"):
         if hasattr(source, method):
@@ -48,16 +48,16 @@ def _as_list(source: Any) -> list[Any]:
     return list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
 
 
-def _marked_positions(graph: Graph, source: Any, mask: list[Any]) -> Array:
+def _marked_positions(graph: Graph, source: Any, mask: list[Any], role: str) -> Array:
     """A mask is in vertex order, unless it is a pandas series that is labelled by the vertices' names."""
     is_mask = all(isinstance(item, bool | np.bool_) for item in mask)
     if not is_mask or len(mask) != graph.vertex_count:
         remedy = f"Give vertices' names, or a mask with one item for each of the {graph.vertex_count:,} vertices"
-        raise InputError(f"the sources include True or False, which name no vertex. {remedy}")
+        raise InputError(f"the {role}s include True or False, which name no vertex. {remedy}")
     labels = source.index.tolist() if hasattr(source, "iloc") else None
     if labels is None or labels == list(range(len(mask))):
         return np.flatnonzero(mask)
-    return graph.names.find(list(compress(labels, mask)), "source")
+    return graph.names.find(list(compress(labels, mask)), role)
 
 
 def ceiling_for(limit: float | None, dtype: Any) -> Any:
@@ -71,38 +71,58 @@ def ceiling_for(limit: float | None, dtype: Any) -> Any:
     return np.int64(min(math.floor(limit) + 1, INT64_MAX))
 
 
+class SearchRequest(NamedTuple):
+    """What `bfs` or `sssp` was asked."""
+
+    sources: Array
+    ceiling: Any
+    hops: bool  # the distances count edges, and ignore their weights
+    parents: bool
+    incoming: bool
+    nearest: bool
+
+    @property
+    def needs_tree(self) -> bool:
+        return self.parents or self.nearest
+
+    def searched(self, graph: Graph) -> Graph:
+        return graph.reversed() if self.incoming else graph
+
+
 class ShortestPaths(Result):
     """Distances from the nearest source, and a tree of shortest paths.
 
     `distance` is int64 or float64, with the largest int64 or inf where unreachable. `parent` holds positions in vertex
-    order, with -1 for none; it is None after `parents=False`.
+    order, with -1 for none; it is None after `parents=False`. So does `nearest`, if it was asked for.
     """
 
     def __init__(
-        self,
-        graph: Graph,
-        method: str,
-        sources: Array,
-        distance: Array,
-        parent: Array | None,
-        *,
-        ceiling: Any,
-        hops: bool,
+        self, graph: Graph, method: str, request: SearchRequest, distance: Array, parent: Array | None
     ) -> None:
         super().__init__(graph, method)
-        self._sources = sources
-        self._ceiling = ceiling
-        self._hops = hops  # the distances count edges, and ignore their weights
+        self._request = request
+        self._tree = parent if request.needs_tree else None
         self.distance = graph.per_vertex(distance)
-        self.parent = None if parent is None else graph.per_vertex(parent)
+        self.parent = graph.per_vertex(parent) if request.parents and parent is not None else None
+        self.nearest = graph.per_vertex(self._roots()) if request.nearest else None
         unreachable = infinity(distance.dtype)
         reached, farthest = _measure(distance, unreachable)
         self.summary["reached"] = self._team.sum(reached)
         self.summary["max_distance"] = self._team.max(farthest)
         self.summary["sum_distance"] = total(self._team, distance, unreachable)
 
+    def _roots(self) -> Array:
+        """The source at which each reached vertex's path starts."""
+        assert self._tree is not None
+        blocks = self.graph.blocks
+        roots = np.where(self._tree < 0, blocks.mine(), self._tree)
+        shortcut(blocks, roots)
+        return np.where(self.distance.local == infinity(self.distance.dtype), -1, roots)
+
     def path(self, target: Name) -> list[Name]:
         """The names along a shortest path from a source to `target`, or [] if there is none.
+
+        After `incoming`, the path runs from `target` to a source.
 
         >>> import mpigraph as mg
         >>> mg.bfs(mg.read("grid:side=3")).path(8)
@@ -120,13 +140,16 @@ class ShortestPaths(Result):
         if distance == infinity(self.distance.dtype):
             return []
         back_to_source = follow(blocks, self.parent.local, int(position[0]))
-        return self.graph.names.spell(back_to_source[::-1])
+        return self.graph.names.spell(back_to_source if self._request.incoming else back_to_source[::-1])
 
     def _verify(self) -> None:
-        from mpigraph.algorithms.sssp.verify import verify_paths
+        from mpigraph.algorithms.sssp.verify import verify_nearest, verify_paths
 
-        parent = None if self.parent is None else self.parent.local
-        verify_paths(self.graph, self._sources, self.distance.local, parent, self._ceiling, hops=self._hops)
+        request = self._request
+        searched = request.searched(self.graph)
+        verify_paths(searched, request.sources, self.distance.local, self._tree, request.ceiling, hops=request.hops)
+        if self.nearest is not None and self._tree is not None:
+            verify_nearest(searched, self.distance.local, self._tree, self.nearest.local)
 
     def _columns(self) -> dict[str, Any]:
         from mpigraph.formats.results.tables import distance_column
@@ -134,6 +157,8 @@ class ShortestPaths(Result):
         columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
         if self.parent is not None:
             columns["parent"] = self._names_or_gaps(self.parent.local)
+        if self.nearest is not None:
+            columns["nearest"] = self._names_or_gaps(self.nearest.local)
         return columns
 
 

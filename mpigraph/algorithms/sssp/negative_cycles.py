@@ -68,6 +68,8 @@ def refuse_cycle(graph: Graph, distance: Array, cycle: list[int]) -> None:
     cycle = _negative_self_loop(graph, distance) or cycle
     if not cycle:
         return
+    if graph.is_reversed:
+        cycle = cycle[:1] + cycle[:0:-1]
     names = graph.names.spell(cycle)
     why = "" if graph.directed or len(names) == 1 else " (an undirected edge can be walked to and fro)"
     message = f"shortest paths do not exist, because of the negative cycle {describe_cycle(names)}{why}"

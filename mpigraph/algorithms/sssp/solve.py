@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.search import ShortestPaths, Sources, ceiling_for, find_sources
+from mpigraph.algorithms.common.search import SearchRequest, ShortestPaths, Sources, ceiling_for, find_sources
 from mpigraph.algorithms.sssp import METHODS, auto_method
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import InputError, overflow_error
@@ -16,11 +16,20 @@ _SAFE_FLOAT = 1e300  # far enough below the largest float that rounding cannot c
 
 @command
 def sssp(
-    graph: Graph, source: Sources = None, *, method: str = "auto", limit: float | None = None, parents: bool = True
+    graph: Graph,
+    source: Sources = None,
+    *,
+    method: str = "auto",
+    limit: float | None = None,
+    parents: bool = True,
+    incoming: bool = False,
+    nearest: bool = False,
 ) -> ShortestPaths:
     """The lightest paths from `source` (a name or several; by default the first vertex) to every vertex.
 
     Vertices farther than `limit` are left unreached. Raises NegativeCycleError if a source reaches a negative cycle.
+    With `incoming`, paths run to the sources, and a parent is the next vertex on the way. `nearest` adds the source
+    at which each vertex's path starts.
 
     >>> import mpigraph as mg
     >>> paths = mg.sssp(mg.from_edges(["a", "a", "b"], ["b", "c", "c"], [1, 5, 2]), source="a")
@@ -34,8 +43,9 @@ def sssp(
         raise InputError(f"{method} cannot take this graph's negative weights. Use --method bellman-ford")
     if graph.has_negative_weights and ceiling != infinity(ceiling.dtype):
         raise InputError("with negative weights a path can pass a limit and come back. Leave out --limit")
-    distance, parent = shortest_paths(graph, sources, ceiling, method, parents=parents)
-    return ShortestPaths(graph, method, sources, distance, parent, ceiling=ceiling, hops=False)
+    request = SearchRequest(sources, ceiling, hops=False, parents=parents, incoming=incoming, nearest=nearest)
+    distance, parent = shortest_paths(request.searched(graph), sources, ceiling, method, parents=request.needs_tree)
+    return ShortestPaths(graph, method, request, distance, parent)
 
 
 def shortest_paths(

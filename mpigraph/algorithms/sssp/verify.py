@@ -38,6 +38,14 @@ def verify_paths(
     require(team, ~blocks.fetch(is_start, roots[reached]), "a reached vertex's parents do not lead to a source")
 
 
+def verify_nearest(graph: Graph, distance: Array, parent: Array, nearest: Array) -> None:
+    """For verified paths: a root is its own nearest source, and any other reached vertex has its parent's."""
+    blocks = graph.blocks
+    expected = np.where(distance == infinity(distance.dtype), -1, blocks.mine())
+    expected[parent >= 0] = blocks.fetch(nearest, parent[parent >= 0])
+    require(graph.team, nearest != expected, "a vertex's path does not start at its nearest source")
+
+
 def _count_edges(graph: Graph, distance: Array, parent: Array, ceiling: Any, *, hops: bool) -> tuple[int, int]:
     """How many of this rank's edges would shorten a distance, and how many lead from a parent and give the distance."""
     lists = graph.outgoing()
