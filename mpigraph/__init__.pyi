@@ -28,8 +28,10 @@ from .formats.writer import convert as convert
 from .graph.distributed import DistributedArray as DistributedArray
 from .graph.graph import Graph as Graph
 from .interop.arrays import from_edges as from_edges, from_numpy as from_numpy, to_numpy as to_numpy
+from .interop.distributed_rows import from_rows as from_rows
 from .interop.frames import from_table as from_table, to_table as to_table
 from .interop.networkx_graphs import from_networkx as from_networkx, to_networkx as to_networkx
+from .interop.point_tables import from_points as from_points
 from .interop.scipy_matrices import from_scipy as from_scipy, to_scipy as to_scipy
 from .planning.doctor import doctor as doctor
 from .planning.plan import plan as plan

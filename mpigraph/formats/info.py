@@ -4,9 +4,11 @@ import numpy as np
 
 from mpigraph.arrays import count
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.summary import Report, command
 
 _SHOWN_VERTICES = 5
+_MOST_MEASURED_POINTS = 5000  # the range of their distances takes the whole matrix
 
 
 @command
@@ -19,8 +21,12 @@ def info(graph: Graph) -> Report:
     """
     team = graph.team
     report = Report(graph, None)
-    degrees = graph.either_way().degrees()
     weighted = graph.weighted and graph.edge_count > 0
+    if isinstance(graph, PointGraph):
+        degrees = np.full(graph.blocks.count, graph.vertex_count - 1)
+        weighted &= graph.vertex_count <= _MOST_MEASURED_POINTS
+    else:
+        degrees = graph.either_way().degrees()
     report.summary |= graph.origin | {
         "self_loops": graph.loop_count,
         "isolated": team.sum(count(degrees == 0)),

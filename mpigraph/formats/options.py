@@ -30,7 +30,8 @@ class ReadOptions:
     header: bool | None = None
     vertices: str | os.PathLike[str] | None = None  # a file that lists the vertices
     member: str | None = None  # one of the graphs in a file
-    names: str | None = None  # the nodes' attribute that names the vertices
+    names: str | None = None  # the nodes' attribute that names the vertices, or the column that names points
+    metric: str | None = None  # set only if the rows are points
 
     def require_applicable(self, subject: str) -> None:
         """Refuse any option that the format has no use for. `subject` is an error's words for what is being read."""

@@ -16,6 +16,7 @@ from mpigraph.graph.assemble import Rules
 from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.generators import generate
 from mpigraph.graph.graph import Graph, loading
+from mpigraph.graph.points import parse_metric
 from mpigraph.graph.recipes import is_recipe, parse_recipe
 from mpigraph.interop.column_roles import parse_columns
 from mpigraph.parallel.team import Team
@@ -38,6 +39,8 @@ def read(
     vertices: str | os.PathLike[str] | None = None,
     member: str | None = None,
     names: str | None = None,
+    points: bool = False,
+    metric: str | None = None,
     seed: int | None = None,
     comm: Any = None,
 ) -> Graph:
@@ -51,12 +54,17 @@ def read(
     """
     team = Team.of(comm)
     given = {"format": format, "columns": columns, "header": header, "vertices": vertices, "encoding": encoding}
-    given |= {"member": member, "names": names}
+    given |= {"member": member, "names": names, "points": bool(points), "metric": metric}
     team.require_same("read", path=path, rules=(undirected, unweighted, duplicates, no_edge), seed=seed, **given)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes a file's name, not {type(path).__name__}. For data in memory, use from_*")
     rules = Rules(bool(undirected), bool(unweighted), duplicates, no_edge)
-    options = ReadOptions(rules, parse_format(format), parse_columns(columns), header, vertices, member, names)
+    if metric is not None and not points:
+        raise InputError("--metric is for points. Add --points, or leave it out")
+    chosen = parse_columns(columns, of_points=points)
+    options = ReadOptions(rules, parse_format(format), chosen, header, vertices, member, names)
+    if points:
+        options = replace(options, metric=parse_metric(metric))
     with team.meter.phase("load"):
         if names_generator(team, path):
             return _generate(team, str(path), seed, options)
@@ -72,6 +80,8 @@ def names_generator(team: Team, path: str | os.PathLike[str]) -> bool:
 
 
 def _generate(team: Team, recipe: str, seed: int | None, options: ReadOptions) -> Graph:
+    if options.metric is not None:
+        raise InputError("--points does not apply to a generator. Leave it out")
     replace(options, format=None).require_applicable("a generator")
     graph = generate(team, parse_recipe(recipe, seed), options.rules)
     graph.origin = {"format": "generator"}
@@ -80,8 +90,23 @@ def _generate(team: Team, recipe: str, seed: int | None, options: ReadOptions) -
 
 def _read_file(source: TextSource, options: ReadOptions) -> Graph:
     with hinting_at(source.how.suspicions):
-        graph = _read_in_its_format(source, options)
+        graph = _read_in_its_format(source, options) if options.metric is None else _read_as_points(source, options)
     graph.doubt(source.name, source.how.suspicions)
+    return graph
+
+
+def _read_as_points(source: TextSource, options: ReadOptions) -> Graph:
+    from mpigraph.formats.points import read_points
+
+    if source.parts or options.vertices is not None:
+        raise InputError("points come in one file, which names all vertices. Give one, and leave out --vertices")
+    if options.format == "tsplib" or (options.format is None and source.suffix == ".tsp"):
+        if options.metric != "euclidean":
+            raise InputError(f"{source.name} is TSPLIB, which has its own metric. Leave out --metric")
+        return _read_in_its_format(source, options)
+    graph = read_points(source, options)
+    _check_decimal_marks(source)
+    graph.origin = {"format": "points"} | source.details | {"reading": source.how.line("points", graph)}
     return graph
 
 

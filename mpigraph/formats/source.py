@@ -1,6 +1,7 @@
 """An input file: its compression, its archive and its encoding, undone in this one place."""
 
 import codecs
+import copy
 import io
 import lzma
 import os
@@ -11,7 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from mpigraph.errors import InputError
 from mpigraph.formats.packing import archives, workbooks
@@ -140,6 +141,12 @@ class Source:
             return "workbook", []
         return ("", []) if "format.npy" in members or format_suffix(self.path) == ".npz" else ("zip", members)
 
+    def for_this_rank(self) -> Self:
+        """The same file, for this rank to read alone. What a reader finds out is noted in both."""
+        alone = copy.copy(self)
+        alone.team = self.team.alone
+        return alone
+
     @property
     def container(self) -> str:
         return self.packing.container
@@ -205,10 +212,10 @@ class Source:
             if not self.is_packed:
                 yield self.path
                 return
-            copy = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="mpigraph-"))
-            copy.writelines(self._raw_blocks())
-            copy.flush()
-            yield Path(copy.name)
+            unpacked = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="mpigraph-"))
+            unpacked.writelines(self._raw_blocks())
+            unpacked.flush()
+            yield Path(unpacked.name)
 
     def require_expansion(self, expanded: int) -> None:
         """Refuse a compressed file that expands to so many bytes, if that is beyond the limits."""

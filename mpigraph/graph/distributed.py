@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.graph.names import Names
 from mpigraph.parallel.partition import Blocks
 
 
@@ -20,6 +21,7 @@ class DistributedArray:
 
     def __init__(self, blocks: Blocks, local: Array) -> None:
         self._blocks = blocks
+        self.team = blocks.team
         self.local = local
         self.start = blocks.start
         self.stop = blocks.stop
@@ -51,3 +53,11 @@ class DistributedArray:
 
     def __repr__(self) -> str:
         return f"DistributedArray(shape={self.shape}, dtype={self.dtype}, local rows {self.start}:{self.stop})"
+
+
+class DistanceMatrix(DistributedArray):
+    """Rows of distances, in which a zero is a distance, and an integer type's largest value stands for unreachable."""
+
+    def __init__(self, blocks: Blocks, local: Array, names: Names | None) -> None:
+        super().__init__(blocks, local)
+        self.names = names  # of the rows and the columns, if both are all of a graph's vertices

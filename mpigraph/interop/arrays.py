@@ -101,7 +101,7 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     with team.together():
         if team.is_root and is_pandas(matrix) and matrix.ndim == 2:
             labels = _labels_of(matrix)
-        matrix = _plain_matrix(matrix, must_be_square=labels is None) if team.is_root else np.empty((0, 0))
+        matrix = plain_matrix(matrix, must_be_square=labels is None) if team.is_root else np.empty((0, 0))
     (height, width), dtype, labels = team.share((matrix.shape, matrix.dtype, labels))
     blocks = Blocks.even(team, height)
     require_matrix_memory(blocks, max(dtype.itemsize, 4), width=width)
@@ -124,10 +124,10 @@ def _labels_of(frame: Any) -> Labels:
         return Labels(rows, rows)
     inner_columns = frame.columns.get_level_values(-1)  # a pivot table may name its values above them
     is_pivot_table = frame.index.name is not None and inner_columns.name is not None
-    return Labels(list(map(_as_label, frame.index)), list(map(_as_label, inner_columns)), are_exact=is_pivot_table)
+    return Labels(list(map(as_label, frame.index)), list(map(as_label, inner_columns)), are_exact=is_pivot_table)
 
 
-def _as_label(label: Any) -> str:
+def as_label(label: Any) -> str:
     """7.0 is 7, since pandas makes floats of a column of ids that once had a gap."""
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)
 
@@ -137,10 +137,10 @@ def _has_no_labels(index: Any) -> bool:
     return index.name is None and list(index) == list(range(len(index)))
 
 
-def _plain_matrix(matrix: Any, *, must_be_square: bool) -> Array:
+def plain_matrix(matrix: Any, *, must_be_square: bool) -> Array:
     """The matrix as a contiguous array in this machine's byte order, with "no edge" for any masked entries."""
     if is_sparse(matrix):
-        raise InputError("from_numpy was given a sparse matrix. Use from_scipy")
+        raise InputError("a sparse matrix was given for a dense one. Use from_scipy")
     array = as_array(matrix, "the matrix")
     require_square(array.shape if must_be_square else (0, 0), array.dtype, "the matrix on rank 0")
     if np.ma.is_masked(matrix):

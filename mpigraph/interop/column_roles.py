@@ -126,14 +126,16 @@ def sample_of(header: list[str] | None, rows: list[list[str]], choice: Choice, *
 # The user's own choice
 
 
-def parse_columns(columns: str | Sequence[str | int] | None) -> tuple[str, ...] | None:
-    """--columns, given as "a,b,3" or as ["a", "b", 3], as two or three strings."""
+def parse_columns(columns: str | Sequence[str | int] | None, *, of_points: bool = False) -> tuple[str, ...] | None:
+    """--columns, given as "a,b,3" or as ["a", "b", 3], as two or three strings; or as any number of coordinates."""
     if columns is None:
         return None
     items = columns.split(",") if isinstance(columns, str) else columns
     names = tuple(str(item).strip() for item in items)
-    if len(names) not in (2, 3) or not all(names) or len(set(names)) < len(names):
-        raise InputError(f"--columns cannot be {columns!r}. Give source,target or source,target,weight, all different")
+    has_right_length = bool(names) if of_points else len(names) in (2, 3)
+    if not has_right_length or not all(names) or len(set(names)) < len(names):
+        wanted = "the coordinates" if of_points else "source,target or source,target,weight"
+        raise InputError(f"--columns cannot be {columns!r}. Give {wanted}, all different")
     return names
 
 
@@ -143,6 +145,11 @@ def _choose_as_told(table: _Table, wanted: Sequence[str], *, unweighted: bool) -
         raise InputError(f"--columns names one column of {table.origin} twice. Give different ones")
     has_weight = len(columns) == 3 and not unweighted
     return Choice(columns[0], columns[1], columns[2] if has_weight else None)
+
+
+def column_called(origin: str, header: Sequence[str] | None, width: int, name: str) -> int:
+    """The column that the user means by a title or a number."""
+    return _find_column(_Table(origin, header or (), [False] * width, lambda note: None), name)
 
 
 def _find_column(table: _Table, name: str) -> int:

@@ -50,7 +50,7 @@ def from_table(
             table = table[list(columns or ())]
         wanted = ("1", "2", "3")[: len(wanted or ())]
     with team.together():
-        table = _as_arrow(table)
+        table = as_arrow(table)
     schema = _common_schema(team, table)
     choice = _choose_fields(team, schema, wanted)
     chosen = [column for column in choice if column is not None]
@@ -78,6 +78,15 @@ def _with_useful_index(team: Team, table: Any, wanted: Sequence[str] | None) -> 
         if len(levels) >= 2 and not is_useful:
             team.note(f"the table: its index is not read; columns={level_names[:2]} reads the edges from there")
     return table.reset_index(levels) if levels and is_useful else table
+
+
+def end_columns(team: Team, table: Any, origin: str) -> list[Any]:
+    """The source's and the target's column of a table that this rank has whole."""
+    arrow_table = as_arrow(table)
+    assert arrow_table is not None
+    numeric = [is_numeric(field.type) for field in arrow_table.schema]
+    choice = choose_columns(origin, arrow_table.column_names, numeric, None, team.note, unweighted=True)
+    return [_usable_column(arrow_table, column) for column in (choice.source, choice.target)]
 
 
 def _usable_column(table: pa.Table, column: int) -> Any:
@@ -181,7 +190,7 @@ def _plain_type(kind: pa.DataType) -> pa.DataType:
     return pa.large_string() if pa.types.is_string_view(kind) else kind
 
 
-def _as_arrow(table: Any) -> pa.Table | None:
+def as_arrow(table: Any) -> pa.Table | None:
     if table is None:
         return None
     try:

@@ -47,7 +47,7 @@ class Copy:
     def __init__(self, team: Team, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         size = math.prod(shape) * np.dtype(dtype).itemsize
         self.is_shared = is_shared(team, size)
-        self.sharers = team.node if self.is_shared else team.split(1)  # a row of one is this rank alone
+        self.sharers = team.node if self.is_shared else team.alone
         self._window: Window | None = None
         if self.sharers.size > 1:
             self._window = Window(self.sharers, size)

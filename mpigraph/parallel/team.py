@@ -91,6 +91,11 @@ class Team(Collectives):
         return node_numbers(self)
 
     @property
+    def alone(self) -> "Team":
+        """This rank by itself. Making it does not communicate."""
+        return self if self.size == 1 else self.split(1)
+
+    @property
     def node(self) -> "Team":
         """The ranks of this rank's node."""
         if "node" not in self._subteams:

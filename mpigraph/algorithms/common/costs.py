@@ -30,8 +30,12 @@ class Shape:
     # How far apart in vertex order the ends of arcs are, as (distance, share of the arcs). Empty means at random.
     spans: tuple[tuple[float, float], ...] = ()
     busy: float = 0.0  # the vertices that most arcs lead to, as (Σ √degree)² / Σ degree; or 0 for all of them
+    dimensions: int = 0  # of points, or 0 for any other graph
     # For all pairs:
     sources: int = 0
+    targets: int = 0  # or 0 for all vertices
+    reach: float = 0.0  # the vertices within the limit of a source, or 0 for all
+    lines: float = 0.0  # of a long table or a list of pairs; or 0 for a matrix
     entry_bytes: int = 8  # of a distance while it is computed
     core: int = 0  # vertices that elimination leaves
     fill: int = 0  # edges and shortcuts of the vertices that it removes
@@ -54,6 +58,11 @@ class Shape:
     def is_local(self) -> bool:
         """Whether neighbours are mostly close in vertex order, and so in memory."""
         return self.cut(_LOCAL_BLOCKS) < _LOCAL_CUT
+
+    @property
+    def width(self) -> int:
+        """The columns of a table of distances."""
+        return self.targets or self.order
 
     @property
     def degree(self) -> float:

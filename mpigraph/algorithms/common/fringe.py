@@ -5,6 +5,7 @@ of an edge from the tree (Prim) or the length of a path through it (Dijkstra). I
 closest vertex, and the least vote wins.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -14,12 +15,16 @@ from mpigraph.algorithms.common.costs import Cost, Shape, log2
 from mpigraph.arrays import Array, i64, infinity, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.point_graph import PointGraph
+from mpigraph.kernels import lanes
 from mpigraph.kernels.bits import add_bit, bitmap
 from mpigraph.kernels.distances import as_word, extend, from_word
 from mpigraph.kernels.grouping import bisect
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import by_class, inline, kernel, record
+from mpigraph.kernels.lanes import LANES
 from mpigraph.kernels.machine import like, lowest_one, prefetch
+from mpigraph.kernels.metrics import Metric, measure, tiles_of
 from mpigraph.parallel.exchange import Exchange, Mailbox, count_scanned, vote_bytes
 from mpigraph.parallel.rounds import IDLE
 
@@ -40,7 +45,8 @@ class State(NamedTuple):
     ties: Array  # what decides between equal keys
     parent: Array  # the tree vertex that gives each its key; of equals, the first
     tally: Any  # how many are `left` here, and how many have `joined` the tree on all ranks
-    start: int  # the vertex of row 0
+    vertices: Array  # that of each row
+    start: int  # the vertex of row 0, where the rows are a block
     sums_weights: bool  # a key is Dijkstra's sum of a distance and a weight, not Prim's weight alone
 
 
@@ -66,7 +72,23 @@ class ListFringe(NamedTuple):
     heap: Heap
 
 
-Fringe = MatrixFringe | ListFringe
+class PointFringe(NamedTuple):
+    """For Prim alone. Measures the admitted point's distance to each that is left here: O(nd/P).
+
+    Those come first among the rows, as an admitted row changes places with the last of them. The points are dealt out
+    in turn, not in blocks, or a rank whose block is one cluster would soon have none left.
+    """
+
+    state: State
+    coordinates: Array  # of all points
+    metric: Metric
+    tiles: Array  # of the rows' points
+    distances: Array  # room for them, in lanes
+    keys_in_lanes: Array  # the state's keys, and padding
+    cursor: Any  # the row that this rank has voted for, as `closest`
+
+
+Fringe = MatrixFringe | ListFringe | PointFringe
 
 
 def new_fringe(graph: Graph, keys: Array, *, sums_weights: bool) -> Fringe:
@@ -77,12 +99,33 @@ def new_fringe(graph: Graph, keys: Array, *, sums_weights: bool) -> Fringe:
         ties=np.zeros(blocks.count, np.int64) if sums_weights else blocks.mine(),
         parent=np.full(blocks.count, -1),
         tally=record(left=blocks.count, joined=0),
+        vertices=blocks.mine(),
         start=blocks.start,
         sums_weights=sums_weights,
     )
     if graph.matrix is not None:
         return _matrix_fringe(state, graph.columns() if sums_weights else graph.columns_either_way())
     return _list_fringe(state, graph.incoming() if sums_weights else graph.either_way())
+
+
+def point_fringe(graph: PointGraph) -> PointFringe:
+    """Prim's, with all keys out of reach."""
+    vertices = np.arange(graph.team.rank, graph.vertex_count, graph.team.size)
+    coordinates, metric = graph.points
+    keys_in_lanes = np.full((math.ceil(len(vertices) / LANES), LANES), np.inf)
+    state = State(
+        keys=keys_in_lanes.reshape(-1)[: len(vertices)],
+        ties=vertices.copy(),
+        parent=np.full(len(vertices), -1),
+        tally=record(left=len(vertices), joined=0),
+        vertices=vertices,
+        start=0,
+        sums_weights=False,
+    )
+    tiles = tiles_of(coordinates[vertices])
+    return PointFringe(
+        state, coordinates, metric, tiles, np.empty_like(keys_in_lanes), keys_in_lanes, record(closest=0)
+    )
 
 
 def _matrix_fringe(state: State, columns: Array) -> MatrixFringe:
@@ -116,7 +159,10 @@ def run_fringe(graph: Graph, name: str, method: Callable[..., None], fringe: Fri
 def fringe_cost(shape: Shape, ranks: int) -> Cost:
     """The cost of admitting every vertex, one in each round. The factors are rules of thumb."""
     order = shape.order
-    if shape.matrix:
+    if shape.dimensions:
+        steps = (0.04 * shape.dimensions + 0.2) * order**2 / ranks
+        layout_bytes = 8 * shape.dimensions * order / ranks
+    elif shape.matrix:
         steps = 0.8 * order**2 / ranks
         layout_bytes = order**2 / ranks * shape.weight_bytes if ranks > 1 else 0  # a lone rank has all columns already
     else:
@@ -152,7 +198,7 @@ def admit(fringe: Fringe, key: float, vertex: int, mailbox: Mailbox) -> None:
 def _vote_for(state: State, row: int, vote: Array) -> None:
     vote[_KEY] = as_word(state.keys[row])
     vote[_TIE] = state.ties[row]
-    vote[_VERTEX] = state.start + row
+    vote[_VERTEX] = state.vertices[row]
 
 
 @kernel
@@ -167,20 +213,20 @@ def _improve(state: State, row: int, key: float, joined: int) -> bool:
     if key < state.keys[row] or (key == state.keys[row] and joined < state.parent[row]):
         state.keys[row] = key
         state.parent[row] = joined
-        state.ties[row] = 0 if state.sums_weights else min(joined, state.start + i64(row))
+        state.ties[row] = 0 if state.sums_weights else min(joined, state.vertices[row])
         return True
     return False
 
 
 @inline
 def _closer(state: State, row: int, rival: int) -> int:
-    """The one that comes first by key, tie and row. Either may be -1, for none."""
+    """The one that comes first by key, tie and vertex. Either may be -1, for none."""
     if row < 0 or rival < 0:
         return max(row, rival)
     key, rival_key = state.keys[u64(row)], state.keys[u64(rival)]
     if key != rival_key:
         return row if key < rival_key else rival
-    return row if (state.ties[row], row) < (state.ties[rival], rival) else rival
+    return row if (state.ties[row], state.vertices[row]) < (state.ties[rival], state.vertices[rival]) else rival
 
 
 @inline
@@ -283,7 +329,47 @@ def _update_by_list(fringe: ListFringe, distance: float, joined: int) -> tuple[i
     return closest, scanned
 
 
+def _update_by_points(fringe: PointFringe, distance: float, joined: int) -> tuple[int, int]:
+    """`_update_keys` on points."""
+    state = fringe.state
+    if state.tally.left and state.vertices[fringe.cursor.closest] == joined:
+        state.tally.left -= 1
+        _swap_rows(fringe, fringe.cursor.closest, state.tally.left)
+    left = state.tally.left
+    tile_count = (left + LANES - 1) // LANES
+    measure(fringe.metric, fringe.coordinates[joined], fringe.tiles, fringe.distances[:tile_count])
+    closest = -1
+    lowest = np.inf
+    for tile in range(tile_count):
+        is_left = (u64(1) << u64(min(left - LANES * tile, LANES))) - u64(1)
+        rivals = is_left & lanes.at_most(lanes.load(fringe.distances, tile), lanes.load(fringe.keys_in_lanes, tile))
+        while rivals:
+            lane = lowest_one(rivals)
+            _improve(state, LANES * tile + lane, fringe.distances[tile, lane], joined)
+            rivals &= rivals - u64(1)
+        close = is_left & lanes.at_most(lanes.load(fringe.keys_in_lanes, tile), lowest)
+        while close:
+            closest = _closer(state, LANES * tile + lowest_one(close), closest)
+            lowest = state.keys[closest]
+            close &= close - u64(1)
+    fringe.cursor.closest = closest
+    return closest, left
+
+
+@inline
+def _swap_rows(fringe: PointFringe, admitted: int, last: int) -> None:
+    """The admitted row's coordinates are not needed again."""
+    keys, ties, parent, _, vertices, _, _ = fringe.state
+    keys[admitted], keys[last] = keys[last], keys[admitted]
+    for column in (ties, parent, vertices):
+        column[admitted], column[last] = column[last], column[admitted]
+    dimensions = fringe.coordinates.shape[1]
+    for k in range(dimensions):
+        moved = fringe.tiles[last // LANES * dimensions + k, last % LANES]
+        fringe.tiles[admitted // LANES * dimensions + k, admitted % LANES] = moved
+
+
 # _update_keys(fringe, distance, joined) takes the vertex that has `joined` off the fringe, and offers its edges to the
 # rest. It returns the row of the closest vertex that is left, or -1, and the number of edges scanned.
-_UPDATES: dict[type, Any] = {MatrixFringe: _update_by_row, ListFringe: _update_by_list}
+_UPDATES: dict[type, Any] = {MatrixFringe: _update_by_row, ListFringe: _update_by_list, PointFringe: _update_by_points}
 _update_keys = by_class(_UPDATES)

@@ -2,10 +2,19 @@
 
 import numpy as np
 
-from mpigraph.algorithms.common.fringe import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
+from mpigraph.algorithms.common.fringe import (
+    Fringe,
+    admit,
+    closest_of_all,
+    fringe_cost,
+    new_fringe,
+    point_fringe,
+    run_fringe,
+)
 from mpigraph.arrays import index_type, infinity, sum_type
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.point_graph import PointGraph
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.exchange import Mailbox, next_round
 
@@ -14,16 +23,21 @@ def prim(graph: Graph) -> Edges:
     """Grow each tree by the globally closest vertex: a local minimum, a global reduction, a local update.
 
     When nothing is in reach, the first vertex left starts a new tree. Work O(n²/P) on a matrix, O(n + (m/P) log n) on
-    lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns.
+    lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns. On points with d coordinates:
+    work O(n²d/P), and memory O(nd) a node.
     """
-    out_of_reach = infinity(sum_type(graph.weight_type))
-    fringe = new_fringe(graph, np.full(graph.blocks.count, out_of_reach), sums_weights=False)
+    fringe: Fringe
+    if isinstance(graph, PointGraph):
+        fringe = point_fringe(graph)
+    else:
+        out_of_reach = infinity(sum_type(graph.weight_type))
+        fringe = new_fringe(graph, np.full(graph.blocks.count, out_of_reach), sums_weights=False)
     run_fringe(graph, "prim", _grow, fringe)
 
     # Each vertex but a tree's first has joined by an edge from its parent, and its key is that edge's weight.
     keys, parent = fringe.state.keys, fringe.state.parent
     children = np.flatnonzero(parent >= 0)
-    ends = np.array([parent[children], children + graph.blocks.start], index_type(graph.vertex_count))
+    ends = np.array([parent[children], fringe.state.vertices[children]], index_type(graph.vertex_count))
     return Edges(ends.min(axis=0), ends.max(axis=0), keys[children].astype(graph.weight_type))
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.common.result import Result, total
 from mpigraph.algorithms.mst import METHODS, auto_method
-from mpigraph.arrays import sum_type
+from mpigraph.arrays import Array, sum_type
 from mpigraph.graph.build import balanced_blocks, send_arcs, sort_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.summary import command
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
@@ -38,10 +39,34 @@ class Forest(Result):
         self.summary["tree_edges"] = blocks.total
         self.summary["trees"] = graph.vertex_count - blocks.total
 
+    def linkage(self) -> Array | None:
+        """Single-linkage clustering as SciPy's linkage matrix, on rank 0; None elsewhere. Its points are positions.
+
+        Equally heavy edges merge in the order of their ends. Separate trees merge last, at an infinite distance.
+
+        >>> import mpigraph as mg
+        >>> mg.mst(mg.from_points([[0], [7], [1]])).linkage().tolist()
+        [[0.0, 2.0, 1.0, 2.0], [1.0, 3.0, 6.0, 3.0]]
+        """
+        from mpigraph.algorithms.mst.linkage import linkage_matrix
+
+        with self._team.call("linkage"):
+            sources, targets, weights = (
+                self._team.gather(array.local) for array in (self.source, self.target, self.weight)
+            )
+        if sources is None or targets is None:
+            return None
+        return linkage_matrix(self.graph.vertex_count, Edges(sources, targets, weights))
+
     def _verify(self) -> None:
         from mpigraph.algorithms.mst.verify import verify_forest
+        from mpigraph.algorithms.mst.verify_points import verify_tree_of_points
 
-        verify_forest(self.graph, Edges(self.source.local, self.target.local, self.weight.local))
+        edges = Edges(self.source.local, self.target.local, self.weight.local)
+        if isinstance(self.graph, PointGraph):
+            verify_tree_of_points(self.graph, edges)
+        else:
+            verify_forest(self.graph, edges)
 
     def _columns(self) -> dict[str, Any]:
         take = self.graph.names.take

@@ -15,11 +15,11 @@ from mpigraph.graph.graph import Graph
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_typed_table(source, options, _open)
+    return read_typed_table(source, options, open_table)
 
 
 @contextmanager
-def _open(source: Source) -> Iterator[TableFile]:
+def open_table(source: Source) -> Iterator[TableFile]:
     team = source.team
     with source.plain_file() as path, pa.OSFile(str(path)) as file:
 

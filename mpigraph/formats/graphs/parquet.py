@@ -21,11 +21,11 @@ from mpigraph.parallel.partition import Blocks
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_typed_table(source, options, _open)
+    return read_typed_table(source, options, open_table)
 
 
 @contextmanager
-def _open(source: Source) -> Iterator[TableFile]:
+def open_table(source: Source) -> Iterator[TableFile]:
     with source.plain_file() as path, pq.ParquetFile(path, page_checksum_verification=True) as file:
         group_sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
         row_count = max(sum(group_sizes), 0)  # a damaged file may declare fewer than none

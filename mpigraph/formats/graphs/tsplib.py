@@ -1,5 +1,7 @@
 """TSPLIB's explicit matrices. Zeros are edges, the diagonal means nothing, and cities count from 1.
 
+A file that gives coordinates in their place goes to tsplib_cities.py.
+
 For example:
 
     TYPE: TSP
@@ -20,6 +22,7 @@ import numpy as np
 
 from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries, listed_count, mirrored
+from mpigraph.formats.graphs.tsplib_cities import COORDINATE_TYPES, read_cities
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.parts import require_count
 from mpigraph.formats.text.chunks import parse_chunks
@@ -50,6 +53,9 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     settings = _settings(source)
     dimension = settings["DIMENSION"]
     (order,) = source.head.counts(dimension.line, [dimension.value], "'DIMENSION: CITIES'")
+    if _has_cities(settings):
+        weight_type = settings["EDGE_WEIGHT_TYPE"].value
+        return read_cities(source, options.rules, weight_type, order, after=settings["NODE_COORD_SECTION"].line)
     listed = _listed(source, settings.get("EDGE_WEIGHT_FORMAT"))
     names = CountedNames(source.team, order, 1)
     blocks = names.blocks
@@ -75,7 +81,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
 
 
 def _settings(source: TextSource) -> dict[str, _Setting]:
-    """The lines above the weights, by keyword. DIMENSION is among them, and EDGE_WEIGHT_SECTION is the last."""
+    """The lines above the weights, by keyword. DIMENSION is among them, and the last opens a section."""
     settings = {}
     for line in source.head.content("#"):
         keyword, _, value = (part.strip().upper() for part in line.text.partition(":"))
@@ -83,11 +89,16 @@ def _settings(source: TextSource) -> dict[str, _Setting]:
         if keyword == "TYPE" and value.startswith("SOP"):
             message = "TSPLIB's sequential ordering problems (SOP) mix precedences with weights, and are not read"
             raise source.fault(line.number, f"{message}. Save the weights as a matrix")
-        if keyword == "EDGE_WEIGHT_TYPE" and value != "EXPLICIT":
-            raise source.fault(line.number, f"{value} weights are not listed. Save the distances as a matrix")
-        if keyword == "EDGE_WEIGHT_SECTION" and "DIMENSION" in settings:
+        if keyword == "EDGE_WEIGHT_TYPE" and value not in ("EXPLICIT", *COORDINATE_TYPES):
+            raise source.fault(line.number, f"{value} weights are not read. Save the distances as a matrix")
+        if (keyword == "EDGE_WEIGHT_SECTION" or _has_cities(settings)) and "DIMENSION" in settings:
             return settings
-    raise InputError(f"{source.name} lacks DIMENSION or EDGE_WEIGHT_SECTION. Fetch it again, or correct --format")
+    raise InputError(f"{source.name} lacks DIMENSION or its section of data. Fetch it again, or correct --format")
+
+
+def _has_cities(settings: dict[str, _Setting]) -> bool:
+    weight_type = settings.get("EDGE_WEIGHT_TYPE")
+    return "NODE_COORD_SECTION" in settings and weight_type is not None and weight_type.value in COORDINATE_TYPES
 
 
 def _listed(source: TextSource, layout: _Setting | None) -> _Listed:

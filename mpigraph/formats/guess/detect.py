@@ -43,7 +43,7 @@ _OPENING_COLUMNS = 200
 def detect(source: TextSource, options: ReadOptions) -> str:
     """The file's format, as a key of FORMATS. The first rule that applies decides. Collective."""
     by_name = format_of_suffix(source.suffix)
-    if binary := _binary_format(source.magic, by_name):
+    if binary := binary_format(source.magic, by_name):
         return binary
     if source.container == "workbook":
         return "excel"
@@ -76,7 +76,7 @@ def detect(source: TextSource, options: ReadOptions) -> str:
     return "edges"
 
 
-def _binary_format(first_bytes: bytes, by_name: str | None) -> str | None:
+def binary_format(first_bytes: bytes, by_name: str | None) -> str | None:
     """For a file that starts as a binary format does, or that has the suffix of one and is no text."""
     for name, magic in _MAGIC.items():
         if first_bytes.startswith(magic):

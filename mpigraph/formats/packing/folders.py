@@ -81,6 +81,5 @@ def for_each_part(source: TextSource, read_part: Callable[[TextSource], None]) -
     sizes = np.array([part.size for part in source.parts], float)
     middles = np.cumsum(sizes) - sizes / 2
     owners = (middles / sizes.sum() * team.size).astype(int)
-    alone = team if team.size == 1 else team.split(1)
     with team.together():
-        read(alone, [part for part, owner in zip(source.parts, owners, strict=True) if owner == team.rank])
+        read(team.alone, [part for part, owner in zip(source.parts, owners, strict=True) if owner == team.rank])

@@ -74,6 +74,10 @@ class Tokens:
         """The number in the file of the line on which this record begins."""
         return self.first_line + int(self._lines_before[record])
 
+    def lines(self) -> Array:
+        """The same for all records."""
+        return self.first_line + self._lines_before.astype(np.int64)
+
     def fault(self, record: int, message: str) -> InputError:
         """An error about this record, for the caller to raise."""
         return self.source.fault(self.line_of(record), message)
@@ -189,7 +193,13 @@ class Tokens:
         return parsed.integers
 
     def weights(
-        self, fields: Array, *, markers: bool = False, remedy: str = "Mend or remove the line", mark_remedy: str = ""
+        self,
+        fields: Array,
+        *,
+        markers: bool = False,
+        remedy: str = "Mend or remove the line",
+        mark_remedy: str = "",
+        what: str = "weight",
     ) -> Array:
         """The fields as int64 if all are integers, or else as float64.
 
@@ -200,9 +210,9 @@ class Tokens:
         kinds = parsed.kinds
         self.decimal_marks |= parsed.decimal_marks
 
-        self.reject(fields, kinds == numbers.NOT_A_NUMBER, f"the weight {{}} is not a number. {remedy}")
+        self.reject(fields, kinds == numbers.NOT_A_NUMBER, f"the {what} {{}} is not a number. {remedy}")
         if not markers:
-            message = f"the weight {{}} is not a finite number. {mark_remedy or remedy}"
+            message = f"the {what} {{}} is not a finite number. {mark_remedy or remedy}"
             self.reject(fields, kinds == numbers.NO_VALUE, message)
         if parsed.decimal_marks & numbers.COMMA and self._dialect.delimiter == ",":
             self._reject_grouped_thousands(fields)
