@@ -35,21 +35,28 @@ def add_algorithm(command: Command, description: str, *own_options: options.Deco
 
 
 add_algorithm(
-    Command("apsp", MATRIX_SUFFIXES, further_outputs=["predecessors"], streams_rows=True),
+    Command(
+        "apsp",
+        MATRIX_SUFFIXES,
+        table_options=["long", "pairs"],
+        further_inputs=["pairs"],
+        further_outputs=["predecessors"],
+        streams_rows=True,
+    ),
     "Shortest distances between all pairs of vertices.",
     options.method(apsp.METHODS),
-    click.option("--source", multiple=True, metavar="V", help="Only this vertex's row; repeatable."),
-    options.source_file,
+    options.table_scope,
     click.option("--dtype", type=click.Choice(apsp.DTYPES), default="float64", metavar="T", help="Such as int32."),
     click.option("--predecessors", metavar="FILE.npy", help="Write the vertex before each on a shortest path."),
     options.all_pairs,
-    options.output(".npy, .csv or .tsv"),
+    options.output(".npy, .csv or .tsv; after --long or --pairs, .csv, .tsv or .parquet"),
 )
 add_algorithm(
     Command("centrality"),
     "Eccentricity, closeness and harmonic centrality.",
     options.method(apsp.METHODS),
     click.option("--incoming", is_flag=True, help="Measure distances to each vertex, as NetworkX does, not from it."),
+    options.limit,
     options.all_pairs,
     options.output(),
 )

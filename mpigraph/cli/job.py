@@ -28,6 +28,8 @@ class Command(NamedTuple):
 
     name: str  # which is also that of the library's function
     suffixes: Sequence[str] = TABLE_SUFFIXES  # that its output files may have
+    table_options: Sequence[str] = ()  # any of these makes the output a table, with the suffixes of one
+    further_inputs: Sequence[str] = ()  # the options that name a file for the function to read
     further_outputs: Sequence[str] = ()  # the options beside --output that name a file to write
     # The result may not fit in memory, so the function itself verifies and writes the rows as it makes them. It takes
     # `output`, `verify` and `raw_names`, and `keep` for whether the rows also stay in memory.
@@ -102,8 +104,10 @@ def _check_request(team: "Team", command: Command, request: Request) -> None:
         raise mg.InputError("--target needs parents to follow. Leave out --no-parents")
     if request.timing.repeat > 1 and arguments.get("checkpoint"):
         raise mg.InputError("--repeat would time runs that resume each other. Leave out --checkpoint")
-    inputs = [*request.input.files(), request.endpoints.source_file]
-    _check_output(team, request.delivery.output, command.suffixes, inputs)
+    inputs = [*request.input.files(), request.endpoints.source_file, request.endpoints.target_file]
+    inputs += [arguments[option] for option in command.further_inputs]
+    is_table = any(arguments[option] for option in command.table_options)
+    _check_output(team, request.delivery.output, TABLE_SUFFIXES if is_table else command.suffixes, inputs)
     for option in command.further_outputs:
         _check_output(team, arguments[option], command.suffixes, inputs)
 
@@ -126,24 +130,30 @@ def _read(given: Input) -> "mg.Graph":
 
 def _solver(team: "Team", command: Command, request: Request) -> Solver:
     """The library's function, with the user's options filled in."""
-    sources = _source_names(team, request.endpoints)
     function = getattr(mg, command.name)
-    arguments = dict(request.arguments)
-    if sources is not None:
-        arguments["source"] = sources
+    arguments = request.arguments | _named_vertices(team, request.endpoints)
     if request.input.seed is not None and "seed" in inspect.signature(function).parameters:
         arguments["seed"] = request.input.seed
     return partial(function, **arguments)
 
 
-def _source_names(team: "Team", endpoints: Endpoints) -> list[Any] | None:
-    """The names from --source and then those from --sources, or None if neither option is given."""
-    if endpoints.source_file is None:
-        return list(endpoints.source) or None
+def _named_vertices(team: "Team", endpoints: Endpoints) -> dict[str, list[Any]]:
+    """The arguments `source` and `target`, as far as the user has named any vertices for them."""
+    given = {
+        "source": _names(team, endpoints.source, endpoints.source_file),
+        "target": _names(team, endpoints.target_names, endpoints.target_file),
+    }
+    return {argument: names for argument, names in given.items() if names is not None}
+
+
+def _names(team: "Team", named: Sequence[str], file: str | None) -> list[Any] | None:
+    """The names that were typed and then those in the file, or None if there are neither."""
+    if file is None:
+        return list(named) or None
     from mpigraph.formats.graphs.vertexlist import listed_names
     from mpigraph.formats.text.head import TextSource
 
-    return [*endpoints.source, *listed_names(TextSource(team, endpoints.source_file))]
+    return [*named, *listed_names(TextSource(team, file))]
 
 
 def _solve_and_time(solve: Solver, graph: "mg.Graph", command: Command, request: Request) -> Any:

@@ -51,6 +51,17 @@ sources = click.option(
     "--source", multiple=True, metavar="V", help="Start at this vertex; repeatable. Default: the first."
 )
 source_file = click.option("--sources", "source_file", metavar="FILE", help="A list of sources, one a line.")
+limit = click.option("--limit", type=number, metavar="D", help="Count anything farther than D as unreachable.")
+table_scope = together(
+    click.option("--source", multiple=True, metavar="V", help="Only this vertex's row; repeatable."),
+    source_file,
+    click.option("--target", "target_names", multiple=True, metavar="V", help="Only this vertex's column; repeatable."),
+    click.option("--targets", "target_file", metavar="FILE", help="A list of targets, one a line."),
+    click.option("--pairs", metavar="FILE", help="Only the distances of this table of sources and targets."),
+    limit,
+    click.option("--long", is_flag=True, help="A table with a line for each reachable pair, in place of a matrix."),
+    click.option("--precision", type=click.Choice(["double", "single"]), default="double", help="Of sums of floats."),
+)
 all_pairs = together(
     click.option("--group-size", type=click.IntRange(1), metavar="G", help="Ranks in a group of dijkstra-parallel."),
     click.option("--checkpoint", metavar="DIR", help="Save progress here; the same command resumes from it."),
@@ -60,8 +71,10 @@ search = together(
     sources,
     source_file,
     click.option("--target", metavar="V", help="Print a shortest path to this vertex."),
-    click.option("--limit", type=number, metavar="D", help="Leave vertices farther than D unreached."),
+    limit,
     click.option("--no-parents", "parents", flag_value=False, default=True, help="Distances alone, which is faster."),
+    click.option("--incoming", is_flag=True, help="Distances to the sources; a parent is the next vertex on the way."),
+    click.option("--nearest", is_flag=True, help="Add the source at which each vertex's path starts."),
 )
 
 # These go to `read` under the same names.
@@ -77,6 +90,8 @@ READ_OPTIONS = (
     "vertices",
     "member",
     "names",
+    "points",
+    "metric",
 )
 reading = together(
     click.option("--undirected", is_flag=True, help="Read every edge both ways."),
@@ -90,6 +105,8 @@ reading = together(
     click.option("--vertices", metavar="FILE", help="A list of vertices that exist even without edges."),
     click.option("--member", metavar="NAME", help="Which file of an archive, sheet of a workbook, or graph of a file."),
     click.option("--names", metavar="ATTRIBUTE", help="The nodes' attribute that names the vertices, as in GraphML."),
+    click.option("--points", is_flag=True, help="Each row is a point, and every two are joined by their distance."),
+    click.option("--metric", metavar="M", help="For points: euclidean (the default), manhattan, cosine or haversine."),
 )
 graph = click.argument("graph")
 common = together(

@@ -33,7 +33,9 @@ class Endpoints(NamedTuple):
 
     source: tuple[str, ...] = ()
     source_file: str | None = None
-    target: str | None = None
+    target: str | None = None  # of a path
+    target_names: tuple[str, ...] = ()  # of a table
+    target_file: str | None = None
 
 
 class Delivery(NamedTuple):

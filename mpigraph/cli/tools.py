@@ -35,6 +35,9 @@ _rate_options = [
 ]
 _command_option = click.option("--command", type=click.Choice(PLANNED), required=True, help="What to run.")
 
+# The options of `plan` that name a table's vertices, and its function's arguments for them.
+_TABLE_VERTICES = {"source": "source", "source_file": "sources", "target_names": "target", "target_file": "targets"}
+
 # `scale` hands these options on to the jobs that it starts.
 _JOB_OPTIONS = (*options.READ_OPTIONS, "seed", "memory")
 
@@ -65,15 +68,16 @@ def _format_finding(key: str, value: Any) -> str:
 @click.option("--method", default="auto", metavar="M", help="One of the command's methods.")
 @click.option("--ranks", default="1..64", metavar="P", help="A count, a list (1,2,6) or a doubling range (1..64).")
 @click.option("--ranks-per-node", type=click.IntRange(1), metavar="N", help="Default: this machine's cores.")
-@options.together(*_rate_options, options.common)
+@options.together(options.table_scope, *_rate_options, options.common)
 def plan(as_json: bool, progress: bool, **parsed: Any) -> None:
     """Predict a run's time, traffic and memory. A generator's graph is not built.
 
     Rates are measured here unless given; latency and bandwidth only when launched on two ranks or more.
     """
     rates = {name: parsed[name] for name in _RATES if parsed[name] is not None}
+    table: dict[str, Any] = {argument: parsed.pop(option) or None for option, argument in _TABLE_VERTICES.items()}
     start_mpi()
-    report = mg.plan(rates=rates, **without(parsed, _RATES))
+    report = mg.plan(rates=rates, **table, **without(parsed, _RATES))
     if as_json:
         print_json(report)
     else:

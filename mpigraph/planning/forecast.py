@@ -1,5 +1,6 @@
 """A whole run's time, traffic and memory: a method's own cost formula, with loading and the result around it."""
 
+import math
 from dataclasses import dataclass, replace
 from importlib import import_module
 from types import ModuleType
@@ -8,7 +9,7 @@ from typing import Any
 from mpigraph.algorithms import Methods, components
 from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
-from mpigraph.algorithms.apsp.result import KEPT_MEMORY_SHARE
+from mpigraph.algorithms.apsp.table_result import KEPT_MEMORY_SHARE
 from mpigraph.algorithms.common.costs import MATRIX_METHODS, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
@@ -21,6 +22,7 @@ _LOAD_STEPS_PER_ENTRY = 5  # of a matrix
 _LOAD_STEPS_PER_ARC = 30
 _LOAD_BYTES_PER_VERTEX = 32
 _LOAD_ROUNDS = 30
+_COPIES_OF_POINTS = 3  # on rank 0, which reads them
 
 # Making and summarising a result that has a row for each vertex:
 _TABLE_STEPS = 2e5  # whatever its size
@@ -34,6 +36,7 @@ _MATRIX_STEPS_PER_WIDE_ENTRY = 0.5  # of 8 bytes
 _MATRIX_STEPS_PER_NARROW_ENTRY = 0.15
 _MATRIX_ROUNDS = 7
 _BATCHES_IN_MEMORY = 4
+_LINE_BYTES = 48  # of a long table, while its batches are joined
 
 
 def methods_of(command: str) -> Methods:
@@ -62,7 +65,9 @@ class Forecaster:
         method = methods.choose(self.method, lambda: self._auto_method(ranks))
         shape = self.graph.shape
         if method == "elimination":
-            shape = replace(self.graph.reduced_shape(), mesh=shape.mesh, spans=shape.spans)
+            shape = replace(self.graph.reduced_shape(), mesh=shape.mesh, spans=shape.spans, lines=shape.lines)
+        if shape.dimensions and method != "prim":
+            shape = replace(shape, dimensions=0)  # the points' matrix is built, and is like any other
         on_node = min(ranks, self.ranks_per_node)
 
         loading = _loading_cost(shape, ranks)
@@ -122,11 +127,12 @@ class Forecaster:
     def _matrix_cost(self, shape: Shape, ranks: int, method_memory: float) -> Cost:
         """The rows pass by in batches, and are kept as float64 if there is room."""
         rows = -(-shape.sources // ranks)
-        entries = rows * shape.order
+        entries = math.ceil(shape.lines / ranks) if shape.lines else rows * shape.width
+        entry_bytes = _LINE_BYTES if shape.lines else 8
         kept_bytes = 0
         rounds = _MATRIX_ROUNDS
-        if 8 * entries + method_memory < KEPT_MEMORY_SHARE * self.memory:
-            kept_bytes = 8 * entries
+        if entry_bytes * entries + method_memory < KEPT_MEMORY_SHARE * self.memory:
+            kept_bytes = entry_bytes * entries
             rounds += -(-entries * shape.entry_bytes // BATCH_BYTES)  # one for each batch
         steps_per_entry = _MATRIX_STEPS_PER_WIDE_ENTRY if shape.entry_bytes == 8 else _MATRIX_STEPS_PER_NARROW_ENTRY
         return Cost(
@@ -138,6 +144,9 @@ class Forecaster:
 
 
 def _loading_cost(shape: Shape, ranks: int) -> Cost:
+    if shape.dimensions:
+        coordinates = shape.order * shape.dimensions
+        return Cost(steps=_LOAD_STEPS_PER_ARC * coordinates, memory=_COPIES_OF_POINTS * 8 * coordinates)
     if shape.matrix:
         peak = _copies_of_matrix(shape, ranks) * (shape.matrix_bytes / ranks)
         return Cost(steps=_LOAD_STEPS_PER_ENTRY * shape.order**2 / ranks, filled=peak, memory=peak)
@@ -158,6 +167,8 @@ def _copies_of_matrix(shape: Shape, ranks: int) -> int:
 
 def _graph_bytes(shape: Shape, method: str, ranks: int) -> float:
     """What a rank holds of the graph while the method runs."""
+    if shape.dimensions:
+        return 8 * shape.order * shape.dimensions
     if not shape.matrix:
         return shape.list_bytes / ranks + shape.index_bytes * shape.ghosts(ranks)
     if method in MATRIX_METHODS:

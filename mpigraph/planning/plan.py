@@ -18,6 +18,7 @@ from mpigraph.planning import PLANNED, parse_ranks, rates as probes
 from mpigraph.planning.forecast import Forecaster, methods_of
 from mpigraph.planning.sbatch import sbatch_lines
 from mpigraph.planning.shapes import estimate_graph
+from mpigraph.planning.table_sizes import take_table_options
 
 _POWERS_OF_TWO = [2**exponent for exponent in range(23)]  # the rank counts that are tried, up to four million
 
@@ -50,7 +51,9 @@ def plan(
 
     `seconds`, `traffic` and `peak_memory` are for the last of `ranks`, and `predictions` lists them for each. `memory`
     is what a rank may use. `rates` replaces any of the measured "minplus", "steps", "fill", "latency" and "bandwidth".
-    `ranks_per_node` is by default this machine's cores. Other options are those of `read`.
+    `ranks_per_node` is by default this machine's cores. Other options are those of `read`, and for "apsp" those
+    that say which distances are wanted: `source`, `sources`, `target`, `targets`, `pairs`, `limit`, `long`
+    and `precision`.
 
     >>> import mpigraph as mg
     >>> mg.plan("dense:n=1000000", "apsp", ranks=4096, memory="4G")["fits"]
@@ -60,12 +63,13 @@ def plan(
     with team.call("plan", graph=graph, command=command, method=method, ranks=ranks, rates=rates, **reading):
         if command not in PLANNED:
             raise InputError(f"there is no cost formula for {command!r}. Choose from {', '.join(PLANNED)}")
+        table = take_table_options(reading, command)
         inspect.signature(read).bind(graph, **reading)  # refuses unknown options, even if the graph is never read
         counts = parse_ranks(ranks)
         methods_of(command).choose(method, lambda: "auto")  # refuses an unknown method
         per_node = ranks_per_node or team.share(os.cpu_count() or 1)
         machine = _examine_machine(team, rates or {})
-        estimate = estimate_graph(team, graph, reading, all_pairs=command == "apsp")
+        estimate = estimate_graph(team, graph, reading, table)
         with limited(memory):
             memory_per_rank = allowance(team)
         forecaster = Forecaster(

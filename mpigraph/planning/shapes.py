@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.apsp.arguments import scope_of
+from mpigraph.algorithms.apsp.choice import is_worth_turning
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.bfs.blocks import search_lists
 from mpigraph.algorithms.common.costs import Shape, log2
@@ -19,9 +21,11 @@ from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import is_dense
+from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.recipes import Recipe, parse_recipe
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.team import Team
+from mpigraph.planning.table_sizes import with_lines, with_table
 
 READABLE_BYTES = 1 << 28  # a file up to this size is read; of a larger one, only the opening
 
@@ -44,18 +48,42 @@ class GraphEstimate:
         return self.shape.matrix and is_dense(self.shape.order, self.shape.arcs)
 
 
-def estimate_graph(team: Team, graph: Graph | PathLike, reading: dict[str, Any], *, all_pairs: bool) -> GraphEstimate:
-    """`reading` holds options of `read`."""
+def estimate_graph(
+    team: Team, graph: Graph | PathLike, reading: dict[str, Any], table: dict[str, Any] | None
+) -> GraphEstimate:
+    """`reading` holds options of `read`, and `table` those of `apsp`, if that is the command."""
     if isinstance(graph, Graph):
-        return _from_graph(graph, all_pairs=all_pairs)
+        return _from_graph(graph, table)
     if names_generator(team, graph):
-        return _from_recipe(parse_recipe(str(graph)), reading)
+        recipe = parse_recipe(str(graph))
+        mean_weight = 1 if reading.get("unweighted") else sum(recipe.weight_bounds) / 2
+        return _for_table(team, _from_recipe(recipe, reading), table, mean_weight)
     source = open_input(team, graph, reading.get("encoding"), reading.get("member"))
-    if source.total_size > READABLE_BYTES:
+    if source.total_size > READABLE_BYTES and not reading.get("points"):
         estimate = _from_opening(source, reading)
         if estimate is not None:
-            return estimate
-    return _from_graph(read(graph, comm=team.comm, **reading), all_pairs=all_pairs)
+            return _for_table(team, estimate, table, mean_weight=None)
+    return _from_graph(read(graph, comm=team.comm, **reading), table)
+
+
+def _for_table(
+    team: Team, estimate: GraphEstimate, table: dict[str, Any] | None, mean_weight: float | None
+) -> GraphEstimate:
+    if table is None:
+        return estimate
+    shape = with_table(team, estimate.shape, table, mean_weight)
+
+    def reduced_shape() -> Shape:
+        reduced = estimate.reduced_shape()
+        return replace(shape, core=reduced.core, fill=reduced.fill)
+
+    return replace(
+        estimate, shape=shape, reduced_shape=reduced_shape, assumptions=estimate.assumptions + _describe_reach(shape)
+    )
+
+
+def _describe_reach(shape: Shape) -> list[str]:
+    return [f"about {shape.reach:,.0f} vertices lie within the limit of a source"] if shape.reach else []
 
 
 def _from_recipe(recipe: Recipe, reading: dict[str, Any]) -> GraphEstimate:
@@ -144,7 +172,24 @@ def _from_opening(source: TextSource, reading: dict[str, Any]) -> GraphEstimate 
     return GraphEstimate(shape, lambda: _guess_reduction(shape), [assumption])
 
 
-def _from_graph(graph: Graph, *, all_pairs: bool) -> GraphEstimate:
+def _from_points(graph: PointGraph, table: dict[str, Any] | None) -> GraphEstimate:
+    """The matrix is not built here."""
+    shape = Shape(
+        order=graph.vertex_count,
+        arcs=graph.arc_count,
+        directed=False,
+        matrix=True,
+        weight_bytes=graph.weight_type.itemsize,
+        dimensions=graph.points.coordinates.shape[1],
+        sources=graph.vertex_count,
+        entry_bytes=graph.weight_type.itemsize,
+    )
+    return _for_table(graph.team, GraphEstimate(shape, lambda: _guess_reduction(shape), []), table, mean_weight=None)
+
+
+def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
+    if isinstance(graph, PointGraph):
+        return _from_points(graph, table)
     is_matrix = graph.matrix is not None
     measured = _measure(graph) if graph.arc_count and not graph.is_dense_matrix else {}
     shape = Shape(
@@ -156,11 +201,18 @@ def _from_graph(graph: Graph, *, all_pairs: bool) -> GraphEstimate:
         **measured,
     )
     assumptions = [] if graph.is_dense_matrix else [_describe_searches(shape)]
-    if not all_pairs:
+    if table is None:
         return GraphEstimate(shape, lambda: shape, assumptions, graph.has_negative_weights)
-    problem = Problem(graph, graph.vertex_count)
+    scope = scope_of(graph, **{name: value for name, value in table.items() if name != "long"})
+    problem = (
+        Problem(graph.reversed(), scope.turned()) if is_worth_turning(graph, scope, "auto") else Problem(graph, scope)
+    )
     measured.pop("depth", None)  # `auto` goes by the problem's own
     problem_shape = replace(problem.shape(), **measured)
+    problem_shape = with_lines(
+        problem_shape, 0 if scope.pairs is None else len(scope.pairs.sources), is_long=table["long"]
+    )
+    assumptions += _describe_reach(problem_shape)
     return GraphEstimate(problem_shape, problem.reduced_shape, assumptions, graph.has_negative_weights)
 
 

@@ -16,12 +16,12 @@ def while_writing(fault, ranks):
     """Lines that run `fault` when the output is half written, on the ranks for which the condition `ranks` holds."""
     return f"""
 from mpigraph.algorithms.apsp import problem
-from mpigraph.algorithms.apsp.rows import batches
+from mpigraph.algorithms.apsp.rows import table
 from mpigraph.parallel import stripes
 
 problem.BATCH_BYTES = 20000
 stripes.STRIPE_BYTES = 4096  # so that every rank writes
-sound = batches._true_distances
+sound = table.true_distances
 calls = []
 
 def faulty(*arguments):
@@ -31,7 +31,7 @@ def faulty(*arguments):
         {fault}
     return sound(*arguments)
 
-batches._true_distances = faulty
+table.true_distances = faulty
 """
 
 

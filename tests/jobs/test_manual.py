@@ -16,10 +16,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 DOCTESTS = """
 import doctest, inspect, mpigraph as mg
 from mpigraph.algorithms.apsp.result import AllPairs
+from mpigraph.algorithms.apsp.long_table import LongTable
+from mpigraph.algorithms.mst.solve import Forest
 from mpigraph.algorithms.common.search import ShortestPaths
 public = [getattr(mg, name) for name in mg.__all__ if not name.endswith("Error")]
 public += [mg.Result.verify, mg.Result.save, mg.Result.to_table, mg.Result.clear_checkpoint]
-public += [AllPairs.path, AllPairs.save, ShortestPaths.path]
+public += [AllPairs.path, AllPairs.save, ShortestPaths.path, LongTable.save, Forest.linkage]
 runner = doctest.DocTestRunner()
 for item in sorted(public, key=lambda item: item is not mg.scale):  # which launches jobs, and so precedes MPI
     test = doctest.DocTestParser().get_doctest(inspect.getdoc(item), {}, item.__name__, None, 0)

@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.rows.turned import TURNING_BYTES_AN_ENTRY
+from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.common.costs import MATRIX_METHODS, Rates, Resources, Shape
+from mpigraph.graph.graph import Graph
 from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
 
@@ -71,3 +74,19 @@ def _fits(method: str, shape: Shape, resources: Resources) -> bool:
         graph_bytes += shape.list_bytes
     method_bytes = METHODS.cost(method, shape, resources.ranks).memory_share(resources.ranks_on_node)
     return method_bytes + graph_bytes / resources.ranks < resources.memory
+
+
+def is_worth_turning(graph: Graph, scope: Scope, method: str) -> bool:
+    """Whether to search the reversed graph from the targets, as there are far fewer of them. Collective."""
+    if scope.targets is None or not has_far_fewer_targets(len(scope.sources), len(scope.targets), method):
+        return False
+    most_bytes = TURNING_BYTES_AN_ENTRY * len(scope.sources) * len(scope.targets)
+    if scope.pairs is None and 2 * most_bytes > allowance(graph.team) * graph.team.size:
+        graph.team.note("the table may not fit in memory, so it is searched from its sources, though they are many")
+        return False
+    return True
+
+
+def has_far_fewer_targets(sources: int, targets: int, method: str) -> bool:
+    """Floyd and squaring find all pairs in any case."""
+    return 2 * targets <= sources and method not in ("floyd", "floyd-pipelined", "squaring")

@@ -1,16 +1,20 @@
 """An all-pairs problem as the methods see it: in the narrowest type that is provably exact, or else in float64."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.bounds import EXACT_IN_FLOAT64, distance_bound
-from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, reduce_on_nodes
+from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, reduce_on_nodes, stopping_rule
+from mpigraph.algorithms.apsp.reach import sampled_reach
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
+from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.common.costs import Shape
 from mpigraph.arrays import Array, infinity
 from mpigraph.caching import cached_property
+from mpigraph.errors import InputError
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.distances import extend_signed
@@ -22,6 +26,7 @@ from mpigraph.parallel.copies import concatenate_on_nodes
 
 BATCH_BYTES = 1 << 21  # of rows in flight, small enough to stay in the cache
 
+_NEAR_FLOAT_OVERFLOW = 1e300  # a round number safely below the largest float
 _BOUND_OVER_DEPTH = 1.5  # a rule of thumb for how far the bound on distances overstates the levels of a search
 
 
@@ -41,6 +46,28 @@ def narrowest_type(bound: int | float, *, whole: bool) -> np.dtype[Any]:
     return np.dtype(np.float64 if bound < EXACT_IN_FLOAT64 else np.uint64)
 
 
+def farthest_within(limit: float, unreachable: Any) -> Any:
+    """The greatest finite distance, in the type of `unreachable`, that is within the limit."""
+    kind = unreachable.dtype
+    if kind.kind == "f":
+        return kind.type(min(limit, float(np.finfo(kind).max)))  # which rounds it as the weights have been rounded
+    return kind.type(math.floor(min(limit, int(unreachable) - 1)))
+
+
+def _require_single_precision_will_do(graph: Graph, bound: float) -> None:
+    """Refuse weights for which float32 would not keep its error bound."""
+    single = np.finfo(np.float32)
+    remedy = "Leave out --precision single"
+    if graph.has_negative_weights:
+        raise InputError(f"rounding negative floats to float32 could make a negative cycle. {remedy}")
+    has_tiny_weights = False
+    if graph.weight_range.lightest < float(single.tiny):
+        weights = graph.outgoing().weights if graph.matrix is None else graph.matrix
+        has_tiny_weights = graph.team.any(((weights > 0) & (weights < single.tiny)).any())
+    if has_tiny_weights or 2 * bound > float(single.max):
+        raise InputError(f"these weights are too small or too large for float32. {remedy}, or scale them")
+
+
 class Problem:
     """A graph, with the type and the weights in which the methods are to compute its distances.
 
@@ -52,11 +79,12 @@ class Problem:
       below the true one, and none is above the rounded sum of its own shortest path.
     """
 
-    def __init__(self, graph: Graph, source_count: int, group_size: int | None = None) -> None:
+    def __init__(self, graph: Graph, scope: Scope, group_size: int | None = None) -> None:
         self.graph = graph
         self.team = graph.team
         self.order = graph.vertex_count
-        self.source_count = source_count
+        self.scope = scope
+        self.source_count = len(scope.sources)
         self.group_size = group_size  # for "dijkstra-parallel"
         self.checkpoints = Checkpoints()
 
@@ -69,12 +97,19 @@ class Problem:
         self.searched = graph  # whose weights the methods take; `potentials` may raise its fractions by one float
         self.heights = np.empty(0, self.exact_type)  # of all vertices, if any weight is negative
         self.reweighting_error = 0.0  # see `reweight_floats`
-        self.bound = distance_bound(graph, source_count)  # on the finite distances that a method computes
+        self.bound = distance_bound(graph, self.source_count)  # on the finite distances that a method computes
         if graph.has_negative_weights:
             self._find_heights()
 
         self.dtype = narrowest_type(self.bound, whole=self.is_integral)
+        if scope.is_single and not self.is_integral:
+            _require_single_precision_will_do(graph, self.bound)
+            self.dtype = np.dtype(np.float32)
         self.unreachable = unreachable_in(self.dtype)
+        self.could_overflow = self.bound >= min(self.unreachable.item(), _NEAR_FLOAT_OVERFLOW)
+        # Whether a method may leave out what is not wanted. Undoing a reweighting or finding an overflow needs it.
+        self.may_skip = not (scope.has_whole_rows or graph.has_negative_weights or self.could_overflow)
+        self._stopping_rule = stopping_rule(self.order, self.source_count)
 
     def _find_heights(self) -> None:
         from mpigraph.algorithms.sssp.bellman_ford import potentials
@@ -100,6 +135,22 @@ class Problem:
         # Each edge of a path is rounded at the size of the heights. The 16 and the 2⁻⁴⁸ leave a generous margin.
         self.reweighting_error = depth * (self.order + 16) * 2.0**-48
 
+    def reduce_as_for_all_pairs(self) -> None:
+        """Let elimination leave the core that a checkpoint before version 3 holds, whatever the sources."""
+        self._stopping_rule = stopping_rule(self.order, self.order)
+
+    @property
+    def farthest(self) -> Any:
+        """The greatest distance that is wanted, in the problem's type. Only for a problem that `may_skip`."""
+        return farthest_within(math.inf if self.scope.limit is None else self.scope.limit, self.unreachable)
+
+    @cached_property
+    def reach(self) -> float:
+        """About how many vertices a search reaches before it passes the limit. Collective."""
+        if self.scope.limit is None or not self.may_skip:
+            return self.order
+        return sampled_reach(self.graph, self.scope.sources, self.scope.limit)
+
     def shape(self) -> Shape:
         """What the cost formulas need to know."""
         graph = self.graph
@@ -112,6 +163,8 @@ class Problem:
             weight_bytes=graph.weight_type.itemsize if graph.weighted else 0,
             depth=self.bound / _BOUND_OVER_DEPTH if bound_tells_depth else 0,
             sources=self.source_count,
+            targets=0 if self.scope.targets is None else len(self.scope.targets),
+            reach=self.reach if self.reach < self.order else 0,
             entry_bytes=self.dtype.itemsize,
         )
 
@@ -122,7 +175,7 @@ class Problem:
     @cached_property
     def reduction(self) -> Reduction:
         """What elimination makes of the graph. It is kept here, since `auto` looks at it before choosing."""
-        return reduce_on_nodes(self.graph, self.replica(), self.unreachable, self.rounding)
+        return reduce_on_nodes(self.graph, self.replica(), self.unreachable, self.rounding, self._stopping_rule)
 
     def batch_size(self) -> int:
         """How many rows a rank should handle at a time."""

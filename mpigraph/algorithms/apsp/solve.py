@@ -5,14 +5,19 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp import DTYPES, METHODS
-from mpigraph.algorithms.apsp.choice import auto_method
+from mpigraph.algorithms.apsp.arguments import Listed, scope_of
+from mpigraph.algorithms.apsp.choice import auto_method, is_worth_turning
+from mpigraph.algorithms.apsp.long_table import ListedPairs, LongTable, sources_in_a_section
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.result import AllPairs
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
+from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
+from mpigraph.algorithms.apsp.rows.turned import TurnedTable
 from mpigraph.algorithms.apsp.rows.uses import RowUses
-from mpigraph.algorithms.common.search import Sources, positions_as_given
-from mpigraph.arrays import Array, distinct
+from mpigraph.algorithms.apsp.scope import Scope
+from mpigraph.algorithms.common.search import Sources
 from mpigraph.errors import InputError
+from mpigraph.formats import MATRIX_SUFFIXES, TABLE_SUFFIXES
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 from mpigraph.parallel.files import PathLike
@@ -24,7 +29,14 @@ def apsp(
     graph: Graph,
     source: Sources = None,
     *,
+    sources: Listed = None,
+    target: Sources = None,
+    targets: Listed = None,
+    pairs: Any = None,
+    limit: float | None = None,
+    long: bool = False,
     method: str = "auto",
+    precision: str = "double",
     dtype: Any = "float64",
     predecessors: bool | PathLike = False,
     output: PathLike | None = None,
@@ -35,8 +47,13 @@ def apsp(
     group_size: int | None = None,
     checkpoint: PathLike | None = None,
     checkpoint_every: float = 600,
-) -> AllPairs:
+) -> Any:
     """The distances from every vertex, or from those in `source`. Raises NegativeCycleError if there is such a cycle.
+
+    With `target`, the matrix has only those columns. `sources` and `targets` mean the same, but may name a file that
+    lists the vertices. Anything farther than `limit` is unreachable. With `long` the result is a table, with a line
+    for each reachable pair. `pairs` gives such a table for a list of pairs, or a file of them.
+    With the `precision` "single", floats are added in float32.
 
     Rows are made a batch at a time. As they pass, they are checked if `verify` is set, written to any `output`, and
     kept in the result if `keep` is set: by default, where there is no `output` and they fit in `memory` bytes a rank.
@@ -48,37 +65,67 @@ def apsp(
     >>> import mpigraph as mg
     >>> mg.apsp(mg.from_edges([0, 1], [1, 2], [2, 3])).distance.allgather().tolist()
     [[0.0, 2.0, 5.0], [inf, 0.0, 3.0], [inf, inf, 0.0]]
+    >>> mg.apsp(mg.from_edges(["a", "b"], ["b", "c"], [2, 3]), limit=4, long=True).to_table().to_pydict()
+    {'source': ['a', 'b'], 'target': ['b', 'c'], 'distance': [2.0, 3.0]}
     """
+    check_method(method, group_size)
     uses = RowUses(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
-    uses.require_writable(graph.team)
-    sources = np.arange(graph.vertex_count) if source is None else _rows_for(graph, source)
+    is_matrix = pairs is None and not long
+    uses.require_writable(graph.team, MATRIX_SUFFIXES if is_matrix else TABLE_SUFFIXES)
+    scope = scope_of(
+        graph,
+        source=source,
+        sources=sources,
+        target=target,
+        targets=targets,
+        pairs=pairs,
+        limit=limit,
+        precision=precision,
+    )
+    if predecessors:
+        _require_predecessors_make_sense(graph, scope, is_matrix=is_matrix)
     with limited(memory):
-        saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="rows" if uses.need_rows else "totals")
-        problem, method = set_up_problem(graph, sources, method, group_size, saving)
-        with problem.checkpoints:
-            rows = METHODS[method](problem)
-            return AllPairs(problem, method, rows, sources, uses)
+        is_turned = not predecessors and is_worth_turning(graph, scope, method)
+        saving = CheckpointOptions(checkpoint, checkpoint_every, "rows" if uses.need_rows or is_turned else "totals")
+        searched = (
+            Problem(graph.reversed(), scope.turned(), group_size) if is_turned else Problem(graph, scope, group_size)
+        )
+        method = prepare(searched, method, saving)
+        with searched.checkpoints:
+            rows = METHODS[method](searched)
+            if scope.pairs is not None:
+                return ListedPairs(graph, method, ForwardTable(searched, rows), uses, scope.pairs)
+            width = graph.vertex_count if scope.targets is None else len(scope.targets)
+            unit = sources_in_a_section(len(scope.sources), width) if long else 1
+            table: DistanceTable
+            if is_turned:
+                table = TurnedTable(ForwardTable(searched, rows), unit)
+            else:
+                table = ForwardTable(searched, rows, unit=unit, whole=bool(predecessors))
+            return LongTable(graph, method, table, uses) if long else AllPairs(graph, method, table, uses)
 
 
-def set_up_problem(
-    graph: Graph, sources: Array, method: str, group_size: int | None, saving: CheckpointOptions
-) -> tuple[Problem, str]:
-    """The problem, with any checkpoint of it opened, and the method to solve it by."""
-    _check_method(method, group_size)
-    problem = Problem(graph, len(sources), group_size)
+def prepare(problem: Problem, method: str, saving: CheckpointOptions) -> str:
+    """Open any checkpoint of the problem, and return the method to solve it by."""
     if saving.folder is None:
-        return problem, METHODS.choose(method, lambda: auto_method(problem))
-
+        return METHODS.choose(method, lambda: auto_method(problem))
     from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
 
-    checkpoints = FolderCheckpoints(problem, sources, saving)
+    checkpoints = FolderCheckpoints(problem, saving)
     problem.checkpoints = checkpoints
     method = METHODS.choose(method, lambda: checkpoints.method or auto_method(problem))
     checkpoints.commit_to(method)
-    return problem, method
+    return method
 
 
-def _check_method(method: str, group_size: int | None) -> None:
+def _require_predecessors_make_sense(graph: Graph, scope: Scope, *, is_matrix: bool) -> None:
+    if not is_matrix:
+        raise InputError("predecessors make a matrix, and do not go with --long or --pairs. Leave out one or the other")
+    if scope.limit is not None and graph.has_negative_weights:
+        raise InputError("with negative weights a path can pass a limit and come back. Leave out --predecessors")
+
+
+def check_method(method: str, group_size: int | None) -> None:
     """Refuse bad arguments before any work is done."""
     METHODS.choose(method, lambda: "auto")  # which raises for an unknown name
     if group_size is None:
@@ -96,12 +143,3 @@ def _parse_dtype(dtype: Any) -> np.dtype[Any]:
     if name not in DTYPES:
         raise InputError(f"--dtype cannot be {dtype!r}. Choose from {', '.join(DTYPES)}")
     return np.dtype(name)  # by its name, which leaves out any foreign byte order
-
-
-def _rows_for(graph: Graph, source: Sources) -> Array:
-    """The sources' positions, as the rows come. SciPy keeps the caller's order, so a user may well expect that."""
-    given = positions_as_given(graph, source)
-    rows = distinct(given)
-    if not np.array_equal(rows, given):
-        graph.team.note("the rows come in vertex order, one for each distinct source, not in the order given")
-    return rows

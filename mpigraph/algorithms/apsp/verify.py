@@ -1,6 +1,7 @@
 """A row is right if no edge improves on it, and *tight* edges lead from the source to all that it reaches.
 
 An edge u → v is tight if d(u) + w(u, v) = d(v). The check is one pass over the graph for each row: O(nm/P) work.
+Most rows are spared the search of those edges by a quicker proof; see verify_in_lanes.py.
 """
 
 from collections.abc import Iterator
@@ -10,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.apsp.rows.batches import Batch
+from mpigraph.algorithms.apsp.rows.batches import DenseBatch
 from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR
+from mpigraph.algorithms.apsp.verify_in_lanes import are_proven, have_tight_predecessors
 from mpigraph.algorithms.apsp.verify_signed import Claim, allowed_rounding, verify_signed_rows
 from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import INT64_MAX, Array, infinity, u64
@@ -23,9 +25,10 @@ from mpigraph.parallel.copies import ranks_to_a_copy, read_only
 from mpigraph.parallel.memory import allowance
 
 _UNSEEN, _FOUND, _EXPANDED = range(3)  # the states of a vertex in the search of one row's tight edges
-_SHORTER, _TIGHT, _LONGER = -1, 0, 1  # how the way along an edge compares with the distance of its head
+SHORTER, TIGHT, LONGER = -1, 0, 1  # how the way along an edge compares with the distance of its head
 
 _FLOAT32_ERROR = 2.0**-22  # relative: twice that type's epsilon
+_LEAST_ROWS_FOR_LANES = 8  # fewer leave too many lanes empty
 _ROOM_FOR_COPIES = 4  # the graph is copied whole only if memory could hold it so many times; a rule of thumb
 
 
@@ -39,7 +42,7 @@ class _Exploration(NamedTuple):
     stack: Array
 
 
-def verify_rows(problem: Problem, batch: Batch, predecessors: Array | None) -> None:
+def verify_rows(problem: Problem, batch: DenseBatch, predecessors: Array | None) -> None:
     """Raises VerificationError if a row is wrong, or any of its `predecessors` if they are given. Collective."""
     graph = problem.graph
     team = problem.team
@@ -54,13 +57,14 @@ def verify_rows(problem: Problem, batch: Batch, predecessors: Array | None) -> N
     if predecessors is not None:
         require(team, _misplaced(predecessors, reached, diagonal), "a predecessor is out of place")
 
-    storing_error = _FLOAT32_ERROR if stored.dtype == np.float32 else 0.0
     if graph.has_signed_floats:
-        margin = storing_error * np.abs(np.where(reached, rows, 0)) + problem.reweighting_error
+        margin = _storing_error(stored.dtype) * np.abs(np.where(reached, rows, 0)) + problem.reweighting_error
         verify_signed_rows(Claim(graph, partial(_parts, graph), batch.sources, rows, margin), predecessors)
         return
 
-    slack = 0.0 if problem.is_integral else allowed_rounding(graph.vertex_count) + storing_error
+    slack = relative_slack(problem, stored.dtype)
+    if _has_quick_proof(graph, batch.sources, rows, slack, predecessors):
+        return
     states = np.full(rows.shape, _UNSEEN, np.uint8)
     states[diagonal] = _FOUND
     exploration = _Exploration(rows, infinity(rows.dtype), slack, states, np.empty(graph.vertex_count, np.int64))
@@ -69,6 +73,36 @@ def verify_rows(problem: Problem, batch: Batch, predecessors: Array | None) -> N
         improving_edges = sum(_explore(part, exploration, predecessors) for part in _parts(graph))
         require(team, improving_edges, "an edge leads to a shorter distance")
     require(team, reached & (states == _UNSEEN), "a distance is not that of any path, or of its predecessors' path")
+
+
+def relative_slack(problem: Problem, stored: np.dtype[Any]) -> float:
+    """The share of its size by which a distance may be off, where no weight is a negative float."""
+    if problem.is_integral:
+        return 0.0
+    precision_lost = 2**29 if problem.dtype == np.float32 else 1  # float32 has 29 bits fewer than float64
+    return precision_lost * allowed_rounding(problem.order) + _storing_error(stored)
+
+
+def _storing_error(stored: np.dtype[Any]) -> float:
+    return _FLOAT32_ERROR if stored == np.float32 else 0.0
+
+
+def _has_quick_proof(graph: Graph, sources: Array, rows: Array, slack: float, predecessors: Array | None) -> bool:
+    """Whether verify_in_lanes.py can vouch for all ranks' rows. Collective."""
+    is_worthwhile = graph.team.max(len(rows)) >= _LEAST_ROWS_FOR_LANES
+    if graph.has_negative_weights or not is_worthwhile or not _fits_with_ease(graph):
+        return False
+    whole = graph.replica()
+    is_proven = are_proven(whole, sources, rows, slack)
+    if is_proven and predecessors is not None:
+        is_proven = have_tight_predecessors(whole, rows, predecessors, infinity(rows.dtype), slack)
+    return not graph.team.any(not is_proven)
+
+
+def _fits_with_ease(graph: Graph) -> bool:
+    size = graph.replica_bytes
+    sharers = ranks_to_a_copy(graph.team, 2 * size)  # `Graph.replica` asks for twice its size
+    return _ROOM_FOR_COPIES * size / sharers < allowance(graph.team)
 
 
 def _misplaced(predecessors: Array, reached: Array, diagonal: tuple[Array, Array]) -> Array:
@@ -81,9 +115,7 @@ def _misplaced(predecessors: Array, reached: Array, diagonal: tuple[Array, Array
 def _parts(graph: Graph) -> Iterator[Replica]:
     """The whole graph if it fits with ease, or else each rank's block in turn."""
     team = graph.team
-    size = graph.replica_bytes
-    sharers = ranks_to_a_copy(team, 2 * size)  # `Graph.replica` asks for twice its size
-    if _ROOM_FOR_COPIES * size / sharers < allowance(team):
+    if _fits_with_ease(graph):
         yield graph.replica()
         return
     mine = graph.outgoing()
@@ -130,9 +162,9 @@ def _explore(part: Replica, exploration: _Exploration, predecessors: Array | Non
                 neighbour = neighbours[arc]
                 weight = like(distance, weights[arc])
                 there = distance[neighbour]
-                verdict = _SHORTER if there == unreachable else _compare(here, weight, there, slack)
-                improving_edges += verdict == _SHORTER  # without a branch, for speed
-                is_new = verdict == _TIGHT and state[neighbour] == _UNSEEN
+                verdict = SHORTER if there == unreachable else compare(here, weight, there, slack)
+                improving_edges += verdict == SHORTER  # without a branch, for speed
+                is_new = verdict == TIGHT and state[neighbour] == _UNSEEN
                 if is_new and (predecessors is None or predecessors[row, neighbour] == vertex):
                     state[neighbour] = _FOUND
                     if first <= neighbour < stop:
@@ -142,22 +174,22 @@ def _explore(part: Replica, exploration: _Exploration, predecessors: Array | Non
 
 
 @inline
-def _compare(here: float, weight: float, there: float, slack: float) -> int:
+def compare(here: float, weight: float, there: float, slack: float) -> int:
     """How here + weight compares with `there`: for floats within the slack, and for integers without overflow."""
     if isinstance(here, float):
         allowed = slack * (abs(here) + abs(there))
         return _against_range(here + weight, there - allowed, there + allowed)
     if weight > 0 and here > INT64_MAX - weight:
-        return _LONGER
+        return LONGER
     if weight < 0 and here < -INT64_MAX - weight:
-        return _SHORTER
+        return SHORTER
     return _against_range(here + weight, there, there)
 
 
 @inline
 def _against_range(length: float, least: float, greatest: float) -> int:
     if length > greatest:
-        return _LONGER
+        return LONGER
     if length < least:
-        return _SHORTER
-    return _TIGHT
+        return SHORTER
+    return TIGHT

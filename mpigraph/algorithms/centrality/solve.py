@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp import METHODS
+from mpigraph.algorithms.apsp.arguments import scope_of
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.apsp.rows.batches import measured_rows
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
-from mpigraph.algorithms.apsp.rows.source import Rows
-from mpigraph.algorithms.apsp.solve import set_up_problem
+from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
+from mpigraph.algorithms.apsp.solve import check_method, prepare
 from mpigraph.algorithms.centrality.measures import AS_WORDS, Measures
 from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import sum_type
@@ -17,7 +17,6 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 from mpigraph.parallel.files import PathLike
 from mpigraph.parallel.memory import limited
-from mpigraph.parallel.partition import Blocks
 
 
 class Centrality(Result):
@@ -27,14 +26,13 @@ class Centrality(Result):
     positive; and `harmonic`, the sum of 1/distance over the distances that are not 0.
     """
 
-    def __init__(self, graph: Graph, problem: Problem, method: str, rows: Rows) -> None:
+    def __init__(self, graph: Graph, method: str, table: DistanceTable) -> None:
         super().__init__(graph, method)
-        self._problem = problem
-        self._rows = rows
-        table = measured_rows(problem, rows, np.arange(problem.order), AS_WORDS)
+        self._table = table
+        problem = table.problem
         # The sources were shared evenly, but a result's arrays lie in the graph's own blocks.
-        to_owners = Blocks.even(self._team, problem.order).route_to(graph.blocks)
-        words = Measures(*to_owners.send(table).T)
+        to_owners = table.blocks.route_to(graph.blocks)
+        words = Measures(*to_owners.send(table.measured(AS_WORDS)).T)
 
         eccentricity = words.eccentricity.view(problem.exact_type)
         self.reached = graph.per_vertex(words.reached.copy())
@@ -51,7 +49,8 @@ class Centrality(Result):
     def _verify(self) -> None:
         from mpigraph.algorithms.centrality.verify import verify_centrality
 
-        verify_centrality(self._problem, self._rows, self.graph.blocks, self._own_measures())
+        to_rows = self.graph.blocks.route_to(self._table.blocks)
+        verify_centrality(self._table, Measures(*map(to_rows.send, self._own_measures())))
 
     def _columns(self) -> dict[str, Any]:
         return {"vertex": self._vertex_names()} | self._own_measures()._asdict()
@@ -63,6 +62,7 @@ def centrality(
     *,
     method: str = "auto",
     incoming: bool = False,
+    limit: float | None = None,
     memory: int | str | None = None,
     group_size: int | None = None,
     checkpoint: PathLike | None = None,
@@ -71,6 +71,7 @@ def centrality(
     """Eccentricity, closeness and harmonic centrality, and the diameter. The other options are those of `apsp`.
 
     Distances run from each vertex. With `incoming` they run to it, as in NetworkX's closeness and harmonic centrality.
+    Anything farther than `limit` counts as unreachable.
 
     >>> import mpigraph as mg
     >>> result = mg.centrality(mg.from_edges([0, 1], [1, 2], directed=False))
@@ -78,10 +79,12 @@ def centrality(
     ([1.5, 2.0, 1.5], 2)
     """
     measured = graph.reversed() if incoming else graph
-    sources = np.arange(graph.vertex_count)
+    check_method(method, group_size)
+    scope = scope_of(graph, limit=limit)
     saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="centrality")
     with limited(memory):
-        problem, method = set_up_problem(measured, sources, method, group_size, saving)
+        problem = Problem(measured, scope, group_size)
+        method = prepare(problem, method, saving)
         with problem.checkpoints:
             rows = METHODS[method](problem)
-            return Centrality(graph, problem, method, rows)
+            return Centrality(graph, method, ForwardTable(problem, rows))

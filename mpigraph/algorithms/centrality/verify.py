@@ -2,43 +2,43 @@
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.apsp.rows.batches import batches
-from mpigraph.algorithms.apsp.rows.source import Rows
-from mpigraph.algorithms.apsp.verify import verify_rows
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.apsp.rows.table import DistanceTable
 from mpigraph.algorithms.centrality.measures import Measures
 from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import Array
-from mpigraph.parallel.partition import Blocks
 
 _TOLERANCE = 1e-9  # relative, as the sums here are added in another order
 
 
-def verify_centrality(problem: Problem, rows: Rows, blocks: Blocks, measures: Measures) -> None:
-    """`measures` are those of this rank's vertices in `blocks`."""
-    team = problem.team
-    for batch in batches(problem, rows, blocks, blocks.mine()):
-        verify_rows(problem, batch, predecessors=None)
+def verify_centrality(table: DistanceTable, measures: Measures) -> None:
+    """`measures` are those of this rank's rows of the table."""
+    team = table.team
+    check = table.checker()
+    for batch in table.batches(dense=False):
+        check(batch, None)
         claimed = Measures(*(column[batch.step] for column in measures))
-        is_reached = batch.values != batch.unreachable
-        reached = is_reached.sum(axis=1)
-        distances = np.where(is_reached, batch.values, 0)
-        require(team, claimed.reached != reached, "a count of reached vertices is wrong")
-        require(team, claimed.eccentricity != distances.max(axis=1, initial=0), "an eccentricity is wrong")
-        require(team, ~_is_closeness(claimed.closeness, distances, reached), "a closeness is wrong")
-        require(team, ~_is_harmonic(claimed.harmonic, distances), "a harmonic centrality is wrong")
+        rows = batch.sparse().entries  # none is empty, as each has its own source
+        farthest = np.maximum.reduceat(rows.values, rows.starts[:-1])
+        require(team, claimed.reached != rows.lengths(), "a count of reached vertices is wrong")
+        require(team, claimed.eccentricity != farthest, "an eccentricity is wrong")
+        require(team, ~_is_closeness(claimed.closeness, rows, table.width), "a closeness is wrong")
+        require(team, ~_is_harmonic(claimed.harmonic, rows), "a harmonic centrality is wrong")
 
 
-def _is_closeness(claimed: Array, distances: Array, reached: Array) -> Array:
-    order = distances.shape[1]
-    others = reached - 1
-    total = distances.sum(axis=1, dtype=float)
+def _row_sums(rows: SparseRows, terms: Array) -> Array:
+    return np.add.reduceat(terms, rows.starts[:-1], dtype=float)
+
+
+def _is_closeness(claimed: Array, rows: SparseRows, order: int) -> Array:
+    others = rows.lengths() - 1
+    total = _row_sums(rows, rows.values)
     expected = np.divide(others**2 / max(order - 1, 1), total, out=np.zeros(len(total)), where=total > 0)
     return np.isclose(claimed, expected, rtol=_TOLERANCE, atol=0)
 
 
-def _is_harmonic(claimed: Array, distances: Array) -> Array:
+def _is_harmonic(claimed: Array, rows: SparseRows) -> Array:
     """Terms of both signs can cancel, so the tolerance goes by the sum of their absolute values."""
-    reciprocals = np.divide(1.0, distances, out=np.zeros(distances.shape), where=distances != 0, dtype=float)
-    error = np.abs(claimed - reciprocals.sum(axis=1))
-    return error <= _TOLERANCE * np.abs(reciprocals).sum(axis=1)
+    reciprocals = np.divide(1.0, rows.values, out=np.zeros(len(rows.values)), where=rows.values != 0, dtype=float)
+    error = np.abs(claimed - _row_sums(rows, reciprocals))
+    return error <= _TOLERANCE * _row_sums(rows, np.abs(reciprocals))

@@ -17,18 +17,19 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, starts_of
 from mpigraph.errors import InputError
 from mpigraph.parallel.coherence import refresh
 from mpigraph.parallel.files import PathLike, drafts, require_space, writing
 from mpigraph.parallel.orphans import HIDDEN_ENDING
 from mpigraph.parallel.team import Team
 
-VERSION = 2  # the newest that can be read. A state names the oldest that can hold it.
+VERSION = 3  # the newest that can be read. A state names the oldest that can hold it.
 
 Part: TypeAlias = dict[str, Any]
 State: TypeAlias = dict[str, Any]
 
+_LENGTH = np.dtype("<i8")
 _MANIFEST = re.compile(r"mpigraph-([0-9]{8})\.json")
 # Manifests, parts, and the hidden drafts of manifests.
 _OURS = re.compile(r"mpigraph-[0-9]{8}\.json|mpigraph-[0-9a-f]{16}\.rows|\.mpigraph-[0-9]{8}\.json" + HIDDEN_ENDING)
@@ -43,16 +44,22 @@ class _OpenPart:
         self._path = folder / f"mpigraph-{secrets.token_hex(8)}.rows"
         self._dtype = dtype
         self._runs: list[list[int]] = []  # the start and stop of each run of consecutive row numbers
+        self._lengths: list[Array] = []  # of uneven rows, which go at the file's end
         self._digest = hashlib.sha256()
         self._file = self._path.open("xb")
 
-    def append(self, numbers: Array, rows: Array) -> None:
-        data = _bytes_of(np.ascontiguousarray(rows))
-        self._file.write(data)
-        self._digest.update(data)
+    def append(self, numbers: Array, rows: Array, lengths: Array | None) -> None:
+        self._write(rows)
+        if lengths is not None:
+            self._lengths.append(lengths.astype(_LENGTH))
         after_gaps = np.flatnonzero(np.diff(numbers) != 1) + 1
         for run in np.split(numbers, after_gaps):
             self._add_run(int(run[0]), int(run[-1]) + 1)
+
+    def _write(self, items: Array) -> None:
+        data = _bytes_of(np.ascontiguousarray(items))
+        self._file.write(data)
+        self._digest.update(data)
 
     def _add_run(self, start: int, stop: int) -> None:
         continues_last = bool(self._runs) and self._runs[-1][1] == start
@@ -63,6 +70,8 @@ class _OpenPart:
 
     def seal(self) -> Part:
         """Put the file safely on disk, and describe it for a manifest."""
+        for lengths in self._lengths:
+            self._write(lengths)
         self._file.flush()
         os.fsync(self._file.fileno())
         self._file.close()
@@ -115,14 +124,14 @@ class Folder:
         with self.team.together(), writing(self.path):
             require_space(self.path, size)
 
-    def append(self, numbers: Array, rows: Array) -> None:
-        """Add rows, whose numbers rise, to this rank's open part."""
+    def append(self, numbers: Array, rows: Array, lengths: Array | None = None) -> None:
+        """Add rows, whose numbers rise, to this rank's open part. *Uneven* ones come end to end, with their lengths."""
         with self.team.together(), writing(self.path):
             if len(numbers) == 0:
                 return
             if self._open_part is None:
                 self._open_part = _OpenPart(self.path, rows.dtype)
-            self._open_part.append(numbers, rows)
+            self._open_part.append(numbers, rows, lengths)
 
     def seal_parts(self) -> list[Part]:
         """Put all ranks' open parts safely on disk, and describe them."""
@@ -217,6 +226,8 @@ class RowReader:
         self._folder = folder
         self._runs = sorted(run for part in parts for run in _runs_of(part))
         self._starts = np.array([run.start for run in self._runs], np.int64)
+        self._row_counts = {_file_name(part): sum(stop - start for start, stop in part["runs"]) for part in parts}
+        self._entry_starts: dict[str, Array] = {}  # of each uneven row in a file, once one of them has been read
 
     def read(self, numbers: Array, width: int, dtype: Any) -> Array:
         """The rows with these consecutive numbers. Collective."""
@@ -227,9 +238,38 @@ class RowReader:
                 done += self._read_from_one_run(int(numbers[done]), rows[done:])
         return rows
 
+    def read_uneven(self, numbers: Array, dtype: Any) -> tuple[Array, Array]:
+        """The entries of the uneven rows with these consecutive numbers, and the rows' lengths. Collective."""
+        entries = [np.empty(0, dtype)]
+        lengths = np.empty(len(numbers), np.int64)
+        done = 0
+        with self._folder.team.together(), writing(self._folder.path, "read"):
+            while done < len(numbers):
+                first = int(numbers[done])
+                run = self._run_of(first)
+                count = min(run.stop - first, len(numbers) - done)
+                starts = self._starts_in(run.file)[run.rows_before + first - run.start :][: count + 1]
+                path = self._folder.path / run.file
+                entries.append(np.fromfile(path, dtype, starts[-1] - starts[0], offset=starts[0] * dtype.itemsize))
+                if len(entries[-1]) < starts[-1] - starts[0]:
+                    raise OSError(errno.EIO, f"{run.file} lacks rows")
+                lengths[done : done + count] = np.diff(starts)
+                done += count
+        return np.concatenate(entries), lengths
+
+    def _starts_in(self, name: str) -> Array:
+        if name not in self._entry_starts:
+            with (self._folder.path / name).open("rb") as file:
+                file.seek(-self._row_counts[name] * _LENGTH.itemsize, os.SEEK_END)
+                self._entry_starts[name] = starts_of(np.frombuffer(file.read(), _LENGTH))
+        return self._entry_starts[name]
+
+    def _run_of(self, number: int) -> _Run:
+        return self._runs[np.searchsorted(self._starts, number, "right") - 1]
+
     def _read_from_one_run(self, first: int, rows: Array) -> int:
         """Fill `rows` from row number `first` on, as far as its run goes. Returns how many were filled."""
-        run = self._runs[np.searchsorted(self._starts, first, "right") - 1]
+        run = self._run_of(first)
         piece = rows[: run.stop - first]
         with (self._folder.path / run.file).open("rb") as file:
             file.seek((run.rows_before + first - run.start) * rows[0].nbytes)

@@ -90,10 +90,13 @@ def _spell_batch(column: Any, start: int) -> Any:
     return column if isinstance(column, str) else spell(column[start : start + _BATCH_ROWS])
 
 
+def has_formulas(*columns: Any) -> bool:
+    return any(_is_text(column) and _looks_like_formula(column).any() for column in columns)
+
+
 def note_formulas(draft: Draft, *columns: Any) -> None:
     """Tell the user if `spell_names` alters a name in these columns, on any rank."""
-    has_formulas = any(_is_text(column) and _looks_like_formula(column).any() for column in columns)
-    if draft.team.any(has_formulas):
+    if draft.team.any(has_formulas(*columns)):
         advice = "--raw-names writes them as they are"
         draft.team.note(f"{draft.path}: names that a spreadsheet would run as formulas got a leading '; {advice}")
 

@@ -7,6 +7,7 @@ from path_checks import WEIGHTED_APSP_METHODS, check_apsp
 
 import mpigraph as mg
 from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.scope import Scope
 
 
 def two_steps(first, second):
@@ -20,7 +21,7 @@ def test_sums_are_exact_at_the_limit_of_each_type(method):
         for half in (limit // 2 - 1, limit // 2):
             case = two_steps(half, half)
             check_apsp(case, case.graph(), method)
-            types.add(str(Problem(case.graph(), 3).dtype))
+            types.add(str(Problem(case.graph(), Scope(np.arange(3))).dtype))
     assert types == {"uint8", "uint16", "uint32", "float64", "uint64"}
 
 
@@ -39,7 +40,7 @@ def test_a_bound_from_searches_is_safe(order, directed):
     ring = [(v, (v + 1) % order, 1) for v in range(order)]
     spokes = [edge for v in range(order, 300) for edge in ((0, v, 0), (v, 0, 0))]
     case = Case(300, ring + spokes, directed)
-    dtype = Problem(case.graph(), 300).dtype
+    dtype = Problem(case.graph(), Scope(np.arange(300))).dtype
     if order == 60:
         assert dtype == np.uint8
     longest = order - 1 if directed else order // 2

@@ -38,21 +38,26 @@ def bit_parallel_bfs(problem: Problem) -> Rows:
         raise InputError("bfs counts edges, but this graph has weights. Add --unweighted, or use --method auto")
     lists = problem.graph.replica().lists
 
-    def compute(sources: Array) -> Array:
+    def compute(sources: Array, deepest: int = problem.order) -> Array:
         rows = np.full((len(sources), problem.order), problem.unreachable)
         visited_by, frontier_of, offered_by = np.zeros((3, problem.order), np.uint64)
         frontier, candidates = np.empty((2, problem.order + 1), np.int64)  # the kernel writes one place past a list
-        _search_together(lists, sources, rows, _Searches(visited_by, frontier_of, offered_by, frontier, candidates))
+        searches = _Searches(visited_by, frontier_of, offered_by, frontier, candidates)
+        _search_together(lists, sources, rows, searches, deepest)
         return rows
 
+    def at_targets(sources: Array) -> Array:
+        return problem.scope.only_targets(compute(sources, int(problem.farthest)))
+
     graph_bytes = problem.graph.replica_bytes
-    return Rows(compute, _SEARCHES, held_bytes=graph_bytes // ranks_to_a_copy(problem.team, graph_bytes))
+    held_bytes = graph_bytes // ranks_to_a_copy(problem.team, graph_bytes)
+    return Rows(compute, _SEARCHES, held_bytes, at_targets=at_targets)
 
 
 def bit_parallel_bfs_cost(shape: Shape, ranks: int) -> Cost:
     """The plain numbers in this formula are rules of thumb."""
     rows = max(math.ceil(shape.sources / ranks), _SEARCHES // 2)
-    scan_steps = shape.arcs + 4 * shape.order  # to scan every vertex once
+    scan_steps = (shape.degree + 4) * (shape.reach or shape.order)  # to scan every vertex once
     most_scans = min(shape.levels, _SEARCHES)  # of one vertex in a batch; half as many are expected
     writing_steps = 0.7 * shape.order
     steps_a_row = writing_steps + scan_steps * most_scans / (2 * _SEARCHES)
@@ -65,8 +70,8 @@ def bit_parallel_bfs_cost(shape: Shape, ranks: int) -> Cost:
 
 
 @kernel
-def _search_together(lists: Lists, sources: Array, rows: Array, searches: _Searches) -> None:
-    """Fill in the rows, level by level.
+def _search_together(lists: Lists, sources: Array, rows: Array, searches: _Searches, deepest: int) -> None:
+    """Fill in the rows, level by level, down to the `deepest`.
 
     Both lists of vertices grow without a branch: a vertex is always written past the end, and counted if it belongs.
     """
@@ -78,7 +83,7 @@ def _search_together(lists: Lists, sources: Array, rows: Array, searches: _Searc
         candidates[i] = sources[i]
 
     level = 0
-    while candidate_count:
+    while candidate_count and level <= deepest:
         # A candidate joins the frontiers of the searches to which it is new.
         frontier_size = 0
         for vertex in candidates[:candidate_count]:

@@ -16,11 +16,14 @@ So any vertex that a source reaches has a shortest path without dips, in three p
 
 Each part has its sweep. None needs a priority queue, as the ladder gives the order in which to take the vertices. That
 order is the same for all sources, so a batch of them goes side by side, one in each *lane* of the vector instructions.
+
+Where only some targets are wanted, the descent visits only the vertices from which it can lead to one, as in RPHAST.
 """
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,20 +35,22 @@ from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.matrix import transposed
 from mpigraph.graph.tiles import Tiles
-from mpigraph.kernels.jit import kernel
+from mpigraph.kernels import lanes
+from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.lanes import LANES
 from mpigraph.kernels.minplus import aligned_empty, lower_row
+from mpigraph.kernels.turning import lanes_to_rows
 from mpigraph.parallel.copies import Copy, ranks_to_a_copy, require_copy_memory
 from mpigraph.parallel.partition import Blocks, Grid
-
-_LANES = 32  # sources that are swept together
 
 
 class _Sweep(NamedTuple):
     """The shortest paths found so far from one batch of sources."""
 
-    distance: Array  # [vertex, lane], so that one edge is relaxed for all sources at once
+    distance: Array  # [vertex, lane], so that one edge is relaxed for all sources at once; stale until a vertex is set
     to_core: Array  # [lane, place in the core], so that one source takes in a whole row of the core's matrix at once
-    climbed_to: Array  # for each vertex: whether the climb of any source has come to it
+    climbed_to: Array  # for each vertex: whether the climb of any source has come to it, and so has set it
+    unreachable: Any
 
 
 def elimination(problem: Problem) -> Rows:
@@ -57,34 +62,47 @@ def elimination(problem: Problem) -> Rows:
     """
     reduction = problem.reduction  # removes the vertices on first use; see shortcuts.py
     core_matrix = _solve_core(problem, reduction)
-    distance = aligned_empty((problem.order, _LANES), problem.dtype)
-    to_core = np.empty((_LANES, len(reduction.core)), problem.dtype)
+    distance = aligned_empty((problem.order, LANES), problem.dtype)
+    to_core = np.empty((LANES, len(reduction.core)), problem.dtype)
     climb = problem.rounding(_climb)
     cross = problem.rounding(_cross)
     descend = problem.rounding(_descend)
 
-    def compute(sources: Array) -> Array:
-        distance[:] = problem.unreachable
-        to_core[:] = problem.unreachable
-        sweep = _Sweep(distance, to_core, climbed_to=np.zeros(problem.order, bool))
-        distance[sources, np.arange(len(sources))] = 0
+    def sweep_to(targets: Array, way_down: Array, sources: Array) -> Array:
+        sweep = _Sweep(distance, to_core, np.zeros(problem.order, bool), problem.unreachable)
         sweep.climbed_to[sources] = True
-
+        distance[sources] = problem.unreachable
+        distance[sources, np.arange(len(sources))] = 0
+        to_core[:] = problem.unreachable
         climb(reduction, sweep)
         cross(reduction.core, core_matrix, sweep, problem.is_signed)
         distance[reduction.core] = transposed(to_core)
-        descend(reduction, distance)
-        return transposed(distance)[: len(sources)]
+        descend(reduction.lists, way_down, sweep)
+        rows = np.empty((len(sources), len(targets)), problem.dtype)
+        lanes_to_rows(distance, targets, rows)
+        return rows
 
-    own_bytes = 2 * distance.nbytes  # with its transpose
+    compute = partial(sweep_to, np.arange(problem.order), reduction.removed[::-1].copy())
+    targets = problem.scope.targets
+    at_targets = None if targets is None else partial(sweep_to, targets, _way_down_to(reduction, targets, problem))
+    own_bytes = 2 * distance.nbytes  # with the rows that it is turned into
     shared_bytes = core_matrix.nbytes + 2 * reduction.lists.weights.nbytes
     held_bytes = own_bytes + shared_bytes // ranks_to_a_copy(problem.team, shared_bytes)
-    return Rows(compute, _LANES, held_bytes)
+    return Rows(compute, LANES, held_bytes, at_targets=at_targets)
+
+
+def _way_down_to(reduction: Reduction, targets: Array, problem: Problem) -> Array:
+    """The removed vertices from which a descent can lead to a target, from the top of the ladder down."""
+    is_on_the_way = np.zeros(problem.order, bool)
+    is_on_the_way[targets] = True
+    _mark_higher(reduction, is_on_the_way, problem.unreachable)
+    from_the_top = reduction.removed[::-1]
+    return from_the_top[is_on_the_way[from_the_top]]
 
 
 def elimination_cost(shape: Shape, ranks: int) -> Cost:
     """The plain numbers in this formula are rules of thumb."""
-    rows = max(math.ceil(shape.sources / ranks), _LANES)
+    rows = max(math.ceil(shape.sources / ranks), LANES)
     mean_degree = shape.fill / max(shape.order - shape.core, 1)  # of a vertex when it is removed
     ways_into_core = min(4 * mean_degree, shape.core)
     updates_a_row = shape.fill + shape.core * ways_into_core
@@ -102,7 +120,7 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
         steps=transposing_steps + shortcut_steps + listing_steps,
         filled=core_bytes,
         bytes=core_bytes * (1 - 1 / ranks),
-        memory=3 * _LANES * shape.order * shape.entry_bytes,
+        memory=3 * LANES * shape.order * shape.entry_bytes,
         node_memory=growing_list_bytes + core_bytes,
     )
 
@@ -160,20 +178,39 @@ def _lists_to_rows(lists: GrowingLists, vertices: Array, place_in_core: Array, r
 
 
 @kernel
+def _mark_higher(reduction: Reduction, is_marked: Array, unreachable: Any) -> None:
+    """From the bottom of the ladder up, each marked vertex marks those that have an edge down to it."""
+    starts, degrees, _, neighbours, weights = reduction.lists
+    for vertex in reduction.removed:
+        if is_marked[vertex]:
+            for entry in range(starts[vertex], starts[vertex] + degrees[vertex]):
+                is_marked[neighbours[entry]] |= weights[entry, IN] != unreachable
+
+
+@kernel
 def _climb(reduction: Reduction, sweep: _Sweep) -> None:
     """From the bottom of the ladder up, each vertex that a source has come to offers its distances to those it lists.
 
-    They all stand higher, so a vertex has had all its offers before its own turn. `lower_row` relaxes one edge in all
-    lanes at once.
+    They all stand higher, so a vertex has had all its offers before its own turn.
     """
     starts, degrees, _, neighbours, weights = reduction.lists
-    distance, _, climbed_to = sweep
+    distance = sweep.distance
     for vertex in reduction.removed:
-        if climbed_to[vertex]:
+        if sweep.climbed_to[vertex]:
+            here = lanes.load(distance, vertex)
             for entry in range(starts[vertex], starts[vertex] + degrees[vertex]):
                 higher = neighbours[entry]
-                climbed_to[higher] = True
-                lower_row(distance[higher], weights[entry, OUT], distance[vertex])
+                offered = lanes.add(here, weights[entry, OUT])
+                lanes.store(distance, higher, lanes.least(_by_climbing(sweep, higher), offered))
+                sweep.climbed_to[higher] = True
+
+
+@inline
+def _by_climbing(sweep: _Sweep, vertex: int) -> Any:
+    """A vertex's lanes, as far as the climb has set them."""
+    if sweep.climbed_to[vertex]:
+        return lanes.load(sweep.distance, vertex)
+    return lanes.repeated(sweep.distance, sweep.unreachable)
 
 
 @kernel
@@ -183,20 +220,26 @@ def _cross(core: Array, core_matrix: Array, sweep: _Sweep, is_signed: bool) -> N
     An entrance is skipped if an earlier one leads to it as cheaply, for then that one serves all the core as well. This
     does not hold where sums can cancel, as the earlier path might round worse.
     """
-    distance, to_core, climbed_to = sweep
+    distance, to_core, climbed_to, _ = sweep
     for place, entrance in enumerate(core):
         if climbed_to[entrance]:
-            for lane in range(_LANES):
+            for lane in range(LANES):
                 by_climbing = distance[entrance, lane]
                 if by_climbing < to_core[lane, place] or (is_signed and by_climbing < np.inf):
                     lower_row(to_core[lane], by_climbing, core_matrix[place])
 
 
 @kernel
-def _descend(reduction: Reduction, distance: Array) -> None:
-    """From the top of the ladder down, each vertex takes the best way in from those it lists, which are final."""
-    starts, degrees, _, neighbours, weights = reduction.lists
-    for vertex in reduction.removed[::-1]:
+def _descend(lists: GrowingLists, way_down: Array, sweep: _Sweep) -> None:
+    """From the top of the ladder down, each vertex takes the best way in from those it lists, which are final.
+
+    One that has no edge down to it may have been left out of the way, and is passed over.
+    """
+    starts, degrees, _, neighbours, weights = lists
+    distance = sweep.distance
+    for vertex in way_down:
+        best = _by_climbing(sweep, vertex)
         for entry in range(u64(starts[vertex]), u64(starts[vertex] + degrees[vertex])):
-            higher = neighbours[entry]
-            lower_row(distance[vertex], weights[entry, IN], distance[higher])
+            if weights[entry, IN] != sweep.unreachable:
+                best = lanes.least(best, lanes.add(lanes.load(distance, neighbours[entry]), weights[entry, IN]))
+        lanes.store(distance, vertex, best)

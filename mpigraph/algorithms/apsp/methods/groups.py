@@ -1,12 +1,15 @@
 """All pairs by distributed searches: each group of ranks holds the graph once, and takes its share of the sources."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.common.costs import Cost, Shape
+from mpigraph.algorithms.common.search import ceiling_for
 from mpigraph.algorithms.sssp import METHODS as SEARCHES
 from mpigraph.algorithms.sssp.ordering import relax_edges
 from mpigraph.arrays import Array, infinity, sum_type
@@ -58,7 +61,7 @@ def _group_size(sources: int, ranks: int, asked_for: int | None = None) -> int:
 def _searching_cost(shape: Shape, method: str, group_size: int, searches: int) -> Cost:
     one = SEARCHES.cost(method, shape, group_size)
     # A rank gathers one row in g, and has one part in g of that already.
-    gathered_bytes = shape.order * shape.entry_bytes * (group_size - 1) / group_size**2
+    gathered_bytes = shape.width * shape.entry_bytes * (group_size - 1) / group_size**2
     return Cost(
         steps=searches * (one.steps + _STEPS_AROUND_A_SEARCH),
         filled=searches * one.filled,
@@ -93,19 +96,30 @@ def _rows_by_searching(problem: Problem, graph: Graph, method: str) -> Rows:
     reweighted = problem.without_negative_weights(graph)
     unreached = infinity(sum_type(reweighted.weight_type))
 
-    def compute(sources: Array) -> Array:
-        rows = np.empty((len(sources), problem.order), problem.dtype)
+    def search_each(sources: Array, ceiling: Any, columns: Array | None) -> Array:
+        """Only the entries in these columns are gathered."""
+        rows = np.empty((len(sources), problem.order if columns is None else len(columns)), problem.dtype)
+        own_columns = slice(None) if columns is None else columns[graph.blocks.holds(columns)] - graph.blocks.start
         for member, their_sources in enumerate(group.collect(sources)):
             for row, source in enumerate(their_sources):
-                distance, _ = SEARCHES[method](reweighted, np.array([source]), unreached)
+                distance, _ = SEARCHES[method](reweighted, np.array([source]), ceiling)
                 if problem.is_signed:
                     distance = _corrected(graph, problem.heights, source, distance)
-                gathered = group.gather(problem.narrowed(distance), member)
+                wanted = distance[own_columns]
+                wanted[wanted == ceiling] = unreached
+                gathered = group.gather(problem.narrowed(wanted), member)
                 if gathered is not None:
                     rows[row] = gathered
         return rows
 
-    return Rows(compute, min(problem.batch_size(), _LARGEST_BATCH))
+    def at_targets(sources: Array) -> Array:
+        limit = problem.scope.limit
+        if limit is not None and problem.dtype == np.float32:
+            limit *= 1 + 2.0**-22  # a distance a little beyond it may yet be rounded down to it
+        return search_each(sources, ceiling_for(limit, unreached.dtype), problem.scope.targets)
+
+    compute = partial(search_each, ceiling=unreached, columns=None)
+    return Rows(compute, min(problem.batch_size(), _LARGEST_BATCH), at_targets=at_targets)
 
 
 def _corrected(graph: Graph, heights: Array, source: int, reweighted: Array) -> Array:

@@ -7,7 +7,8 @@ A vertex of degree d can add d² shortcuts, so the vertex of least degree goes f
 order. Degrees grow as the graph shrinks, until a removal costs more than it saves (see `_is_worth_removing`). The
 vertices that are left are the *core*.
 
-The order of removal fixes the order of float additions, and the core that a checkpoint holds. It must not change.
+The order of removal and the stopping rule fix the order of float additions, and the core that a checkpoint holds. They
+must not change.
 """
 
 from typing import Any, NamedTuple
@@ -24,8 +25,9 @@ from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
 
 OUT, IN = range(2)  # the columns of GrowingLists.weights
 
-# The factors of the stopping rule, in min-plus updates. Both are rules of thumb.
+# The factors of the stopping rule, in min-plus updates. All are rules of thumb.
 _SHORTCUT_COST = 200.0  # of one shortcut, which is scattered work that vector instructions cannot do
+_SHORTCUT_COST_FOR_SOME_ROWS = 50.0  # fitted to road networks
 _CORE_PAIR_COST = 0.5  # of one more pivot in Floyd's algorithm, for each pair of vertices in the core
 
 _UNMARKED = -1
@@ -61,6 +63,20 @@ class Reduction(NamedTuple):
         return int(self.lists.degrees[self.removed].sum())
 
 
+class StoppingRule(NamedTuple):
+    """What an edge outside the core costs, in min-plus updates."""
+
+    sweeps: int  # how often it is swept
+    shortcut_cost: float  # for each other edge of its vertex
+
+
+def stopping_rule(order: int, source_count: int) -> StoppingRule:
+    """For some sources only, edges are swept less often, and so a smaller core pays."""
+    if source_count == order:
+        return StoppingRule(order, _SHORTCUT_COST)
+    return StoppingRule(source_count, _SHORTCUT_COST_FOR_SOME_ROWS)
+
+
 class _Removal(NamedTuple):
     """The removals so far. Python holds this state, as the kernel must return to it whenever the pool is full."""
 
@@ -68,6 +84,7 @@ class _Removal(NamedTuple):
     removed: Array  # in the order of removal
     marks: Array  # for each neighbour of the vertex being removed: its entry in that vertex's list; or else _UNMARKED
     unreachable: Any
+    rule: StoppingRule
     tally: Any  # how many vertices are `remaining` and `removed`, and the `pool_end` from which entries are free
 
 
@@ -80,31 +97,33 @@ class _Link(NamedTuple):
     from_vertex: Any  # the weight of vertex → near
 
 
-def reduce_on_nodes(graph: Graph, replica: Replica, unreachable: Any, rounding: Rounding) -> Reduction:
+def reduce_on_nodes(
+    graph: Graph, replica: Replica, unreachable: Any, rounding: Rounding, rule: StoppingRule
+) -> Reduction:
     """Where a node shares one copy of the graph, its first rank reduces it for all. Otherwise every rank does."""
     team = graph.team
     if is_shared(team, graph.replica_bytes):
         is_leader = team.node.is_root
         with team.together():
-            private = _reduce(replica, unreachable, rounding, directed=graph.directed) if is_leader else []
+            private = _reduce(replica, unreachable, rounding, rule, directed=graph.directed) if is_leader else []
         arrays = []
         for _ in range(team.share(len(private))):
             # Popping frees each private array as soon as it is copied.
             arrays.append(copy_from_leaders(team, private.pop(0) if is_leader else None))
     else:
-        private = _reduce(replica, unreachable, rounding, directed=graph.directed)
+        private = _reduce(replica, unreachable, rounding, rule, directed=graph.directed)
         arrays = [read_only(array) for array in private]
     *lists, removed, core = arrays
     return Reduction(GrowingLists(*lists), removed, core)
 
 
-def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, *, directed: bool) -> list[Array]:
+def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: StoppingRule, *, directed: bool) -> list[Array]:
     """Remove vertices for as long as it pays. Returns the arrays of a Reduction in one flat list, to be copied."""
     lists = _directed_lists(graph, unreachable) if directed else _undirected_lists(graph)
     order = len(lists.degrees)
     tally = record(remaining=0, removed=0, pool_end=len(lists.neighbours))
     heap = empty_heap(lists.degrees.copy(), np.zeros(order, np.uint8))
-    removal = _Removal(heap, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, tally)
+    removal = _Removal(heap, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, rule, tally)
 
     while entries_needed := rounding(_remove_vertices)(lists, removal):
         extra = max(entries_needed, tally.pool_end)  # about doubling the pool, so that it is seldom copied
@@ -174,7 +193,7 @@ def _remove_vertices(lists: GrowingLists, removal: _Removal) -> int:
             heap.keys[vertex] = degree
             promote(heap, remove_first(heap, tally.remaining), vertex)
             continue
-        if not _is_worth_removing(degree, order, tally.remaining):
+        if not _is_worth_removing(removal.rule, degree, tally.remaining):
             break
         entries_needed = _most_entries_needed(lists, vertex)
         if tally.pool_end + entries_needed > len(lists.neighbours):
@@ -187,16 +206,15 @@ def _remove_vertices(lists: GrowingLists, removal: _Removal) -> int:
 
 
 @inline
-def _is_worth_removing(degree: int, order: int, remaining: int) -> bool:
+def _is_worth_removing(rule: StoppingRule, degree: int, remaining: int) -> bool:
     """The stopping rule: whether a vertex costs less outside the core than in it.
 
-    Outside, each of its edges is swept once for each source, and forms a shortcut with each of its other edges. All
-    vertices count as sources here, however few rows are wanted. Inside, it is one more pivot for Floyd's algorithm,
-    which passes over all pairs of the remaining vertices.
+    Outside, each of its edges is swept once for each source, and forms a shortcut with each of its other edges.
+    Inside, it is one more pivot for Floyd's algorithm, which passes over all pairs of the remaining vertices.
 
     The rule is asked about the vertex of least degree. If that one is not worth removing, no other is.
     """
-    cost_of_an_edge = order + _SHORTCUT_COST * degree
+    cost_of_an_edge = rule.sweeps + rule.shortcut_cost * degree
     cost_outside = degree * cost_of_an_edge
     cost_inside = _CORE_PAIR_COST * remaining * remaining
     return cost_outside <= cost_inside

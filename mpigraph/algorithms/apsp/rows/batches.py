@@ -1,39 +1,75 @@
-"""From a method's rows to batches of true distances: with any reweighting undone, and any overflow refused."""
+"""Batches: a few rows of true distances, dense or sparse, on their way to memory, a file or a summary."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.facts import RowFacts, facts_of
-from mpigraph.algorithms.apsp.rows.source import Rows
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.arrays import Array, infinity
 from mpigraph.caching import cached_property
-from mpigraph.errors import overflow_error
-from mpigraph.graph.adjacency import Lists
-from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
-from mpigraph.parallel.partition import Blocks
-
-_NEAR_FLOAT_OVERFLOW = 1e300  # a round number safely below the largest float
 
 
 @dataclass
-class Batch:
-    """Some rows of true distances, in whatever type they came."""
+class Batch(ABC):
+    """`values` are in whatever type they came. The columns are the scope's targets."""
 
-    step: slice  # where they stand among this rank's rows
+    step: slice  # where the rows stand among this rank's
     sources: Array
     values: Array
     unreachable: Any  # what stands for it in `values`
     is_integral: bool  # all distances are whole numbers, even if their type is a float
+    own_columns: Array  # each source's own column, or -1 if it is no target
+    width: int
+
+    @abstractmethod
+    def dense(self) -> "DenseBatch": ...
+
+    @abstractmethod
+    def sparse(self) -> "SparseBatch": ...
+
+    @abstractmethod
+    def row_starts(self) -> Array:
+        """Where each row begins among the values, taken as one flat array; and then their number."""
+
+    @abstractmethod
+    def _places(self, rows: Array, columns: Array) -> Array:
+        """The same for single entries, with -1 for any that is not stored."""
+
+    def at(self, rows: Array, columns: Array) -> Array:
+        places = self._places(rows, columns)
+        values = np.full(len(places), self.unreachable)
+        values[places >= 0] = self.values.reshape(-1)[places[places >= 0]]
+        return values
+
+    def own_places(self) -> Array:
+        """Those of the entries that hold a source's distance to itself."""
+        rows = np.flatnonzero(self.own_columns >= 0)
+        places = self._places(rows, self.own_columns[rows])
+        return places[places >= 0]
+
+    def with_entries(self, rows: SparseRows) -> "SparseBatch":
+        """A batch of the same sources, with these entries."""
+        return SparseBatch(
+            step=self.step,
+            sources=self.sources,
+            values=rows.values,
+            unreachable=self.unreachable,
+            is_integral=self.is_integral,
+            own_columns=self.own_columns,
+            width=self.width,
+            starts=rows.starts,
+            columns=rows.columns,
+        )
 
     @cached_property
     def facts(self) -> RowFacts:
-        return facts_of(self.values, self.sources, self.unreachable)
+        return facts_of(self.values.reshape(-1), self.row_starts(), self.own_places(), self.unreachable)
 
     def fact_table(self) -> Array:
         """The facts as columns of one type. They are all 0 for a source that reaches no other vertex."""
@@ -49,11 +85,55 @@ class Batch:
         return self.facts.nearest[reaches_any].min().item(), self.facts.farthest[reaches_any].max().item()
 
     def as_type(self, dtype: Any, out: Array | None = None) -> Array:
-        """The rows in another type, with that type's `infinity` for unreachable."""
+        """The values in another type, with that type's `infinity` for unreachable."""
         if out is None:
             out = np.empty(self.values.shape, dtype)
         _convert(self.values.reshape(-1), self.unreachable, infinity(dtype), out.reshape(-1))
         return out
+
+
+@dataclass
+class DenseBatch(Batch):
+    """`values` is a matrix."""
+
+    def dense(self) -> "DenseBatch":
+        return self
+
+    def sparse(self) -> "SparseBatch":
+        return self.with_entries(SparseRows.of_dense(self.values, self.unreachable))
+
+    def row_starts(self) -> Array:
+        return np.arange(len(self.values) + 1) * self.width
+
+    def _places(self, rows: Array, columns: Array) -> Array:
+        return rows * self.width + columns
+
+
+@dataclass
+class SparseBatch(Batch):
+    """`values` holds only the finite distances, as in `SparseRows`."""
+
+    starts: Array
+    columns: Array
+
+    @property
+    def entries(self) -> SparseRows:
+        return SparseRows(self.starts, self.columns, self.values)
+
+    def dense(self) -> DenseBatch:
+        values = self.entries.dense(self.width, self.unreachable)
+        return DenseBatch(
+            self.step, self.sources, values, self.unreachable, self.is_integral, self.own_columns, self.width
+        )
+
+    def sparse(self) -> "SparseBatch":
+        return self
+
+    def row_starts(self) -> Array:
+        return self.starts
+
+    def _places(self, rows: Array, columns: Array) -> Array:
+        return self.entries.find(rows, columns)
 
 
 class RowMeasure(NamedTuple):
@@ -64,84 +144,7 @@ class RowMeasure(NamedTuple):
     dtype: np.dtype[Any]
 
 
-def batches(problem: Problem, rows: Rows, blocks: Blocks, sources: Array) -> Iterator[Batch]:
-    """The distances from this rank's `sources`. All ranks take the same number of batches."""
-    for step in _steps_with_progress(blocks, rows.batch_size):
-        yield _true_distances(problem, step, sources[step], rows.compute(sources[step]))
-
-
-def measured_rows(problem: Problem, rows: Rows, sources: Array, measure: RowMeasure) -> Array:
-    """The measures of this rank's even share of all `sources`. Only they go into checkpoints, and not the rows."""
-
-    def compute_measures(some_sources: Array) -> Array:
-        nowhere = slice(0)  # the rows are not stored, so the batch needs no place among them
-        return measure.table_of(_true_distances(problem, nowhere, some_sources, rows.compute(some_sources)))
-
-    measures = replace(rows, compute=compute_measures)
-    measures = problem.checkpoints.journal(measures, sources, measure.width, measure.dtype)
-    blocks = Blocks.even(problem.team, len(sources))
-    own_sources = sources[blocks.start : blocks.stop]
-    table = np.empty((blocks.count, measure.width), measure.dtype)
-    for step in _steps_with_progress(blocks, measures.batch_size):
-        table[step] = measures.compute(own_sources[step])
-    return table
-
-
-def _steps_with_progress(blocks: Blocks, batch_size: int) -> Iterator[slice]:
-    progress = blocks.team.progress("rows", blocks.total, "sources")
-    for steps_done, step in enumerate(blocks.steps(batch_size), 1):
-        yield step
-        progress.reach(steps_done * batch_size * blocks.team.size)
-
-
-def _true_distances(problem: Problem, step: slice, sources: Array, values: Array) -> Batch:
-    """A batch of the rows that a method has returned. Collective."""
-    batch = Batch(step, sources, values, problem.unreachable, problem.is_integral)
-    could_overflow = problem.bound >= min(problem.unreachable.item(), _NEAR_FLOAT_OVERFLOW)
-    if could_overflow:
-        _refuse_overflow(problem, values)
-    # Whole numbers in uint64 or float64 become int64 too, so that they are summed exactly.
-    has_wide_integers = problem.is_integral and values.itemsize == 8
-    if problem.is_reweighted or has_wide_integers:
-        batch = replace(batch, values=batch.as_type(problem.exact_type), unreachable=infinity(problem.exact_type))
-    if problem.is_reweighted:
-        overflowed = _undo_reweighting(batch.values, batch.unreachable, problem.heights[sources], problem.heights)
-        if problem.team.any(overflowed):
-            raise overflow_error()
-    return batch
-
-
-def _refuse_overflow(problem: Problem, values: Array) -> None:
-    """A sum too large for the type comes out as "unreachable", though an edge leads there from a reached vertex."""
-    lists = problem.graph.replica().lists
-    if problem.team.any(_has_edge_to_unreached(lists, values != problem.unreachable)):
-        raise overflow_error()
-
-
-@kernel
-def _has_edge_to_unreached(lists: Lists, reached_rows: Array) -> bool:
-    offsets, neighbours, _ = lists
-    for is_reached in reached_rows:
-        for vertex in range(len(is_reached)):
-            for neighbour in neighbours[offsets[vertex] : offsets[vertex + 1]]:
-                if is_reached[vertex] and not is_reached[neighbour]:
-                    return True
-    return False
-
-
 @kernel
 def _convert(values: Array, unreachable: Any, new_unreachable: Any, out: Array) -> None:
     for i in range(len(values)):
         out[i] = new_unreachable if values[i] == unreachable else like(out, values[i])
-
-
-@kernel
-def _undo_reweighting(rows: Array, unreachable: Any, source_heights: Array, heights: Array) -> bool:
-    """Add h(target) - h(source) to each distance. Returns whether any has overflowed."""
-    overflowed = False
-    for i in range(len(rows)):
-        for target in range(len(heights)):
-            if rows[i, target] != unreachable:
-                rows[i, target] = extend_signed(rows[i, target], heights[target] - source_heights[i])
-                overflowed |= abs(rows[i, target]) == unreachable  # where a sum stops, in place of wrapping round
-    return overflowed

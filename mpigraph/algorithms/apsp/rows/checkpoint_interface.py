@@ -1,12 +1,15 @@
 """What a run may ask of checkpoints. `checkpoints.py` does the saving, and is imported only by runs that want it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from mpigraph.algorithms.apsp.rows.source import Rows
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.arrays import Array
 from mpigraph.graph.tiles import Tiles
 from mpigraph.parallel.files import PathLike
+
+SparseSource = Callable[[Array], SparseRows]  # gives the rows of some sources
 
 
 class CheckpointOptions(NamedTuple):
@@ -42,6 +45,10 @@ class Checkpoints:
     def journal(self, rows: Rows, sources: Array, width: int, dtype: Any) -> Rows:
         """The same rows, saved as they are made. Each is `width` numbers of `dtype`."""
         return rows
+
+    def sparse_journal(self, compute: SparseSource, batch_size: int, sources: Array, dtype: Any) -> SparseSource | None:
+        """As `journal`, for sparse rows. None says that nothing is saved, so the caller computes them as it goes."""
+        return None
 
     def summary(self) -> dict[str, Any]:
         """The keys to add to the result's summary."""

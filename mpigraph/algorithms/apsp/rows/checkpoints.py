@@ -7,16 +7,17 @@ manifest that names them is published.
 import hashlib
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions, Checkpoints
+from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions, Checkpoints, SparseSource
 from mpigraph.algorithms.apsp.rows.source import Rows
-from mpigraph.arrays import Array
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.arrays import Array, index_type, starts_of
 from mpigraph.errors import InputError, StoppedError
 from mpigraph.formats.results.checkpoint import Folder, Part, RowReader, State
 from mpigraph.graph.fingerprint import fingerprint
@@ -28,39 +29,47 @@ _TOLERABLE_LOSS = 1e-9  # as a share of the smallest weight
 
 _GO_ON, _SAVE, _SAVE_AND_STOP = range(3)  # what a rank votes for in `due`; the highest vote wins
 
+_Contents = Callable[[Array], tuple[Array, Array | None]]  # some sources' rows, and their lengths if those differ
+
 
 class FolderCheckpoints(Checkpoints):
     """Checkpoints in a folder, starting from the newest sound one there. The base class describes the methods."""
 
-    def __init__(self, problem: Problem, sources: Array, options: CheckpointOptions) -> None:
+    def __init__(self, problem: Problem, options: CheckpointOptions) -> None:
         assert options.folder is not None
         every = options.every
         if not isinstance(every, int | float) or math.isnan(every) or every < 0:
             raise InputError(f"--checkpoint-every cannot be {every!r}. Give a number of seconds")
         self._team = problem.team
         self._batch_size = problem.batch_size()
+        self._index = index_type(problem.order)
         self._every = every
         with self._team.meter.phase("load"):
             self._folder = Folder(self._team, options.folder)
-            self._state = self._opening_state(problem, sources, options.purpose)  # the next manifest's contents
+            self._state = self._opening_state(problem, options.purpose)  # the next manifest's contents
         self.method: str | None = self._state.get("method")  # that the checkpoint was made by, if there is one
         self._resumed = 0.0  # the share of the work that was done already
         self._saved_at = time.monotonic()
         self._is_stopping = False
         self._listening = ExitStack()
 
-    def _opening_state(self, problem: Problem, sources: Array, purpose: str) -> State:
+    def _opening_state(self, problem: Problem, purpose: str) -> State:
+        scope = problem.scope
         identity = {
             "graph": fingerprint(problem.graph),
-            "sources": hashlib.sha256(sources.astype("<i8").tobytes()).hexdigest(),
-            "purpose": purpose,
+            "sources": hashlib.sha256(scope.sources.astype("<i8").tobytes()).hexdigest(),
+            "purpose": f"{purpose} {scope.digest()}".rstrip(),
         }
         version = 2 if problem.is_signed else 1
+        if scope.digest() or len(scope.sources) < problem.order:
+            version = 3
         fresh: State = {"identity": identity, "matrix": None, "rows": [], "version": version}
         state = self._folder.newest(identity) or fresh
         holds_reweighted_floats = problem.is_signed and state["version"] == 1
         if holds_reweighted_floats and not self._resume_reweighted(problem):
             state |= fresh  # which keeps only the method
+        if state["version"] < 3:
+            problem.reduce_as_for_all_pairs()
         return state
 
     def _resume_reweighted(self, problem: Problem) -> bool:
@@ -149,39 +158,65 @@ class FolderCheckpoints(Checkpoints):
         if rows.is_stored:
             return rows
         row_type = np.dtype(dtype)
+        missing = self._missing_rows(sources, row_type)
+        self._folder.require_space(len(missing) * width * row_type.itemsize)
+        self._compute_into_folder(lambda some: (rows.compute(some), None), rows.batch_size, sources, missing)
+        reader = RowReader(self._folder, self._state["rows"])
+
+        def read_back(wanted: Array) -> Array:
+            self._stop_if_asked()
+            return reader.read(np.searchsorted(sources, wanted), width, dtype)
+
+        return Rows(read_back, rows.batch_size)
+
+    def sparse_journal(self, compute: SparseSource, batch_size: int, sources: Array, dtype: Any) -> SparseSource:
+        entry_type = np.dtype([("column", "<u8"), ("distance", np.dtype(dtype).newbyteorder("<"))])
+
+        def compute_entries(some: Array) -> tuple[Array, Array]:
+            rows = compute(some)
+            return np.rec.fromarrays([rows.columns, rows.values], dtype=entry_type), rows.lengths()
+
+        self._compute_into_folder(compute_entries, batch_size, sources, self._missing_rows(sources, entry_type))
+        reader = RowReader(self._folder, self._state["rows"])
+
+        def read_back(wanted: Array) -> SparseRows:
+            self._stop_if_asked()
+            entries, lengths = reader.read_uneven(np.searchsorted(sources, wanted), entry_type)
+            columns = entries["column"].astype(self._index)
+            return SparseRows(starts_of(lengths), columns, entries["distance"].astype(dtype))
+
+        return read_back
+
+    def _missing_rows(self, sources: Array, row_type: np.dtype[Any]) -> Array:
+        """The numbers of the rows that the folder does not hold in this type."""
         self._state["rows"] = [part for part in self._state["rows"] if part["dtype"] == row_type.str]
         missing = _missing_numbers(self._state["rows"], len(sources))
         if self._state["rows"]:
             self._resumed = 1 - len(missing) / len(sources)
-        self._folder.require_space(len(missing) * width * row_type.itemsize)
-        self._compute_into_folder(rows, sources, missing)
-        reader = RowReader(self._folder, self._state["rows"])
+        return missing
 
-        def read_back(wanted: Array) -> Array:
-            # Everything is saved by this time, so only a request to stop matters.
-            if self.due() and self._is_stopping:
-                self._publish()
-            return reader.read(np.searchsorted(sources, wanted), width, dtype)
+    def _stop_if_asked(self) -> None:
+        """For the time when everything is saved, so that only a request to stop matters."""
+        if self.due() and self._is_stopping:
+            self._publish()
 
-        return Rows(read_back, self._batch_size)
-
-    def _compute_into_folder(self, rows: Rows, sources: Array, missing: Array) -> None:
+    def _compute_into_folder(self, compute: _Contents, batch_size: int, sources: Array, missing: Array) -> None:
         """The rows with the `missing` numbers are shared evenly, whichever ranks made the others."""
         team = self._team
         blocks = Blocks.even(team, len(missing))
         mine = missing[blocks.start : blocks.stop]
         progress = team.progress("rows", len(missing), "sources")
-        steps = blocks.steps(rows.batch_size)
+        steps = blocks.steps(batch_size)
         for steps_done, step in enumerate(steps, 1):
             numbers = mine[step]
-            values = rows.compute(sources[numbers])
+            contents, lengths = compute(sources[numbers])
             with team.meter.phase("write"):
-                self._folder.append(numbers, values)
+                self._folder.append(numbers, contents, lengths)
             if self.due() or steps_done == len(steps):
                 with team.meter.phase("write"):
                     self._state["rows"] += self._folder.seal_parts()
                 self._publish()
-            progress.reach(steps_done * rows.batch_size * team.size)
+            progress.reach(steps_done * batch_size * team.size)
 
     def _publish(self) -> None:
         """Write the manifest, and then end the run if it has been asked to stop."""

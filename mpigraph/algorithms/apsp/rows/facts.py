@@ -34,25 +34,25 @@ class RowFacts(NamedTuple):
 FACT_COUNT = len(RowFacts._fields)
 
 
-def facts_of(rows: Array, sources: Array, unreachable: Any) -> RowFacts:
-    count = len(rows)
-    is_floating = rows.dtype.kind == "f"
+def facts_of(values: Array, starts: Array, own_places: Array, unreachable: Any) -> RowFacts:
+    """Row i is values[starts[i]:starts[i + 1]]. At `own_places` stand the sources' distances to themselves."""
+    count = len(starts) - 1
+    is_floating = values.dtype.kind == "f"
     sum_dtype = np.float64 if is_floating else np.int64
     facts = RowFacts(
         reached=np.empty(count, np.int64),
-        nearest=np.empty(count, rows.dtype),
-        farthest=np.empty(count, rows.dtype),
+        nearest=np.empty(count, values.dtype),
+        farthest=np.empty(count, values.dtype),
         sum_high=np.zeros(count, sum_dtype),
         sum_low=np.zeros(count, sum_dtype),
     )
-    lowest = rows.dtype.type(0) if rows.dtype.kind == "u" else -unreachable  # no distance is below it
+    lowest = values.dtype.type(0) if values.dtype.kind == "u" else -unreachable  # no distance is below it
     measure = _measure_floats if is_floating else _measure_integers
-
     # Each source is made unreachable from itself for a moment, so that the kernels leave it out.
-    diagonal = np.arange(count), sources
-    rows[diagonal] = unreachable
-    measure(rows, unreachable, lowest, facts)
-    rows[diagonal] = 0
+    own_values = values[own_places]
+    values[own_places] = unreachable
+    measure(values, starts, unreachable, lowest, facts)
+    values[own_places] = own_values
     return facts
 
 
@@ -77,10 +77,10 @@ def summary_of(team: Team, table: Array, *, floating: bool) -> dict[str, Any]:
 
 
 @kernel
-def _measure_integers(rows: Array, unreachable: Any, lowest: Any, facts: RowFacts) -> None:
+def _measure_integers(values: Array, starts: Array, unreachable: Any, lowest: Any, facts: RowFacts) -> None:
     """The loops have no branches, for speed. So unreachable entries are summed too, and taken out again at the end."""
-    for i in range(len(rows)):
-        row = rows[i]
+    for i in range(len(starts) - 1):
+        row = values[starts[i] : starts[i + 1]]
         nearest = unreachable
         farthest = lowest
         for j in range(len(row)):
@@ -99,14 +99,14 @@ def _measure_integers(rows: Array, unreachable: Any, lowest: Any, facts: RowFact
 
 
 @kernel
-def _measure_floats(rows: Array, unreachable: Any, lowest: Any, facts: RowFacts) -> None:
+def _measure_floats(values: Array, starts: Array, unreachable: Any, lowest: Any, facts: RowFacts) -> None:
     """Each row is summed in order, so its sum does not depend on the CPU or on the rank that has it."""
-    for i in range(len(rows)):
+    for i in range(len(starts) - 1):
         reached = 0
         nearest = unreachable
         farthest = lowest
         total = 0.0
-        for distance in rows[i]:
+        for distance in values[starts[i] : starts[i + 1]]:
             if distance != unreachable:
                 reached += 1
                 total += distance

@@ -5,13 +5,15 @@ cycle of weight zero, and of the shortest paths it finds one with the fewest edg
 weight, then by target.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.methods.signed_dijkstra import signed_rows
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.apsp.rows.batches import Batch
+from mpigraph.algorithms.apsp.rows.batches import DenseBatch
+from mpigraph.algorithms.apsp.rows.predecessors_in_lanes import PredecessorLanes
 from mpigraph.arrays import Array, infinity, u64
 from mpigraph.graph.graph import Graph, Replica, layout
 from mpigraph.kernels.distances import extend_signed
@@ -21,6 +23,10 @@ from mpigraph.kernels.machine import like
 NO_PREDECESSOR = -1  # of a source, and of a vertex that it does not reach
 
 _FLOAT_EPSILON = 2.0**-52
+
+# By rule of thumb, predecessors_in_lanes.py is quicker below this mean degree, and for batches of so many rows.
+_MOST_DEGREE_FOR_LANES = 32
+_LEAST_ROWS_FOR_LANES = 8
 
 
 def predecessor_type(order: int) -> np.dtype[Any]:
@@ -36,15 +42,51 @@ class _Tightness(NamedTuple):
     relative_slack: float  # as a float sum may be off by a rounding for each edge
 
 
-def predecessors_of(problem: Problem, batch: Batch) -> Array:
-    """For each row and vertex, the position of the vertex before it on a shortest path."""
-    order = problem.order
-    graph = _by_weight(problem.searched)
-    tightness = _tightness(problem, graph, batch)
-    predecessors = np.full(batch.values.shape, NO_PREDECESSOR, predecessor_type(order))
-    queue = np.empty(order, np.int64)
-    _search_tight_edges(graph, batch.sources, tightness, predecessors, queue)
-    return predecessors
+class PredecessorFinder:
+    """Making one is collective. `batch_size` is the most rows that a batch has."""
+
+    def __init__(self, problem: Problem, batch_size: int) -> None:
+        graph = problem.searched
+        self._problem = problem
+        self._by_weight = _by_weight(graph)
+        self._relative_slack = 0.0 if problem.is_integral else problem.order * _FLOAT_EPSILON
+        is_thin = graph.arc_count < _MOST_DEGREE_FOR_LANES * problem.order < 2**31
+        fits_float64 = problem.dtype not in (np.uint64, np.float32)
+        self._lanes = None
+        if is_thin and fits_float64 and batch_size >= _LEAST_ROWS_FOR_LANES and not graph.has_negative_weights:
+            self._lanes = PredecessorLanes(graph.reversed().replica(), self._relative_slack)
+
+    def find(self, batch: DenseBatch, room: Array | None = None) -> Array:
+        """For each whole row and vertex, the position of the vertex before it on a shortest path."""
+        predecessors = np.empty(batch.values.shape, predecessor_type(self._problem.order)) if room is None else room
+        if self._lanes is None:
+            self._search(batch, predecessors)
+            return predecessors
+        left = np.flatnonzero(self._lanes.fill(batch, predecessors))
+        if len(left):
+            sources = batch.sources[left]
+            found = np.empty((len(left), batch.width), predecessors.dtype)
+            self._search(replace(batch, sources=sources, values=batch.values[left], own_columns=sources), found)
+            predecessors[left] = found
+        return predecessors
+
+    def _search(self, batch: DenseBatch, predecessors: Array) -> None:
+        predecessors.fill(NO_PREDECESSOR)
+        queue = np.empty(self._problem.order, np.int64)
+        _search_tight_edges(self._by_weight, batch.sources, self._tightness(batch), predecessors, queue)
+
+    def _tightness(self, batch: DenseBatch) -> _Tightness:
+        problem = self._problem
+        if problem.searched.has_signed_floats or problem.dtype == np.float32:
+            # Where sums cancel, or have so few digits, no slack tells a tight edge from a longer one. So add along the
+            # paths in float64, and allow none.
+            heights = problem.heights if len(problem.heights) else np.zeros(problem.order)
+            rows = signed_rows(self._by_weight, heights, batch.sources)
+            farthest = rows.max(axis=1, where=rows < np.inf, initial=0)
+            return _Tightness(rows, np.inf, farthest, relative_slack=0.0)
+        dtype = problem.exact_type
+        farthest = np.maximum(batch.facts.farthest, 0).astype(dtype)  # the facts leave out the source itself
+        return _Tightness(batch.as_type(dtype), infinity(dtype), farthest, self._relative_slack)
 
 
 @layout
@@ -53,18 +95,6 @@ def _by_weight(graph: Graph) -> Replica:
     lists = graph.outgoing()
     arcs = np.lexsort((lists.weights, lists.rows()))
     return graph.replicated(lists.vertex_of[lists.neighbours[arcs]], lists.weights[arcs])
-
-
-def _tightness(problem: Problem, graph: Replica, batch: Batch) -> _Tightness:
-    if problem.searched.has_signed_floats:
-        # Where sums cancel, no slack tells a tight edge from a longer one. So add along the paths, and allow none.
-        rows = signed_rows(graph, problem.heights, batch.sources)
-        farthest = rows.max(axis=1, where=rows < np.inf, initial=0)
-        return _Tightness(rows, np.inf, farthest, relative_slack=0.0)
-    dtype = problem.exact_type
-    farthest = np.maximum(batch.facts.farthest, 0).astype(dtype)  # the facts leave out the source itself
-    relative_slack = 0.0 if batch.is_integral else problem.order * _FLOAT_EPSILON
-    return _Tightness(batch.as_type(dtype), infinity(dtype), farthest, relative_slack)
 
 
 @kernel

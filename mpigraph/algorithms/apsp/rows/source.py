@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.arrays import Array
 from mpigraph.graph.tiles import Tiles
 
@@ -11,13 +12,19 @@ from mpigraph.graph.tiles import Tiles
 class Rows:
     """`compute(sources)` is collective, and returns the distances from each rank's own sources.
 
-    They are as the Problem has them: in its type, and reweighted if it is. `batches.py` makes true distances of them.
+    They are as the Problem has them: in its type, and reweighted if it is. `true_distances.py` undoes that.
+
+    A method that can spare work where only some distances are wanted also offers one of two other ways to them.
     """
 
     compute: Callable[[Array], Array]
     batch_size: int  # the most sources that a rank may ask for at once
     held_bytes: int = 0  # a rank's share of the method's memory, for as long as rows are wanted
     is_stored: bool = False  # the work is done, and rows are only fetched
+    # As `compute`, but only the targets' columns. An entry beyond the limit may be unreachable.
+    at_targets: Callable[[Array], Array] | None = None
+    # The targets within the limit, for any number of sources. With True, all vertices within it, by their positions.
+    nearby: Callable[[Array, bool], SparseRows] | None = None
 
     @staticmethod
     def stored(matrix: Tiles, batch_size: int) -> "Rows":

@@ -1,11 +1,11 @@
 """What the caller wants done with the rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mpigraph.formats import MATRIX_SUFFIXES
 from mpigraph.parallel.files import PathLike, require_suffix, require_writable
 from mpigraph.parallel.team import Team
 
@@ -38,9 +38,9 @@ class RowUses:
         """False if the summary is all that is wanted."""
         return bool(self.predecessors or self.output or self.verify or self.keep is not False)
 
-    def require_writable(self, team: Team) -> None:
+    def require_writable(self, team: Team, suffixes: Sequence[str]) -> None:
         if self.output is not None:
-            require_suffix(self.output, MATRIX_SUFFIXES)
+            require_suffix(self.output, suffixes)
             require_writable(team, self.output)
         if self.predecessor_file is not None:
             require_suffix(self.predecessor_file, [".npy"])

@@ -1,0 +1,265 @@
+"""The table that was asked for, as a stream of batches: a method's rows, cut down to the targets and the limit."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mpigraph.algorithms.apsp.problem import Problem, farthest_within, rows_in_batch
+from mpigraph.algorithms.apsp.rows.batches import Batch, DenseBatch, RowMeasure, SparseBatch
+from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
+from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR, PredecessorFinder
+from mpigraph.algorithms.apsp.rows.source import Rows
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.apsp.rows.true_distances import in_true_type, true_distances, true_unreachable
+from mpigraph.algorithms.apsp.scope import Scope
+from mpigraph.algorithms.common.verifying import require
+from mpigraph.arrays import Array, distinct, index_type, starts_of
+from mpigraph.caching import cached_property
+from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
+
+Check = Callable[[Batch, Array | None], None]  # takes a batch and any predecessors, and raises VerificationError
+
+_NOWHERE = slice(0)  # the step of a batch that is not stored, and so needs no place among the rows
+_SPARSE_ENTRY_BYTES = 8
+_MOST_SPARSE_ROWS = 1024  # in a batch, since some rows may be far longer than the sampled ones
+
+
+class DistanceTable(ABC):
+    """Each rank has a block of the rows, which is a multiple of `unit` long. Every method is collective."""
+
+    def __init__(self, problem: Problem, scope: Scope, unit: int) -> None:
+        self.problem = problem  # which may be that of the reversed graph
+        self.team = problem.team
+        self.scope = scope
+        self.width = problem.order if scope.targets is None else len(scope.targets)
+        units = Blocks.even(self.team, math.ceil(len(scope.sources) / unit))
+        self.blocks = Blocks(self.team, np.minimum(units.bounds * unit, len(scope.sources)))
+        self.own_sources = scope.sources[self.blocks.start : self.blocks.stop]
+        self.unreachable = true_unreachable(problem)
+        self.held_bytes = 0  # a rank's share of the memory that the table takes
+
+    @abstractmethod
+    def batch_size(self, *, dense: bool) -> int:
+        """`dense` says that the caller will make the batches so, and they must then have few rows."""
+
+    @abstractmethod
+    def batches(self, *, dense: bool) -> Iterator[Batch]:
+        """This rank's rows. The first call may take them from a checkpoint, and save them there."""
+
+    @abstractmethod
+    def checker(self) -> Check:
+        """The verifier of this table's batches. It takes only as many rows at a time as `batches` gives."""
+
+    def predecessors(self, batch: Batch, room: Array | None) -> Array:
+        """For each entry, the position of the vertex before its target on a shortest path. They go into any `room`."""
+        raise NotImplementedError("only a search from the sources has predecessors")
+
+    def let_go(self) -> None:  # noqa: B027
+        """Free what memory can be freed, as the caller has kept the rows and will ask for no more batches."""
+
+    def measured(self, measure: RowMeasure) -> Array:
+        """The measures of this rank's rows."""
+        table = np.empty((self.blocks.count, measure.width), measure.dtype)
+        for batch in self.batches(dense=False):
+            table[batch.step] = measure.table_of(batch)
+        return table
+
+    def dense_batch(self, step: slice, sources: Array, values: Array, unreachable: Any) -> DenseBatch:
+        own_columns = self.scope.columns_of(sources)
+        return DenseBatch(step, sources, values, unreachable, self.problem.is_integral, own_columns, self.width)
+
+    def _sparse_batch(self, step: slice, sources: Array, entries: SparseRows, unreachable: Any) -> SparseBatch:
+        return self.dense_batch(step, sources, entries.values, unreachable).with_entries(entries)
+
+    def steps(self, batch_size: int) -> Iterator[tuple[slice, Array]]:
+        """The place and the sources of each batch. All ranks take the same number."""
+        progress = self.team.progress("rows", self.blocks.total, "sources")
+        for steps_done, step in enumerate(self.blocks.steps(batch_size), 1):
+            yield step, self.own_sources[step]
+            progress.reach(steps_done * batch_size * self.team.size)
+
+    def _dense_batch_size(self) -> int:
+        return rows_in_batch(self.width, self.unreachable.itemsize)
+
+
+class ForwardTable(DistanceTable):
+    """Rows as the method finds them. With `whole`, it may not spare itself any part of a row."""
+
+    def __init__(self, problem: Problem, rows: Rows, *, unit: int = 1, whole: bool = False) -> None:
+        super().__init__(problem, problem.scope, unit)
+        if whole or not problem.may_skip:
+            rows = replace(rows, at_targets=None, nearby=None)
+        self._rows = rows
+        self._checkpoints = problem.checkpoints
+        self.held_bytes = rows.held_bytes
+
+    def batch_size(self, *, dense: bool) -> int:
+        if self._rows.nearby is None:
+            return self._rows.batch_size
+        sparse_size = min(rows_in_batch(math.ceil(self.problem.reach), _SPARSE_ENTRY_BYTES), _MOST_SPARSE_ROWS)
+        return min(sparse_size, self._dense_batch_size()) if dense else sparse_size
+
+    def batches(self, *, dense: bool) -> Iterator[Batch]:
+        if self.scope.has_whole_rows:
+            return self._whole_batches(self._take_checkpoints())
+        return self._cut_batches(self._take_checkpoints(), self.batch_size(dense=dense))
+
+    def _take_checkpoints(self) -> Checkpoints:
+        """Only the first pass over the rows uses them, since they may be cleared after it."""
+        checkpoints = self._checkpoints
+        self._checkpoints = Checkpoints()
+        return checkpoints
+
+    def _whole_batches(self, checkpoints: Checkpoints) -> Iterator[Batch]:
+        """A checkpoint holds whole rows as the method has them."""
+        problem = self.problem
+        rows = checkpoints.journal(self._rows, self.scope.sources, problem.order, problem.dtype)
+        for step, sources in self.steps(rows.batch_size):
+            yield true_distances(problem, step, sources, rows.compute(sources))
+
+    def _cut_batches(self, checkpoints: Checkpoints, batch_size: int) -> Iterator[Batch]:
+        """A checkpoint holds only the wanted entries that are finite."""
+        read_saved = None
+        if not self._rows.is_stored:
+            read_saved = checkpoints.sparse_journal(
+                self._entries, batch_size, self.scope.sources, self.unreachable.dtype
+            )
+        for step, sources in self.steps(batch_size):
+            if read_saved is None:
+                yield self._batch(step, sources)
+            else:
+                yield self._sparse_batch(step, sources, read_saved(sources), self.unreachable)
+
+    def measured(self, measure: RowMeasure) -> Array:
+        """Only the measures go into a checkpoint, and not the rows."""
+
+        def compute(sources: Array) -> Array:
+            return measure.table_of(self._batch(_NOWHERE, sources))
+
+        measures = Rows(compute, self.batch_size(dense=False), is_stored=self._rows.is_stored)
+        measures = self._take_checkpoints().journal(measures, self.scope.sources, measure.width, measure.dtype)
+        table = np.empty((self.blocks.count, measure.width), measure.dtype)
+        for step, sources in self.steps(measures.batch_size):
+            table[step] = measures.compute(sources)
+        return table
+
+    def _entries(self, sources: Array) -> SparseRows:
+        return self._batch(_NOWHERE, sources).sparse().entries
+
+    def _batch(self, step: slice, sources: Array) -> Batch:
+        """By the least work that the method offers."""
+        rows = self._rows
+        unreachable = self.problem.unreachable
+        batch: Batch
+        if rows.nearby is not None:
+            batch = self._sparse_batch(step, sources, rows.nearby(sources, False), unreachable)
+            return self._only_pairs(in_true_type(self.problem, batch))
+        if rows.at_targets is not None:
+            batch = self.dense_batch(step, sources, rows.at_targets(sources), unreachable)
+            return self._only_pairs(self._within_limit(in_true_type(self.problem, batch)))
+        return self._cut(self.whole_rows(step, sources))
+
+    def whole_rows(self, step: slice, sources: Array) -> DenseBatch:
+        return true_distances(self.problem, step, sources, self._rows.compute(sources))
+
+    def _cut(self, whole: DenseBatch) -> Batch:
+        """The wanted part of whole rows, which it may overwrite."""
+        batch = self.dense_batch(whole.step, whole.sources, self.scope.only_targets(whole.values), whole.unreachable)
+        return self._only_pairs(self._within_limit(batch))
+
+    def _within_limit(self, batch: DenseBatch) -> DenseBatch:
+        if self.scope.limit is not None:
+            farthest = farthest_within(self.scope.limit, batch.unreachable)
+            _forget_beyond(batch.values.reshape(-1), farthest, batch.unreachable)
+        return batch
+
+    def _only_pairs(self, batch: Batch) -> Batch:
+        if self.scope.pairs is None:
+            return batch
+        wanted = self._wanted_entries.take(np.searchsorted(self.scope.sources, batch.sources))
+        wanted = wanted._replace(values=batch.at(wanted.rows(), wanted.columns))
+        return batch.with_entries(wanted.where(wanted.values != batch.unreachable))
+
+    @cached_property
+    def _wanted_entries(self) -> SparseRows:
+        """The distinct pairs, as entries whose values mean nothing."""
+        assert self.scope.pairs is not None
+        sources, targets = self.scope.pairs
+        places = distinct(np.searchsorted(self.scope.sources, sources) * self.width + self.scope.columns_of(targets))
+        rows, columns = np.divmod(places, self.width)
+        starts = starts_of(np.bincount(rows, minlength=len(self.scope.sources)))
+        return SparseRows(starts, columns.astype(index_type(self.width)), columns)
+
+    def predecessors(self, batch: Batch, room: Array | None) -> Array:
+        if self.scope.has_whole_rows:
+            return self._finder.find(batch.dense(), room)
+        whole = self._finder.find(self.whole_rows(batch.step, batch.sources))
+        predecessors = self._cut_predecessors(whole, batch.dense())
+        if room is not None:
+            room[:] = predecessors
+        return predecessors
+
+    @cached_property
+    def _finder(self) -> PredecessorFinder:
+        return PredecessorFinder(self.problem, self._rows.batch_size)
+
+    def let_go(self) -> None:
+        if self.scope.has_whole_rows:  # which are verified without the method
+            self._rows = replace(self._rows, compute=_are_kept, at_targets=None, nearby=None)
+            self.__dict__.pop("_finder", None)
+
+    def _cut_predecessors(self, whole: Array, batch: DenseBatch) -> Array:
+        at_targets = self.scope.only_targets(whole)
+        return np.where(batch.values == batch.unreachable, whole.dtype.type(NO_PREDECESSOR), at_targets)
+
+    def checker(self) -> Check:
+        return self._check
+
+    def _check(self, batch: Batch, predecessors: Array | None) -> None:
+        """A part of a row proves nothing by itself. So the method gives the rest as a witness, which is verified."""
+        from mpigraph.algorithms.apsp.verify import verify_rows
+        from mpigraph.algorithms.apsp.verify_nearby import verify_nearby
+
+        if self.scope.has_whole_rows:
+            verify_rows(self.problem, batch.dense(), predecessors)
+            return
+        if self._rows.nearby is not None:
+            reached = self._rows.nearby(batch.sources, True)
+            verify_nearby(self.problem, batch.sources, reached)
+            columns = self.scope.columns_of(reached.columns)
+            at_targets = reached._replace(columns=columns).where(columns >= 0)
+            witness = self._sparse_batch(batch.step, batch.sources, at_targets, self.problem.unreachable)
+            require_same(self.team, batch, self._only_pairs(witness))
+            return
+        whole = self.whole_rows(batch.step, batch.sources)
+        whole_predecessors = None if predecessors is None else self._finder.find(whole)
+        verify_rows(self.problem, whole, whole_predecessors)
+        require_same(self.team, batch, self._cut(whole))
+        if whole_predecessors is not None:
+            expected = self._cut_predecessors(whole_predecessors, batch.dense())
+            require(self.team, predecessors != expected, "a predecessor is not on the verified path")
+
+
+def _are_kept(sources: Array) -> Array:
+    raise AssertionError("rows that were kept are not computed again")
+
+
+def require_same(team: Team, claimed: Batch, verified: Batch) -> None:
+    """Raise VerificationError unless a batch holds the verified distances, as its own type rounds them."""
+    ours = claimed.sparse()
+    theirs = verified.sparse()
+    has_same_entries = np.array_equal(ours.starts, theirs.starts) and np.array_equal(ours.columns, theirs.columns)
+    require(team, not has_same_entries, "a target is wrongly reached, or wrongly unreachable")
+    require(team, ours.values != theirs.values.astype(ours.values.dtype), "a distance is not the shortest")
+
+
+@kernel
+def _forget_beyond(values: Array, farthest: Any, unreachable: Any) -> None:
+    for i in range(len(values)):
+        values[i] = values[i] if values[i] <= farthest else unreachable

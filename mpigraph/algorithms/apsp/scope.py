@@ -1,0 +1,65 @@
+"""Which distances are asked for, and how precisely."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mpigraph.arrays import Array, distinct
+
+
+class Pairs(NamedTuple):
+    """Positions, in the user's order and with any repeats. Every rank has them all."""
+
+    sources: Array
+    targets: Array
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A table has a *row* for each source and a *column* for each target. Both are distinct positions, in order."""
+
+    sources: Array
+    targets: Array | None = None  # None for all vertices
+    limit: float | None = None  # anything farther counts as unreachable
+    pairs: Pairs | None = None  # the only entries of the table that are wanted
+    is_single: bool = False  # floats are added in float32
+
+    @staticmethod
+    def of_pairs(pairs: Pairs, limit: float | None, *, is_single: bool) -> "Scope":
+        return Scope(distinct(pairs.sources), distinct(pairs.targets), limit, pairs, is_single)
+
+    @property
+    def has_whole_rows(self) -> bool:
+        return self.targets is None and self.limit is None
+
+    def columns_of(self, vertices: Array) -> Array:
+        """Each vertex's column, or -1 if it is no target."""
+        if self.targets is None:
+            return vertices
+        columns = np.searchsorted(self.targets, vertices)
+        is_target = np.searchsorted(self.targets, vertices, "right") > columns
+        return np.where(is_target, columns, -1)
+
+    def vertices_of(self, columns: Array) -> Array:
+        return columns if self.targets is None else self.targets[columns]
+
+    def only_targets(self, whole_rows: Array) -> Array:
+        return whole_rows if self.targets is None else whole_rows.take(self.targets, axis=1)
+
+    def turned(self) -> "Scope":
+        """The same distances, as the reversed graph has them: from the targets to the sources."""
+        assert self.targets is not None
+        pairs = None if self.pairs is None else Pairs(self.pairs.targets, self.pairs.sources)
+        return replace(self, sources=self.targets, targets=self.sources, pairs=pairs)
+
+    def digest(self) -> str:
+        """Of all but the sources, for a checkpoint's identity. It is empty for whole rows in double precision."""
+        if self.has_whole_rows and not self.is_single:
+            return ""
+        limit = None if self.limit is None else float(self.limit)
+        digest = hashlib.sha256(repr((limit, self.is_single)).encode())
+        for positions in ([] if self.targets is None else [self.targets], self.pairs or []):
+            digest.update(np.array(positions, "<i8").tobytes() + b";")
+        return digest.hexdigest()
