@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -96,6 +96,16 @@ def _as_integer(name: Any) -> int | None:
     return number if _INT64_MIN <= number <= INT64_MAX else None
 
 
+def _as_integers(names: Sequence[Any]) -> tuple[Array, Array]:
+    """The int64 for each name, and whether it stands for one."""
+    if all(type(name) is int for name in names):  # the usual case, in which no name needs a call of its own
+        with suppress(OverflowError):
+            return np.array(names, np.int64), np.ones(len(names), bool)
+    numbers = [_as_integer(name) for name in names]
+    is_integer = np.array([number is not None for number in numbers], bool)
+    return np.array([number or 0 for number in numbers], np.int64), is_integer
+
+
 class CountedNames(Names):
     """Consecutive integers, which need no storage."""
 
@@ -111,10 +121,9 @@ class CountedNames(Names):
 
     def _search(self, names: Sequence[Any]) -> Array:
         low = self.first + self.blocks.start
-        mine = range(low, low + self.blocks.count)
-        numbers = map(_as_integer, names)
-        indices = [number - low if number is not None and number in mine else -1 for number in numbers]
-        return np.array(indices, np.int64)
+        wanted, is_integer = _as_integers(names)
+        is_mine = is_integer & (wanted >= low) & (wanted < low + self.blocks.count)
+        return np.where(is_mine, wanted - min(low, INT64_MAX), -1)  # an empty block may begin past the last integer
 
 
 class IntegerNames(Names):
@@ -131,9 +140,7 @@ class IntegerNames(Names):
     def _search(self, names: Sequence[Any]) -> Array:
         if not len(self.local):
             return np.full(len(names), -1)
-        numbers = [_as_integer(name) for name in names]
-        is_integer = np.array([number is not None for number in numbers], bool)
-        wanted = np.array([number or 0 for number in numbers], np.int64)
+        wanted, is_integer = _as_integers(names)
         order = None if self._is_sorted else np.argsort(self.local)
         nearest = np.searchsorted(self.local, wanted, sorter=order).clip(max=len(self.local) - 1)
         if order is not None:
