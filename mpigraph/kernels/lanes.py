@@ -13,7 +13,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from mpigraph.arrays import Array
+from mpigraph.kernels import machine
+from mpigraph.kernels.jit import inline
+
 LANES = 32
+_CACHE_LINE_BYTES = 64
 
 
 class _Lanes(types.Type):
@@ -116,6 +121,13 @@ def _put_where(typing: Any, values: Any, marks: Any, number: Any) -> Any:
         return builder.select(is_marked, _in_every_lane(context, builder, args[2], number, values), args[0])
 
     return values(values, types.uint64, number), emit
+
+
+@inline
+def prefetch(rows: Array, row: int) -> None:
+    """Begin to fetch a row's lanes into the cache."""
+    for lane in range(0, LANES, _CACHE_LINE_BYTES // rows.itemsize):
+        machine.prefetch(rows[row], lane)
 
 
 load: Any = _load  # load(rows, i): row i of an array that has LANES columns

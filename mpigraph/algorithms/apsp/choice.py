@@ -18,6 +18,8 @@ from mpigraph.parallel.memory import allowance
 
 _TINY = 128  # vertices; Floyd is done with so few before another method is set up
 _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its rows
+_BEST_CASE_MARGIN = 2  # even road networks take elimination about so many times as long as its best case
+_LEAST_ARCS_FOR_ROUNDS = 2**19  # with fewer, ranks gain from sharing out the sources, but not from sharing a search
 
 
 class Candidate(NamedTuple):
@@ -51,15 +53,16 @@ def ranked_methods(shape: Shape, reduced: Callable[[], Shape], resources: Resour
     shapes = {"floyd-pipelined": shape, "dijkstra": shape, "delta-stepping": shape}
     if unit:
         shapes["bfs"] = shape
-    least_seconds = min(_seconds(method, shape) for method in shapes)
+    last_resort = "delta-stepping" if shape.sources > 1 and shape.arcs < _LEAST_ARCS_FOR_ROUNDS else None
+    least_seconds = min(_seconds(method, shape) for method in shapes if method != last_resort)
 
     # Only removing the vertices shows how many can go, so that is done only where the best case would win and fit.
     best_case = replace(shape, core=0, fill=shape.arcs // 2)
     bfs_is_enough = unit and shape.levels <= _SHALLOW
-    if _seconds("elimination", best_case) < least_seconds and not bfs_is_enough:
+    if _BEST_CASE_MARGIN * _seconds("elimination", best_case) < least_seconds and not bfs_is_enough:
         shapes["elimination"] = reduced() if _fits("elimination", best_case, resources) else best_case
 
-    quickest_first = sorted(shapes, key=lambda method: _seconds(method, shapes[method]))
+    quickest_first = sorted(shapes, key=lambda method: (method == last_resort, _seconds(method, shapes[method])))
     return [Candidate(method, _fits(method, shapes[method], resources)) for method in quickest_first]
 
 

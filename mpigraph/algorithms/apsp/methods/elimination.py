@@ -17,7 +17,7 @@ So any vertex that a source reaches has a shortest path without dips, in three p
 Each part has its sweep. None needs a priority queue, as the ladder gives the order in which to take the vertices. That
 order is the same for all sources, so a batch of them goes side by side, one in each *lane* of the vector instructions.
 
-Where only some targets are wanted, the descent visits only the vertices from which it can lead to one, as in RPHAST.
+`descent.py` lays out the last sweep. Where only some targets are wanted, it visits only the vertices that lead to one.
 """
 
 import math
@@ -27,11 +27,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.apsp.methods.descent import Descent, steps_to
 from mpigraph.algorithms.apsp.methods.floyd import floyd_pipelined_cost, run_pipeline
-from mpigraph.algorithms.apsp.methods.shortcuts import IN, OUT, GrowingLists, Reduction
+from mpigraph.algorithms.apsp.methods.growing_lists import OUT, GrowingLists
+from mpigraph.algorithms.apsp.methods.shortcuts import Reduction
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.source import Rows
-from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates
+from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates, log2
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.matrix import transposed
 from mpigraph.graph.tiles import Tiles
@@ -42,6 +44,8 @@ from mpigraph.kernels.minplus import aligned_empty, lower_row
 from mpigraph.kernels.turning import lanes_to_rows
 from mpigraph.parallel.copies import Copy, ranks_to_a_copy, require_copy_memory
 from mpigraph.parallel.partition import Blocks, Grid
+
+_STEPS_AHEAD = 8  # of the descent, at which a vertex's lanes are fetched into the cache
 
 
 class _Sweep(NamedTuple):
@@ -68,7 +72,7 @@ def elimination(problem: Problem) -> Rows:
     cross = problem.rounding(_cross)
     descend = problem.rounding(_descend)
 
-    def sweep_to(targets: Array, way_down: Array, sources: Array) -> Array:
+    def sweep_to(targets: Array, steps: Array, sources: Array) -> Array:
         sweep = _Sweep(distance, to_core, np.zeros(problem.order, bool), problem.unreachable)
         sweep.climbed_to[sources] = True
         distance[sources] = problem.unreachable
@@ -77,27 +81,20 @@ def elimination(problem: Problem) -> Rows:
         climb(reduction, sweep)
         cross(reduction.core, core_matrix, sweep, problem.is_signed)
         distance[reduction.core] = transposed(to_core)
-        descend(reduction.lists, way_down, sweep)
+        descend(reduction.descent, steps, sweep)
         rows = np.empty((len(sources), len(targets)), problem.dtype)
         lanes_to_rows(distance, targets, rows)
         return rows
 
-    compute = partial(sweep_to, np.arange(problem.order), reduction.removed[::-1].copy())
+    compute = partial(sweep_to, np.arange(problem.order), np.arange(len(reduction.removed)))
     targets = problem.scope.targets
-    at_targets = None if targets is None else partial(sweep_to, targets, _way_down_to(reduction, targets, problem))
+    at_targets = None
+    if targets is not None:
+        at_targets = partial(sweep_to, targets, steps_to(reduction.descent, targets, problem.order))
     own_bytes = 2 * distance.nbytes  # with the rows that it is turned into
     shared_bytes = core_matrix.nbytes + 2 * reduction.lists.weights.nbytes
     held_bytes = own_bytes + shared_bytes // ranks_to_a_copy(problem.team, shared_bytes)
     return Rows(compute, LANES, held_bytes, at_targets=at_targets)
-
-
-def _way_down_to(reduction: Reduction, targets: Array, problem: Problem) -> Array:
-    """The removed vertices from which a descent can lead to a target, from the top of the ladder down."""
-    is_on_the_way = np.zeros(problem.order, bool)
-    is_on_the_way[targets] = True
-    _mark_higher(reduction, is_on_the_way, problem.unreachable)
-    from_the_top = reduction.removed[::-1]
-    return from_the_top[is_on_the_way[from_the_top]]
 
 
 def elimination_cost(shape: Shape, ranks: int) -> Cost:
@@ -105,11 +102,12 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
     rows = max(math.ceil(shape.sources / ranks), LANES)
     mean_degree = shape.fill / max(shape.order - shape.core, 1)  # of a vertex when it is removed
     ways_into_core = min(4 * mean_degree, shape.core)
-    updates_a_row = shape.fill + shape.core * ways_into_core
+    share_descended = math.sqrt(shape.width / shape.order)  # the ways down to several targets overlap
+    updates_a_row = share_descended * shape.fill + shape.core * ways_into_core
 
-    transposing_steps = 0.3 * rows * shape.order
+    transposing_steps = 0.3 * rows * shape.width
     shortcut_steps = 8 * shape.fill * mean_degree
-    listing_steps = 20 * shape.arcs
+    listing_steps = 10 * shape.arcs + 20 * shape.order * log2(shape.order)  # with the heap of degrees
 
     core_bytes = shape.core**2 * shape.entry_bytes
     growing_list_bytes = 4 * shape.list_bytes + 32 * shape.fill
@@ -178,16 +176,6 @@ def _lists_to_rows(lists: GrowingLists, vertices: Array, place_in_core: Array, r
 
 
 @kernel
-def _mark_higher(reduction: Reduction, is_marked: Array, unreachable: Any) -> None:
-    """From the bottom of the ladder up, each marked vertex marks those that have an edge down to it."""
-    starts, degrees, _, neighbours, weights = reduction.lists
-    for vertex in reduction.removed:
-        if is_marked[vertex]:
-            for entry in range(starts[vertex], starts[vertex] + degrees[vertex]):
-                is_marked[neighbours[entry]] |= weights[entry, IN] != unreachable
-
-
-@kernel
 def _climb(reduction: Reduction, sweep: _Sweep) -> None:
     """From the bottom of the ladder up, each vertex that a source has come to offers its distances to those it lists.
 
@@ -230,16 +218,13 @@ def _cross(core: Array, core_matrix: Array, sweep: _Sweep, is_signed: bool) -> N
 
 
 @kernel
-def _descend(lists: GrowingLists, way_down: Array, sweep: _Sweep) -> None:
-    """From the top of the ladder down, each vertex takes the best way in from those it lists, which are final.
-
-    One that has no edge down to it may have been left out of the way, and is passed over.
-    """
-    starts, degrees, _, neighbours, weights = lists
+def _descend(descent: Descent, steps: Array, sweep: _Sweep) -> None:
+    """From the top of the ladder down, each vertex takes the best way in from those above it, which are final."""
+    vertices, offsets, tails, weights = descent
     distance = sweep.distance
-    for vertex in way_down:
-        best = _by_climbing(sweep, vertex)
-        for entry in range(u64(starts[vertex]), u64(starts[vertex] + degrees[vertex])):
-            if weights[entry, IN] != sweep.unreachable:
-                best = lanes.least(best, lanes.add(lanes.load(distance, neighbours[entry]), weights[entry, IN]))
-        lanes.store(distance, vertex, best)
+    for place, step in enumerate(steps):
+        lanes.prefetch(distance, vertices[steps[min(place + _STEPS_AHEAD, len(steps) - 1)]])
+        best = _by_climbing(sweep, vertices[step])
+        for edge in range(u64(offsets[step]), u64(offsets[step + 1])):
+            best = lanes.least(best, lanes.add(lanes.load(distance, tails[edge]), weights[edge]))
+        lanes.store(distance, vertices[step], best)

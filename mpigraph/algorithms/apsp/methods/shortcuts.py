@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.algorithms.apsp.methods.descent import Descent, descent_of
+from mpigraph.algorithms.apsp.methods.growing_lists import IN, OUT, GrowingLists, growing_lists, with_larger_pool
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.kernels.machine import plus
 from mpigraph.kernels.rounding import Rounding
 from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
-
-OUT, IN = range(2)  # the columns of GrowingLists.weights
 
 # The factors of the stopping rule, in min-plus updates. All are rules of thumb.
 _SHORTCUT_COST = 200.0  # of one shortcut, which is scattered work that vector instructions cannot do
@@ -33,29 +33,13 @@ _CORE_PAIR_COST = 0.5  # of one more pivot in Floyd's algorithm, for each pair o
 _UNMARKED = -1
 
 
-class GrowingLists(NamedTuple):
-    """Adjacency lists that can take in shortcuts. Two vertices list each other if an edge joins them either way.
-
-    All lists lie in one pool of *entries*, which index `neighbours` and `weights`. A list that outgrows its place moves
-    to the pool's free end.
-
-    A removed vertex leaves its neighbours' lists, but keeps its own as it was at that moment. So it lists only
-    vertices that were removed later or are in the core, and a vertex of the core lists only others of the core.
-    """
-
-    starts: Array  # for each vertex: its first entry
-    degrees: Array  # for each vertex: how many entries it has
-    capacities: Array  # for each vertex: how many entries its place can hold
-    neighbours: Array  # for each entry
-    weights: Array  # for each entry: of the edge OUT to the neighbour and the edge IN from it; unreachable if missing
-
-
 class Reduction(NamedTuple):
     """What is left when the removals have ended."""
 
     lists: GrowingLists
     removed: Array  # in the order of removal
     core: Array  # the rest, in vertex order
+    descent: Descent
 
     @property
     def fill(self) -> int:
@@ -113,61 +97,28 @@ def reduce_on_nodes(
     else:
         private = _reduce(replica, unreachable, rounding, rule, directed=graph.directed)
         arrays = [read_only(array) for array in private]
-    *lists, removed, core = arrays
-    return Reduction(GrowingLists(*lists), removed, core)
+    removed, core, *rest = arrays
+    split = len(GrowingLists._fields)
+    return Reduction(GrowingLists(*rest[:split]), removed, core, Descent(*rest[split:]))
 
 
 def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: StoppingRule, *, directed: bool) -> list[Array]:
     """Remove vertices for as long as it pays. Returns the arrays of a Reduction in one flat list, to be copied."""
-    lists = _directed_lists(graph, unreachable) if directed else _undirected_lists(graph)
+    lists = growing_lists(graph, unreachable, directed=directed)
     order = len(lists.degrees)
-    tally = record(remaining=0, removed=0, pool_end=len(lists.neighbours))
+    tally = record(remaining=0, removed=0, pool_end=int(lists.degrees.sum()))
     heap = empty_heap(lists.degrees.copy(), np.zeros(order, np.uint8))
     removal = _Removal(heap, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, rule, tally)
 
     while entries_needed := rounding(_remove_vertices)(lists, removal):
         extra = max(entries_needed, tally.pool_end)  # about doubling the pool, so that it is seldom copied
-        lists = lists._replace(neighbours=_longer(lists.neighbours, extra), weights=_longer(lists.weights, extra))
+        lists = with_larger_pool(lists, tally.pool_end, extra)
 
     in_use = slice(tally.pool_end)
     lists = lists._replace(neighbours=lists.neighbours[in_use], weights=lists.weights[in_use])
     core = np.flatnonzero(heap.place >= 0)  # what is still in the heap
-    return [*lists, removal.removed[: tally.removed], core]
-
-
-def _longer(array: Array, extra: int) -> Array:
-    return np.concatenate([array, np.empty((extra, *array.shape[1:]), array.dtype)])
-
-
-def _undirected_lists(graph: Replica) -> GrowingLists:
-    degrees = np.diff(graph.lists.offsets)
-    weights = np.column_stack([graph.weights, graph.weights])
-    return _tightly_packed(degrees, graph.lists.neighbours.copy(), weights)
-
-
-def _directed_lists(graph: Replica, unreachable: Any) -> GrowingLists:
-    """An arc gets an entry at its tail, as the edge OUT, and one at its head, as the edge IN. Opposite arcs share."""
-    order = len(graph.lists.offsets) - 1
-    pairs, entries = np.unique(_pairs_both_ways(graph, order), return_inverse=True)
-    at_tails, at_heads = np.split(entries, 2)
-    weights = np.full((len(pairs), 2), unreachable)
-    weights[at_tails, OUT] = graph.weights
-    weights[at_heads, IN] = graph.weights
-    degrees = np.bincount(pairs // order, minlength=order)
-    neighbours = (pairs % order).astype(graph.lists.neighbours.dtype)
-    return _tightly_packed(degrees, neighbours, weights)
-
-
-def _pairs_both_ways(graph: Replica, order: int) -> Array:
-    """All arcs as (tail, head), and then all as (head, tail). The pair (a, b) is the number a × order + b."""
-    tails = np.repeat(np.arange(order), np.diff(graph.lists.offsets))
-    heads = graph.lists.neighbours.astype(np.int64)
-    return np.concatenate([tails * order + heads, heads * order + tails])
-
-
-def _tightly_packed(degrees: Array, neighbours: Array, weights: Array) -> GrowingLists:
-    starts = starts_of(degrees)[:-1]
-    return GrowingLists(starts, degrees, capacities=degrees.copy(), neighbours=neighbours, weights=weights)
+    removed = removal.removed[: tally.removed]
+    return [removed, core, *lists, *descent_of(lists, removed, unreachable)]
 
 
 @kernel
