@@ -3,8 +3,6 @@
 Arrow encodes each group as a small file of its own. Its pages refer to no place in that file, so they can be laid end
 to end. Only the footer does, and Arrow has no way to change one. So the footers are decoded here, their offsets moved,
 and their groups joined into one list.
-
-from mpigraph.formats.results import thrift
 """
 
 import struct
@@ -61,9 +59,9 @@ def footer(empty: pa.Table, groups: Sequence[RowGroup]) -> bytes:
 def _encode(table: pa.Table) -> tuple[thrift.Struct, memoryview]:
     """The footer and the pages of a file that holds the table as one group."""
     sink = pa.BufferOutputStream()
-    pq.write_table(
-        table, sink, row_group_size=max(len(table), 1), write_page_index=False
-    )  # an index would hold offsets
+    # A dictionary of numbers takes three times as long to write, and saves no room. A page index would hold offsets.
+    texts = [column.name for column in table.schema if not pa.types.is_primitive(column.type)]
+    pq.write_table(table, sink, row_group_size=max(len(table), 1), use_dictionary=texts, write_page_index=False)
     file = memoryview(sink.getvalue()).cast("B")
     footer_end = len(file) - len(MAGIC) - _FOOTER_LENGTH.size
     (length,) = _FOOTER_LENGTH.unpack_from(file, footer_end)
