@@ -107,7 +107,7 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
 
     transposing_steps = 0.3 * rows * shape.width
     shortcut_steps = 8 * shape.fill * mean_degree
-    listing_steps = 10 * shape.arcs + 20 * shape.order * log2(shape.order)  # with the heap of degrees
+    listing_steps = 10 * shape.arcs + 20 * shape.order * log2(shape.order)  # with finding the least degree
 
     core_bytes = shape.core**2 * shape.entry_bytes
     growing_list_bytes = 4 * shape.list_bytes + 32 * shape.fill

@@ -19,15 +19,15 @@ from mpigraph.algorithms.apsp.methods.descent import Descent, descent_of
 from mpigraph.algorithms.apsp.methods.growing_lists import IN, OUT, GrowingLists, growing_lists, with_larger_pool
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.graph import Graph, Replica
-from mpigraph.kernels.heap import Heap, empty_heap, promote, remove_first
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.kernels.machine import plus
 from mpigraph.kernels.rounding import Rounding
+from mpigraph.kernels.tournament import WITHDRAWN, replay, tournament, winner
 from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
 
 # The factors of the stopping rule, in min-plus updates. All are rules of thumb.
 _SHORTCUT_COST = 200.0  # of one shortcut, which is scattered work that vector instructions cannot do
-_SHORTCUT_COST_FOR_SOME_ROWS = 50.0  # fitted to road networks
+_SHORTCUT_COST_FOR_SOME_ROWS = 15.0  # fitted to road networks
 _CORE_PAIR_COST = 0.5  # of one more pivot in Floyd's algorithm, for each pair of vertices in the core
 
 _UNMARKED = -1
@@ -64,12 +64,12 @@ def stopping_rule(order: int, source_count: int) -> StoppingRule:
 class _Removal(NamedTuple):
     """The removals so far. Python holds this state, as the kernel must return to it whenever the pool is full."""
 
-    heap: Heap  # the remaining vertices by degree; a key may be too low, but is never too high
+    turns: Array  # a tournament of the remaining vertices, each as degree * order + vertex
     removed: Array  # in the order of removal
     marks: Array  # for each neighbour of the vertex being removed: its entry in that vertex's list; or else _UNMARKED
     unreachable: Any
     rule: StoppingRule
-    tally: Any  # how many vertices are `remaining` and `removed`, and the `pool_end` from which entries are free
+    tally: Any  # how many vertices are `removed`, and the `pool_end` from which entries are free
 
 
 class _Link(NamedTuple):
@@ -106,9 +106,9 @@ def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: Stopping
     """Remove vertices for as long as it pays. Returns the arrays of a Reduction in one flat list, to be copied."""
     lists = growing_lists(graph, unreachable, directed=directed)
     order = len(lists.degrees)
-    tally = record(remaining=0, removed=0, pool_end=int(lists.degrees.sum()))
-    heap = empty_heap(lists.degrees.copy(), np.zeros(order, np.uint8))
-    removal = _Removal(heap, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, rule, tally)
+    tally = record(removed=0, pool_end=int(lists.degrees.sum()))
+    turns = tournament(lists.degrees * order + np.arange(order))
+    removal = _Removal(turns, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, rule, tally)
 
     while entries_needed := rounding(_remove_vertices)(lists, removal):
         extra = max(entries_needed, tally.pool_end)  # about doubling the pool, so that it is seldom copied
@@ -116,8 +116,8 @@ def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: Stopping
 
     in_use = slice(tally.pool_end)
     lists = lists._replace(neighbours=lists.neighbours[in_use], weights=lists.weights[in_use])
-    core = np.flatnonzero(heap.place >= 0)  # what is still in the heap
     removed = removal.removed[: tally.removed]
+    core = np.delete(np.arange(order), removed)
     return [removed, core, *lists, *descent_of(lists, removed, unreachable)]
 
 
@@ -128,28 +128,16 @@ def _remove_vertices(lists: GrowingLists, removal: _Removal) -> int:
     A kernel cannot allocate. So if the pool may be too small for the next removal, it returns how many free entries
     that needs, and goes on from there when it is called with a larger pool.
     """
-    heap = removal.heap
     tally = removal.tally
     order = len(lists.degrees)
-    is_first_call = tally.remaining == 0 and tally.removed == 0
-    if is_first_call:
-        for vertex in range(order):
-            tally.remaining = promote(heap, tally.remaining, vertex)
-
-    while tally.remaining:
-        vertex = heap.items[0]
-        degree = lists.degrees[vertex]
-        if heap.keys[vertex] < degree:
-            # Shortcuts have raised its degree. The heap can only lower keys in place, so the vertex enters it afresh.
-            heap.keys[vertex] = degree
-            promote(heap, remove_first(heap, tally.remaining), vertex)
-            continue
-        if not _is_worth_removing(removal.rule, degree, tally.remaining):
+    while tally.removed < order:
+        degree, vertex = divmod(winner(removal.turns), order)
+        if not _is_worth_removing(removal.rule, degree, order - tally.removed):
             break
         entries_needed = _most_entries_needed(lists, vertex)
         if tally.pool_end + entries_needed > len(lists.neighbours):
             return entries_needed
-        tally.remaining = remove_first(heap, tally.remaining)
+        replay(removal.turns, vertex, WITHDRAWN)
         removal.removed[tally.removed] = vertex
         tally.removed += 1
         _join_neighbours(lists, removal, vertex)
@@ -191,7 +179,6 @@ def _capacity_for(degree: int) -> int:
 @inline
 def _join_neighbours(lists: GrowingLists, removal: _Removal, vertex: int) -> None:
     """Make every neighbour of a removed vertex bypass it."""
-    heap = removal.heap
     marks = removal.marks
     start = lists.starts[vertex]
     stop = start + lists.degrees[vertex]
@@ -200,9 +187,7 @@ def _join_neighbours(lists: GrowingLists, removal: _Removal, vertex: int) -> Non
     for entry in range(start, stop):
         _bypass(lists, removal, vertex, entry)
         neighbour = lists.neighbours[entry]
-        if lists.degrees[neighbour] < heap.keys[neighbour]:
-            heap.keys[neighbour] = lists.degrees[neighbour]
-            promote(heap, removal.tally.remaining, neighbour)
+        replay(removal.turns, neighbour, lists.degrees[neighbour] * len(marks) + neighbour)
     for neighbour in lists.neighbours[start:stop]:
         marks[neighbour] = _UNMARKED
 
