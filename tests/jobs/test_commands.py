@@ -40,6 +40,21 @@ def test_apsp_writes_the_rows_of_sources_given_by_name(cities):
     assert np.load("p.npy").tolist() == [[1, -1, 0], [-1, -1, -1]]
 
 
+def test_apsp_writes_a_long_table_and_a_list_of_pairs(cities):
+    Path("ends.txt").write_text("Ulm\nBonn\n")
+    result = summary(2, "apsp", cities, "--targets", "ends.txt", "--limit", 5, "--long", "--verify", "-o", "long.tsv")
+    assert result["sum_distance"] == 7
+    assert Path("long.tsv").read_text("utf-8") == "source\ttarget\tdistance\nBonn\tUlm\t4\nKöln\tBonn\t3\n"
+    Path("trips.csv").write_text("Ulm,Bonn\nKöln,Ulm\n", encoding="utf-8")
+    summary(2, "apsp", cities, "--pairs", "trips.csv", "-o", "pairs.csv")
+    assert Path("pairs.csv").read_text("utf-8") == "source,target,distance\nUlm,Bonn,inf\nKöln,Ulm,7\n"
+
+
+def test_sssp_says_which_source_each_vertex_goes_to(cities):
+    summary(2, "sssp", cities, "--source", "Ulm", "--incoming", "--nearest", "-o", "out.csv")
+    assert "Köln,7,Bonn,Ulm" in Path("out.csv").read_text("utf-8").splitlines()
+
+
 def test_a_name_that_the_terminal_cannot_show_is_escaped(cities):
     job = run(1, "sssp", cities, "--source", "Köln", "--target", "Ulm", env={"PYTHONIOENCODING": "ascii"})
     assert r"K\xf6ln -> Bonn -> Ulm" in job.stdout

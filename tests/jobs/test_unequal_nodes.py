@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from launching import copy_package, files, python
 
@@ -48,6 +49,10 @@ RUNS = [
     *(f"apsp dense:n=200,{FLOATS} --method {method}" for method in ("floyd", "squaring")),
     f"apsp random:n=400,degree=12,{FLOATS} --method elimination --checkpoint saved",
     "apsp dag:n=150,degree=20,weights=-1.0..1.0 --method floyd-pipelined",
+    f"apsp dense:n=200,{FLOATS} --precision single",
+    f"apsp {SPARSE} --limit 20 --long",
+    *(f"apsp points.csv --points --metric {metric}" for metric in ("cosine", "haversine")),
+    *(f"mst points.csv --points --metric {metric}" for metric in ("euclidean", "manhattan", "haversine")),
     f"centrality {SPARSE}",
     *(f"{command} dense:n=200,{FLOATS}" for command in ("sssp", "mst")),
     *(f"{command} {SPARSE}" for command in ("sssp", "bfs", "mst", "components", "dfs", "cycle", "bipartite", "mis")),
@@ -70,6 +75,7 @@ def test_ranks_on_different_cpus_write_one_ranks_bytes():
     assert {line.split()[0] for line in lines} == set(mpigraph.commands) - {"scale"}  # which only starts other jobs
     for folder in ("alone", "mixed"):
         Path(folder).mkdir()
+    np.savetxt("points.csv", np.random.default_rng(0).uniform(-90, 90, (100, 2)), delimiter=",")
     python(1, "-c", COMMANDS, "alone", *lines)
     job = on_two_nodes(OLD_CPU, "-m", "mpi4py", "-c", COMMANDS, "mixed", *lines)
     assert job.returncode == 0, job.stderr

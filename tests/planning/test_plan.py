@@ -36,6 +36,33 @@ def test_every_method_is_planned_without_building_the_graph(command, no_measurin
             json.dumps(plan, allow_nan=False)
 
 
+def plan_table(graph="grid:side=1000,weights=1.0..9.0", **table):
+    return mg.plan(graph, "apsp", ranks=4, memory="4G", rates=RATES, **table)
+
+
+@pytest.mark.parametrize(
+    "table", [{"source": range(50)}, {"target": range(50)}, {"pairs": [(1, 2), (3, 4)]}, {"limit": 30, "long": True}]
+)
+def test_a_part_of_the_matrix_is_planned_as_far_less_work(table, no_measuring):
+    assert plan_table(**table)["seconds"]["compute"] < plan_table()["seconds"]["compute"] / 20
+
+
+def test_single_precision_is_planned_as_less_memory(no_measuring):
+    graph = "dense:n=20000,weights=1.0..9.0"
+    assert plan_table(graph, precision="single")["peak_memory"] < plan_table(graph)["peak_memory"]
+
+
+def test_a_plan_for_a_graph_that_is_read_takes_the_method_that_the_run_does(no_measuring):
+    graph = mg.read("grid:side=60")
+    for table in ({"limit": 900}, {"source": range(0, 3600, 4), "target": range(0, 3600, 3)}):
+        assert plan_table(graph, **table)["method"] == mg.apsp(graph, **table).summary["method"]
+
+
+def test_only_apsp_is_planned_with_a_table():
+    with pytest.raises(mg.InputError, match="--limit only for apsp"):
+        mg.plan("grid:side=9", "mst", limit=3, rates=RATES)
+
+
 def plan_floyd(ranks):
     return mg.plan("dense:n=100000", "apsp", method="floyd", ranks=ranks, memory="1G", ranks_per_node=8, rates=RATES)
 

@@ -1,5 +1,6 @@
 """Checkpoints of version 1 still resume, and are still written wherever that version is enough."""
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -35,6 +36,14 @@ def test_version_1_distances_resume_to_the_same_bytes(name, graph, folder):
     undisturbed = mg.apsp(graph, method=name.removesuffix("-core"))
     assert 0 < resumed.summary["resumed"] < 1
     assert resumed.distance.local.tobytes() == undisturbed.distance.local.tobytes()
+
+
+def test_version_1_elimination_from_some_sources_keeps_its_larger_core_and_its_bytes(folder):
+    graph = mg.read("grid:side=15,weights=0.5..9.5")
+    resumed = resume_version_1("elimination-some-sources", folder, mg.apsp, graph, source=range(0, 225, 9))
+    assert 0 < resumed.summary["resumed"] < 1
+    digest = hashlib.sha256(resumed.distance.allgather().tobytes()).hexdigest()
+    assert digest == "5b4ffe945a1250f964979f0444070829b42530e0a404c4e0fabf7c6ec8d66ff4"  # of 1c95eb7's own result
 
 
 def test_version_1_totals_resume(folder):

@@ -102,7 +102,7 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
     rows = max(math.ceil(shape.sources / ranks), LANES)
     mean_degree = shape.fill / max(shape.order - shape.core, 1)  # of a vertex when it is removed
     ways_into_core = min(4 * mean_degree, shape.core)
-    share_descended = math.sqrt(shape.width / shape.order)  # the ways down to several targets overlap
+    share_descended = math.sqrt(shape.width / max(shape.order, 1))  # the ways down to several targets overlap
     updates_a_row = share_descended * shape.fill + shape.core * ways_into_core
 
     transposing_steps = 0.3 * rows * shape.width

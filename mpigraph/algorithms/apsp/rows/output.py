@@ -77,9 +77,8 @@ def _name_lists(graph: Graph, table: DistanceTable, matrix_paths: list[Path]) ->
     if not has_every_row:
         lists[npy_paths[0].with_suffix(".sources.csv")] = table.own_sources
     if table.scope.targets is not None:
-        lists[npy_paths[0].with_suffix(".targets.csv")] = table.scope.targets[
-            Blocks.even(graph.team, table.width).mine()
-        ]
+        own_columns = Blocks.even(graph.team, table.width).mine()
+        lists[npy_paths[0].with_suffix(".targets.csv")] = table.scope.targets[own_columns]
     return lists
 
 
