@@ -7,8 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from launching import ROOT, python, run
+from scipy import sparse
+from scipy.sparse import csgraph
 
 pytestmark = pytest.mark.long
 
@@ -51,6 +54,26 @@ def test_the_python_in_the_manual_runs():
 
 def test_the_example_of_groups_runs():
     assert python(3, "examples/in_groups.py").count("percolation") == 2
+
+
+def test_the_example_of_a_zone_matrix_runs():
+    assert python(3, "examples/zone_matrix.py").startswith("200 zones")
+    assert len(Path("zones.csv").read_text().splitlines()) == 1 + 200
+
+
+def test_the_example_of_accessibility_agrees_with_scipy():
+    assert run(0, "convert", "grid:side=60,weights=1..5", "streets.npz").returncode == 0
+    streets = sparse.load_npz("streets.npz")
+    jobs = np.isfinite(csgraph.dijkstra(streets, limit=15)) @ (np.arange(60**2) % 7)
+    assert python(3, "examples/accessibility.py") == f"a home reaches {jobs.min()} to {jobs.max()} jobs\n"
+
+
+def test_the_example_of_isomap_unrolls_the_roll():
+    assert float(python(3, "examples/isomap.py").split()[-1]) > 0.98
+
+
+def test_the_example_of_single_linkage_finds_both_rings():
+    assert python(3, "examples/single_linkage.py") == "the clusters have [1000, 2000] points\n"
 
 
 @pytest.mark.parametrize(
