@@ -116,9 +116,14 @@ def test_a_mark_among_integer_ids_is_refused(mark, write, chunks):
         mg.read(write("g.csv", f"source,target\n1,2\n2,{mark}\n"))
 
 
-def test_a_row_that_opens_with_a_spreadsheets_mark_is_no_comment(write):
+@pytest.mark.parametrize("mark", ["#N/A", "#REF!", "#DIV/0!", "#NAME?"])
+def test_a_row_that_opens_with_a_spreadsheets_mark_is_no_comment(mark, write):
     with pytest.raises(mg.InputError, match="missing value"):
-        mg.read(write("g.csv", "source,target\n1,2\n#N/A,3\n"))
+        mg.read(write("g.csv", f"source,target\n1,2\n{mark},3\n"))
+
+
+def test_a_comment_in_capitals_is_still_a_comment(write):
+    assert mg.read(write("g.csv", "1,2\n#NOTE! see below\n2,3\n")).edge_count == 2
 
 
 def test_marks_for_no_edge_may_stand_in_a_list_if_the_user_says_so(write, chunks):

@@ -19,7 +19,7 @@ from mpigraph.kernels.strings import Strings
 _WITHOUT_EXPONENT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$"  # 7, 7.0 or 7,00
 _WITH_EXPONENT = r"^-?[0-9](\.[0-9]+[eE]|e)\+[0-9]+$"  # 7.5e+01, 1.2E+11 or 1e+05; only its value shows if it is whole
 _WHOLE_FLOAT = f"{_WITHOUT_EXPONENT}|{_WITH_EXPONENT}"
-_MISSING = r"^(NA|na|[Nn]/[Aa]|#N/A|<NA>|NaN|NAN|nan|NULL|null|None|none|\\N|#[A-Z]+[!?]|[-?.])$"
+_MISSING = r"^(NA|na|[Nn]/[Aa]|#N/A|<NA>|NaN|NAN|nan|NULL|null|None|none|\\N|#[A-Z/0]+[!?]|[-?.])$"
 _SPREADSHEET_EXPONENT = r"E\+"
 _SAMPLE = 64  # names that are looked at first; in most files of text, one of them shows that it is text
 

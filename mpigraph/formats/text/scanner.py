@@ -19,7 +19,7 @@ from mpigraph.kernels.machine import lowest_one
 from mpigraph.kernels.words import bytes_below, bytes_equal, load
 
 LF, CR, QUOTE = b'\n\r"'
-_N, _SLASH = b"N/"
+_N, _SLASH, _A, _Z, _ZERO, _EXCLAMATION, _QUESTION = b"N/AZ0!?"
 _NO_BREAK_SPACE_FIRST, _NO_BREAK_SPACE_SECOND = "\N{NO-BREAK SPACE}".encode()
 
 # The classes of bytes. Their order lets one comparison tell whether a byte belongs to a field: with a delimiter the
@@ -209,10 +209,22 @@ def _opens_comment(text: Array, syntax: _Syntax, at: int, may_be_name: bool) -> 
     if not syntax.comment_marks[text[at]]:
         return False
     following = text[at + 1]
-    if following == _N and text[at + 2] == _SLASH:  # a spreadsheet's #N/A, whose row must not vanish
+    if _is_spreadsheet_error(text, syntax, at + 1):  # whose row must not vanish
         return False
     stands_alone = syntax.classes[following] in (_SPACE, _LINE_BREAK)
     return not may_be_name or stands_alone or following == text[at]
+
+
+@inline
+def _is_spreadsheet_error(text: Array, syntax: _Syntax, at: int) -> bool:
+    """Whether what follows a # makes it #N/A, or a cell such as #REF!, #NAME? or #DIV/0!."""
+    if text[at] == _N and text[at + 1] == _SLASH:
+        return True
+    end = at
+    while _A <= text[end] <= _Z or text[end] == _SLASH or text[end] == _ZERO:
+        end += 1
+    is_marked = end > at and (text[end] == _EXCLAMATION or text[end] == _QUESTION)
+    return is_marked and syntax.classes[text[end + 1]] == _DELIMITER
 
 
 @inline
