@@ -106,10 +106,16 @@ def _read_text(source: TextSource, options: PointOptions, has_header: bool | Non
 
 
 def _is_header(source: TextSource, first: Row, below: list[Row]) -> bool:
-    """It has a word above a number; or it is pandas' numbers for the columns, above floats or beside an index."""
+    """It has words above the numbers; or it is pandas' numbers for the columns, above floats or beside an index."""
     if not below:
         return first.has_no_numbers
-    if any(is_word(title) and is_number(cell) for title, cell in zip(first.cells, below[0].cells, strict=False)):
+    if first.cells[0].lower() in ("id", "name"):  # the other titles may be years, say
+        return True
+    above_numbers = [title for title, cell in zip(first.cells, below[0].cells, strict=False) if is_number(cell)]
+    if any(map(is_word, above_numbers)):
+        if any(map(is_number, above_numbers)):
+            problem = "has both words and numbers above the coordinates. Mend it, or give --header if it is one"
+            raise InputError(f"{source.name}, line {first.line.number} {problem}")
         return True
     numbers = first.cells[1:] if first.cells[0] == "" else first.cells
     if numbers != [str(column) for column in range(len(numbers))]:

@@ -21,6 +21,7 @@ FRAME = pd.DataFrame({"name": ["p", "q", "r"], "x": [0, 3, 5], "y": [0.0, 4.0, 1
     [
         ("0 0\n3 4\n5 12\n", {}, COUNTED),
         ("x,y\n0,0\n3,4\n5,12", {}, COUNTED),
+        ("name,1990,2000\np,0,0\nq,3,4\nr,5,12", {}, NAMED),
         ("p;0;0\r\nq;3,0;4\r\nr;5;12\r\n", {}, NAMED),
         ('"x" "y"\n"p" 0 0\n"q" 3 4\n"r" 5 12\n', {}, NAMED),
         (",0,1\n0,0,0\n1,3,4\n2,5,12\n", {}, COUNTED),
@@ -58,6 +59,7 @@ def test_a_first_coordinate_that_counts_up_is_noted(write, notes):
         ("n,x,y\np,0,0\nq,nan,1\n", {}, r"line 3: the point in row 2 \('q'\) has a coordinate"),
         ("0,0\n1,1\n2,\n", {}, "line 3: the point in row 3 has a coordinate"),
         ("0 0\n1 1\n2 x\n", {}, "line 3: the coordinate 'x' is not a number"),
+        ("n/a,0.5\n1,1\n2,2\n", {}, "line 1 has both words and numbers"),
         ("0 0\n1 1\n2\n", {}, "line 3: 1 field"),
         ("1 1\n0 0\n", {"metric": "cosine"}, "row 2 is all zeros"),
         ("1 1 1\n", {"metric": "haversine"}, "a latitude and a longitude"),
