@@ -66,12 +66,28 @@ def matrix_file(bench: Bench, recipe: str, form: str = "symmetric", *, compact: 
     return cached(bench, recipe, f"-{form}{'-compact' * compact}.npz", make)
 
 
+def lightest_edges(starts: np.ndarray, ends: np.ndarray, weights: np.ndarray) -> sparse.csr_array:
+    """SciPy would add up parallel edges, where mpigraph keeps the lightest."""
+    order = int(max(starts.max(), ends.max())) + 1
+    by_weight = np.argsort(weights, kind="stable")
+    _, first = np.unique(starts[by_weight].astype(np.int64) * order + ends[by_weight], return_index=True)
+    kept = by_weight[first]
+    return sparse.csr_array(
+        (weights[kept], (starts[kept].astype(np.int32), ends[kept].astype(np.int32))), (order, order)
+    )
+
+
+def road_links(network: Path) -> list[list[str]]:
+    """The fields of a TNTP network's links: start, end, capacity, length and more."""
+    with gzip.open(network, "rt") as lines:
+        return [line.split() for line in lines if line.strip()[:1].isdigit()]
+
+
 def road_file(bench: Bench, network: Path) -> Path:
     """The ends and lengths of a TNTP network's links, as an edge list."""
 
     def make(path: Path) -> None:
-        with gzip.open(network, "rt") as lines:
-            links = [line.split() for line in lines if line.strip()[:1].isdigit()]
+        links = road_links(network)
         path.write_text("".join(f"{start} {end} {length}\n" for start, end, _, length, *_ in links))
 
     return bench.file(f"{network.name}.txt", make)
