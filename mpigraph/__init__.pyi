@@ -12,6 +12,7 @@ from .algorithms.dfs.solve import dfs as dfs
 from .algorithms.llp.solve import llp as llp, reachable as reachable
 from .algorithms.mis.solve import mis as mis
 from .algorithms.mst.solve import mst as mst
+from .algorithms.pagerank.solve import pagerank as pagerank
 from .algorithms.sssp.solve import sssp as sssp
 from .algorithms.toposort.solve import toposort as toposort
 from .errors import (

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from mpigraph import __version__
-from mpigraph.algorithms import apsp, bfs, color, components, mis, mst, sssp, toposort
+from mpigraph.algorithms import apsp, bfs, color, components, mis, mst, pagerank, sssp, toposort
 from mpigraph.cli import options, tools
 from mpigraph.cli.job import Command, run_algorithm, run_report
 from mpigraph.cli.request import input_from, request_from, settings_from
@@ -58,6 +58,17 @@ add_algorithm(
     click.option("--incoming", is_flag=True, help="Measure distances to each vertex, as NetworkX does, not from it."),
     options.limit,
     options.all_pairs,
+    options.output(),
+)
+add_algorithm(
+    Command("pagerank"),
+    "How often a random walk is at each vertex.",
+    options.method(pagerank.METHODS),
+    click.option("--damping", type=float, default=0.85, metavar="D", help="The chance of following an edge: 0.85."),
+    click.option("--tolerance", type=float, default=1e-10, metavar="T", help="For the sum of all changes: 1e-10."),
+    click.option("--iterations", type=click.IntRange(0), metavar="N", help="Take exactly N steps."),
+    click.option("--source", multiple=True, metavar="V", help="Jump to this vertex; repeatable. Default: to any."),
+    options.source_file,
     options.output(),
 )
 add_algorithm(

@@ -58,7 +58,7 @@ def format_value(key: str, value: Any) -> str:
     if key == "cycle":
         return describe_cycle(value)
     if isinstance(value, list):
-        return ", ".join(map(str, value))
+        return ", ".join(describe_path(item) if isinstance(item, list) else str(item) for item in value)
     if isinstance(value, str):
         # Without quotes, a lone delimiter or a blank at either end would be easy to miss.
         needs_quotes = len(value) <= 1 or value != value.strip()

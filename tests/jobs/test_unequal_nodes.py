@@ -56,6 +56,7 @@ RUNS = [
     f"centrality {SPARSE}",
     *(f"{command} dense:n=200,{FLOATS}" for command in ("sssp", "mst")),
     *(f"{command} {SPARSE}" for command in ("sssp", "bfs", "mst", "components", "dfs", "cycle", "bipartite", "mis")),
+    f"pagerank {SPARSE}",
     "color kronecker:scale=8",
     "toposort dag:n=300",
 ]

@@ -1,0 +1,65 @@
+"""The entry point `pagerank`, and its result."""
+
+from typing import Any
+
+from mpigraph.algorithms.common.leaders import leaders
+from mpigraph.algorithms.common.result import Result
+from mpigraph.algorithms.pagerank import METHODS, auto_method
+from mpigraph.algorithms.pagerank.power import power_iteration
+from mpigraph.algorithms.pagerank.walk import Walk, checked_walk
+from mpigraph.arrays import Array
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
+
+
+class PageRank(Result):
+    """`pagerank` is each vertex's share of the time of a random walk."""
+
+    def __init__(self, graph: Graph, method: str, walk: Walk, pagerank: Array, steps: int) -> None:
+        super().__init__(graph, method)
+        self._walk = walk
+        self.pagerank = graph.per_vertex(pagerank)
+        highest, top = leaders(graph, pagerank, graph.blocks.mine())
+        self.summary |= {"max_pagerank": highest, "iterations": int(steps), "top": top}
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.pagerank.verify import verify_pagerank
+
+        verify_pagerank(self.graph, self._walk, self.pagerank.local)
+
+    def _columns(self) -> dict[str, Any]:
+        return {"vertex": self._vertex_names(), "pagerank": self.pagerank.local}
+
+
+@command
+def pagerank(
+    graph: Graph,
+    source: Any = None,
+    *,
+    method: str = "auto",
+    damping: float = 0.85,
+    tolerance: float = 1e-10,
+    iterations: int | None = None,
+) -> PageRank:
+    """How often a random walk is at each vertex. With the chance `damping` it follows an edge, and otherwise it jumps.
+
+    Edges are chosen in proportion to their weights, self loops too. From a vertex without any, the walk always jumps.
+    Jumps go to any vertex, or to those in `source`, which may be a dictionary of their weights.
+
+    Steps are taken until one changes the ranks by at most `tolerance` in all, and InputError is raised if none does.
+    With `iterations`, exactly so many are taken.
+
+    >>> import mpigraph as mg
+    >>> mg.pagerank(mg.from_edges(["a", "b", "c"], ["c", "c", "b"])).summary["top"]
+    ['c', 'b', 'a']
+    """
+    walk = checked_walk(graph, source, damping, tolerance, iterations)
+    method = METHODS.choose(method, lambda: _auto_method(graph))
+    ranks, steps = power_iteration(graph, walk, METHODS[method](graph))
+    return PageRank(graph, method, walk, ranks, steps)
+
+
+def _auto_method(graph: Graph) -> str:
+    team = graph.team
+    mean_ghosts = team.sum(graph.outgoing().slots - graph.blocks.count) / team.size
+    return auto_method(graph.vertex_count, mean_ghosts, team.size)
