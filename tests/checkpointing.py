@@ -8,7 +8,7 @@ import pytest
 from mpi4py import MPI
 
 import mpigraph as mg
-from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
+from mpigraph.algorithms.common.saving import Saver
 
 WORLD = MPI.COMM_WORLD
 
@@ -18,7 +18,7 @@ def stop_at_checkpoint(solve, graph, folder, chance=2, **options):
 
     A small graph has several chances only under the fixture `small_batches`.
     """
-    due = FolderCheckpoints.due
+    due = Saver.due
     chances = itertools.count(1)
 
     def signalled(self):
@@ -27,7 +27,7 @@ def stop_at_checkpoint(solve, graph, folder, chance=2, **options):
         return due(self)
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(mg.StoppedError):
-        patch.setattr(FolderCheckpoints, "due", signalled)
+        patch.setattr(Saver, "due", signalled)
         solve(graph, checkpoint=folder, **options)
     WORLD.barrier()
 

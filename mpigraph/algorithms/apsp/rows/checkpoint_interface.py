@@ -25,7 +25,7 @@ class Checkpoints:
     method that makes rows one by one does nothing: its caller wraps them in a `journal`.
     """
 
-    def __enter__(self) -> None:
+    def __enter__(self) -> object:
         """Begin to listen for a request to stop."""
 
     def __exit__(self, *_: object) -> None:

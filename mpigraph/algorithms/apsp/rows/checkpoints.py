@@ -4,11 +4,7 @@ docs/checkpoints.md defines the format. Rows are appended to *parts*, which coun
 manifest that names them is published.
 """
 
-import hashlib
-import math
-import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -17,60 +13,35 @@ from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions, Checkpoints, SparseSource
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.common.saving import Saver, fresh_state
 from mpigraph.arrays import Array, index_type, starts_of
-from mpigraph.errors import InputError, StoppedError
-from mpigraph.formats.results.checkpoint import Folder, Part, RowReader, State
-from mpigraph.graph.fingerprint import fingerprint
+from mpigraph.formats.results.checkpoint import Part, RowReader
 from mpigraph.graph.tiles import Tiles
-from mpigraph.parallel import stopping
 from mpigraph.parallel.partition import Blocks
 
 _TOLERABLE_LOSS = 1e-9  # as a share of the smallest weight
 
-_GO_ON, _SAVE, _SAVE_AND_STOP = range(3)  # what a rank votes for in `due`; the highest vote wins
-
 _Contents = Callable[[Array], tuple[Array, Array | None]]  # some sources' rows, and their lengths if those differ
 
 
-class FolderCheckpoints(Checkpoints):
-    """Checkpoints in a folder, starting from the newest sound one there. The base class describes the methods."""
+class FolderCheckpoints(Saver, Checkpoints):
+    """`Checkpoints` describes the methods."""
 
     def __init__(self, problem: Problem, options: CheckpointOptions) -> None:
         assert options.folder is not None
-        every = options.every
-        if not isinstance(every, int | float) or math.isnan(every) or every < 0:
-            raise InputError(f"--checkpoint-every cannot be {every!r}. Give a number of seconds")
-        self._team = problem.team
-        self._batch_size = problem.batch_size()
-        self._index = index_type(problem.order)
-        self._every = every
-        with self._team.meter.phase("load"):
-            self._folder = Folder(self._team, options.folder)
-            self._state = self._opening_state(problem, options.purpose)  # the next manifest's contents
-        self.method: str | None = self._state.get("method")  # that the checkpoint was made by, if there is one
-        self._resumed = 0.0  # the share of the work that was done already
-        self._saved_at = time.monotonic()
-        self._is_stopping = False
-        self._listening = ExitStack()
-
-    def _opening_state(self, problem: Problem, purpose: str) -> State:
         scope = problem.scope
-        identity = {
-            "graph": fingerprint(problem.graph),
-            "sources": hashlib.sha256(scope.sources.astype("<i8").tobytes()).hexdigest(),
-            "purpose": f"{purpose} {scope.digest()}".rstrip(),
-        }
         version = 2 if problem.is_signed else 1
         if scope.digest() or len(scope.sources) < problem.order:
             version = 3
-        fresh: State = {"identity": identity, "matrix": None, "rows": [], "version": version}
-        state = self._folder.newest(identity) or fresh
-        holds_reweighted_floats = problem.is_signed and state["version"] == 1
+        fresh = fresh_state(problem.graph, scope.sources, f"{options.purpose} {scope.digest()}", version)
+        super().__init__(problem.team, options.folder, options.every, fresh)
+        self._batch_size = problem.batch_size()
+        self._index = index_type(problem.order)
+        holds_reweighted_floats = problem.is_signed and self._state["version"] == 1
         if holds_reweighted_floats and not self._resume_reweighted(problem):
-            state |= fresh  # which keeps only the method
-        if state["version"] < 3:
+            self._state |= fresh  # which keeps only the method
+        if self._state["version"] < 3:
             problem.reduce_as_for_all_pairs()
-        return state
 
     def _resume_reweighted(self, problem: Problem) -> bool:
         """Version 1 reweights negative floats too. Go on in that way, or return False if it costs too many digits."""
@@ -84,37 +55,6 @@ class FolderCheckpoints(Checkpoints):
         self._team.note(f"{opening}, so the result may be off by {edge_error:.1g} for each edge of a path")
         problem.reweight_floats()
         return True
-
-    def __enter__(self) -> None:
-        self._listening.enter_context(stopping.listening())
-
-    def __exit__(self, *_: object) -> None:
-        self._listening.close()
-        self._folder.abandon_part()
-
-    def commit_to(self, method: str) -> None:
-        """Record the run's method, which must be that of any checkpoint that it resumes."""
-        if self.method not in (None, method):
-            remedy = f"Use --method {self.method}, or another folder"
-            raise InputError(f"the checkpoint in {self._folder.path} was made by {self.method}, not {method}. {remedy}")
-        self._state["method"] = method
-
-    def summary(self) -> dict[str, Any]:
-        return {"resumed": self._resumed}
-
-    def clear(self) -> None:
-        self._folder.clear()
-
-    def due(self) -> bool:
-        if stopping.requested():
-            vote = _SAVE_AND_STOP
-        elif time.monotonic() - self._saved_at >= self._every:
-            vote = _SAVE
-        else:
-            vote = _GO_ON
-        decision = self._team.max(vote)
-        self._is_stopping = decision == _SAVE_AND_STOP
-        return decision != _GO_ON
 
     def restore(self, matrices: Sequence[Tiles], steps: int) -> int:
         saved = self._state["matrix"]
@@ -217,15 +157,6 @@ class FolderCheckpoints(Checkpoints):
                     self._state["rows"] += self._folder.seal_parts()
                 self._publish()
             progress.reach(steps_done * batch_size * team.size)
-
-    def _publish(self) -> None:
-        """Write the manifest, and then end the run if it has been asked to stop."""
-        with self._team.meter.phase("write"):
-            self._folder.publish(self._state)
-        self._saved_at = time.monotonic()
-        if self._is_stopping:
-            stopping.reset()
-            raise StoppedError(f"stopped at a checkpoint in {self._folder.path}. Run the same command again to resume")
 
 
 def _layout_of(matrix: Tiles) -> dict[str, Any]:
