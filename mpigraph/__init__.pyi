@@ -1,6 +1,7 @@
 # The public names. Type checkers read this file, and so does __init__.py.
 
 from .algorithms.apsp.solve import apsp as apsp
+from .algorithms.betweenness.solve import betweenness as betweenness
 from .algorithms.bfs.solve import bfs as bfs
 from .algorithms.centrality.solve import centrality as centrality
 from .algorithms.color.solve import color as color

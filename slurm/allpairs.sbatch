@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# apsp or centrality, for however long it takes:  slurm/submit allpairs --ntasks=256 -- apsp roads.gr -o all.npy
+# apsp, centrality or betweenness, for however long it takes:
+#     slurm/submit allpairs --ntasks=256 -- apsp roads.gr -o all.npy
 # Five minutes before the time limit it saves a checkpoint and requeues itself.
 #SBATCH --job-name=mpigraph-allpairs
 #SBATCH --time=04:00:00

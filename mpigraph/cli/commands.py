@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from mpigraph import __version__
-from mpigraph.algorithms import apsp, bfs, color, components, mis, mst, pagerank, sssp, toposort
+from mpigraph.algorithms import apsp, betweenness, bfs, color, components, mis, mst, pagerank, sssp, toposort
 from mpigraph.cli import options, tools
 from mpigraph.cli.job import Command, run_algorithm, run_report
 from mpigraph.cli.request import input_from, request_from, settings_from
@@ -58,6 +58,17 @@ add_algorithm(
     click.option("--incoming", is_flag=True, help="Measure distances to each vertex, as NetworkX does, not from it."),
     options.limit,
     options.all_pairs,
+    options.output(),
+)
+add_algorithm(
+    Command("betweenness"),
+    "How many shortest paths pass each vertex or edge.",
+    options.method(betweenness.METHODS),
+    click.option("--edges", is_flag=True, help="Score the edges, not the vertices."),
+    click.option("--normalized", is_flag=True, help="Divide by the number of pairs, as NetworkX does."),
+    options.limit,
+    options.samples,
+    options.checkpoints,
     options.output(),
 )
 add_algorithm(

@@ -62,10 +62,14 @@ table_scope = together(
     click.option("--long", is_flag=True, help="A table with a line for each reachable pair, in place of a matrix."),
     click.option("--precision", type=click.Choice(["double", "single"]), default="double", help="Of sums of floats."),
 )
-all_pairs = together(
-    click.option("--group-size", type=click.IntRange(1), metavar="G", help="Ranks in a group of dijkstra-parallel."),
+samples = click.option("--samples", type=click.IntRange(1), metavar="K", help="Estimate from K random sources.")
+checkpoints = together(
     click.option("--checkpoint", metavar="DIR", help="Save progress here; the same command resumes from it."),
     click.option("--checkpoint-every", type=click.FloatRange(0), default=600, metavar="SECONDS", help="Default: 600."),
+)
+all_pairs = together(
+    click.option("--group-size", type=click.IntRange(1), metavar="G", help="Ranks in a group of dijkstra-parallel."),
+    checkpoints,
 )
 search = together(
     sources,

@@ -68,7 +68,7 @@ def _format_finding(key: str, value: Any) -> str:
 @click.option("--method", default="auto", metavar="M", help="One of the command's methods.")
 @click.option("--ranks", default="1..64", metavar="P", help="A count, a list (1,2,6) or a doubling range (1..64).")
 @click.option("--ranks-per-node", type=click.IntRange(1), metavar="N", help="Default: this machine's cores.")
-@options.together(options.table_scope, *_rate_options, options.common)
+@options.together(options.table_scope, options.samples, *_rate_options, options.common)
 def plan(as_json: bool, progress: bool, **parsed: Any) -> None:
     """Predict a run's time, traffic and memory. A generator's graph is not built.
 

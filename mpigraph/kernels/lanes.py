@@ -123,6 +123,21 @@ def _put_where(typing: Any, values: Any, marks: Any, number: Any) -> Any:
     return values(values, types.uint64, number), emit
 
 
+@intrinsic
+def _total(typing: Any, values: Any) -> Any:
+    """The upper half of the lanes is added to the lower, again and again."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums = args[0]
+        while (half := sums.type.count // 2) > 0:
+            places = ir.VectorType(ir.IntType(32), half)
+            lower, upper = (builder.shuffle_vector(sums, sums, places(list(range(i, i + half)))) for i in (0, half))
+            sums = builder.fadd(lower, upper)
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return values.dtype(values), emit
+
+
 @inline
 def prefetch(rows: Array, row: int) -> None:
     """Begin to fetch a row's lanes into the cache."""
@@ -140,4 +155,6 @@ put_where: Any = _put_where  # put_where(a, marks, x): a, with x in the lanes wh
 # These are for floats alone.
 subtract: Any = _operation(lambda builder, _, first, second: builder.fsub(first, second))  # subtract(a, b)
 multiply: Any = _operation(lambda builder, _, first, second: builder.fmul(first, second))  # multiply(a, b)
+divide: Any = _operation(lambda builder, _, first, second: builder.fdiv(first, second))  # divide(a, b)
+total: Any = _total  # total(a): the sum of the lanes
 apart: Any = _operation(_apart)  # apart(a, b): |a - b|

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from mpigraph.errors import InputError
 
-PLANNED = ("apsp", "sssp", "bfs", "mst", "components")  # the commands whose methods have cost formulas
+# The commands whose methods have cost formulas.
+PLANNED = ("apsp", "sssp", "bfs", "mst", "components", "betweenness", "pagerank")
 
 _COUNT = "[1-9][0-9]{0,7}"
 _COUNT_OR_RANGE = rf"(?P<low>{_COUNT})(?:(?:\.\.|-)(?P<high>{_COUNT}))?"

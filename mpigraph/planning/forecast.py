@@ -6,10 +6,11 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from mpigraph.algorithms import Methods, components
+from mpigraph.algorithms import Methods, components, pagerank
 from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
 from mpigraph.algorithms.apsp.table_result import KEPT_MEMORY_SHARE
+from mpigraph.algorithms.betweenness.choice import methods_tried
 from mpigraph.algorithms.common.costs import MATRIX_METHODS, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
@@ -100,12 +101,15 @@ class Forecaster:
     def _auto_method(self, ranks: int) -> str:
         """What a real run would choose."""
         shape = self.graph.shape
+        resources = Resources(ranks, min(ranks, self.ranks_per_node), self.memory)
+        as_seen = replace(shape, mesh=False)  # a real run does not find out whether its graph is a mesh
+        is_unit = shape.weight_bytes == 0
         if self.command == "apsp":
-            on_node = min(ranks, self.ranks_per_node)
-            resources = Resources(ranks, on_node, self.memory)
-            as_seen = replace(shape, mesh=False)  # a real run does not find out whether its graph is a mesh
-            ranking = ranked_methods(as_seen, self.graph.reduced_shape, resources, unit=shape.weight_bytes == 0)
-            return first_that_fits(ranking)
+            return first_that_fits(ranked_methods(as_seen, self.graph.reduced_shape, resources, unit=is_unit))
+        if self.command == "betweenness":
+            return methods_tried(as_seen, self.graph.reduced_shape, resources, unit=is_unit)[-1]
+        if self.command == "pagerank":
+            return pagerank.auto_method(shape.order, shape.ghosts(ranks), ranks)
         if self.command == "components":
             return components.auto_method(shape.order, shape.list_bytes / ranks, self.memory)
         return _package_of(self.command).auto_method(self.graph)

@@ -47,13 +47,15 @@ def plan(
     comm: Any = None,
     **reading: Any,
 ) -> dict[str, Any]:
-    """Predict a run of "apsp", "sssp", "bfs", "mst" or "components" on a graph, a file or a generator's description.
+    """Predict a run on a graph, a file or a generator's description.
+
+    The `command` is "apsp", "sssp", "bfs", "mst", "components", "betweenness" or "pagerank".
 
     `seconds`, `traffic` and `peak_memory` are for the last of `ranks`, and `predictions` lists them for each. `memory`
     is what a rank may use. `rates` replaces any of the measured "minplus", "steps", "fill", "latency" and "bandwidth".
     `ranks_per_node` is by default this machine's cores. Other options are those of `read`, and for "apsp" those
     that say which distances are wanted: `source`, `sources`, `target`, `targets`, `pairs`, `limit`, `long`
-    and `precision`.
+    and `precision`. "betweenness" takes `limit` and `samples`.
 
     >>> import mpigraph as mg
     >>> mg.plan("dense:n=1000000", "apsp", ranks=4096, memory="4G")["fits"]

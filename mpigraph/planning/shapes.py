@@ -10,6 +10,7 @@ import numpy as np
 from mpigraph.algorithms.apsp.arguments import scope_of
 from mpigraph.algorithms.apsp.choice import is_worth_turning
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
+from mpigraph.algorithms.betweenness.task import chosen_sources
 from mpigraph.algorithms.bfs.blocks import search_lists
 from mpigraph.algorithms.common.costs import Shape, log2
 from mpigraph.algorithms.common.result import total
@@ -51,7 +52,7 @@ class GraphEstimate:
 def estimate_graph(
     team: Team, graph: Graph | PathLike, reading: dict[str, Any], table: dict[str, Any] | None
 ) -> GraphEstimate:
-    """`reading` holds options of `read`, and `table` those of `apsp`, if that is the command."""
+    """`reading` holds options of `read`, and `table` those of `apsp` or `betweenness`."""
     if isinstance(graph, Graph):
         return _from_graph(graph, table)
     if names_generator(team, graph):
@@ -203,7 +204,9 @@ def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
     assumptions = [] if graph.is_dense_matrix else [_describe_searches(shape)]
     if table is None:
         return GraphEstimate(shape, lambda: shape, assumptions, graph.has_negative_weights)
-    scope = scope_of(graph, **{name: value for name, value in table.items() if name != "long"})
+    scope = scope_of(graph, **{name: value for name, value in table.items() if name not in ("long", "samples")})
+    if table["samples"]:
+        scope = replace(scope, sources=chosen_sources(graph, table["samples"], seed=0))
     problem = (
         Problem(graph.reversed(), scope.turned()) if is_worth_turning(graph, scope, "auto") else Problem(graph, scope)
     )

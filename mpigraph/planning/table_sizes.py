@@ -7,6 +7,7 @@ from typing import Any
 
 from mpigraph.algorithms.apsp.arguments import checked_limit, is_single
 from mpigraph.algorithms.apsp.choice import has_far_fewer_targets
+from mpigraph.algorithms.betweenness.task import checked_samples
 from mpigraph.algorithms.common.costs import Shape
 from mpigraph.algorithms.common.search import as_list
 from mpigraph.arrays import distinct
@@ -24,19 +25,22 @@ _DEFAULTS = {
     "limit": None,
     "long": False,
     "precision": "double",
+    "samples": None,
 }
+_TAKEN_BY = {"apsp": set(_DEFAULTS) - {"samples"}, "betweenness": {"limit", "samples"}}
 _MESH_REACH = 6  # within a limit of k mean weights, a mesh has about so many times k² vertices; a rule of thumb
 
 
 def take_table_options(options: dict[str, Any], command: str) -> dict[str, Any] | None:
-    """Take the arguments of `apsp` that say which distances are wanted out of `options`. None for other commands."""
+    """Take the arguments that say which distances are wanted out of `options`. None for a command that has none."""
     table = {name: options.pop(name, default) for name, default in _DEFAULTS.items()}
-    if command == "apsp":
-        return table
     for name, value in table.items():
-        if (value is not None) if _DEFAULTS[name] is None else value != _DEFAULTS[name]:
-            raise InputError(f"plan takes --{name} only for apsp. Leave it out")
-    return None
+        is_given = (value is not None) if _DEFAULTS[name] is None else value != _DEFAULTS[name]
+        if is_given and name not in _TAKEN_BY.get(command, ()):
+            takers = " and ".join(taker for taker, names in _TAKEN_BY.items() if name in names)
+            raise InputError(f"plan takes --{name} only for {takers}. Leave it out")
+    checked_samples(table["samples"])
+    return table if command in _TAKEN_BY else None
 
 
 def with_table(team: Team, shape: Shape, table: dict[str, Any], mean_weight: float | None) -> Shape:
@@ -50,6 +54,7 @@ def with_table(team: Team, shape: Shape, table: dict[str, Any], mean_weight: flo
         sources, targets = len(distinct(pair_sources)), len(distinct(pair_targets))
     else:
         sources = _count_names(team, table["source"], table["sources"]) or shape.order
+        sources = min(sources, table["samples"] or sources)
         targets = _count_names(team, table["target"], table["targets"])
     shape = replace(shape, sources=sources, targets=targets, reach=_guess_reach(shape, table["limit"], mean_weight))
     if targets and has_far_fewer_targets(sources, targets, "auto"):

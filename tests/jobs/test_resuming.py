@@ -12,16 +12,16 @@ pytestmark = pytest.mark.long
 
 SLOWED = """
 from mpigraph.algorithms.apsp import problem
-from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
+from mpigraph.algorithms.common.saving import Saver
 
 problem.BATCH_BYTES = 20000
-due = FolderCheckpoints.due
+due = Saver.due
 
 def slowly_due(self):
     time.sleep(0.1)
     return due(self)
 
-FolderCheckpoints.due = slowly_due
+Saver.due = slowly_due
 """
 KILLED_IN_WRITE = """
 fsync = os.fsync
@@ -45,6 +45,23 @@ def test_usr1_stops_at_a_checkpoint():
     assert finish(job, SOON).returncode == 75
     assert files() == ["saved"]
     assert 0 < summary(3, *command, "--verify")["resumed"] < 1
+    assert not any(Path("saved").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("options", "ranks_before", "ranks_after"),
+    [("--unweighted", 2, 3), ("--edges", 3, 1), ("--method distributed --samples 12", 1, 2)],
+)
+def test_betweenness_that_is_killed_resumes_on_other_ranks(options, ranks_before, ranks_after):
+    command = "betweenness", "neighbours:n=1200", *options.split()
+    saving = *command, "-o", "resumed.csv", "--checkpoint", "saved", "--checkpoint-every", 0
+    doomed = start(ranks_before, *saving, first=SLOWED)
+    wait_for(doomed, lambda: any(Path().glob("saved/*2.json")))
+    send(ranks_before - 1)
+    assert finish(doomed).returncode != 0
+    assert 0 < summary(ranks_after, *saving)["resumed"] < 1
+    summary(1, *command, "-o", "undisturbed.csv")
+    assert Path("resumed.csv").read_bytes() == Path("undisturbed.csv").read_bytes()
     assert not any(Path("saved").iterdir())
 
 

@@ -56,7 +56,8 @@ RUNS = [
     f"centrality {SPARSE}",
     *(f"{command} dense:n=200,{FLOATS}" for command in ("sssp", "mst")),
     *(f"{command} {SPARSE}" for command in ("sssp", "bfs", "mst", "components", "dfs", "cycle", "bipartite", "mis")),
-    f"pagerank {SPARSE}",
+    *(f"{command} {SPARSE}" for command in ("pagerank", "betweenness")),
+    f"betweenness {SPARSE} --unweighted --edges",
     "color kronecker:scale=8",
     "toposort dag:n=300",
 ]

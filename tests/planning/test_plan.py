@@ -58,8 +58,19 @@ def test_a_plan_for_a_graph_that_is_read_takes_the_method_that_the_run_does(no_m
         assert plan_table(graph, **table)["method"] == mg.apsp(graph, **table).summary["method"]
 
 
-def test_only_apsp_is_planned_with_a_table():
-    with pytest.raises(mg.InputError, match="--limit only for apsp"):
+def test_betweenness_is_planned_by_its_samples_and_its_memory(no_measuring):
+    def plan(graph, **options):
+        return mg.plan(graph, "betweenness", ranks=64, ranks_per_node=8, memory="2G", rates=RATES, **options)
+
+    graph = "kronecker:scale=18,weights=none"
+    assert plan(graph, samples=2048)["seconds"]["compute"] < plan(graph)["seconds"]["compute"] / 20
+    assert plan(graph)["method"] == "bfs"
+    assert plan("kronecker:scale=26", samples=10)["method"] == "distributed"
+    assert plan(mg.read("grid:side=60"), samples=500)["method"] == "elimination"
+
+
+def test_an_option_of_another_command_is_refused():
+    with pytest.raises(mg.InputError, match="--limit only for apsp and betweenness"):
         mg.plan("grid:side=9", "mst", limit=3, rates=RATES)
 
 

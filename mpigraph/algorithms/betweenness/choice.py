@@ -1,0 +1,50 @@
+"""How `auto` chooses: the first method that fits in memory, of those that share out the sources; or else the last."""
+
+from collections.abc import Callable, Iterator
+
+from mpigraph.algorithms.apsp.choice import ranked_methods
+from mpigraph.algorithms.betweenness import METHODS
+from mpigraph.algorithms.betweenness.task import Task
+from mpigraph.algorithms.common.costs import Resources, Shape
+from mpigraph.parallel.copies import ranks_to_a_copy
+from mpigraph.parallel.memory import allowance
+
+EDGE_BYTES = 32  # on every rank that has the whole graph, for an arc's sums and their copy
+
+
+def auto_method(task: Task) -> str:
+    team = task.team
+    problem = task.distances
+    memory = allowance(team) - (EDGE_BYTES * task.graph.arc_count if task.of_edges else 0)
+    resources = Resources(team.size, ranks_to_a_copy(team, task.graph.replica_bytes), memory)
+    tried = methods_tried(problem.shape(), problem.reduced_shape, resources, unit=problem.has_unit_weights)
+    quickest, chosen = team.share((tried[0], tried[-1]))
+    if chosen != quickest:
+        team.note(f"{quickest} does not fit in memory, so the method is {chosen}")
+    return chosen
+
+
+def methods_tried(shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool) -> list[str]:
+    """The quickest first, up to the one to take. The arguments are those of `apsp`'s `ranked_methods`."""
+    tried = []
+    for method, may_fit in _quickest_first(shape, reduced, resources, unit=unit):
+        tried.append(method)
+        if may_fit and _fits(method, reduced() if method == "elimination" else shape, resources):
+            return tried
+    return [*tried, "distributed"]
+
+
+def _quickest_first(
+    shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool
+) -> Iterator[tuple[str, bool]]:
+    """Each method, and whether its distances fit. These are ranked only when needed, which may reduce the graph."""
+    if unit:
+        yield "bfs", True
+    for candidate in ranked_methods(shape, reduced, resources, unit=False):
+        if candidate.method in METHODS.names:
+            yield candidate
+
+
+def _fits(method: str, shape: Shape, resources: Resources) -> bool:
+    method_bytes = METHODS.cost(method, shape, resources.ranks).memory_share(resources.ranks_on_node)
+    return method_bytes + (shape.list_bytes + shape.matrix_bytes) / resources.ranks < resources.memory

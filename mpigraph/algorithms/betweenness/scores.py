@@ -1,0 +1,51 @@
+"""From the flows of a counter's sources to the scores that the user sees."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpigraph.algorithms.betweenness.sums import as_floats
+from mpigraph.algorithms.betweenness.task import Counter, Task
+from mpigraph.arrays import Array
+from mpigraph.graph.build import build_adjacency
+from mpigraph.graph.edges import Edges
+from mpigraph.graph.graph import Graph
+
+if TYPE_CHECKING:
+    from mpigraph.algorithms.betweenness.checkpoints import SavedSums
+
+
+def summed_flows(task: Task, counter: Counter, saved: "SavedSums | None" = None) -> Array:
+    """For this rank's items, over all ordered pairs that begin at one of the task's sources."""
+    sources = counter.sources
+    resumed_at, earlier_sums = (0, 0) if saved is None else saved.restore(len(sources))
+    progress = task.team.progress("betweenness", len(sources) - resumed_at, "sources")
+    for start in range(resumed_at, len(sources), counter.stride):
+        done = min(start + counter.stride, len(sources))
+        counter.add(sources[start:done])
+        progress.reach(done - resumed_at)
+        if saved is not None and (saved.due() or done == len(sources)):
+            saved.save(done, earlier_sums + counter.own_sums())
+    return as_floats(earlier_sums + counter.own_sums(), task.order) + counter.remainder()
+
+
+def scale_of(task: Task, *, normalized: bool) -> float:
+    """What turns flows into scores."""
+    order = task.order
+    for_samples = order / max(len(task.sources), 1)
+    if not normalized:
+        return for_samples if task.graph.directed else for_samples / 2  # an undirected pair counts once
+    ends = order if task.of_edges else order - 1  # the vertices whose paths can pass an item
+    return for_samples / max(ends * (ends - 1), 1)
+
+
+def scored_edges(graph: Graph, of_arcs: Array) -> Edges:
+    """This rank's edges in order, with their scores as weights. An undirected edge has the sum of its two arcs'."""
+    arcs = graph.outgoing().edges()
+    edges = Edges(arcs.sources, arcs.targets, of_arcs)
+    if not graph.directed:
+        turned = Edges(arcs.targets.copy(), arcs.sources.copy(), of_arcs.copy())
+        edges.weights = of_arcs + build_adjacency(graph.blocks, turned).weights
+        edges = edges.select(edges.sources < edges.targets)
+    loops = graph.loops
+    return edges.merged(Edges(loops.sources, loops.targets, np.zeros(len(loops))))

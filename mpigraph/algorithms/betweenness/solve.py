@@ -1,0 +1,97 @@
+"""The entry point `betweenness`, and its result."""
+
+from typing import Any
+
+from mpigraph.algorithms.betweenness import METHODS
+from mpigraph.algorithms.betweenness.choice import auto_method
+from mpigraph.algorithms.betweenness.scores import scale_of, scored_edges, summed_flows
+from mpigraph.algorithms.betweenness.task import Task, chosen_sources
+from mpigraph.algorithms.common.leaders import leaders
+from mpigraph.algorithms.common.result import Result, total
+from mpigraph.arrays import Array
+from mpigraph.graph.distributed import DistributedArray
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.summary import command
+from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.memory import limited
+from mpigraph.parallel.partition import Blocks
+
+
+class Betweenness(Result):
+    """`betweenness` has a score for each vertex; or for each edge, whose ends are `source` and `target`."""
+
+    def __init__(self, task: Task, method: str, flows: Array, scale: float) -> None:
+        graph = task.graph
+        super().__init__(graph, method)
+        self._request = task.sources, task.given_limit, task.of_edges
+        self._scale = scale
+        self._ends = {"vertex": graph.blocks.mine()}
+        self.betweenness = DistributedArray(task.items, flows * scale)
+        if task.of_edges:
+            edges = scored_edges(graph, flows)
+            assert edges.weights is not None
+            blocks = Blocks.of_counts(self._team, len(edges))
+            self._ends = {"source": edges.sources.astype("int64"), "target": edges.targets.astype("int64")}
+            self.source = DistributedArray(blocks, self._ends["source"])
+            self.target = DistributedArray(blocks, self._ends["target"])
+            self.betweenness = DistributedArray(blocks, edges.weights * scale)
+        scores = self.betweenness.local
+        highest, top = leaders(graph, scores, *self._ends.values())
+        self.summary |= {"max_betweenness": highest, "sum_betweenness": total(self._team, scores), "top": top}
+        self.summary["estimate"] = task.is_estimate
+        if task.is_estimate:
+            self.summary["samples"] = len(task.sources)
+
+    def _verify(self) -> None:
+        from mpigraph.algorithms.betweenness.verify import verify_betweenness
+
+        sources, limit, of_edges = self._request
+        task = Task(self.graph, sources, limit, of_edges=of_edges)
+        verify_betweenness(task, self.summary["method"], self.betweenness.local / self._scale)
+
+    def _columns(self) -> dict[str, Any]:
+        names = {title: self.graph.names.take(end) for title, end in self._ends.items()}
+        return names | {"betweenness": self.betweenness.local}
+
+
+@command
+def betweenness(
+    graph: Graph,
+    *,
+    method: str = "auto",
+    edges: bool = False,
+    normalized: bool = False,
+    limit: float | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+    memory: int | str | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_every: float = 600,
+) -> Betweenness:
+    """For each vertex, its share of the shortest paths between two others, summed over all pairs.
+
+    With `edges`, the same for each edge. An undirected pair counts once, and `normalized` divides by the number of
+    pairs, as NetworkX does. Weights must be positive. Paths that are longer than `limit` do not count. With `samples`
+    the result is an estimate from so many sources, which `seed` chooses. The other options are those of `apsp`.
+
+    >>> import mpigraph as mg
+    >>> mg.betweenness(mg.from_edges([0, 0, 1, 2], [1, 2, 3, 3])).betweenness.allgather().tolist()
+    [0.0, 0.5, 0.5, 0.0]
+    """
+    METHODS.choose(method, lambda: "auto")  # which refuses an unknown one before any work is done
+    with limited(memory):
+        task = Task(graph, chosen_sources(graph, samples, seed), limit, of_edges=bool(edges))
+        scale = scale_of(task, normalized=normalized)
+        if checkpoint is None:
+            method = METHODS.choose(method, lambda: auto_method(task))
+            return Betweenness(task, method, summed_flows(task, METHODS[method](task)), scale)
+
+        from mpigraph.algorithms.betweenness.checkpoints import SavedSums
+
+        with SavedSums(task, checkpoint, checkpoint_every) as saved:
+            method = METHODS.choose(method, lambda: saved.method or auto_method(task))
+            saved.commit_to(method)
+            result = Betweenness(task, method, summed_flows(task, METHODS[method](task), saved), scale)
+        result.summary |= saved.summary()
+        result._clear_checkpoints = saved.clear
+        return result
