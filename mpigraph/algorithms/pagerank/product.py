@@ -13,11 +13,13 @@ from mpigraph.arrays import Array, i64, starts_of, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.grouping import group_sizes
 from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
 
 WHOLE = 2.0**61  # so that even the sum of all changes, which can be 2, fits an int64
 TYPICAL_STEPS = 50  # for cost formulas; a rule of thumb
-_BAND_BITS = 16
+_BAND_BITS = 14
+_ARCS_AHEAD = 24  # at which a head's sum is fetched into the first-level cache
 
 # Takes the units that each own vertex sends for each unit of an edge's weight, and returns the units that each
 # receives. It is collective. Without weights the shares are whole units already.
@@ -31,10 +33,10 @@ def in_units(amount: float) -> int:
 
 
 class Bands(NamedTuple):
-    """A rank's arcs, grouped by *bands* of 2¹⁶ heads, and within each by their tails.
+    """A rank's arcs, grouped by *bands* of 2¹⁴ heads, and within each by their tails.
 
     A band's sums stay in the second-level cache, while the tails' shares stream by in order. On a Kronecker graph that
-    took two thirds of the time of fetching each share from memory, even with prefetching.
+    took little over half the time of fetching each share from memory, even with prefetching.
     """
 
     starts: Array  # of each band's arcs
@@ -48,7 +50,7 @@ def in_bands(outgoing: Lists, weights: Array | None, head_count: int) -> tuple[B
     arc_count = len(outgoing.neighbours)
     starts = starts_of(group_sizes(outgoing.neighbours, (head_count >> _BAND_BITS) + 1, _BAND_BITS))
     tails = np.empty(arc_count, outgoing.neighbours.dtype)
-    bands = Bands(starts, tails, np.empty(arc_count, np.uint16), head_count)
+    bands = Bands(starts, tails, np.zeros(arc_count + _ARCS_AHEAD, np.uint16), head_count)
     dealt_weights = None if weights is None else np.empty_like(weights)
     _deal(outgoing, weights, starts.copy(), bands, dealt_weights)
     return bands, dealt_weights
@@ -84,7 +86,7 @@ def _deal(outgoing: Lists, weights: Array | None, places: Array, bands: Bands, d
             place = u64(places[band])
             places[band] += 1
             bands.tails[place] = row
-            bands.heads[place] = heads[arc]  # which keeps the low bits
+            bands.heads[place] = heads[arc] % (1 << _BAND_BITS)
             if weights is not None and dealt_weights is not None:
                 dealt_weights[place] = weights[arc]
 
@@ -95,6 +97,7 @@ def _push(bands: Bands, weights: Array | None, shares: Array, sums: Array) -> No
     for band in range(len(starts) - 1):
         band_sums = sums[band << _BAND_BITS :]
         for arc in range(u64(starts[band]), u64(starts[band + 1])):
+            prefetch(band_sums, heads[arc + u64(_ARCS_AHEAD)])
             if weights is None:
                 band_sums[heads[arc]] += shares[tails[arc]]
             else:
