@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 
-SUITES = ["dense", "footprint", "sparse", "loading", "allpairs", "tables", "textbook", "planning", "traffic"]
+SUITES = ["dense", "footprint", "sparse", "loading", "allpairs", "tables", "ranking", "textbook", "planning", "traffic"]
 
 
 def machine() -> str:
