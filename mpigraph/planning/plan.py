@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 from mpigraph.algorithms.common.costs import Rates
+from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS
 from mpigraph.errors import InputError
 from mpigraph.formats.reader import read
 from mpigraph.graph.graph import Graph
@@ -160,6 +161,8 @@ def _assumptions(forecaster: Forecaster) -> list[str]:
     assumptions = list(forecaster.graph.assumptions)
     if forecaster.method in _ASSUMED_FOR_METHOD:
         assumptions.append(_ASSUMED_FOR_METHOD[forecaster.method])
+    if forecaster.command == "pagerank":
+        assumptions.append(f"the ranks converge in {TYPICAL_STEPS} steps")
     assumptions += _ALWAYS_ASSUMED
     cost = methods_of(forecaster.command).cost(forecaster.method, forecaster.graph.shape, 1)
     if cost.node_memory:
