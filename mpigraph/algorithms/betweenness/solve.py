@@ -25,8 +25,6 @@ class Betweenness(Result):
         super().__init__(graph, method)
         self._request = task.sources, task.given_limit, task.of_edges
         self._scale = scale
-        self._ends = {"vertex": graph.blocks.mine()}
-        self.betweenness = DistributedArray(task.items, flows * scale)
         if task.of_edges:
             edges = scored_edges(graph, flows)
             assert edges.weights is not None
@@ -35,6 +33,9 @@ class Betweenness(Result):
             self.source = DistributedArray(blocks, self._ends["source"])
             self.target = DistributedArray(blocks, self._ends["target"])
             self.betweenness = DistributedArray(blocks, edges.weights * scale)
+        else:
+            self._ends = {"vertex": graph.blocks.mine()}
+            self.betweenness = graph.per_vertex(flows * scale)
         scores = self.betweenness.local
         highest, top = leaders(graph, scores, *self._ends.values())
         self.summary |= {"max_betweenness": highest, "sum_betweenness": total(self._team, scores), "top": top}

@@ -11,7 +11,9 @@ from mpigraph.algorithms.pagerank.walk import Walk
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 
-_ROUNDING = 1e-12  # of one step, over all vertices; a generous bound for sums of up to a billion random errors
+# Bounds on the rounding of one step, over all vertices.
+_FLOAT_ROUNDING = 1e-12
+_ROUNDING_AN_ARC = 2.0**-61
 
 
 def verify_pagerank(graph: Graph, walk: Walk, pagerank: Array) -> None:
@@ -20,14 +22,15 @@ def verify_pagerank(graph: Graph, walk: Walk, pagerank: Array) -> None:
         return
     require(team, ~((pagerank >= 0) & (pagerank <= 2)), "a rank is no probability")
     weight_out = _weight_out(graph)
+    rounding = _FLOAT_ROUNDING + graph.arc_count * _ROUNDING_AN_ARC
     if walk.iterations is None:
         expected = _step(graph, walk, weight_out, pagerank)
-        allowed = walk.tolerance + _ROUNDING
+        allowed = walk.tolerance + 2 * rounding
     else:
         expected = np.full(len(pagerank), 1 / graph.vertex_count)
         for _ in range(walk.iterations):
             expected = _step(graph, walk, weight_out, expected)
-        allowed = (walk.iterations + 1) * _ROUNDING
+        allowed = (walk.iterations + 1) * rounding
     residual = total(team, np.abs(expected - pagerank))
     require_once(team, residual > allowed, f"the walk's own ranks differ by {residual:.1g} in all")
     require_once(team, abs(total(team, pagerank) - 1) > 1e-6, "the ranks do not add up to 1")
