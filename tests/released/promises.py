@@ -9,6 +9,7 @@ import inspect
 import io
 import json
 import tempfile
+import zipfile
 from pathlib import Path
 
 from mpi4py import MPI
@@ -140,11 +141,19 @@ def keys_of(summary):
     return [*summary, *inner]
 
 
+def contents_of(file):
+    """Of an archive, only its members' names and bytes, as the headers around them differ between Python's releases."""
+    if file.suffix != ".npz":
+        return file.read_bytes()
+    with zipfile.ZipFile(file) as archive:
+        return b"".join(name.encode() + archive.read(name) for name in archive.namelist())
+
+
 def outcome(line, folder):
     """The summary without what is measured, and a digest of each file written."""
     summary = summary_of(line, folder)
     files = [file for file in sorted(Path(folder).iterdir()) if file.is_file()]
-    digests = {file.name: hashlib.sha256(file.read_bytes()).hexdigest()[:16] for file in files}
+    digests = {file.name: hashlib.sha256(contents_of(file)).hexdigest()[:16] for file in files}
     return {key: value for key, value in summary.items() if key not in MEASURED} | digests
 
 
