@@ -200,7 +200,6 @@ _SAMPLES_BY_KIND = {
         ("any", TNTP, TRIO, True),
         ("g.gr", "p tw 3 2\n1 2\n2 3\n", [(1, 2), (2, 3)], False),
         ("g.gr", "a 0 1 5\na 1 2 7\n", [(0, 1, 5), (1, 2, 7)], True),
-        ("g.gr", "p sp 3 2\na 0 1 5\na 1 2 7\n", [(0, 1, 5), (1, 2, 7)], True),
         ("g.col", "p edge 3 4\ne 1 2\ne 2 3\n", [(1, 2), (2, 3)], False),
         ("g.mtx", MTX + "coordinate unsigned-integer general\n3 3 2\n1 2 5\n2 3 7\n", TRIO, True),
         ("any", "3\nx\ny 5\nz 0 7\n", [("x", "y", 5), ("x", "z", 0), ("y", "z", 7)], False),

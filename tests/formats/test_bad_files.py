@@ -52,6 +52,7 @@ MALFORMED = [
     ("g", b"MATLAB 5.0 MAT-file\0\1IM", "MATLAB"),
     ("g", TSP.format("FULL_MATRIX").replace("TSP", "SOP") + "3\n0 1 2\n-1 0 1\n-1 -1 0\n", "SOP"),
     ("g", TNTP.replace("LINKS> 2", "LINKS> 3"), "line 3: .*3 links"),
+    ("g.gr", "p sp 2 1\na 0 1 5\n", "line 2: .*outside 1 to 2"),
     ("g.gr", "p sp 2 2\na 1 2 5\na 0 1 5\n", "line 3: .*outside 1 to 2"),
     ("g.sif", "a pp b\nc pp\n", "line 2: .*no partner"),
     ("g.adjlist", "1 2,5\n" * 300 + "2 3,\n", "line 301: .*NAME,WEIGHT"),

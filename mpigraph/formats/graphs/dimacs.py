@@ -1,6 +1,7 @@
 """DIMACS: `.gr` with directed, weighted "a" lines, and `.col` with undirected "e" lines.
 
-Ids start at 1, unless one is 0. The files of the PACE challenges are the same without the "e". For example:
+Ids start at 1. Only a file without a "p" line may start them at 0. The files of the PACE challenges are the same
+without the "e". For example:
 
     c a comment
     p sp 3 2        the problem, and the numbers of vertices and edges; some files lack this line
@@ -46,8 +47,8 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
 
     parts = EdgeParts(weighted=shape.weighted)
     dialect = Dialect(comments=_SKIPPED)
-    last_id = problem.order if problem else INT64_MAX - 1
-    found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, range(last_id + 1), parts)).records
+    allowed = range(1, problem.order + 1) if problem else range(INT64_MAX)
+    found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, allowed, parts)).records
     filled = [ends for ends in parts.sources + parts.targets if len(ends)]
     first_id = team.min(min((min(int(ends.min()), 1) for ends in filled), default=1))
     highest_id = team.max(max((int(ends.max()) for ends in filled), default=0))
@@ -57,9 +58,6 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         require_vertex_memory(team, order, source.name)
     else:
         order = problem.order
-        if highest_id - first_id >= order:
-            # The edges do not remember their lines, so the file is read again to say where the 0 stands.
-            parse_chunks(source, after, dialect, partial(_parse_edges, shape, range(1, order + 1), parts))
         _require_edge_count(source, opening, problem, shape, found)
     if first_id == 0:
         source.how.remarks.append("ids from 0")
