@@ -15,7 +15,7 @@ from mpigraph.kernels.machine import lowest_one
 from mpigraph.kernels.ranking import sizes_to_starts
 
 _BUCKET_ARCS = 1 << 14  # a bucket and its copy fit in the second-level cache
-_MOST_BUCKETS = 1 << 11  # dealing slows down once the buckets' ends no longer fit in the cache
+_MOST_BUCKETS = 1 << 11  # dealing slows down where the buckets' ends outgrow the cache
 _DIGIT_BITS = 12  # the most bits of a target that one pass of the radix sort takes
 
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mpigraph.algorithms.common.fringe import (
+from mpigraph.algorithms.common.fringe.points import point_fringe
+from mpigraph.algorithms.common.fringe.rounds import (
     Fringe,
     admit,
     closest_of_all,
     fringe_cost,
     new_fringe,
-    point_fringe,
     run_fringe,
 )
 from mpigraph.arrays import index_type, infinity, sum_type

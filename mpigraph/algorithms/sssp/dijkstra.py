@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.fringe import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
+from mpigraph.algorithms.common.fringe.rounds import Fringe, admit, closest_of_all, fringe_cost, new_fringe, run_fringe
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
