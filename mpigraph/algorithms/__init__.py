@@ -18,11 +18,12 @@ class Methods:
 
     def choose(self, name: str, auto: Callable[[], str]) -> str:
         """The name of the method to run: the one that the user gave, or for "auto" the one that `auto` returns."""
-        if name == "auto":
-            return auto()
-        if name not in self.names:
+        self.require_known(name)
+        return auto() if name == "auto" else name
+
+    def require_known(self, name: str) -> None:
+        if name != "auto" and name not in self.names:
             raise InputError(f"there is no method {name!r}. Choose from auto, {', '.join(self.names)}")
-        return name
 
     def __getitem__(self, name: str) -> Callable[..., Any]:
         return self._load(name, "")

@@ -69,7 +69,7 @@ def plan(
         table = take_table_options(reading, command)
         inspect.signature(read).bind(graph, **reading)  # refuses unknown options, even if the graph is never read
         counts = parse_ranks(ranks)
-        methods_of(command).choose(method, lambda: "auto")  # refuses an unknown method
+        methods_of(command).require_known(method)
         per_node = ranks_per_node or team.share(os.cpu_count() or 1)
         machine = _examine_machine(team, rates or {})
         estimate = estimate_graph(team, graph, reading, table)

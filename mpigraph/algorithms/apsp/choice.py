@@ -15,6 +15,7 @@ from mpigraph.algorithms.common.costs import MATRIX_METHODS, Rates, Resources, S
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
+from mpigraph.parallel.team import Team
 
 _TINY = 128  # vertices; Floyd is done with so few before another method is set up
 _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its rows
@@ -31,11 +32,14 @@ def auto_method(problem: Problem) -> str:
     team = problem.team
     resources = Resources(team.size, ranks_to_a_copy(team, problem.graph.replica_bytes), allowance(team))
     ranking = ranked_methods(problem.shape(), problem.reduced_shape, resources, unit=problem.has_unit_weights)
-    chosen = team.share(first_that_fits(ranking))  # a near tie could depend on the last bits of a rank's C library
-    quickest = ranking[0].method
+    return agreed_method(team, quickest=ranking[0].method, chosen=first_that_fits(ranking))
+
+
+def agreed_method(team: Team, *, quickest: str, chosen: str) -> str:
+    """Rank 0's choice, since a near tie could depend on the last bits of a rank's C library."""
     if chosen != quickest:
         team.note(f"{quickest} does not fit in memory, so the method is {chosen}")
-    return chosen
+    return team.share(chosen)
 
 
 def first_that_fits(ranking: list[Candidate]) -> str:
@@ -75,8 +79,7 @@ def _fits(method: str, shape: Shape, resources: Resources) -> bool:
     scans_the_matrix = shape.matrix and method in MATRIX_METHODS
     if not scans_the_matrix:
         graph_bytes += shape.list_bytes
-    method_bytes = METHODS.cost(method, shape, resources.ranks).memory_share(resources.ranks_on_node)
-    return method_bytes + graph_bytes / resources.ranks < resources.memory
+    return resources.can_hold(METHODS.cost(method, shape, resources.ranks), graph_bytes)
 
 
 def is_worth_turning(graph: Graph, scope: Scope, method: str) -> bool:

@@ -127,7 +127,7 @@ def _require_predecessors_make_sense(graph: Graph, scope: Scope, *, is_matrix: b
 
 def check_method(method: str, group_size: int | None) -> None:
     """Refuse bad arguments before any work is done."""
-    METHODS.choose(method, lambda: "auto")  # which raises for an unknown name
+    METHODS.require_known(method)
     if group_size is None:
         return
     is_a_count = isinstance(group_size, int) and group_size > 0

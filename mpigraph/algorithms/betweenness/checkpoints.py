@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mpigraph.algorithms.betweenness.scores import SumsKeeper
 from mpigraph.algorithms.betweenness.task import Task
 from mpigraph.algorithms.common.saving import Saver, fresh_state
 from mpigraph.arrays import Array
@@ -9,7 +10,7 @@ from mpigraph.formats.results.checkpoint import RowReader
 from mpigraph.parallel.files import PathLike
 
 
-class SavedSums(Saver):
+class SavedSums(Saver, SumsKeeper):
     """The sums stand in the manifest as a matrix of two columns, with a row for each item. All is collective."""
 
     def __init__(self, task: Task, folder: PathLike, every: float) -> None:

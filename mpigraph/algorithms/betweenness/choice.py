@@ -2,26 +2,23 @@
 
 from collections.abc import Callable, Iterator
 
-from mpigraph.algorithms.apsp.choice import ranked_methods
+from mpigraph.algorithms.apsp.choice import agreed_method, ranked_methods
 from mpigraph.algorithms.betweenness import METHODS
 from mpigraph.algorithms.betweenness.task import Task
 from mpigraph.algorithms.common.costs import Resources, Shape
 from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
 
-EDGE_BYTES = 32  # on every rank that has the whole graph, for an arc's sums and their copy
+_EDGE_BYTES = 32  # on every rank that has the whole graph, for an arc's sums and their copy
 
 
 def auto_method(task: Task) -> str:
     team = task.team
     problem = task.distances
-    memory = allowance(team) - (EDGE_BYTES * task.graph.arc_count if task.of_edges else 0)
+    memory = allowance(team) - (_EDGE_BYTES * task.graph.arc_count if task.of_edges else 0)
     resources = Resources(team.size, ranks_to_a_copy(team, task.graph.replica_bytes), memory)
     tried = methods_tried(problem.shape(), problem.reduced_shape, resources, unit=problem.has_unit_weights)
-    quickest, chosen = team.share((tried[0], tried[-1]))
-    if chosen != quickest:
-        team.note(f"{quickest} does not fit in memory, so the method is {chosen}")
-    return chosen
+    return agreed_method(team, quickest=tried[0], chosen=tried[-1])
 
 
 def methods_tried(shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool) -> list[str]:
@@ -46,5 +43,4 @@ def _quickest_first(
 
 
 def _fits(method: str, shape: Shape, resources: Resources) -> bool:
-    method_bytes = METHODS.cost(method, shape, resources.ranks).memory_share(resources.ranks_on_node)
-    return method_bytes + (shape.list_bytes + shape.matrix_bytes) / resources.ranks < resources.memory
+    return resources.can_hold(METHODS.cost(method, shape, resources.ranks), shape.list_bytes + shape.matrix_bytes)

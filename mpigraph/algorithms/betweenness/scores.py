@@ -1,6 +1,6 @@
 """From the flows of a counter's sources to the scores that the user sees."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -11,22 +11,43 @@ from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 
-if TYPE_CHECKING:
-    from mpigraph.algorithms.betweenness.checkpoints import SavedSums
+
+class SumsKeeper:
+    """What a run asks of its checkpoints. This base class keeps nothing; checkpoints.py has the one that does."""
+
+    method: str | None = None
+
+    def commit_to(self, method: str) -> None: ...
+
+    def restore(self, source_count: int) -> tuple[int, Array | int]:
+        return 0, 0
+
+    def due(self) -> bool:
+        return False
+
+    def save(self, done: int, own_sums: Array) -> None: ...
+
+    def summary(self) -> dict[str, Any]:
+        return {}
+
+    def clear(self) -> None: ...
 
 
-def summed_flows(task: Task, counter: Counter, saved: "SavedSums | None" = None) -> Array:
+def summed_flows(task: Task, counter: Counter, saved: SumsKeeper) -> Array:
     """For this rank's items, over all ordered pairs that begin at one of the task's sources."""
     sources = counter.sources
-    resumed_at, earlier_sums = (0, 0) if saved is None else saved.restore(len(sources))
+    resumed_at, earlier_sums = saved.restore(len(sources))
     progress = task.team.progress("betweenness", len(sources) - resumed_at, "sources")
     for start in range(resumed_at, len(sources), counter.stride):
         done = min(start + counter.stride, len(sources))
         counter.add(sources[start:done])
         progress.reach(done - resumed_at)
-        if saved is not None and (saved.due() or done == len(sources)):
+        if saved.due() and done < len(sources):
             saved.save(done, earlier_sums + counter.own_sums())
-    return as_floats(earlier_sums + counter.own_sums(), task.order) + counter.remainder()
+    sums = earlier_sums + counter.own_sums()
+    if resumed_at < len(sources):
+        saved.save(len(sources), sums)
+    return as_floats(sums, task.order) + counter.remainder()
 
 
 def scale_of(task: Task, *, normalized: bool) -> float:

@@ -1,10 +1,11 @@
 """The entry point `betweenness`, and its result."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from mpigraph.algorithms.betweenness import METHODS
 from mpigraph.algorithms.betweenness.choice import auto_method
-from mpigraph.algorithms.betweenness.scores import scale_of, scored_edges, summed_flows
+from mpigraph.algorithms.betweenness.scores import SumsKeeper, scale_of, scored_edges, summed_flows
 from mpigraph.algorithms.betweenness.task import Task, chosen_sources
 from mpigraph.algorithms.common.leaders import leaders
 from mpigraph.algorithms.common.result import Result, total
@@ -20,7 +21,7 @@ from mpigraph.parallel.partition import Blocks
 class Betweenness(Result):
     """`betweenness` has a score for each vertex; or for each edge, whose ends are `source` and `target`."""
 
-    def __init__(self, task: Task, method: str, flows: Array, scale: float) -> None:
+    def __init__(self, task: Task, method: str, flows: Array, scale: float, saved: SumsKeeper) -> None:
         graph = task.graph
         super().__init__(graph, method)
         self._request = task.sources, task.given_limit, task.of_edges
@@ -42,6 +43,8 @@ class Betweenness(Result):
         self.summary["estimate"] = task.is_estimate
         if task.is_estimate:
             self.summary["samples"] = len(task.sources)
+        self.summary |= saved.summary()
+        self._clear_checkpoints = saved.clear
 
     def _verify(self) -> None:
         from mpigraph.algorithms.betweenness.verify import verify_betweenness
@@ -79,20 +82,20 @@ def betweenness(
     >>> mg.betweenness(mg.from_edges([0, 0, 1, 2], [1, 2, 3, 3])).betweenness.allgather().tolist()
     [0.0, 0.5, 0.5, 0.0]
     """
-    METHODS.choose(method, lambda: "auto")  # which refuses an unknown one before any work is done
+    METHODS.require_known(method)
     with limited(memory):
         task = Task(graph, chosen_sources(graph, samples, seed), limit, of_edges=bool(edges))
         scale = scale_of(task, normalized=normalized)
-        if checkpoint is None:
-            method = METHODS.choose(method, lambda: auto_method(task))
-            return Betweenness(task, method, summed_flows(task, METHODS[method](task)), scale)
-
-        from mpigraph.algorithms.betweenness.checkpoints import SavedSums
-
-        with SavedSums(task, checkpoint, checkpoint_every) as saved:
+        with _saved_sums(task, checkpoint, checkpoint_every) as saved:
             method = METHODS.choose(method, lambda: saved.method or auto_method(task))
             saved.commit_to(method)
-            result = Betweenness(task, method, summed_flows(task, METHODS[method](task), saved), scale)
-        result.summary |= saved.summary()
-        result._clear_checkpoints = saved.clear
-        return result
+            flows = summed_flows(task, METHODS[method](task), saved)
+        return Betweenness(task, method, flows, scale, saved)
+
+
+def _saved_sums(task: Task, folder: PathLike | None, every: float) -> AbstractContextManager[SumsKeeper]:
+    if folder is None:
+        return nullcontext(SumsKeeper())
+    from mpigraph.algorithms.betweenness.checkpoints import SavedSums  # which most runs need not load
+
+    return SavedSums(task, folder, every)

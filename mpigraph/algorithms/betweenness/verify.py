@@ -13,7 +13,7 @@ from mpigraph.algorithms import apsp
 from mpigraph.algorithms.apsp.rows.table import ForwardTable
 from mpigraph.algorithms.betweenness import METHODS
 from mpigraph.algorithms.betweenness.recount import Recounter
-from mpigraph.algorithms.betweenness.scores import scored_edges, summed_flows
+from mpigraph.algorithms.betweenness.scores import SumsKeeper, scored_edges, summed_flows
 from mpigraph.algorithms.betweenness.task import Task
 from mpigraph.algorithms.common.result import total
 from mpigraph.algorithms.common.verifying import require, require_once
@@ -40,7 +40,8 @@ def verify_betweenness(task: Task, method: str, claimed: Array) -> None:
     some = task.sources[np.linspace(0, len(task.sources) - 1, _SOME_SOURCES).astype(np.int64)]
     part = Task(task.graph, some, task.given_limit, of_edges=task.of_edges)
     recounted = _recounted(part)
-    require(team, _differ(summed_flows(part, METHODS[method](part)), recounted), "the method miscounts some sources")
+    counted = summed_flows(part, METHODS[method](part), SumsKeeper())
+    require(team, _differ(counted, recounted), "the method miscounts some sources")
     least = _per_score(task, recounted)
     require(team, (claimed < least) & _differ(claimed, least), "a score is less than a few sources alone give it")
 

@@ -140,6 +140,9 @@ class Resources:
     ranks_on_node: int  # that share one copy of the graph
     memory: float  # bytes that each rank may use
 
+    def can_hold(self, method: "Cost", graph_bytes: int) -> bool:
+        return method.memory_share(self.ranks_on_node) + graph_bytes / self.ranks < self.memory
+
 
 @dataclass(frozen=True)
 class Cost:

@@ -13,14 +13,14 @@ from mpigraph.kernels.lanes import LANES
 from mpigraph.parallel.copies import require_copy_memory
 
 SHARING_BYTES_A_VERTEX = 80  # for the folding, and for the sums and their copy
-REMEDY = "use --method distributed"
+_REMEDY = "use --method distributed"
 
 
 class Sharing:
     """The whole graph with its trees folded, and this rank's sums for all items. Making one is collective."""
 
     def __init__(self, task: Task) -> None:
-        require_copy_memory(task.team, 2 * task.graph.replica_bytes, "a copy of the whole graph", REMEDY)
+        require_copy_memory(task.team, 2 * task.graph.replica_bytes, "a copy of the whole graph", _REMEDY)
         self.task = task
         self.graph = task.graph.replica()
         self._folding = folding_of(task, self.graph.lists)
