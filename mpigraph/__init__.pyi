@@ -39,5 +39,6 @@ from .planning.doctor import doctor as doctor
 from .planning.plan import plan as plan
 from .planning.profile import profile as profile
 from .planning.sweep import scale as scale
+from .workers.pools import launch as launch
 
 __version__: str

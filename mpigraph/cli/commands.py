@@ -3,6 +3,7 @@
 Each calls the library's function of the same name. Options that `request.py` does not know go to it as they are.
 """
 
+import sys
 from typing import Any
 
 import click
@@ -17,12 +18,18 @@ from mpigraph.formats import GRAPH_SUFFIXES, LOSSES, MATRIX_SUFFIXES
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(__version__)
-def mpigraph() -> None:
-    """Graph algorithms over MPI ranks: mpiexec -n 4 mpigraph COMMAND GRAPH [OPTIONS]
+@click.option("-n", "ranks", type=int, metavar="P", help="Start P ranks on this machine; -1 is one for each core.")
+@click.pass_context
+def mpigraph(context: click.Context, ranks: int | None) -> None:
+    """Graph algorithms over MPI ranks: mpigraph -n 4 COMMAND GRAPH [OPTIONS], or under any mpiexec or srun.
 
     GRAPH is a file, or a generator: kronecker:scale=20, grid:side=1024, random:n=1000,degree=8, dense:n=4096,
     neighbours:n=1000,k=5 or dag:n=1000,degree=4. Each generator also takes seed=N, weights=1..100 and shuffle=true.
     """
+    if ranks is not None:
+        from mpigraph.cli.relaunch import relaunch
+
+        relaunch(ranks, sys.argv[sys.argv.index(str(context.invoked_subcommand), 1) :])
 
 
 def add_algorithm(command: Command, description: str, *own_options: options.Decorator) -> None:

@@ -3,16 +3,14 @@
 import functools
 import os
 import sys
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from mpigraph import __version__
 from mpigraph.errors import InputError
-from mpigraph.parallel.launcher import is_alone, launch, ranks_on_node
+from mpigraph.parallel.launcher import is_alone, launch, ranks_on_node, usable_cores
 from mpigraph.parallel.runtime import MPI
 from mpigraph.sources import source_digests
 
-_THIS_PROCESS = 0  # as sched_getaffinity numbers it
 _UNKNOWN_RANK = -1
 
 
@@ -48,10 +46,10 @@ def default_communicator() -> MPI.Intracomm:
 def survey(comm: MPI.Intracomm, *, is_copy_of_world: bool) -> Surroundings:
     """Collective. Refuses ranks that run different builds of mpigraph, whose messages need not fit together."""
     if comm.size == 1:
-        return _on_this_node([_usable_cores(_THIS_PROCESS)])
+        return _on_this_node([usable_cores()])
     # Every version must begin with these very calls, or it would hang before it could be refused.
     node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    here = _on_this_node(node.allgather(_usable_cores(_THIS_PROCESS)))
+    here = _on_this_node(node.allgather(usable_cores()))
     node.Free()
     own = _Census(here.crowded, {_build(): comm.rank})
     if is_copy_of_world:
@@ -102,12 +100,6 @@ def _on_this_node(members_cores: list[set[int]]) -> Surroundings:
     world = 1 if is_alone() else MPI.COMM_WORLD.size
     if members >= world:
         return Surroundings(on_node=members, crowded=members_are_crowded)
-    job_cores = cores | _usable_cores(os.getppid())  # a launcher may bind each rank to a few of its own cores
+    job_cores = cores | usable_cores(os.getppid())  # a launcher may bind each rank to a few of its own cores
     on_node = max(members, ranks_on_node() or min(world, len(job_cores)))
     return Surroundings(on_node=on_node, crowded=members_are_crowded or on_node > len(job_cores))
-
-
-def _usable_cores(process: int) -> set[int]:
-    with suppress(AttributeError, OSError):  # not every system tells
-        return os.sched_getaffinity(process)
-    return set(range(os.cpu_count() or 1))

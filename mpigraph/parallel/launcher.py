@@ -4,7 +4,7 @@ import functools
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,8 +42,8 @@ def launch() -> Launch:
     if is_alone():
         return found
     for launcher, size_variable, rank_variable in _LAUNCHERS:
-        size = _number(size_variable)
-        rank = _number(rank_variable)
+        size = number_in(size_variable)
+        rank = number_in(rank_variable)
         telltale = rank if size_variable is None else size  # set only if this launcher has started the process
         if telltale is None:
             continue
@@ -61,10 +61,10 @@ def is_alone() -> bool:
 def ranks_on_node() -> int | None:
     """How many of the job's processes share this node, if the launcher says."""
     for variable in _RANKS_ON_NODE:
-        if count := _number(variable):
+        if count := number_in(variable):
             return count
     counts = _slurm_tasks_on_each_node()
-    node = _number("SLURM_NODEID")
+    node = number_in("SLURM_NODEID")
     if node is None or node >= len(counts):
         return None
     return counts[node]
@@ -74,6 +74,13 @@ def _slurm_tasks_on_each_node() -> list[int]:
     # SLURM writes "4(x2),3" for two nodes of four tasks and one of three.
     runs = re.findall(r"([0-9]+)(?:\(x([0-9]+)\))?", os.environ.get("SLURM_STEP_TASKS_PER_NODE", ""))
     return [int(tasks) for tasks, nodes in runs for _ in range(int(nodes or 1))]
+
+
+def usable_cores(process: int = 0) -> set[int]:
+    """The cores that a process may run on; by default, this one."""
+    with suppress(AttributeError, OSError):  # not every system tells
+        return os.sched_getaffinity(process)
+    return set(range(os.cpu_count() or 1))
 
 
 def outside_job() -> dict[str, str]:
@@ -93,7 +100,7 @@ def launcher_hidden() -> Iterator[None]:
         os.environ.update(hidden)
 
 
-def _number(variable: str | None) -> int | None:
+def number_in(variable: str | None) -> int | None:
     """An environment variable's value, or None unless it is a whole number."""
     text = os.environ.get(variable or "", "")
     return int(text) if text.isdecimal() else None
@@ -101,13 +108,13 @@ def _number(variable: str | None) -> int | None:
 
 def _is_typed_into_srun_shell() -> bool:
     """The shell of `srun -n 4 --pty bash` has the variables of four tasks, but what is typed there runs once."""
-    has_terminal = "SLURM_PTY_PORT" in os.environ and not _number("SLURM_PROCID")  # only task 0 gets it
+    has_terminal = "SLURM_PTY_PORT" in os.environ and not number_in("SLURM_PROCID")  # only task 0 gets it
     if not has_terminal:
         return False
     has_own_pmi = "PMI_SIZE" in os.environ and "PMI_JOBID" not in os.environ  # srun's PMI sets both
     if has_own_pmi or any(variable in os.environ for variable in (*_RANKS_ON_NODE, "OMPI_COMM_WORLD_SIZE")):
         return False  # an mpiexec was typed
-    return _is_interactive(_number("SLURM_TASK_PID"))
+    return _is_interactive(number_in("SLURM_TASK_PID"))
 
 
 @functools.cache

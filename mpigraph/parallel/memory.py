@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from mpigraph.errors import InputError
+from mpigraph.parallel.launcher import number_in
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
 
@@ -99,16 +100,11 @@ def _node_limit() -> int:
 
 def _slurm_limits() -> Iterator[int]:
     """The memory that SLURM has granted on this node, if any."""
-    megabytes = _number_or_zero("SLURM_MEM_PER_NODE")
+    megabytes = number_in("SLURM_MEM_PER_NODE")
     if not megabytes:
-        megabytes = _number_or_zero("SLURM_MEM_PER_CPU") * _number_or_zero("SLURM_CPUS_ON_NODE")
+        megabytes = (number_in("SLURM_MEM_PER_CPU") or 0) * (number_in("SLURM_CPUS_ON_NODE") or 0)
     if megabytes:
         yield megabytes << 20
-
-
-def _number_or_zero(variable: str) -> int:
-    text = os.environ.get(variable, "")
-    return int(text) if text.isdigit() else 0
 
 
 def _control_group_limits() -> Iterator[int]:

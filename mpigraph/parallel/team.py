@@ -67,6 +67,11 @@ class Team(Collectives):
                 comm.Set_attr(_TEAM, team)
         return team
 
+    @staticmethod
+    def lone() -> "Team":
+        """This process by itself, whatever job it belongs to."""
+        return Team.of(MPI.COMM_SELF)
+
     def free(self) -> None:
         """Collective. MPI calls it when the user's communicator is freed."""
         self._is_freed = True

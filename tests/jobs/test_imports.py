@@ -5,7 +5,7 @@ import ast
 import networkx as nx
 from launching import ROOT
 
-LAYERS = ["kernels", "parallel", "graph", "interop", "formats", "algorithms", "planning", "cli"]
+LAYERS = ["kernels", "parallel", "graph", "interop", "formats", "algorithms", "planning", "workers", "compat", "cli"]
 
 
 def module_name(path):
