@@ -1,5 +1,6 @@
 # The public names. Type checkers read this file, and so does __init__.py.
 
+from . import csgraph as csgraph
 from .algorithms.apsp.solve import apsp as apsp
 from .algorithms.betweenness.solve import betweenness as betweenness
 from .algorithms.bfs.solve import bfs as bfs

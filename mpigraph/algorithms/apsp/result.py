@@ -11,7 +11,7 @@ from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT
 from mpigraph.algorithms.apsp.rows.fitting import require_fit
 from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR, predecessor_type
 from mpigraph.algorithms.apsp.rows.table import DistanceTable
-from mpigraph.algorithms.apsp.rows.uses import RowUses
+from mpigraph.algorithms.apsp.rows.uses import Room, RowUses
 from mpigraph.algorithms.apsp.table_result import KEPT_MEMORY_SHARE, TableResult
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
@@ -117,14 +117,19 @@ class AllPairs(TableResult):
             keep = size / team.size + table.held_bytes < KEPT_MEMORY_SHARE * allowance(team)
             if not keep:
                 team.note(f"the matrix ({format_bytes(size)}) does not fit in memory, so its rows are not kept")
-        shape = (self._blocks.count, table.width)
         is_square = table.scope.targets is None and self._blocks.total == table.width
+        distances, predecessors = (keep.distance, keep.predecessor) if isinstance(keep, Room) else (None, None)
         with team.together():
             if keep:
                 names = self.graph.names if is_square else None
-                self._kept = DistanceMatrix(self._blocks, np.empty(shape, self._dtype), names)
+                self._kept = DistanceMatrix(self._blocks, self._own_rows(distances, self._dtype), names)
             if uses.keep_predecessors:
-                self.predecessor = DistributedArray(self._blocks, np.empty(shape, index))
+                self.predecessor = DistributedArray(self._blocks, self._own_rows(predecessors, index))
+
+    def _own_rows(self, whole: Array | None, dtype: Any) -> Array:
+        if whole is None:
+            return np.empty((self._blocks.count, self._table.width), dtype)
+        return whole[self._blocks.start : self._blocks.stop]
 
     def _batches_again(self) -> Iterator[Batch]:
         """This rank's rows once more: from memory if they were kept, or else from the method."""

@@ -13,7 +13,7 @@ from mpigraph.algorithms.apsp.result import AllPairs
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
 from mpigraph.algorithms.apsp.rows.turned import TurnedTable
-from mpigraph.algorithms.apsp.rows.uses import RowUses
+from mpigraph.algorithms.apsp.rows.uses import Room, RowUses
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.common.search import Sources
 from mpigraph.errors import InputError
@@ -40,7 +40,7 @@ def apsp(
     dtype: Any = "float64",
     predecessors: bool | PathLike = False,
     output: PathLike | None = None,
-    keep: bool | None = None,
+    keep: bool | Room | None = None,
     verify: bool = False,
     raw_names: bool = False,
     memory: int | str | None = None,

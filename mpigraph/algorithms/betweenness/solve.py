@@ -99,3 +99,12 @@ def _saved_sums(task: Task, folder: PathLike | None, every: float) -> AbstractCo
     from mpigraph.algorithms.betweenness.checkpoints import SavedSums  # which most runs need not load
 
     return SavedSums(task, folder, every)
+
+
+def flows_from(graph: Graph, sources: Array, *, of_edges: bool) -> Betweenness:
+    """The scores from these sorted sources alone, with no scaling, for a caller that has its own rules for both."""
+    with graph.team.turn():
+        task = Task(graph, sources, None, of_edges=of_edges)
+        method = auto_method(task)
+        nothing_saved = SumsKeeper()
+        return Betweenness(task, method, summed_flows(task, METHODS[method](task), nothing_saved), 1, nothing_saved)

@@ -30,8 +30,11 @@ class _Distances(NamedTuple):
     signed: bool  # weights may be negative
 
 
-def parents_of(graph: Graph, sources: Array, distance: Array, *, hops: bool = False) -> Array:
-    """Each own vertex's parent, or -1. With `hops`, the distances count edges and ignore their weights."""
+def parents_of(graph: Graph, sources: Array, distance: Array, *, hops: bool = False, fewest: bool = False) -> Array:
+    """Each own vertex's parent, or -1. With `hops`, the distances count edges and ignore their weights.
+
+    With `fewest`, the search chooses in any case, so that each path has the fewest edges.
+    """
     lists = graph.outgoing()
     known = _Distances(
         lists=lists.lists,
@@ -45,7 +48,7 @@ def parents_of(graph: Graph, sources: Array, distance: Array, *, hops: bool = Fa
     parent = np.full(lists.slots, _NO_PARENT)
     has_flat_edges = _mark_tight(known, is_tight, parent)
 
-    if graph.team.any(has_flat_edges):
+    if fewest or graph.team.any(has_flat_edges):
         own_sources = sources[graph.blocks.holds(sources)]
         roots = own_sources[distance[own_sources - graph.blocks.start] == 0]  # a negative path may undercut a source
         _, tree_parent = search_lists(lists.subset(is_tight), roots, INT64_MAX)

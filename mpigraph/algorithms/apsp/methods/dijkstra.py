@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.methods.lazy_heap import LazyHeap, new_lazy_heap, pop, push
 from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
 from mpigraph.algorithms.apsp.methods.signed_dijkstra import signed_rows
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.common.costs import Cost, Shape, log2
+from mpigraph.algorithms.common.lazy_heap import LazyHeap, new_lazy_heap, pop, push
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.graph import Replica
 from mpigraph.kernels.jit import kernel

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.methods.lazy_heap import LazyHeap, pop, push
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.common.lazy_heap import LazyHeap, pop, push
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import compacted
 from mpigraph.graph.graph import Replica

@@ -6,8 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.arrays import Array
 from mpigraph.parallel.files import PathLike, require_suffix, require_writable
 from mpigraph.parallel.team import Team
+
+
+@dataclass(frozen=True, repr=False)
+class Room:
+    """Whole matrices that all ranks see, as in shared memory. Given as `keep`, each rank keeps its rows in them."""
+
+    distance: Array
+    predecessor: Array | None
+
+    def __repr__(self) -> str:
+        return f"Room{self.distance.shape}"  # which ranks compare
 
 
 @dataclass(frozen=True)
@@ -17,7 +29,7 @@ class RowUses:
     dtype: np.dtype[Any]
     predecessors: bool | PathLike = False  # True to keep them, or a file to write them to
     output: PathLike | None = None
-    keep: bool | None = False  # None to keep the rows if there is no output and they fit in memory
+    keep: bool | Room | None = False  # None to keep the rows if there is no output and they fit in memory
     verify: bool = False
     raw_names: bool = False
 

@@ -1,0 +1,54 @@
+"""What a job is given, and the Graph that its ranks make of that."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mpigraph.compat.matrices import Dense, Matrix, Sparse
+from mpigraph.graph.adjacency import Lists
+from mpigraph.graph.assemble import Rules
+from mpigraph.graph.assemble_matrix import graph_from_rows
+from mpigraph.graph.distributed import DistributedArray
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.names import CountedNames
+from mpigraph.interop.compressed_rows import graph_from_lists
+from mpigraph.parallel.team import Team
+
+
+@dataclass(frozen=True)
+class Input:
+    """All ranks can read the whole matrix."""
+
+    matrix: Matrix
+    directed: bool
+    is_alone: bool  # the job runs in the caller's process, which may be a rank of some other job
+
+    @property
+    def team(self) -> Team:
+        return Team.lone() if self.is_alone else Team.of()
+
+    def lists(self) -> Lists:
+        matrix = self.matrix.sparse()
+        return Lists(matrix.offsets, matrix.neighbours, 0)
+
+    def graph(self, team: Team | None = None) -> Graph:
+        team = team or self.team
+        rules = Rules(undirected=not self.directed, no_edge="none")
+        with team.turn():
+            if isinstance(self.matrix, Sparse):
+                return graph_from_lists(team, self.lists(), self.matrix.weights, rules)
+            return _graph_from_dense(team, self.matrix, rules)
+
+
+def _graph_from_dense(team: Team, matrix: Dense, rules: Rules) -> Graph:
+    names = CountedNames(team, matrix.order)
+    blocks = names.blocks
+    rows = matrix.weights_at(slice(blocks.start, blocks.stop))
+    if not matrix.has_loops:
+        rows[np.arange(blocks.count), blocks.mine()] = np.inf
+    return graph_from_rows(names, rows, rules, origin="the matrix", weighted=matrix.is_weighted)
+
+
+def gathered(array: DistributedArray | None) -> Any:
+    return None if array is None else array.gather()

@@ -1,0 +1,73 @@
+"""The stand-ins' problems, solved by mpigraph's methods. Every rank runs the job, and rank 0's value counts.
+
+Arrays are gathered on rank 0, since the caller is one process. The jobs for shortest paths are in path_jobs.py.
+"""
+
+from typing import Any
+
+import mpigraph as mg
+from mpigraph.algorithms.dfs import orders
+from mpigraph.arrays import Array
+from mpigraph.compat.given import Input, gathered
+
+
+def distance_summary(given: Input) -> dict[str, Any]:
+    return mg.apsp(given.graph(), keep=False).summary
+
+
+def centralities(given: Input, *, incoming: bool) -> dict[str, Array]:
+    result = mg.centrality(given.graph(), incoming=incoming)
+    return {name: gathered(getattr(result, name)) for name in ("reached", "eccentricity", "closeness", "harmonic")}
+
+
+def flows(given: Input, sources: Array, *, of_edges: bool) -> tuple[Any, ...]:
+    """Betweenness from these sorted sources, summed over ordered pairs: of each vertex; or each edge's ends and own."""
+    from mpigraph.algorithms.betweenness.solve import flows_from
+
+    result = flows_from(given.graph(), sources, of_edges=of_edges)
+    columns = (result.source, result.target, result.betweenness) if of_edges else (result.betweenness,)
+    return tuple(map(gathered, columns))
+
+
+def pagerank(given: Input, **options: Any) -> tuple[Array, int]:
+    """The ranks, and the steps that they took."""
+    result = mg.pagerank(given.graph(), **options)
+    return gathered(result.pagerank), result.summary["iterations"]
+
+
+def components(given: Input) -> Array:
+    """The first vertex of each vertex's component."""
+    return gathered(mg.components(given.graph()).component)
+
+
+def forest(given: Input) -> tuple[Array, Array, Array]:
+    """The lower ends, the higher ends and the weights of a minimum spanning forest's edges."""
+    result = mg.mst(given.graph())
+    return gathered(result.source), gathered(result.target), gathered(result.weight)
+
+
+def layers(given: Input) -> Array:
+    return gathered(mg.toposort(given.graph()).layer)
+
+
+def is_acyclic(given: Input) -> bool:
+    return bool(mg.cycle(given.graph()).summary["acyclic"])
+
+
+def is_bipartite(given: Input) -> bool:
+    return bool(mg.bipartite(given.graph()).summary["bipartite"])
+
+
+# These three are sequential, and are run on one rank.
+
+
+def breadth_first(given: Input, source: int) -> tuple[Array, Array]:
+    return orders.breadth_first_order(given.lists(), source)
+
+
+def depth_first(given: Input, source: int) -> tuple[Array, Array]:
+    return orders.depth_first_order(given.lists(), source)
+
+
+def strong_components(given: Input, *, backwards: bool) -> Array:
+    return orders.strong_components_in_order(given.lists(), backwards=backwards)

@@ -1,0 +1,93 @@
+"""The jobs for shortest paths; see jobs.py.
+
+A table is too large to gather, so each rank writes its rows into room that the caller has made. Its sources are
+distinct and sorted, or None for all vertices.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+import mpigraph as mg
+from mpigraph.algorithms.apsp.rows.uses import Room
+from mpigraph.algorithms.sssp.in_place import DirectSearch
+from mpigraph.algorithms.sssp.parents import parents_of
+from mpigraph.arrays import Array
+from mpigraph.compat.given import Input, gathered
+from mpigraph.compat.matrices import as_floats
+from mpigraph.compat.running import FEW_ROWS
+from mpigraph.graph.graph import Replica
+
+# Searches are short if these many, from evenly spread sources, reach no more than this share of the vertices.
+_TRIAL_ROWS = 4
+_SHORT_SHARE = 1 / 16
+
+
+def search(given: Input, sources: Array, **options: Any) -> tuple[Any, ...]:
+    """From the nearest of the sources: the distance, parent and nearest source of each vertex, as `sssp` has them."""
+    graph = given.graph()
+    paths = (mg.sssp if graph.weighted else mg.bfs)(graph, sources, **options)
+    return gathered(paths.distance), gathered(paths.parent), gathered(paths.nearest)
+
+
+def search_within(given: Input, sources: Array, limit: float) -> tuple[Array, Array, Array]:
+    """As `search`, on one rank, which need not look at the edges beyond the limit. The graph is directed."""
+    distance = np.empty(given.matrix.order)
+    parent, nearest = np.empty((2, given.matrix.order), np.int32)
+    _direct_search(given, limit).fill(sources, distance, parent, nearest)
+    return distance, parent, nearest
+
+
+def fill_table(given: Input, sources: Array | None, distance: Array, predecessor: Array | None, **options: Any) -> None:
+    """`options` go to `apsp`."""
+    room = Room(distance, predecessor)
+    mg.apsp(given.graph(), sources, keep=room, dtype=distance.dtype, predecessors=predecessor is not None, **options)
+
+
+def fill_table_directly(
+    given: Input, sources: Array | None, distance: Array, predecessor: Array | None, limit: float
+) -> bool:
+    """By a search of the lists as they stand for each row, if those are few or short. Returns whether they are.
+
+    The graph is directed, and has no negative weights.
+    """
+    searches = _direct_search(given, limit)
+    order = given.matrix.order
+    sources = np.arange(order) if sources is None else sources
+    if len(sources) > FEW_ROWS:
+        trials = sources[:: math.ceil(len(sources) / _TRIAL_ROWS)]
+        reached = [searches.fill(trials[i : i + 1], np.empty(order)) for i in range(len(trials))]
+        if np.mean(reached) > _SHORT_SHARE * order:
+            return False
+    for row in _own_rows(given, len(sources)):
+        searches.fill(sources[row : row + 1], distance[row], None if predecessor is None else predecessor[row])
+    return True
+
+
+def fill_table_by_bellman_ford(given: Input, sources: Array | None, distance: Array, predecessor: Array | None) -> None:
+    """By a search for each row, which a rank makes on a graph of its own."""
+    team = given.team
+    with team.turn(), team.together():
+        graph = given.graph(team.alone)
+        for row in _own_rows(given, len(distance)):
+            source = np.array([row if sources is None else sources[row]])
+            paths = mg.sssp(graph, source, method="bellman-ford", parents=graph.has_signed_floats)
+            distance[row] = as_floats(paths.distance.local)
+            if predecessor is None:
+                continue
+            if paths.parent is None:  # ties then go to the path with the fewest edges, as they do in `apsp`
+                predecessor[row] = parents_of(graph, source, paths.distance.local, fewest=True)
+            else:
+                predecessor[row] = paths.parent.local
+
+
+def _own_rows(given: Input, count: int) -> range:
+    """The ranks take rows in turn."""
+    return range(given.team.rank, count, given.team.size)
+
+
+def _direct_search(given: Input, limit: float) -> DirectSearch:
+    matrix = given.matrix.sparse()
+    weights = np.ones(matrix.size) if matrix.weights is None else matrix.weights
+    return DirectSearch(Replica(given.lists(), weights), limit)
