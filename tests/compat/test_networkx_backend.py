@@ -106,6 +106,16 @@ def test_components_and_trees_come_in_networkxs_order(kind):
         compare(f"{end}_spanning_edges", random_graph(kind), weight="toll", keys=False)
 
 
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_decimal_lengths_tie_only_where_they_do_in_networkx(kind):
+    graph = nx.grid_2d_graph(13, 13, create_using=kind)
+    graph.add_edges_from((node, ("leaf", node)) for node in list(graph)[::3])
+    draw = random.Random(1)
+    nx.set_edge_attributes(graph, {edge: draw.choice([0.1, 0.2, 0.3]) for edge in graph.edges}, "weight")
+    compare("betweenness_centrality", graph, weight="weight")
+    compare("edge_betweenness_centrality", graph, weight="weight")
+
+
 def test_paths_across_edges_of_weight_zero():
     graph = nx.DiGraph()
     graph.add_nodes_from(range(5))

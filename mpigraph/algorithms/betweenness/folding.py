@@ -28,10 +28,10 @@ class Folding(NamedTuple):
 
 
 def folding_of(task: Task, lists: Lists) -> Folding:
-    """Nothing is folded where a tree's vertices differ as sources: by direction, by a limit, or as samples."""
+    """Nothing is folded where a tree's vertices differ as sources: by direction, a limit, sampling or rounding."""
     order = task.order
     folding = Folding(np.full(order, _IN_CORE), np.ones(order, np.int64), np.zeros(order, np.int64))
-    if not (task.graph.directed or task.limit is not None or task.is_estimate):
+    if not (task.graph.directed or task.limit is not None or task.is_estimate or task.rounding_counts):
         _fold_leaves(lists, np.diff(lists.offsets), folding)
         _measure_components(lists, np.empty(order, np.int64), folding.component_size)
     return folding

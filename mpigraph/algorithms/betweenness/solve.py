@@ -102,9 +102,9 @@ def _saved_sums(task: Task, folder: PathLike | None, every: float) -> AbstractCo
 
 
 def flows_from(graph: Graph, sources: Array, *, of_edges: bool) -> Betweenness:
-    """The scores from these sorted sources alone, with no scaling, for a caller that has its own rules for both."""
+    """The scores from these sorted sources alone, with no scaling, and with NetworkX's ties of floats."""
     with graph.team.turn():
-        task = Task(graph, sources, None, of_edges=of_edges)
-        method = auto_method(task)
+        task = Task(graph, sources, None, of_edges=of_edges, as_rounded=True)
+        method = "dijkstra" if task.rounding_counts else auto_method(task)  # no other adds from the source on
         nothing_saved = SumsKeeper()
         return Betweenness(task, method, summed_flows(task, METHODS[method](task), nothing_saved), 1, nothing_saved)

@@ -23,16 +23,22 @@ LOST_WEIGHT = "some edge is too light to lengthen its path in float64, so paths 
 
 
 class Task:
-    """Making one is collective. An *item* is what gets a score: a vertex, or else an arc."""
+    """Making one is collective. An *item* is what gets a score: a vertex, or else an arc.
 
-    def __init__(self, graph: Graph, sources: Array, limit: float | None, *, of_edges: bool) -> None:
+    With `as_rounded`, floats tie only if their sums from the source on are equal to the last bit, as in NetworkX.
+    """
+
+    def __init__(
+        self, graph: Graph, sources: Array, limit: float | None, *, of_edges: bool, as_rounded: bool = False
+    ) -> None:
         _require_positive_weights(graph)
         self.graph = graph
         self.team = graph.team
         self.order = graph.vertex_count
         self.sources = sources
         self.of_edges = of_edges
-        self.tie = 0.0 if graph.adds_exactly else _FLOAT_TIE
+        self.rounding_counts = as_rounded and not graph.adds_exactly
+        self.tie = 0.0 if graph.adds_exactly or as_rounded else _FLOAT_TIE
         self.given_limit = self.limit = checked_limit(limit)
         if self.limit is not None and self.tie:
             self.limit *= 1 + self.tie  # a length that ties with it is within it
@@ -49,7 +55,7 @@ class Task:
     def farthest(self) -> Any:
         """The greatest distance that counts, in the type of a true distance."""
         limit = math.inf if self.limit is None else self.limit
-        return np.float64(limit) if self.tie else np.int64(math.floor(min(limit, 2**63 - 1)))
+        return np.int64(math.floor(min(limit, 2**63 - 1))) if self.graph.adds_exactly else np.float64(limit)
 
 
 class Counter(NamedTuple):
@@ -85,4 +91,4 @@ def _require_positive_weights(graph: Graph) -> None:
 @inline
 def is_tight(here: Any, weight: Any, there: Any, tie: float) -> Any:
     """For an edge between two distances. It must rise, so that tight edges never close a cycle. Arrays will do too."""
-    return (here < there) & (np.abs(there - here - weight) <= tie * there)
+    return (here < there) & (np.abs(there - (here + weight)) <= tie * there)
