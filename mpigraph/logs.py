@@ -2,12 +2,33 @@
 
 import logging
 import time
+from typing import NamedTuple
 
 from mpigraph.wording import format_seconds
 
 log = logging.getLogger("mpigraph")
 
-PROGRESS_EVERY = 5.0  # seconds
+PROGRESS_EVERY = 5.0  # seconds between lines
+_BAR_EVERY = 0.2  # and between the frames of a bar
+_BAR_AFTER = 1.0  # a task that ends sooner gets none
+
+_is_for_bar = False
+
+
+class Step(NamedTuple):
+    """How far a task has come. A record of progress carries it as `step`."""
+
+    task: str
+    done: int
+    total: int | None
+    unit: str
+    seconds: float
+
+
+def report_for_bar() -> None:
+    """Report progress as often as a bar is drawn. It is for a program whose handler draws one."""
+    global _is_for_bar
+    _is_for_bar = True
 
 
 def show_progress(shown: bool) -> None:
@@ -16,7 +37,7 @@ def show_progress(shown: bool) -> None:
 
 
 class Progress:
-    """Logs a whole line every few seconds, which reads as well in a batch log as in a terminal.
+    """Logs a whole line every few seconds, which suits a batch log. A terminal's handler makes a bar of them.
 
     `total` counts in `unit`, and is None where it is not known. Only a rank that `speaks` logs anything.
     """
@@ -34,12 +55,14 @@ class Progress:
         if not self._speaks:
             return
         now = time.monotonic()
-        if now - self._last_spoke < PROGRESS_EVERY:
+        elapsed = now - self._began
+        if now - self._last_spoke < (_BAR_EVERY if _is_for_bar else PROGRESS_EVERY):
+            return
+        if _is_for_bar and elapsed < _BAR_AFTER:
             return
         self._last_spoke = now
-        elapsed = now - self._began
         line = f"{done:,} {self._unit} after {format_seconds(elapsed)}"
         if self._total and done:
             left = elapsed * max(self._total - done, 0) / done
             line = f"{done / self._total:.0%}, {line}, about {format_seconds(left)} left"
-        log.info("%s: %s", self._task, line)
+        log.info("%s: %s", self._task, line, extra={"step": Step(self._task, done, self._total, self._unit, elapsed)})

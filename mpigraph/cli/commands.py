@@ -11,12 +11,16 @@ import click
 from mpigraph import __version__
 from mpigraph.algorithms import apsp, betweenness, bfs, color, components, mis, mst, pagerank, sssp, toposort
 from mpigraph.cli import options, tools
+from mpigraph.cli.help_pages import EXAMPLES, GroupedCommand
 from mpigraph.cli.job import Command, run_algorithm, run_report
 from mpigraph.cli.request import input_from, request_from, settings_from
 from mpigraph.formats import GRAPH_SUFFIXES, LOSSES, MATRIX_SUFFIXES
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog=f"\b\nExample:\n  mpigraph {EXAMPLES['betweenness']}",
+)
 @click.version_option(__version__)
 @click.option("-n", "ranks", type=int, metavar="P", help="Start P ranks on this machine; -1 is one for each core.")
 @click.pass_context
@@ -30,6 +34,9 @@ def mpigraph(context: click.Context, ranks: int | None) -> None:
         from mpigraph.cli.relaunch import relaunch
 
         relaunch(ranks, sys.argv[sys.argv.index(str(context.invoked_subcommand), 1) :])
+
+
+mpigraph.command_class = GroupedCommand
 
 
 def add_algorithm(command: Command, description: str, *own_options: options.Decorator) -> None:

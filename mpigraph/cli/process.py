@@ -3,7 +3,6 @@
 import contextlib
 import gc
 import io
-import logging
 import os
 import signal
 import sys
@@ -13,8 +12,9 @@ from typing import Any, NoReturn
 
 import click
 
+from mpigraph.cli.terminal import Messages, terminal_columns
 from mpigraph.errors import CycleError, Error, InputError, StoppedError, VerificationError
-from mpigraph.logs import log
+from mpigraph.logs import log, report_for_bar
 from mpigraph.parallel import stopping
 from mpigraph.parallel.launcher import launch
 
@@ -55,9 +55,10 @@ def _choose_threads() -> None:
 def _set_up_messages() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # batch jobs often run in an ASCII locale
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("mpigraph: %(message)s"))
-    log.addHandler(handler)
+    columns = terminal_columns()
+    if columns is not None:
+        report_for_bar()
+    log.addHandler(Messages(columns))
     log.propagate = False
 
 

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from mpigraph.cli.terminal import wipe_bar
 from mpigraph.wording import describe_cycle, describe_graph, describe_path, format_bytes, format_ranks, format_seconds
 
 # These keys have their own places in the printed form. Any other key belongs to one command, and gets a plain line.
@@ -18,12 +19,14 @@ def print_summary(summary: dict[str, Any], *, as_json: bool, output: str | None)
     if as_json:
         print_json(summary)
         return
+    wipe_bar()
     print(format_fields(_title(summary), _fields(summary, output)), flush=True)
     if summary.get("profile"):
         print("\n" + _profile_table(summary["profile"]), flush=True)
 
 
 def print_json(summary: dict[str, Any]) -> None:
+    wipe_bar()
     print(json.dumps(_finite_or_null(summary), allow_nan=False), flush=True)
 
 

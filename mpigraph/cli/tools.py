@@ -9,9 +9,11 @@ import click
 
 import mpigraph as mg
 from mpigraph.cli import options
+from mpigraph.cli.help_pages import GroupedCommand
 from mpigraph.cli.job import start_mpi
 from mpigraph.cli.request import only, without
 from mpigraph.cli.summary import format_fields, format_label, format_table, format_value, print_json
+from mpigraph.cli.terminal import wipe_bar
 from mpigraph.logs import log, show_progress
 from mpigraph.planning import PLANNED
 from mpigraph.wording import format_bytes, format_seconds
@@ -42,12 +44,15 @@ _TABLE_VERTICES = {"source": "source", "source_file": "sources", "target_names":
 _JOB_OPTIONS = (*options.READ_OPTIONS, "seed", "memory")
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
+@click.option("--compile", is_flag=True, help="Fill the kernel cache for all common cases, which takes minutes.")
 @options.as_json
-def doctor(as_json: bool) -> None:
+def doctor(as_json: bool, compile: bool) -> None:
     """Check MPI, the launcher, the CPU and the cache."""
     start_mpi()
-    report = mg.doctor()
+    show_progress(compile)
+    report = mg.doctor(compile=compile)
+    wipe_bar()
     if as_json:
         print_json(report)
         return
@@ -63,7 +68,7 @@ def _format_finding(key: str, value: Any) -> str:
     return format_value(key, value)
 
 
-@click.command(short_help="Predict a run's time, traffic and memory.")
+@click.command(cls=GroupedCommand, short_help="Predict a run's time, traffic and memory.")
 @options.together(options.graph, _command_option)
 @click.option("--method", default="auto", metavar="M", help="One of the command's methods.")
 @click.option("--ranks", default="1..64", metavar="P", help="A count, a list (1,2,6) or a doubling range (1..64).")
@@ -122,7 +127,7 @@ def _plan_fields(report: dict[str, Any]) -> dict[str, str]:
     return fields
 
 
-@click.command(short_help="Measure and chart how a command scales.")
+@click.command(cls=GroupedCommand, short_help="Measure and chart how a command scales.")
 @options.together(options.graph, _command_option)
 @click.option("--method", "methods", multiple=True, metavar="M", help="Repeatable, or a list; default: auto.")
 @click.option("--ranks", default="1,2", metavar="P", help="A list (1,2,4) or a doubling range (1..16).")

@@ -20,15 +20,38 @@ from mpigraph.parallel.team import Team
 from mpigraph.planning.rates import minplus_rate, network_rates
 
 
-def doctor(comm: Any = None) -> dict[str, Any]:
-    """Try a collective and a kernel, and report what this job runs on. Raises Error if the collective goes wrong.
+def doctor(comm: Any = None, *, compile: bool = False) -> dict[str, Any]:
+    """Try a collective and a kernel, and report what this job runs on.
 
+    Parameters
+    ----------
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks to examine. The default is all of the job's.
+    compile : bool, default False
+        First fill the kernel cache for all common cases. That takes minutes, and a lone process starts ranks for it.
+
+    Returns
+    -------
+    dict
+        The library, the launcher, the nodes, the CPU, the cache and some measured rates.
+
+    Raises
+    ------
+    Error
+        If the collective goes wrong, or ranks cannot be started.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.doctor()["collective"]
     'ok'
     """
     team = Team.of(comm)
-    with team.call("doctor"):
+    with team.call("doctor", compile=compile):
+        if compile:
+            from mpigraph.planning.compiling import compile_kernels  # which imports every command
+
+            compile_kernels(team)
         return _examine(team)
 
 

@@ -126,7 +126,7 @@ class Pool:
                 if isinstance(message, Printed):
                     getattr(sys, message.stream).write(message.text)
                 elif isinstance(message, Logged):
-                    log.log(message.level, "%s", message.message)
+                    log.log(message.level, "%s", message.message, extra={"step": message.step})
                 elif isinstance(message, Returned):
                     answers[rank] = message
                 else:

@@ -4,7 +4,7 @@ import os
 import sys
 from typing import Any, NamedTuple
 
-from mpigraph.logs import log
+from mpigraph.logs import Step, log
 from mpigraph.parallel.launcher import usable_cores
 from mpigraph.workers.mpiexec import handed_down
 
@@ -41,6 +41,7 @@ class Printed(NamedTuple):
 class Logged(NamedTuple):
     level: int
     message: str
+    step: Step | None
 
 
 class Returned(NamedTuple):

@@ -128,7 +128,7 @@ class _ForwardedLog(logging.Handler):
         self._connection = connection
 
     def emit(self, record: logging.LogRecord) -> None:
-        parcels.send([self._connection], Logged(record.levelno, record.getMessage()))
+        parcels.send([self._connection], Logged(record.levelno, record.getMessage(), getattr(record, "step", None)))
 
 
 if __name__ == "__main__":

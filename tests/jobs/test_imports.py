@@ -5,7 +5,7 @@ import ast
 import networkx as nx
 from launching import ROOT
 
-LAYERS = ["kernels", "parallel", "graph", "interop", "formats", "algorithms", "planning", "workers", "compat", "cli"]
+LAYERS = ["kernels", "parallel", "workers", "graph", "interop", "formats", "algorithms", "planning", "compat", "cli"]
 
 
 def module_name(path):
