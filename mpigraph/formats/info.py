@@ -13,8 +13,27 @@ _MOST_MEASURED_POINTS = 5000  # the range of their distances takes the whole mat
 
 @command
 def info(graph: Graph) -> Report:
-    """What the reader detected, and what the graph holds. A degree counts distinct neighbours, direction ignored.
+    """What the reader has detected, and what the graph holds.
 
+    A degree counts distinct neighbours, with direction ignored.
+
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+
+    Returns
+    -------
+    Report
+        Its `summary` holds the findings.
+
+    Raises
+    ------
+    InputError
+        If `graph` is not a Graph.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.info(mg.read("grid:side=3")).summary["max_degree"]
     4

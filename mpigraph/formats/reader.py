@@ -44,10 +44,55 @@ def read(
     seed: int | None = None,
     comm: Any = None,
 ) -> Graph:
-    """Read a file, or a folder or glob of parts, on all ranks of `comm` at once; or generate a graph.
+    """Read a graph on all ranks at once, or generate one.
 
-    The options are the command line's.
+    Parameters
+    ----------
+    path : str or path
+        A file, a folder or glob of parts, or a generator such as "grid:side=100".
+    undirected : bool, default False
+        Read every edge both ways.
+    unweighted : bool, default False
+        Count every edge as 1.
+    format : str, optional
+        The format, where it should not be detected.
+    columns : str or sequence, optional
+        The columns of the source, the target and perhaps the weight, by name or by number from 1.
+    header : bool, optional
+        Whether the first line is a header. By default that is detected.
+    encoding : str, optional
+        The text's encoding, such as "cp1252".
+    no_edge : number or "none", optional
+        The weight that means no edge.
+    duplicates : {"min", "max", "sum"}, default "min"
+        The weight that parallel edges become.
+    vertices : path, optional
+        A file that lists vertices which exist even without edges.
+    member : str, optional
+        Which file of an archive, sheet of a workbook, or graph of a file that holds several.
+    names : str, optional
+        The nodes' attribute, or the points' column, that names the vertices.
+    points : bool, default False
+        Each row is a point, and every two are joined by their distance.
+    metric : str, optional
+        For points: as in `from_points`.
+    seed : int, optional
+        For a generator that has no `seed=` of its own.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or cannot be read as a graph, an option is bad, or memory is short.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.read("dense:n=4", undirected=True)
     Graph(4 vertices, 6 edges, undirected, weighted)

@@ -14,10 +14,31 @@ from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
 
 @command
 def convert(graph: Graph, path: PathLike, *, drop: str | Collection[str] = (), raw_names: bool = False) -> Report:
-    """Write the graph in the format that the suffix names.
+    """Write the graph to a file.
 
-    Refuses to lose anything that `drop` does not list: "names", "weights", "direction", "loops" or "isolated".
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    path : path
+        The file. Its suffix names the format.
+    drop : str or collection of str, optional
+        What may be lost if the format cannot hold it: "names", "weights", "direction", "loops" or "isolated".
+    raw_names : bool, default False
+        Do not put ' before names that a spreadsheet would run as formulas.
 
+    Returns
+    -------
+    Report
+        With a `summary` of the run.
+
+    Raises
+    ------
+    InputError
+        If the suffix is unknown, the folder is not writable, or something would be lost that `drop` does not list.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.convert(mg.read("grid:side=3"), "grid.mtx", drop="names").summary["edges"]
     12

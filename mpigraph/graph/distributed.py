@@ -14,6 +14,8 @@ class DistributedArray:
 
     `local` is this rank's block, a NumPy array; it holds rows `start` to `stop` of the whole.
 
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.bfs(mg.read("grid:side=2")).distance.allgather().tolist()
     [0, 1, 1, 2]

@@ -76,6 +76,8 @@ class Graph:
     Its public attributes are `vertex_count`, `edge_count` (distinct edges, without self loops), `directed`,
     `weighted` and `vertices`. The rest is internal.
 
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.read("grid:side=3")
     Graph(9 vertices, 12 edges, undirected, weighted)

@@ -41,10 +41,33 @@ def from_edges(
 ) -> Graph:
     """A graph from each rank's own share of the edges, which may be empty.
 
-    `sources` and `targets` hold names: integers or text. `vertices` declares vertices that may have no edges: names
-    (each rank may give any of them), or a count n for 0 to n - 1. Of parallel edges, `duplicates` keeps the "min",
-    the "max" or the "sum".
+    Parameters
+    ----------
+    sources, targets : array-like
+        The names of the edges' ends: integers or text.
+    weights : array-like, optional
+        A finite number for each edge.
+    directed : bool, default True
+        If False, each edge also leads the other way.
+    vertices : int or array-like, optional
+        Vertices that may have no edges: names, of which each rank may give any; or a count n, for 0 to n - 1.
+    duplicates : {"min", "max", "sum"}, default "min"
+        The weight that parallel edges become.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the columns differ in length, or a name or a weight cannot be used.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.from_edges([10, 20], [20, 35], [1.5, 2.0])
     Graph(3 vertices, 2 edges, directed, weighted)
@@ -84,12 +107,33 @@ def _weights_on_all_or_none(team: Team, weights: Array | None, edge_count: int) 
 
 @loading
 def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | None = None, comm: Any = None) -> Graph:
-    """A graph from a square matrix given on rank 0, whose entry [u, v] is the weight from u to v.
+    """A graph from a square matrix that is given on rank 0.
 
-    inf, nan and masked entries mean no edge. Where there are none off the diagonal, 0 does; `no_edge` names another
-    value, or "none". A pandas frame's labels name the vertices and match its columns to its rows. Where they differ,
-    as in a pivot table, all of them are vertices and the frame need not be square.
+    Parameters
+    ----------
+    matrix : array-like or pandas.DataFrame
+        Entry [u, v] is the weight from u to v. A frame's labels name the vertices, and match its columns to its rows.
+        Where they differ, as in a pivot table, all of them are vertices and it need not be square.
+    directed : bool, default True
+        If False, each edge also leads the other way.
+    no_edge : number or "none", optional
+        The value that means no edge, besides inf, nan and masked entries. The default is 0 where there are none of
+        those off the diagonal.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not square, is not of real numbers, holds -inf, or does not fit in memory.
+
+    Examples
+    --------
     >>> import mpigraph as mg, numpy as np
     >>> mg.from_numpy(np.array([[0, 3], [np.inf, 0]]))
     Graph(2 vertices, 1 edges, directed, weighted)
@@ -159,8 +203,25 @@ def _unmasked(array: Array, mask: Array) -> Array:
 
 @collective
 def to_numpy(graph: Graph) -> Array | None:
-    """A float64 matrix in vertex order on rank 0, and None elsewhere. inf is no edge; the diagonal holds 0 or a loop.
+    """The graph as a matrix, on rank 0.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+
+    Returns
+    -------
+    ndarray of float64, or None
+        In vertex order, with inf for no edge, and 0 or a self loop on the diagonal. Other ranks get None.
+
+    Raises
+    ------
+    InputError
+        If it does not fit on rank 0, or float64 cannot hold the weights exactly.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.to_numpy(mg.from_edges([0], [1], [7])).tolist()
     [[0.0, 7.0], [inf, 0.0]]

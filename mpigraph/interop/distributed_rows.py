@@ -20,11 +20,33 @@ from mpigraph.parallel.team import Team
 
 
 def from_rows(block: Any, *, directed: bool = True, no_edge: float | str | None = None, comm: Any = None) -> Graph:
-    """A graph from a square matrix, of which each rank gives its own run of rows. A share may be empty, or None.
+    """A graph from a square matrix, of which each rank gives its own run of rows.
 
-    The entries mean what they do to `from_numpy`. `block` may also be the `distance` of `apsp`. Then its zeros are
-    edges, and the vertices keep their names and their communicator.
+    Parameters
+    ----------
+    block : array-like, DistributedArray or None
+        This rank's rows, which may be none. It may also be the `distance` of `apsp`. Then its zeros are edges, and the
+        vertices keep their names and their communicator.
+    directed : bool, default True
+        If False, each edge also leads the other way.
+    no_edge : number or "none", optional
+        The value that means no edge, besides inf, nan and masked entries. The default is 0 where there are none of
+        those off the diagonal.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the rows do not make a square together, or cannot be used by `from_numpy`.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.from_rows(mg.apsp(mg.from_edges(["a", "b"], ["b", "c"])).distance)
     Graph(3 vertices, 3 edges, directed, weighted)

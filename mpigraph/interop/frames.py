@@ -28,11 +28,35 @@ def from_table(
     duplicates: str = "min",
     comm: Any = None,
 ) -> Graph:
-    """A graph from each rank's share of a pandas, Polars or Arrow table of edges; None is an empty share.
+    """A graph from each rank's share of a table of edges.
 
-    `columns` names the source, the target and perhaps the weight, where their names do not. A pandas frame's
-    index is searched too. The rest is as for `from_edges`.
+    Parameters
+    ----------
+    table : pandas, Polars or Arrow table, or None
+        None is an empty share. A pandas frame's index may hold the ends.
+    columns : str or sequence, optional
+        The source, the target and perhaps the weight, where their names do not say which they are.
+    directed : bool, default True
+        If False, each edge also leads the other way.
+    vertices : int or array-like, optional
+        As for `from_edges`.
+    duplicates : {"min", "max", "sum"}, default "min"
+        The weight that parallel edges become.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the columns cannot be found or told apart, or a name or a weight cannot be used.
+
+    Examples
+    --------
     >>> import mpigraph as mg, pyarrow as pa
     >>> mg.from_table(pa.table({"from": ["a"], "to": ["b"], "cost": [2.5]}))
     Graph(2 vertices, 1 edges, directed, weighted)
@@ -113,8 +137,27 @@ def _common_schema(team: Team, table: pa.Table | None) -> pa.Schema:
 
 
 def to_table(graph: Graph, kind: str = "arrow") -> Any:
-    """This rank's share of the edges, by name, as an "arrow", "pandas" or "polars" table. Self loops are included.
+    """This rank's share of the edges, self loops included.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    kind : {"arrow", "pandas", "polars"}, default "arrow"
+        The library whose table to return.
+
+    Returns
+    -------
+    table
+        With the columns `source`, `target` and, if there are weights, `weight`. The ends are names.
+
+    Raises
+    ------
+    InputError
+        If the kind is unknown, or its library is missing.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.to_table(mg.from_edges(["a"], ["b"], [3])).to_pylist()
     [{'source': 'a', 'target': 'b', 'weight': 3}]

@@ -13,11 +13,32 @@ from mpigraph.parallel.team import Team
 
 @loading
 def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str = "min", comm: Any = None) -> Graph:
-    """A graph from a NetworkX graph given on rank 0, whose nodes are all integers or all text.
+    """A graph from a NetworkX graph that is given on rank 0.
 
-    If any edge has the attribute `weight`, those without it count as 1, as they do in NetworkX. An edge whose weight
-    is None is left out, as NetworkX's searches leave it out.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Its nodes must be all integers or all text.
+    weight : str or None, default "weight"
+        The edges' attribute. If any edge has it, those without it count as 1. An edge whose weight is None is left out,
+        as NetworkX's searches leave it out.
+    duplicates : {"min", "max", "sum"}, default "min"
+        The weight that parallel edges become.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the nodes or the weights cannot be used, or no edge has an attribute that was named.
+
+    Examples
+    --------
     >>> import mpigraph as mg, networkx as nx
     >>> mg.from_networkx(nx.petersen_graph())
     Graph(10 vertices, 15 edges, undirected, unweighted)
@@ -55,8 +76,25 @@ def _note_unread_weights(team: Team, graph: Any, listing: Listing, key: str | No
 
 @collective
 def to_networkx(graph: Graph) -> Any:
-    """A NetworkX Graph or DiGraph under the vertices' names on rank 0, and None elsewhere.
+    """The graph as NetworkX's, on rank 0.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+
+    Returns
+    -------
+    networkx.Graph, networkx.DiGraph or None
+        Its nodes are the vertices' names. Other ranks get None.
+
+    Raises
+    ------
+    InputError
+        If NetworkX is missing, or the graph does not fit on rank 0.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> list(mg.to_networkx(mg.from_edges(["a"], ["b"], [7])).edges(data=True))
     [('a', 'b', {'weight': 7})]

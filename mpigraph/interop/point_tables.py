@@ -41,11 +41,29 @@ class PointColumns(NamedTuple):
 
 @loading
 def from_points(points: Any, *, metric: str = "euclidean", comm: Any = None) -> Graph:
-    """The complete, undirected graph of points that are given on rank 0, a row for each. Its edges are not stored.
+    """The complete, undirected graph of points that are given on rank 0. Its edges are not stored.
 
-    The `metric` is "euclidean", "manhattan", "cosine", or "haversine" for latitudes and longitudes in degrees, which
-    gives kilometres. A data frame's first column of text, or a pandas index, names the vertices.
+    Parameters
+    ----------
+    points : array-like or data frame
+        A row for each. A frame's first column of text, or a pandas index, names the vertices.
+    metric : {"euclidean", "manhattan", "cosine", "haversine"}, default "euclidean"
+        The last is for latitudes and longitudes in degrees, and gives kilometres.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the metric is unknown, or a coordinate is missing, not finite or out of the metric's range.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.mst(mg.from_points([[0, 0], [3, 4], [3, 9]])).summary["weight"]
     10.0

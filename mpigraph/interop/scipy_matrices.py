@@ -19,10 +19,31 @@ _EMPTY = np.empty(0, np.int64)
 
 @loading
 def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", comm: Any = None) -> Graph:
-    """A graph from a square sparse matrix given on rank 0.
+    """A graph from a square sparse matrix that is given on rank 0.
 
-    Stored zeros are edges, except those that pad BSR and DIA. A boolean matrix is unweighted, and False is no edge.
+    Parameters
+    ----------
+    matrix : scipy.sparse array or matrix
+        Stored zeros are edges, except those that pad BSR and DIA. A boolean one is unweighted, and False is no edge.
+    directed : bool, default True
+        If False, each edge also leads the other way.
+    duplicates : {"min", "max", "sum"}, default "min"
+        The weight that parallel edges become.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that are to hold the graph. The default is all of the job's.
 
+    Returns
+    -------
+    Graph
+        The graph, spread over the ranks.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not sparse or not square, or a weight is not finite.
+
+    Examples
+    --------
     >>> import mpigraph as mg, scipy.sparse
     >>> mg.from_scipy(scipy.sparse.csr_array([[0, 2], [0, 0]]))
     Graph(2 vertices, 1 edges, directed, weighted)
@@ -65,8 +86,25 @@ def _has_repeats(matrix: Any) -> bool:
 
 @collective
 def to_scipy(graph: Graph) -> Any:
-    """A CSR array in vertex order on rank 0, and None elsewhere. An undirected graph gives a symmetric one.
+    """The graph as a sparse matrix, on rank 0.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+
+    Returns
+    -------
+    scipy.sparse.csr_array or None
+        In vertex order, and symmetric for an undirected graph. Other ranks get None.
+
+    Raises
+    ------
+    InputError
+        If SciPy is missing, or the graph does not fit on rank 0.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.to_scipy(mg.from_edges([0], [1], [7])).toarray().tolist()
     [[0, 7], [0, 0]]

@@ -48,16 +48,42 @@ def plan(
     comm: Any = None,
     **reading: Any,
 ) -> dict[str, Any]:
-    """Predict a run on a graph, a file or a generator's description.
+    """Predict a run's time, traffic and memory.
 
-    The `command` is "apsp", "sssp", "bfs", "mst", "components", "betweenness" or "pagerank".
+    Parameters
+    ----------
+    graph : Graph, str or path
+        A graph, a file, or a generator's description. A generator's graph is not built.
+    command : str
+        One of "apsp", "sssp", "bfs", "mst", "components", "betweenness" and "pagerank".
+    method : str, default "auto"
+        One of that command's methods.
+    ranks : int, str or iterable of int, default 1
+        The rank counts: one, a list, or a doubling range such as "1..64".
+    memory : int or str, optional
+        What a rank may use, in bytes or as in "2G". The default is its share of the node.
+    ranks_per_node : int, optional
+        The default is this machine's number of cores.
+    rates : dict, optional
+        Values to take for any of "minplus", "steps", "fill", "latency" and "bandwidth", in place of measured ones.
+    comm : mpi4py.MPI.Intracomm, optional
+        The ranks that do the planning.
+    **reading
+        The options of `read`. For "apsp", also `source`, `sources`, `target`, `targets`, `pairs`, `limit`, `long` and
+        `precision`. For "betweenness", also `limit` and `samples`.
 
-    `seconds`, `traffic` and `peak_memory` are for the last of `ranks`, and `predictions` lists them for each. `memory`
-    is what a rank may use. `rates` replaces any of the measured "minplus", "steps", "fill", "latency" and "bandwidth".
-    `ranks_per_node` is by default this machine's cores. Other options are those of `read`, and for "apsp" those
-    that say which distances are wanted: `source`, `sources`, `target`, `targets`, `pairs`, `limit`, `long`
-    and `precision`. "betweenness" takes `limit` and `samples`.
+    Returns
+    -------
+    dict
+        `seconds`, `traffic` and `peak_memory` are for the last rank count, and `predictions` lists them for each.
 
+    Raises
+    ------
+    InputError
+        If the command has no cost formula, an option is bad, or the file cannot be read.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.plan("dense:n=1000000", "apsp", ranks=4096, memory="4G")["fits"]
     True

@@ -19,9 +19,27 @@ _COLOURS = {"computing": "thread_state_running", "communicating": "thread_state_
 
 @contextmanager
 def profile(graph: Graph, timeline: PathLike | None = None) -> Iterator[list[dict[str, float]]]:
-    """Record the calls on `graph` within a block. Afterwards the list holds each rank's seconds spent "computing",
-    "communicating" and "waiting" for others to arrive. `timeline` is a `.json` file for Chrome's trace format.
+    """Record where each rank's time goes, for the calls within a `with` block.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph whose calls are recorded.
+    timeline : path, optional
+        A `.json` file to write every span to, in Chrome's trace format.
+
+    Yields
+    ------
+    list of dict
+        After the block it holds each rank's seconds spent "computing", "communicating" and "waiting" for others.
+
+    Raises
+    ------
+    InputError
+        If the timeline cannot be written there.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> graph = mg.read("dense:n=100")
     >>> with mg.profile(graph) as ranks:

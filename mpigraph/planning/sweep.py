@@ -29,12 +29,47 @@ def scale(
     chart: str | os.PathLike[str] | None = None,
     options: Sequence[str] = (),
 ) -> list[Point]:
-    """Time a command at each rank count, and return a row for each method and count, measured beside predicted.
+    """Time a command at several rank counts. Call it from one process, outside any MPI job.
 
-    With `weak`, a generator's size grows with the ranks. `results` is a file of summaries from `slurm/sweep.sbatch`,
-    to use in place of running. `output` is a `.csv` for the rows, and `chart` a `.png`, `.svg` or `.pdf`. `options`
-    are command-line options for reading the graph. Call it from one process, outside any MPI job.
+    Parameters
+    ----------
+    graph : str or path
+        A file, or a generator's description.
+    command : str
+        Any that `plan` takes.
+    ranks : int, str or iterable of int, default "1,2"
+        The rank counts.
+    methods : sequence of str, default ("auto",)
+        The methods to time.
+    weak : bool, default False
+        Let a generator's graph grow with the ranks.
+    repeat : int, default 3
+        The runs at each count, whose median is taken.
+    launcher : str, default "mpiexec -n"
+        The words that precede a rank count.
+    results : path, optional
+        A file of summaries from `slurm/sweep.sbatch`, to use in place of running.
+    output : path, optional
+        A `.csv` for the rows.
+    chart : path, optional
+        A `.png`, `.svg` or `.pdf` to draw them in.
+    options : sequence of str, optional
+        Command-line options for reading the graph.
 
+    Returns
+    -------
+    list of dict
+        A row for each method and count, with the measured figures beside the predicted ones.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad, or this process is one of several ranks.
+    Error
+        If a job fails.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> [row["speedup"] for row in mg.scale("grid:side=9", "bfs", ranks=1)]
     [1.0]

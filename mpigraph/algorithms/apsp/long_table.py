@@ -103,8 +103,24 @@ class LongTable(_PairTable):
             self.clear_checkpoint()
 
     def save(self, path: PathLike, *, raw_names: bool = False) -> None:
-        """Write the table as `.csv`, `.tsv` or `.parquet`.
+        """Write the table, whole or not at all.
 
+        Parameters
+        ----------
+        path : path
+            A `.csv`, `.tsv` or `.parquet`.
+        raw_names : bool, default False
+            Do not put ' before names that a spreadsheet would run as formulas.
+
+        Raises
+        ------
+        InputError
+            If the suffix is another, or the folder is not writable.
+        Error
+            If the disk is full.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.apsp(mg.read("grid:side=4"), limit=900, long=True).save("near.parquet")
         """

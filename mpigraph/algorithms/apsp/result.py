@@ -61,8 +61,25 @@ class AllPairs(TableResult):
         return self._kept
 
     def path(self, source: Name, target: Name) -> list[Name]:
-        """The names along a shortest path, or [] if there is none. Without kept predecessors it costs one search.
+        """A shortest path between two vertices. Without kept predecessors it costs one search.
 
+        Parameters
+        ----------
+        source, target : name
+            Its ends.
+
+        Returns
+        -------
+        list
+            The names along the path, or [] if there is none.
+
+        Raises
+        ------
+        InputError
+            If a name is no vertex.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.apsp(mg.from_edges(["a", "b"], ["b", "c"]), predecessors=True).path("a", "c")
         ['a', 'b', 'c']
@@ -80,8 +97,24 @@ class AllPairs(TableResult):
             return names.spell(team.share(path, owner))
 
     def save(self, path: PathLike, *, raw_names: bool = False) -> None:
-        """Write the matrix as `.npy`, with its names beside it, or as `.csv` or `.tsv`.
+        """Write the matrix, whole or not at all.
 
+        Parameters
+        ----------
+        path : path
+            A `.npy`, which gets its names in a file beside it, or a `.csv` or `.tsv`.
+        raw_names : bool, default False
+            Do not put ' before names that a spreadsheet would run as formulas.
+
+        Raises
+        ------
+        InputError
+            If the suffix is another, or the folder is not writable.
+        Error
+            If the disk is full.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.apsp(mg.read("grid:side=4")).save("distances.npy")
         """

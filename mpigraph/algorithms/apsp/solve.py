@@ -48,20 +48,69 @@ def apsp(
     checkpoint: PathLike | None = None,
     checkpoint_every: float = 600,
 ) -> Any:
-    """The distances from every vertex, or from those in `source`. Raises NegativeCycleError if there is such a cycle.
+    """The distances between all pairs of vertices, or between some.
 
-    With `target`, the matrix has only those columns. `sources` and `targets` mean the same, but may name a file that
-    lists the vertices. Anything farther than `limit` is unreachable. With `long` the result is a table, with a line
-    for each reachable pair. `pairs` gives such a table for a list of pairs, or a file of them.
-    With the `precision` "single", floats are added in float32.
+    Rows are made a batch at a time, and are checked, written and kept as they pass. So the table need not fit in
+    memory.
 
-    Rows are made a batch at a time. As they pass, they are checked if `verify` is set, written to any `output`, and
-    kept in the result if `keep` is set: by default, where there is no `output` and they fit in `memory` bytes a rank.
-    They are kept and written as `dtype`, and an InputError says so if that cannot hold them.
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    source, target : name or names, optional
+        Only these rows, and only these columns. Both come in vertex order. The default is all vertices.
+    sources, targets : names or path, optional
+        The same, or a file that lists the vertices.
+    pairs : table, sequence of pairs or path, optional
+        Only the distances of these sources and targets, as a table in their order.
+    limit : float, optional
+        Anything farther counts as unreachable.
+    long : bool, default False
+        Give a table with a line for each reachable pair, in place of a matrix.
+    method : str, default "auto"
+        One of "floyd", "floyd-pipelined", "squaring", "dijkstra", "dijkstra-parallel", "delta-stepping", "elimination"
+        and "bfs". "auto" takes a fast one.
+    precision : {"double", "single"}, default "double"
+        Whether floats are added in float64 or in float32.
+    dtype : dtype, default "float64"
+        The type in which distances are kept and written.
+    predecessors : bool or path, default False
+        True to keep the vertex before each one on a shortest path, or a `.npy` file to write those to.
+    output : path, optional
+        A file to write: `.npy`, `.csv` or `.tsv` for a matrix, and `.csv`, `.tsv` or `.parquet` for a table.
+    keep : bool, optional
+        Whether the distances stay in memory. By default they do if there is no `output` and they fit.
+    verify : bool, default False
+        Check the rows as they pass.
+    raw_names : bool, default False
+        Do not put ' before names that a spreadsheet would run as formulas.
+    memory : int or str, optional
+        What a rank may use, in bytes or as in "2G". The default is its share of the node.
+    group_size : int, optional
+        The ranks that share each search of "dijkstra-parallel".
+    checkpoint : path, optional
+        A folder to save progress in. The same call resumes from it.
+    checkpoint_every : float, default 600
+        The seconds between checkpoints.
 
-    `predecessors` is True to keep those too, or a `.npy` file to write them to. `group_size` is for
-    "dijkstra-parallel". With a `checkpoint` folder, progress is saved every `checkpoint_every` seconds.
+    Returns
+    -------
+    AllPairs or LongTable
+        A matrix; or after `long` or `pairs`, a table with the arrays `source`, `target` and `distance`.
 
+    Raises
+    ------
+    NegativeCycleError
+        If the graph has a cycle of negative weight.
+    InputError
+        If an option is bad, a name is no vertex, `dtype` cannot hold a distance, or memory is short.
+    VerificationError
+        If `verify` finds a fault.
+    StoppedError
+        If SIGUSR1 has stopped the run at a checkpoint.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.apsp(mg.from_edges([0, 1], [1, 2], [2, 3])).distance.allgather().tolist()
     [[0.0, 2.0, 5.0], [inf, 0.0, 3.0], [inf, inf, 0.0]]

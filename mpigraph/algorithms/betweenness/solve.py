@@ -74,10 +74,45 @@ def betweenness(
 ) -> Betweenness:
     """For each vertex, its share of the shortest paths between two others, summed over all pairs.
 
-    With `edges`, the same for each edge. An undirected pair counts once, and `normalized` divides by the number of
-    pairs, as NetworkX does. Weights must be positive. Paths that are longer than `limit` do not count. With `samples`
-    the result is an estimate from so many sources, which `seed` chooses. The other options are those of `apsp`.
+    An undirected pair counts once.
 
+    Parameters
+    ----------
+    graph : Graph
+        Its weights are lengths, and must be positive.
+    method : str, default "auto"
+        One of "bfs", "elimination", "dijkstra", "floyd-pipelined" and "distributed". "auto" takes a fast one.
+    edges : bool, default False
+        Score the edges, and not the vertices.
+    normalized : bool, default False
+        Divide by the number of pairs, as NetworkX does.
+    limit : float, optional
+        Longer paths do not count.
+    samples : int, optional
+        Estimate the scores from so many random sources.
+    seed : int, default 0
+        It chooses those sources.
+    memory : int or str, optional
+        What a rank may use, in bytes or as in "2G". The default is its share of the node.
+    checkpoint : path, optional
+        A folder to save progress in. The same call resumes from it.
+    checkpoint_every : float, default 600
+        The seconds between checkpoints.
+
+    Returns
+    -------
+    Betweenness
+        With `betweenness`; for edges, also `source` and `target`.
+
+    Raises
+    ------
+    InputError
+        If a weight is not positive, an option is bad, or memory is short.
+    StoppedError
+        If SIGUSR1 has stopped the run at a checkpoint.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.betweenness(mg.from_edges([0, 0, 1, 2], [1, 2, 3, 3])).betweenness.allgather().tolist()
     [0.0, 0.5, 0.5, 0.0]

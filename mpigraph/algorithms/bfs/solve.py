@@ -19,11 +19,40 @@ def bfs(
     incoming: bool = False,
     nearest: bool = False,
 ) -> ShortestPaths:
-    """The fewest edges from `source` (a name or several; by default the first vertex) to every vertex.
+    """The fewest edges from a source, or from the nearest of several, to every vertex.
 
-    Vertices more than `limit` edges away are left unreached. A vertex's parent is the first, in vertex order, of the
-    vertices one level up that have an edge to it. `incoming` and `nearest` are as for `sssp`.
+    A vertex's parent is the first, in vertex order, of the vertices one level up that have an edge to it.
 
+    Parameters
+    ----------
+    graph : Graph
+        Its weights are ignored.
+    source : name or names, optional
+        Where to start: a vertex's name, any array of names, or a boolean mask in vertex order. The default is the first
+        vertex.
+    method : str, default "auto"
+        One of "1d", "2d" and "llp". "auto" takes a fast one.
+    limit : float, optional
+        Vertices that are more edges away are left unreached.
+    parents : bool, default True
+        Whether to find a tree of shortest paths too. Distances alone are quicker.
+    incoming : bool, default False
+        Measure the paths to the sources. A parent is then the next vertex on the way.
+    nearest : bool, default False
+        Also find the source at which each vertex's path starts.
+
+    Returns
+    -------
+    ShortestPaths
+        With `distance`, `parent`, `nearest` and `path`.
+
+    Raises
+    ------
+    InputError
+        If a source is no vertex, or an option is bad.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.bfs(mg.read("grid:side=10"), source=0).summary["max_distance"]
     18

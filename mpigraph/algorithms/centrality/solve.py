@@ -68,11 +68,44 @@ def centrality(
     checkpoint: PathLike | None = None,
     checkpoint_every: float = 600,
 ) -> Centrality:
-    """Eccentricity, closeness and harmonic centrality, and the diameter. The other options are those of `apsp`.
+    """Eccentricity, closeness and harmonic centrality, and the diameter.
 
-    Distances run from each vertex. With `incoming` they run to it, as in NetworkX's closeness and harmonic centrality.
-    Anything farther than `limit` counts as unreachable.
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    method : str, default "auto"
+        One of "floyd", "floyd-pipelined", "squaring", "dijkstra", "dijkstra-parallel", "delta-stepping", "elimination"
+        and "bfs". "auto" takes a fast one.
+    incoming : bool, default False
+        Measure distances to each vertex, as NetworkX's closeness and harmonic centrality do, and not from it.
+    limit : float, optional
+        Anything farther counts as unreachable.
+    memory : int or str, optional
+        What a rank may use, in bytes or as in "2G". The default is its share of the node.
+    group_size : int, optional
+        The ranks that share each search of "dijkstra-parallel".
+    checkpoint : path, optional
+        A folder to save progress in. The same call resumes from it.
+    checkpoint_every : float, default 600
+        The seconds between checkpoints.
 
+    Returns
+    -------
+    Centrality
+        With `reached`, `eccentricity`, `closeness` and `harmonic`.
+
+    Raises
+    ------
+    NegativeCycleError
+        If the graph has a cycle of negative weight.
+    InputError
+        If an option is bad, or memory is short.
+    StoppedError
+        If SIGUSR1 has stopped the run at a checkpoint.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> result = mg.centrality(mg.from_edges([0, 1], [1, 2], directed=False))
     >>> result.harmonic.allgather().tolist(), result.summary["diameter"]

@@ -37,8 +37,29 @@ class Coloring(Result):
 
 @command
 def color(graph: Graph, *, method: str = "auto", seed: int = 0) -> Coloring:
-    """At most Δ + 1 colours, with none at both ends of an edge. Direction and self loops are ignored.
+    """A colouring with no colour at both ends of an edge, in at most one colour more than the greatest degree.
 
+    Parameters
+    ----------
+    graph : Graph
+        Its direction and self loops are ignored.
+    method : str, default "auto"
+        One of "jones-plassmann" and "path-decomposition". "auto" takes the first.
+    seed : int, default 0
+        It decides the vertices' random priorities.
+
+    Returns
+    -------
+    Coloring
+        With `color`.
+
+    Raises
+    ------
+    InputError
+        If the method or the seed is bad, or "path-decomposition" meets a degree above 256.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.color(mg.read("dense:n=5")).summary["colors"]
     5

@@ -17,6 +17,8 @@ from mpigraph.parallel.team import Team
 class Result(Report, ABC):
     """The answer to one problem, with its `summary`. Every method is collective.
 
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.components(mg.read("grid:side=4"))
     Components(components=1, largest=16)
@@ -26,8 +28,15 @@ class Result(Report, ABC):
     _table_needs_all_ranks = False  # whether `_columns` communicates for more than looking up names
 
     def verify(self) -> None:
-        """Check the result by its defining properties, in parallel. Raises VerificationError if it fails.
+        """Check the result by its defining properties, in parallel.
 
+        Raises
+        ------
+        VerificationError
+            If it lacks one of them.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> result = mg.mst(mg.read("grid:side=4"))
         >>> result.verify()
@@ -40,8 +49,24 @@ class Result(Report, ABC):
         self.summary["verified"] = True
 
     def save(self, path: PathLike, *, raw_names: bool = False) -> None:
-        """Write the result under the vertices' names, whole or not at all. The suffix chooses the format.
+        """Write the result under the vertices' names, whole or not at all.
 
+        Parameters
+        ----------
+        path : path
+            A `.csv`, `.tsv` or `.parquet`.
+        raw_names : bool, default False
+            Do not put ' before names that a spreadsheet would run as formulas.
+
+        Raises
+        ------
+        InputError
+            If the suffix is another, or the folder is not writable.
+        Error
+            If the disk is full.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.components(mg.read("grid:side=4")).save("components.csv")
         """
@@ -54,6 +79,8 @@ class Result(Report, ABC):
     def clear_checkpoint(self) -> None:
         """Remove the checkpoint that this result was computed with, if any. Saving the result does so too.
 
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.centrality(mg.read("grid:side=4"), checkpoint="saved").clear_checkpoint()
         """
@@ -63,8 +90,25 @@ class Result(Report, ABC):
             self._clear_checkpoints = None
 
     def to_table(self, kind: str = "arrow") -> Any:
-        """This rank's rows of the result, under the vertices' names, as an "arrow", "pandas" or "polars" table.
+        """This rank's rows of the result, under the vertices' names.
 
+        Parameters
+        ----------
+        kind : {"arrow", "pandas", "polars"}, default "arrow"
+            The library whose table to return.
+
+        Returns
+        -------
+        table
+            With the columns that `save` writes.
+
+        Raises
+        ------
+        InputError
+            If the kind is unknown, its library is missing, or the result is a matrix.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.bfs(mg.from_edges(["a"], ["b"])).to_table().to_pydict()
         {'vertex': ['a', 'b'], 'distance': [0, 1], 'parent': [None, 'a']}

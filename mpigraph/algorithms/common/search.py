@@ -120,10 +120,25 @@ class ShortestPaths(Result):
         return np.where(self.distance.local == infinity(self.distance.dtype), -1, roots)
 
     def path(self, target: Name) -> list[Name]:
-        """The names along a shortest path from a source to `target`, or [] if there is none.
+        """A shortest path from a source to a vertex. After `incoming`, it runs from the vertex to a source.
 
-        After `incoming`, the path runs from `target` to a source.
+        Parameters
+        ----------
+        target : name
+            The vertex.
 
+        Returns
+        -------
+        list
+            The names along the path, or [] if there is none.
+
+        Raises
+        ------
+        InputError
+            If the name is no vertex, or the search was made without parents.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.bfs(mg.read("grid:side=3")).path(8)
         [0, 1, 2, 5, 8]

@@ -37,8 +37,29 @@ class Components(Result):
 
 @command
 def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> Components:
-    """The connected components, direction ignored; or with `strong`, the groups that can all reach each other.
+    """The connected components.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    method : str, default "auto"
+        One of "forest-merge", "pointer-jumping", "contraction" and "label-propagation". "auto" takes a fast one.
+    strong : bool, default False
+        Find the groups whose vertices all reach each other. Otherwise direction is ignored.
+
+    Returns
+    -------
+    Components
+        With `component`.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, or one is named for the strong components of a directed graph.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.components(mg.from_edges([0, 2], [1, 3])).component.allgather().tolist()
     [0, 0, 2, 2]

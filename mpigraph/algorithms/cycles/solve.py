@@ -65,11 +65,29 @@ class Sides(Result):
 
 @command
 def cycle(graph: Graph) -> Cycle:
-    """Some cycle, if there is one. A self loop is one; an undirected edge, walked to and fro, is not.
+    """Some cycle, if there is one.
 
-    Directed, it is found among the vertices that layering cannot fix; undirected, it is closed by the first edge
-    outside a breadth-first forest. Beside those costs, a round each time the cycle changes ranks.
+    A self loop is one; an undirected edge, walked to and fro, is not. In a directed graph it is found among the
+    vertices that layering cannot fix. In an undirected one it is closed by the first edge outside a breadth-first
+    forest. Beside those costs, it takes a round each time the cycle changes ranks.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+
+    Returns
+    -------
+    Cycle
+        With `cycle`.
+
+    Raises
+    ------
+    InputError
+        If `graph` is not a Graph.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.cycle(mg.from_edges(["a", "b", "c"], ["b", "c", "a"])).cycle
     ['a', 'b', 'c']
@@ -92,10 +110,27 @@ def cycle(graph: Graph) -> Cycle:
 
 @command
 def bipartite(graph: Graph) -> Sides:
-    """Two sides with every edge between them, or else an odd cycle. Direction is ignored.
+    """Two sides with every edge between them, or else an odd cycle.
 
     The sides are the even and odd levels of a breadth-first forest, and the costs are that forest's.
 
+    Parameters
+    ----------
+    graph : Graph
+        Its direction is ignored.
+
+    Returns
+    -------
+    Sides
+        With `side` and `cycle`.
+
+    Raises
+    ------
+    InputError
+        If `graph` is not a Graph.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.bipartite(mg.read("grid:side=2")).side.allgather().tolist()
     [0, 1, 1, 0]

@@ -43,12 +43,35 @@ class Visits(Result):
 
 @command
 def priority_first(graph: Graph, priority: Priority, source: Sources = None) -> Visits:
-    """Always visit next the frontier vertex with the lowest priority; of equals, the first in vertex order.
+    """A search that always visits the frontier vertex with the lowest priority next.
 
-    A source has priority 0. On a visit, `priority(reached, weights, names)` gets NumPy arrays with an item for each
-    edge to an unvisited vertex: the visited vertex's priority, the weight, and the other's name. Each vertex keeps the
-    lowest float offered; inf is no offer. Sequential, as `dfs` is: work O((n + m) log n) on rank 0.
+    Of equals, it takes the first in vertex order. A source has priority 0. It is sequential: work O((n + m) log n) on
+    rank 0.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    priority : callable
+        On a visit, `priority(reached, weights, names)` gets NumPy arrays with an item for each edge to an unvisited
+        vertex: the visited vertex's priority, the weight, and the other's name. It returns floats to offer those
+        vertices. Each keeps the lowest, and inf is no offer.
+    source : name or names, optional
+        Where to start: a vertex's name, any array of names, or a boolean mask in vertex order. The default is the first
+        vertex.
+
+    Returns
+    -------
+    Visits
+        With `visited`, `priority` and `parent`.
+
+    Raises
+    ------
+    InputError
+        If a source is no vertex, or the graph does not fit on rank 0.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> roads = mg.from_edges(["a", "a", "c"], ["b", "c", "b"], [5, 1, 2])
     >>> mg.priority_first(roads, lambda reached, weights, names: reached + weights).visited.allgather().tolist()

@@ -53,11 +53,33 @@ def dfs(
     finish: Callable[[Any], object] | None = None,
     revisit: Callable[[Any, Any], object] | None = None,
 ) -> DepthFirstForest:
-    """Search from `source` (a name or several; by default every vertex), taking sources and neighbours in vertex order.
+    """Depth-first search, which takes sources and neighbours in vertex order.
 
-    On rank 0, `discover(v)` and `finish(v)` are called with each name in turn, and `revisit(u, v)` for each edge
-    outside the tree. Sequential: work, bytes and memory O(n + m) on rank 0, which refuses a graph that does not fit.
+    It is sequential: work, bytes and memory O(n + m) on rank 0.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    source : name or names, optional
+        Where to start. The default is every vertex in turn.
+    discover, finish : callable, optional
+        Rank 0 calls these with each vertex's name, as the search enters and leaves it.
+    revisit : callable, optional
+        Rank 0 calls it with the ends of each edge outside the tree.
+
+    Returns
+    -------
+    DepthFirstForest
+        With `discovered`, `finished` and `parent`.
+
+    Raises
+    ------
+    InputError
+        If a source is no vertex, or the graph does not fit on rank 0.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> finished = []
     >>> mg.dfs(mg.from_edges(["a", "a", "b"], ["b", "c", "c"]), finish=finished.append).summary["forward_edges"]

@@ -47,12 +47,36 @@ def llp(
     both_ways: bool = False,
     max_rounds: int | None = None,
 ) -> Fixpoint:
-    """Advance every vertex's value, "up" or "down", until it meets what each edge into it demands.
+    """A lattice-linear program: advance every vertex's value until it meets what each edge into it demands.
 
-    `initial` is a number, an earlier result's array, or a function from an array of names to their values.
-    `demand(value, weight)` takes the value at an edge's source; it is called on arrays, or compiled by Numba if it
-    only takes numbers. `both_ways` ignores direction. Past `max_rounds` (by default n) it raises InputError.
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    initial : number, DistributedArray or callable
+        The first values: one for all, an earlier result's array, or a function from an array of names to them.
+    demand : callable
+        `demand(value, weight)` takes the value at an edge's source. It is called on arrays, or compiled by Numba if it
+        takes only numbers.
+    direction : {"up", "down"}, default "up"
+        The way in which values advance.
+    both_ways : bool, default False
+        Ignore the edges' direction.
+    max_rounds : int, optional
+        The most rounds to take. The default is the number of vertices.
 
+    Returns
+    -------
+    Fixpoint
+        With `value`.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad, or values still advance after `max_rounds`.
+
+    Examples
+    --------
     >>> import mpigraph as mg, numpy as np
     >>> pipes = mg.from_edges(["a", "a", "b"], ["b", "c", "c"], [9, 2, 5])
     >>> mg.llp(pipes, lambda names: np.where(names == "a", np.inf, 0), np.minimum).value.allgather().tolist()
@@ -73,8 +97,28 @@ def llp(
 
 @command
 def reachable(graph: Graph, source: Sources = None) -> Fixpoint:
-    """Whether a path leads to each vertex from `source` (a name or several; by default the first vertex).
+    """Whether a path leads to each vertex from a source.
 
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    source : name or names, optional
+        Where to start: a vertex's name, any array of names, or a boolean mask in vertex order. The default is the first
+        vertex.
+
+    Returns
+    -------
+    Fixpoint
+        Its `value` holds booleans.
+
+    Raises
+    ------
+    InputError
+        If a source is no vertex.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.reachable(mg.from_edges([0, 1], [1, 2]), source=1).value.allgather().tolist()
     [False, True, True]

@@ -30,8 +30,29 @@ class IndependentSet(Result):
 
 @command
 def mis(graph: Graph, *, method: str = "auto", seed: int = 0) -> IndependentSet:
-    """Vertices with no edge among them, to which no other could be added. Direction and self loops are ignored.
+    """A maximal independent set: vertices with no edge among them, to which no other could be added.
 
+    Parameters
+    ----------
+    graph : Graph
+        Its direction and self loops are ignored.
+    method : str, default "auto"
+        So far only "luby".
+    seed : int, default 0
+        It decides the vertices' random priorities.
+
+    Returns
+    -------
+    IndependentSet
+        With `member`.
+
+    Raises
+    ------
+    InputError
+        If the method or the seed is bad.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.mis(mg.read("dense:n=5")).summary["size"]
     1

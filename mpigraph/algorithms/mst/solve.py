@@ -40,10 +40,17 @@ class Forest(Result):
         self.summary["trees"] = graph.vertex_count - blocks.total
 
     def linkage(self) -> Array | None:
-        """Single-linkage clustering as SciPy's linkage matrix, on rank 0; None elsewhere. Its points are positions.
+        """Single-linkage clustering, on rank 0.
 
         Equally heavy edges merge in the order of their ends. Separate trees merge last, at an infinite distance.
 
+        Returns
+        -------
+        ndarray or None
+            SciPy's linkage matrix, whose points are positions in vertex order. Other ranks get None.
+
+        Examples
+        --------
         >>> import mpigraph as mg
         >>> mg.mst(mg.from_points([[0], [7], [1]])).linkage().tolist()
         [[0.0, 2.0, 1.0, 2.0], [1.0, 3.0, 6.0, 3.0]]
@@ -75,8 +82,27 @@ class Forest(Result):
 
 @command
 def mst(graph: Graph, *, method: str = "auto") -> Forest:
-    """The lightest forest that joins every component. Direction is ignored.
+    """The lightest forest that joins every component.
 
+    Parameters
+    ----------
+    graph : Graph
+        Its direction is ignored.
+    method : str, default "auto"
+        One of "prim" and "boruvka". "auto" takes a fast one.
+
+    Returns
+    -------
+    Forest
+        With `source`, `target`, `weight` and `linkage`.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.mst(mg.from_edges([1, 1, 2], [2, 3, 3], [4, 9, 2])).summary["weight"]
     6

@@ -41,14 +41,38 @@ def pagerank(
     tolerance: float = 1e-10,
     iterations: int | None = None,
 ) -> PageRank:
-    """How often a random walk is at each vertex. With the chance `damping` it follows an edge, and otherwise it jumps.
+    """How often a random walk is at each vertex.
 
-    Edges are chosen in proportion to their weights, self loops too. From a vertex without any, the walk always jumps.
-    Jumps go to any vertex, or to those in `source`, which may be a dictionary of their weights.
+    The walk follows an edge or jumps. It chooses among edges by their weights, self loops too, and always jumps from a
+    vertex without any.
 
-    Steps are taken until one changes the ranks by at most `tolerance` in all, and InputError is raised if none does.
-    With `iterations`, exactly so many are taken.
+    Parameters
+    ----------
+    graph : Graph
+        Its weights are strengths, and must not be negative.
+    source : name, names or dict, optional
+        Where jumps land: evenly on these vertices, or by a dictionary's weights. The default is all vertices.
+    method : str, default "auto"
+        One of "1d" and "2d". "auto" takes a fast one.
+    damping : float, default 0.85
+        The chance of following an edge.
+    tolerance : float, default 1e-10
+        Steps are taken until one changes the ranks by no more than this in all.
+    iterations : int, optional
+        Take exactly so many steps instead.
 
+    Returns
+    -------
+    PageRank
+        With `pagerank`.
+
+    Raises
+    ------
+    InputError
+        If a weight is negative, an option is bad, or the ranks do not converge.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.pagerank(mg.from_edges(["a", "b", "c"], ["c", "c", "b"])).summary["top"]
     ['c', 'b', 'a']

@@ -25,12 +25,40 @@ def sssp(
     incoming: bool = False,
     nearest: bool = False,
 ) -> ShortestPaths:
-    """The lightest paths from `source` (a name or several; by default the first vertex) to every vertex.
+    """The lightest paths from a source, or from the nearest of several, to every vertex.
 
-    Vertices farther than `limit` are left unreached. Raises NegativeCycleError if a source reaches a negative cycle.
-    With `incoming`, paths run to the sources, and a parent is the next vertex on the way. `nearest` adds the source
-    at which each vertex's path starts.
+    Parameters
+    ----------
+    graph : Graph
+        The graph.
+    source : name or names, optional
+        Where to start: a vertex's name, any array of names, or a boolean mask in vertex order. The default is the first
+        vertex.
+    method : str, default "auto"
+        One of "dijkstra", "delta-stepping" and "bellman-ford". "auto" takes a fast one.
+    limit : float, optional
+        Vertices that are farther are left unreached. It does not go with negative weights.
+    parents : bool, default True
+        Whether to find a tree of shortest paths too. Distances alone are quicker.
+    incoming : bool, default False
+        Measure the paths to the sources. A parent is then the next vertex on the way.
+    nearest : bool, default False
+        Also find the source at which each vertex's path starts.
 
+    Returns
+    -------
+    ShortestPaths
+        With `distance`, `parent`, `nearest` and `path`.
+
+    Raises
+    ------
+    NegativeCycleError
+        If a source reaches a cycle of negative weight.
+    InputError
+        If a source is no vertex, the method cannot take negative weights, or a distance overflows.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> paths = mg.sssp(mg.from_edges(["a", "a", "b"], ["b", "c", "c"], [1, 5, 2]), source="a")
     >>> paths.distance.allgather().tolist(), paths.path("c")

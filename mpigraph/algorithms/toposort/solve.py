@@ -40,8 +40,29 @@ class Order(Result):
 
 @command
 def toposort(graph: Graph, *, method: str = "auto") -> Order:
-    """An order in which every edge points forward: by layer, then in vertex order. Raises CycleError if none exists.
+    """An order in which every edge points forward.
 
+    Parameters
+    ----------
+    graph : Graph
+        It must be directed.
+    method : str, default "auto"
+        One of "layers" and "dfs". "auto" takes "layers", which orders by layer, and then in vertex order.
+
+    Returns
+    -------
+    Order
+        With `order` and `layer`.
+
+    Raises
+    ------
+    CycleError
+        If the graph has a cycle, and so no such order.
+    InputError
+        If the graph is undirected, or the method is unknown.
+
+    Examples
+    --------
     >>> import mpigraph as mg
     >>> mg.toposort(mg.from_edges([2, 1], [1, 0])).order.allgather().tolist()
     [2, 1, 0]
