@@ -9,7 +9,20 @@ from pathlib import Path
 
 from benchmarks.harness import Bench
 
-SUITES = ["dense", "footprint", "sparse", "loading", "allpairs", "tables", "ranking", "textbook", "planning", "traffic"]
+SUITES = [
+    "whole",
+    "stand_ins",
+    "dense",
+    "footprint",
+    "sparse",
+    "loading",
+    "allpairs",
+    "tables",
+    "ranking",
+    "textbook",
+    "planning",
+    "traffic",
+]
 
 
 def machine() -> str:

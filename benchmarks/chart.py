@@ -1,36 +1,43 @@
-"""Draws docs/speed.png from the tables in docs/benchmarks.md:  python -m benchmarks.chart"""
+"""Draws docs/figures/speed.png from the tables in docs/benchmarks.md:  python -m benchmarks.chart"""
 
 import re
+import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 DOCS = Path(__file__).parents[1] / "docs"
+SECONDS_IN = {"ms": 0.001, "s": 1, "min": 60}
 
-# A bar's label, and how its row in the tables begins. The row's first ratio is the one to SciPy.
-BARS = {
-    "All pairs, dense, n = 2048, float64": "`floyd-pipelined`, n = 2048, directed, float64",
-    "All pairs, dense, n = 2048, integers": "`floyd-pipelined`, n = 2048, directed, integers",
-    "All pairs, 90 × 90 grid": "Grid 90²",
-    "All pairs, random, n = 4096": "Random, n = 4096",
-    "BFS, Kronecker, 16 million edges": "Kronecker | BFS",
-    "Shortest paths, Kronecker": "Kronecker | SSSP |",
-    "Components, Kronecker": "Kronecker | components",
-    "Spanning forest, Kronecker": "Kronecker | MST",
-    "BFS, grid, 1 million vertices": "Grid | BFS",
-    "Shortest paths, grid": "Grid | SSSP |",
-    "Components, grid": "Grid | components",
-    "Spanning forest, grid": "Grid | MST",
-}
 
-tables = (DOCS / "benchmarks.md").read_text()
-ratios = [float(re.search(rf"(?m)^\| {re.escape(row)}.*?\(([\d.]+)×\)", tables)[1]) for row in BARS.values()]
-figure = Figure(figsize=(8, 4.2), dpi=100, layout="constrained")
+def rows_under(header: str) -> list[list[str]]:
+    """The cells of the table whose first line begins so."""
+    table = (DOCS / "benchmarks.md").read_text().partition(f"\n{header}")[2].partition("\n\n")[0]
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()[2:]]
+
+
+def seconds(cell: str) -> float:
+    number, unit = re.match(r"([\d.]+) (\w+)", cell).groups()
+    return float(number) * SECONDS_IN[unit]
+
+
+runs = [(f"{job} ({peer})", *times, theirs) for job, *times, peer, theirs, _ in rows_under("| Job | 1 rank")]
+runs += [(f"Paths, generated CSV, {names} (SciPy)", *times) for names, *times in rows_under("| Names | 1 ")]
+runs.sort(key=lambda run: seconds(run[2]) / seconds(run[3]))
+
+figure = Figure(figsize=(9, 4.8), dpi=100, layout="constrained")
 axes = figure.subplots()
-bars = axes.barh(list(BARS), [ratio - 1 for ratio in ratios], left=1, color=["C0"] * 4 + ["C1"] * 4 + ["C2"] * 4)
-axes.bar_label(bars, [f"{ratio:.0f}×" if ratio >= 10 else f"{ratio:.1f}×" for ratio in ratios], padding=3)
-axes.set(xscale="log", xlim=(1, 1.5 * max(ratios)), title="Times faster than SciPy: compute time, 2 ranks on 2 cores")
-axes.set_xticks([1, 3, 10, 30, 100], ["1×", "3×", "10×", "30×", "100×"])
+for ranks, colour, label in ((1, "#a6cee3", "1 rank"), (2, "#1f4e79", "2 ranks")):
+    ratios = [seconds(run[3]) / seconds(run[ranks]) for run in runs]
+    places = [place + 0.4 * ranks - 0.6 for place in range(len(runs))]
+    bars = axes.barh(places, [ratio - 1 for ratio in ratios], 0.38, left=1, color=colour, label=label)
+    axes.bar_label(bars, [f"{ratio:.2g}×" for ratio in ratios], padding=3, fontsize=8)
+axes.set(xscale="log", xlim=(0.08, 20), xlabel="mpigraph is slower  ←   →  mpigraph is faster")
+axes.set_xticks([0.1, 0.3, 1, 3, 10], ["0.1×", "0.3×", "1×", "3×", "10×"])
+axes.set_yticks(range(len(runs)), [run[0] for run in runs])
+axes.axvline(1, color="black", linewidth=0.8)
 axes.invert_yaxis()
+axes.legend(loc="lower right", frameon=False)
 axes.spines[["top", "right"]].set_visible(False)
-figure.savefig(DOCS / "speed.png")
+figure.suptitle("From file to answer, start-up included, beside the quickest peer (in brackets)")
+figure.savefig(sys.argv[1] if sys.argv[1:] else DOCS / "figures" / "speed.png")

@@ -37,6 +37,10 @@ class Bench:
             draft.rename(path)
         return path
 
+    def as_npz(self, network: Path) -> Path:
+        """A graph's file as SciPy's, for the peers."""
+        return self.file(f"{network.name}.npz", lambda path: self.mpigraph("convert", network, path, "--drop=names"))
+
 
 def output_of(*command: object, **options: Any) -> str:
     finished = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=3600, **options)

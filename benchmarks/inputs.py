@@ -2,13 +2,14 @@
 
 import gzip
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import compute, csv
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from benchmarks.harness import Bench, output_of
 
@@ -75,6 +76,24 @@ def lightest_edges(starts: np.ndarray, ends: np.ndarray, weights: np.ndarray) ->
     return sparse.csr_array(
         (weights[kept], (starts[kept].astype(np.int32), ends[kept].astype(np.int32))), (order, order)
     )
+
+
+def swiss_roll(count: int, neighbours: int = 10) -> sparse.csr_array:
+    """Isomap's graph: random points on a rolled-up sheet, each joined to its nearest."""
+    random = np.random.default_rng(0)
+    angle = 1.5 * np.pi * (1 + 2 * random.random(count))
+    cloud = np.column_stack([angle * np.cos(angle), 21 * random.random(count), angle * np.sin(angle)])
+    lengths, nearest = KDTree(cloud).query(cloud, neighbours + 1)  # the nearest is the point itself
+    return lightest_edges(np.repeat(np.arange(count), neighbours), nearest[:, 1:].ravel(), lengths[:, 1:].ravel())
+
+
+def list_file(bench: Bench, name: str, vertices: Iterable[int]) -> Path:
+    return bench.file(f"{name}.txt", lambda path: path.write_text("".join(f"{vertex}\n" for vertex in vertices)))
+
+
+def first_vertices(bench: Bench, count: int) -> Path:
+    """A TNTP network's zones are its first vertices, from 1."""
+    return list_file(bench, f"first-{count}", range(1, count + 1))
 
 
 def road_links(network: Path) -> list[list[str]]:

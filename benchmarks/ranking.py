@@ -45,8 +45,7 @@ def our_cells(bench: Bench, *arguments: object) -> tuple[list, dict]:
 
 def betweenness(bench: Bench, title: str, network: Path, *, directed: bool) -> None:
     cells, summary = our_cells(bench, "betweenness", network)
-    converted = bench.file(f"{network.name}.npz", lambda path: bench.mpigraph("convert", network, path, "--drop=names"))
-    matrix = sparse.load_npz(converted)
+    matrix = sparse.load_npz(bench.as_npz(network))
     weighted = summary["weighted"]
     edges = (matrix if directed else sparse.triu(matrix)).tocoo()
     ends = list(zip(edges.row.tolist(), edges.col.tolist(), strict=True))

@@ -1,7 +1,6 @@
 """Parts of the distance matrix, and spanning trees of points, beside SciPy and quitefastmst."""
 
 import tempfile
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -9,10 +8,9 @@ import numpy as np
 import quitefastmst
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.spatial import KDTree
 
 from benchmarks.harness import Bench, agree, beside, heading, row, timed
-from benchmarks.inputs import lightest_edges, matrix_file, road_links
+from benchmarks.inputs import first_vertices, lightest_edges, list_file, matrix_file, road_links, swiss_roll
 from mpigraph.wording import format_bytes, format_seconds
 
 ROADS = {"Sydney": ("Sydney_net.tntp.gz", 3264), "Chicago": ("ChicagoRegional_net.tntp.gz", 1790)}  # with their zones
@@ -28,7 +26,7 @@ def run(bench: Bench) -> None:
     if bench.graphs is not None:
         for city, (name, zones) in ROADS.items():
             road_tables(bench, city, bench.graphs / name, zones)
-    swiss_roll(bench)
+    isomap(bench)
     within_a_limit(bench)
     points(bench)
     heading("What the options cost", "Work", "Without", "With", "Ratio")
@@ -50,15 +48,6 @@ def compare(bench: Bench, title: str, arguments: tuple, peer: str, theirs: float
     return summary
 
 
-def list_file(bench: Bench, name: str, vertices: Iterable[int]) -> Path:
-    return bench.file(f"{name}.txt", lambda path: path.write_text("".join(f"{vertex}\n" for vertex in vertices)))
-
-
-def first_vertices(bench: Bench, count: int) -> Path:
-    """A TNTP network's zones are its first vertices, from 1."""
-    return list_file(bench, f"first-{count}", range(1, count + 1))
-
-
 def finite_sum(distances: np.ndarray) -> float:
     return distances.sum(where=np.isfinite(distances))
 
@@ -76,13 +65,8 @@ def road_tables(bench: Bench, city: str, network: Path, zones: int) -> None:
     agree(city, summary["sum_distance"], finite_sum(distances[:, :zones]))
 
 
-def swiss_roll(bench: Bench) -> None:
-    count, neighbours = 8000, 10
-    random = np.random.default_rng(0)
-    angle = 1.5 * np.pi * (1 + 2 * random.random(count))
-    cloud = np.column_stack([angle * np.cos(angle), 21 * random.random(count), angle * np.sin(angle)])
-    lengths, nearest = KDTree(cloud).query(cloud, neighbours + 1)  # the nearest is the point itself
-    matrix = lightest_edges(np.repeat(np.arange(count), neighbours), nearest[:, 1:].ravel(), lengths[:, 1:].ravel())
+def isomap(bench: Bench) -> None:
+    matrix = swiss_roll(8000)
     path = bench.file("swiss-roll.npz", lambda path: sparse.save_npz(path, matrix))
     theirs, distances = timed(partial(csgraph.dijkstra, matrix, directed=False), 1)
     summary = compare(bench, "Swiss roll of 8,000 points, all pairs", ("apsp", path, "--undirected"), "SciPy", theirs)
