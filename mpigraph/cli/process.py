@@ -32,6 +32,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 def main() -> NoReturn:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _choose_threads()
+    _keep_pandas_out()
     _set_up_messages()
     _handle_signals()
     try:
@@ -50,6 +51,11 @@ def _choose_threads() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Only the main thread calls MPI here, and support for more can cost Open MPI its fast network.
     os.environ.setdefault("MPI4PY_RC_THREAD_LEVEL", "funneled")
+
+
+def _keep_pandas_out() -> None:
+    """No command needs it, but pyarrow would import it to see whether an array is pandas', which takes 0.2 s."""
+    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
 
 
 def _set_up_messages() -> None:
