@@ -1,6 +1,8 @@
 import json
 import os
 import pty
+import re
+import shlex
 import subprocess
 import sys
 import time
@@ -8,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from launching import ROOT, summary
+from manual import submissions
 
 LIBRARIES = {"MPICH": {"MPIGRAPH_MPI": "wheel"}, "Open MPI": {"MPIGRAPH_MPI": "site"}}
 BY_MPIEXEC = {"SLURM_SITE_PLUGIN": "mpiexec"}
@@ -66,6 +69,24 @@ def test_the_long_job_is_signalled_requeued_and_resumed(how, slurm, submit):
     assert slurm.field(job, "RestartCnt") == "1" and not Path(f"checkpoint-{job}").exists()
     summary(2, *work, "-o", "undisturbed.npy")
     assert Path("resumed.npy").read_bytes() == Path("undisturbed.npy").read_bytes()
+
+
+def test_the_jobs_of_the_how_to(slurm):
+    Path("examples").symlink_to(ROOT / "examples")
+    site = {"MPIGRAPH_MPI": "wheel", "SLURM_SITE_PARTITION": "work", "SLURM_SITE_ACCOUNT": "physics"}
+    logs = []
+    for line in submissions():
+        program, *arguments = shlex.split(line)
+        logs.append(log_of_finished(slurm, slurm(ROOT / program, *arguments, env=site).split()[-1]))
+    assert re.search(r"collective +ok", logs[0])
+    assert Path("zones.csv").read_text().splitlines()[-1] == "Wien,1070,1020,440,0"
+
+
+def test_workers_stay_within_the_allocation(slurm):
+    script = "import mpigraph as mg; print(mg.launch(mg.doctor)['ranks'], mg.launch(mg.doctor, ranks=2)['nodes'])"
+    wrapped = shlex.join([sys.executable, "-c", script])
+    job = slurm("sbatch", "--parsable", "--partition=work", "--account=physics", "--nodes=2", "--wrap", wrapped)
+    assert log_of_finished(slurm, job).splitlines()[-1] == "1 1"
 
 
 def test_the_sweep_and_its_chart(slurm, submit):

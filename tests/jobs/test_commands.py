@@ -1,6 +1,12 @@
 """Whole commands write their files, print their summaries once, and end with the right status."""
 
 import json
+import os
+import pty
+import subprocess
+import sys
+import termios
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +112,23 @@ def test_long_runs_show_progress_in_whole_lines():
     assert shown.count("mpigraph: floyd-pipelined: 50%") == 1
     assert "\r" not in shown
     assert quiet == ""
+
+
+@pytest.mark.parametrize("launcher", [[], ["mpiexec", "-n", "2"]], ids=["alone", "under mpiexec"])
+def test_a_terminal_gets_a_bar_that_is_wiped_before_the_summary(launcher):
+    eager = "import mpigraph.logs as logs; logs._BAR_EVERY = logs._BAR_AFTER = 0; import mpigraph.__main__"
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 90))
+    words = [*launcher, sys.executable, "-c", eager, "apsp", "dense:n=200"]
+    env = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=terminal, stderr=terminal, env=env):
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):  # which is how a terminal says that the job has closed it
+            while text := os.read(screen, 4096):
+                shown += text
+    os.close(screen)
+    bars, _, summary_text = shown.decode().rpartition("\r\033[K")
+    assert "floyd-pipelined:  50%|" in bars
+    assert "mpigraph: floyd-pipelined" not in bars
+    assert summary_text.startswith("apsp by floyd-pipelined")

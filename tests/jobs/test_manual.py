@@ -9,34 +9,28 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from launching import ROOT, python, run
+from click.testing import CliRunner
+from launching import PATIENCE, ROOT, python, run
+from manual import PAGES, blocks, pages_with, transcript
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from mpigraph.cli.commands import mpigraph
+from mpigraph.cli.help_pages import EXAMPLES
+
 pytestmark = pytest.mark.long
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 DOCTESTS = """
 import doctest, inspect, mpigraph as mg
-from mpigraph.algorithms.apsp.result import AllPairs
-from mpigraph.algorithms.apsp.long_table import LongTable
-from mpigraph.algorithms.mst.solve import Forest
-from mpigraph.algorithms.common.search import ShortestPaths
-public = [getattr(mg, name) for name in mg.__all__ if not name.endswith("Error")]
-public += [mg.Result.verify, mg.Result.save, mg.Result.to_table, mg.Result.clear_checkpoint]
-public += [AllPairs.path, AllPairs.save, ShortestPaths.path, LongTable.save, Forest.linkage]
+from public_names import documented
 runner = doctest.DocTestRunner()
-for item in sorted(public, key=lambda item: item is not mg.scale):  # which launches jobs, and so precedes MPI
+for item in sorted(documented(), key=lambda item: item is not mg.scale):  # which launches jobs, and so precedes MPI
     test = doctest.DocTestParser().get_doctest(inspect.getdoc(item), {}, item.__name__, None, 0)
     assert test.examples, f"{item.__name__} has no example"
     runner.run(test)
 print(runner.failures)
 """
-
-
-def blocks(language):
-    """The code in this language, from all pages."""
-    return [block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)]
+VARYING = re.compile(r"(?m)^  (time|memory) .*| \(more than there are cores\)")
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +39,36 @@ def examples(scratch_folder):
 
 
 def test_every_public_function_has_an_example_that_holds():
-    assert python(0, "-c", DOCTESTS) == "0\n"
+    assert python(0, "-c", f"import sys; sys.path.append({str(ROOT / 'tests')!r})\n{DOCTESTS}") == "0\n"
+
+
+@pytest.mark.parametrize("page", pages_with("pycon"), ids=lambda page: page.name)
+def test_the_sessions_in_python_print_what_the_manual_shows(page):
+    Path("session.txt").write_text("\n".join(blocks("pycon", [page])), encoding="utf-8")
+    assert python(0, "-m", "doctest", "session.txt") == ""
+
+
+@pytest.mark.parametrize("page", pages_with("console"), ids=lambda page: page.name)
+def test_the_commands_print_what_the_manual_shows(page):
+    for command, shown in transcript(page):
+        printed = subprocess.run(command, shell=True, stdout=subprocess.PIPE, text=True, timeout=PATIENCE, check=True)
+        assert VARYING.sub("", printed.stdout) == VARYING.sub("", shown), command
+
+
+def test_each_commands_help_ends_with_an_example_that_runs():
+    for file in Path("examples").glob("*.csv"):
+        Path(file.name).symlink_to(file)
+    assert EXAMPLES.keys() == mpigraph.commands.keys()
+    for name, example in EXAMPLES.items():
+        assert CliRunner().invoke(mpigraph, [name, "--help"]).output.endswith(f"Example:\n  mpigraph {example}\n")
+        job = run(0, *shlex.split(example))
+        assert job.returncode == 0, job.stderr
+
+
+def test_the_figures_can_be_drawn():
+    python(0, str(ROOT / "docs/tools/figures.py"), ".")
+    python(0, str(ROOT / "benchmarks/chart.py"), "speed.png")
+    assert {file.name for file in Path().glob("*.png")} == {file.name for file in ROOT.glob("docs/figures/*")}
 
 
 def test_the_python_in_the_manual_runs():
