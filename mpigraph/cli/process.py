@@ -32,7 +32,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 def main() -> NoReturn:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _choose_threads()
-    _keep_pandas_out()
+    sys.meta_path.insert(0, _WithoutPandas())
     _set_up_messages()
     _handle_signals()
     try:
@@ -53,9 +53,12 @@ def _choose_threads() -> None:
     os.environ.setdefault("MPI4PY_RC_THREAD_LEVEL", "funneled")
 
 
-def _keep_pandas_out() -> None:
+class _WithoutPandas:
     """No command needs it, but pyarrow would import it to see whether an array is pandas', which takes 0.2 s."""
-    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("the command line does without pandas", name=name)
 
 
 def _set_up_messages() -> None:
