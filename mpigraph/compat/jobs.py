@@ -3,6 +3,7 @@
 Arrays are gathered on rank 0, since the caller is one process. The jobs for shortest paths are in path_jobs.py.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import mpigraph as mg
@@ -29,10 +30,16 @@ def flows(given: Input, sources: Array, *, of_edges: bool) -> tuple[Any, ...]:
     return tuple(map(gathered, columns))
 
 
-def pagerank(given: Input, **options: Any) -> tuple[Array, int]:
-    """The ranks, and the steps that they took."""
-    result = mg.pagerank(given.graph(), **options)
-    return gathered(result.pagerank), result.summary["iterations"]
+def pagerank(given: Input, landing: Any, damping: float, tolerance: float, most_steps: int) -> Array | None:
+    """The ranks, or None if they do not converge in so many steps."""
+    from mpigraph.algorithms.pagerank.solve import ranks_of
+    from mpigraph.algorithms.pagerank.walk import NoConvergenceError, checked_walk
+
+    graph = given.graph()
+    with graph.team.turn(), suppress(NoConvergenceError):
+        walk = checked_walk(graph, landing, damping, tolerance, None)._replace(patience=most_steps)
+        return gathered(ranks_of(graph, walk, "auto").pagerank)
+    return None
 
 
 def components(given: Input) -> Array:

@@ -177,7 +177,7 @@ def test_graphs_without_edges(graph):
         order = graph.shape[0]
         assert_same(getattr(ours, name)(graph), np.where(np.eye(order), 0, np.inf))
     assert ours.connected_components(graph)[0] == ours.connected_components(graph, connection="strong")[0] == order
-    assert ours.minimum_spanning_tree(graph).nnz == 0
+    assert_same(ours.minimum_spanning_tree(graph), sparse.csr_array(graph.shape))
 
 
 def test_bad_arguments_are_value_errors():
@@ -198,3 +198,12 @@ def test_bad_arguments_are_value_errors():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.float32])
+def test_other_types_are_sorted_and_their_repeats_added_as_scipy_does(dtype):
+    matrix = untidy(np.ceil(random_graph()))
+    graph = sparse.csr_array((matrix.data.astype(dtype), matrix.indices, matrix.indptr), matrix.shape)
+    for name, *arguments in [("dijkstra",), ("breadth_first_order", 3), ("depth_first_tree", 3)]:
+        assert_same(getattr(ours, name)(graph, *arguments), getattr(theirs, name)(graph.copy(), *arguments))
+    assert np.array_equal(graph.indices, matrix.indices)

@@ -174,3 +174,31 @@ def test_each_listed_function_has_networkxs_arguments():
 
 def parameters(function):
     return [(parameter.name, parameter.default) for parameter in inspect.signature(function).parameters.values()]
+
+
+@pytest.mark.parametrize("alpha", [1, 1 - 1e-9])
+def test_pagerank_gives_up_after_max_iter(alpha):
+    with pytest.raises(nx.PowerIterationFailedConvergence):
+        nx.pagerank(nx.DiGraph([(0, 1), (1, 0), (2, 0)]), alpha, backend="mpigraph")
+
+
+def test_a_declined_call_leaves_iterators_for_networkx_and_is_declined_at_once():
+    graph = nx.path_graph(1100)
+    nx.set_edge_attributes(graph, np.float32(1), "narrow")
+    nx.set_edge_attributes(graph, 2**53 - 1, "huge")
+    with nx.config(backend_priority=["mpigraph"]):
+        assert nx.harmonic_centrality(graph, iter([1, 2]), "narrow").keys() == {1, 2}
+        assert nx.eccentricity(graph, iter([0]), weight="narrow") == {0: 1099}
+        assert next(nx.all_pairs_dijkstra_path_length(graph, weight="huge"))[1][1099] == 1099 * (2**53 - 1)
+
+
+def test_what_networkx_does_in_a_way_of_its_own_is_declined():
+    two_ways = nx.DiGraph([(0, 1, {"weight": 1}), (1, 0, {"weight": 5})])
+    with pytest.raises(NotImplementedError):
+        nx.diameter(two_ways.to_undirected(as_view=True), weight="weight", backend="mpigraph")
+    with pytest.raises(NotImplementedError):
+        nx.minimum_spanning_edges(random_graph(nx.Graph), "prim", backend="mpigraph")
+
+
+def test_the_path_from_a_node_to_itself_needs_no_search():
+    compare("shortest_path", nx.Graph([(0, 1, {"weight": -1})]), 0, 0, "weight", "bellman-ford")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.pagerank.product import WHOLE, Product, in_units
-from mpigraph.algorithms.pagerank.walk import Walk
+from mpigraph.algorithms.pagerank.walk import NoConvergenceError, Walk
 from mpigraph.arrays import Array, u64
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
@@ -45,7 +45,8 @@ def power_iteration(graph: Graph, walk: Walk, product: Product) -> tuple[Array, 
             return vertices.pagerank, step
     if walk.iterations is None:
         remedy = "Lower --damping, raise --tolerance, or give --iterations"
-        raise InputError(f"the ranks do not converge: step {step:,} changed them by {change / WHOLE:.1g}. {remedy}")
+        problem = f"the ranks do not converge: step {step:,} changed them by {change / WHOLE:.1g}"
+        raise NoConvergenceError(f"{problem}. {remedy}")
     return vertices.pagerank, walk.most_steps
 
 

@@ -78,6 +78,10 @@ def pagerank(
     ['c', 'b', 'a']
     """
     walk = checked_walk(graph, source, damping, tolerance, iterations)
+    return ranks_of(graph, walk, method)
+
+
+def ranks_of(graph: Graph, walk: Walk, method: str) -> PageRank:
     method = METHODS.choose(method, lambda: _auto_method(graph))
     ranks, steps = power_iteration(graph, walk, METHODS[method](graph))
     return PageRank(graph, method, walk, ranks, steps)

@@ -15,17 +15,24 @@ _MOST_STEPS_WITHOUT_JUMPS = 10_000
 _SPARE_STEPS = 10
 
 
+class NoConvergenceError(InputError):
+    """The ranks still change after the most steps that the walk may take."""
+
+
 class Walk(NamedTuple):
     damping: float  # the chance of following an edge, and not jumping
     landing: Array  # for each own vertex, the chance that a jump ends there
     tolerance: float
     iterations: int | None  # the exact number of steps, in place of the tolerance
+    patience: int | None = None  # the steps after which to give up, where the caller has a rule for that
 
     @property
     def most_steps(self) -> int:
         """The change is at most 2 at first, and each step shrinks it by the damping or more. Only rounding does not."""
         if self.iterations is not None:
             return self.iterations
+        if self.patience is not None:
+            return self.patience
         if self.damping == 1:
             return _MOST_STEPS_WITHOUT_JUMPS
         halvings = math.log2(2 / min(self.tolerance, 2))

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from mpigraph.compat.for_networkx import FUNCTIONS
 from mpigraph.compat.for_networkx.converted import Converted
@@ -69,7 +70,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: Mapping[str, Any]) -> bool
         if given.get(option) is not None and given[option] is not False:
             return f"`{option}` is not supported"
     cutoff = given.get("cutoff")
-    if cutoff is not None and not (isinstance(cutoff, int | float) and cutoff >= 0):
+    if cutoff is not None and not (isinstance(cutoff, int | float | np.integer) and cutoff >= 0):
         return "the cutoff is not a number of 0 or more"
     if name == "edge_betweenness_centrality" and convert_to_nx(given["G"]).is_multigraph():
         return "parallel edges are merged, and so get no scores of their own"

@@ -16,6 +16,7 @@ from mpigraph.workers.cores import rank_count
 Node = Hashable
 
 _EXACT_INTEGERS = 2**53  # up to which float64 holds them all
+_LONGEST_PATH = 2**61  # which leaves an int64 room to add two, and to reweight them
 
 
 class Converted:
@@ -67,6 +68,8 @@ class Converted:
         return [adjacency[node] for node in self.nodes]
 
     def _read_weights(self, attribute: object, merge: Callable[[Iterable[Any]], Any]) -> Array:
+        if not self.directed and _is_view_of_directed(self.graph):
+            raise NotImplementedError("an undirected view of a directed graph may have two weights for one edge")
         entries = chain.from_iterable(row.values() for row in self._rows())
         if not self.graph.is_multigraph():
             return exact_weights([data.get(attribute, 1) for data in entries])
@@ -76,6 +79,11 @@ class Converted:
             raise NotImplementedError("some weight is not a number") from None
 
 
+def _is_view_of_directed(graph: Any) -> bool:
+    behind = getattr(graph, "_graph", None)
+    return behind is not None and (behind.is_directed() or _is_view_of_directed(behind))
+
+
 def exact_weights(values: list[Any]) -> Array:
     """As int64 or float64. Declines whatever those would change, such as None, a Fraction or a huge integer."""
     if not all(issubclass(kind, int | float | np.integer) for kind in set(map(type, values))):
@@ -83,6 +91,8 @@ def exact_weights(values: list[Any]) -> Array:
     weights = np.array(values, None if values else np.int64)
     if weights.dtype.kind not in "biuf" or not (np.abs(weights.astype(np.float64)) < _EXACT_INTEGERS).all():
         raise NotImplementedError("some weight is nan, or beyond ±2⁵³")
+    if weights.dtype.kind != "f" and np.abs(weights.astype(np.float64)).sum() >= _LONGEST_PATH:
+        raise NotImplementedError("a path's length could overflow 64 bits")
     return weights.astype(np.float64 if weights.dtype.kind == "f" else np.int64)
 
 

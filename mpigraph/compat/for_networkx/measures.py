@@ -28,12 +28,11 @@ def eccentricity(G: Converted, v: Any = None, sp: Any = None, weight: Any = None
     if v is None and len(G):
         _require_connected(G, infinite)
         return G.by_node(_centralities(G, weight, incoming=False)["eccentricity"])
+    matrix = require_not_negative(G.weighted(weight))  # first, as declining must leave the caller's iterator unread
     nodes = list(G.graph.nbunch_iter(v))
     sources = distinct(G.numbers(nodes))
     farthest = {}
-    for node, row in zip(
-        G.named(sources), rows_from(G, require_not_negative(G.weighted(weight)), sources), strict=True
-    ):
+    for node, row in zip(G.named(sources), rows_from(G, matrix, sources), strict=True):
         if not row.is_reached().all():
             _require_connected(G, infinite)  # which raises
         farthest[node] = row.distance.max().item()
@@ -55,6 +54,8 @@ def periphery(G: Converted, e: Any = None, usebounds: bool = False, weight: Any 
 
 
 def center(G: Converted, e: Any = None, usebounds: bool = False, weight: Any = None) -> list[Node]:
+    if len(G) == 0 and weight is None and not G.directed:
+        raise nx.NetworkXPointlessConcept("G has no nodes.")
     eccentricities = eccentricity(G, weight=weight)
     least = min(eccentricities.values())
     return [node for node, value in eccentricities.items() if value == least]
@@ -98,6 +99,7 @@ def _closeness_of(G: Converted, node: Node, weight: Any, is_scaled: bool) -> flo
 
 
 def harmonic_centrality(G: Converted, nbunch: Any = None, distance: Any = None, sources: Any = None) -> Any:
+    matrix = require_not_negative(G.weighted(distance))  # first, as declining must leave the caller's iterators unread
     nodes = list(G.graph.nbunch_iter(nbunch))
     if not nodes:
         return {}
@@ -106,7 +108,7 @@ def harmonic_centrality(G: Converted, nbunch: Any = None, distance: Any = None, 
     else:
         sums = np.zeros(len(G))
         numbers = distinct(G.numbers(G.graph.nbunch_iter(sources)))
-        for row in rows_from(G, require_not_negative(G.weighted(distance)), numbers):
+        for row in rows_from(G, matrix, numbers):
             counts = row.is_reached() & (row.distance != 0)
             sums[counts] += 1 / row.distance[counts]
     return dict(zip(nodes, sums[G.numbers(nodes)].tolist(), strict=True))

@@ -49,10 +49,10 @@ def _weights_for(G: Converted, weight: Any, method: str) -> Sparse:
     return require_not_negative(G.weighted(weight)) if method == "dijkstra" else G.weighted(weight)
 
 
-def _between(G: Converted, source: Node, target: Node, weight: Any, method: str) -> tuple[Any, list[Node]]:
+def _between(G: Converted, source: Node, target: Node, weight: Any) -> tuple[Any, list[Node]]:
     if weight is None:
         _require_target(G, target)
-    return _lengths_and_paths(_search(G, _weights_for(G, weight, method), [source]), target)
+    return single_source_bellman_ford(G, source, target, weight)
 
 
 def shortest_path(
@@ -67,7 +67,7 @@ def shortest_path(
         return _search(G, matrix, [source]).paths()
     if method == "dijkstra":
         _require_target(G, target)
-    return _between(G, source, target, weight, method)[1]
+    return _between(G, source, target, weight)[1]
 
 
 def shortest_path_length(
@@ -80,7 +80,7 @@ def shortest_path_length(
         return _search(G, matrix, [target], incoming=True, parents=False).lengths()
     if target is None:
         return _search(G, matrix, [source], parents=False).lengths()
-    return _between(G, source, target, weight, method)[0]
+    return _between(G, source, target, weight)[0]
 
 
 def single_source_shortest_path(G: Converted, source: Node, cutoff: Any = None) -> Any:

@@ -45,7 +45,7 @@ def edge_betweenness_centrality(
 
 def _betweenness_jobs(G: Converted, weight: Any) -> Jobs:
     """Declines before any sample is drawn, which would use up the caller's random numbers."""
-    matrix = G.weighted(weight).without_loops()
+    matrix = G.weighted(weight)
     if matrix.weights is not None and (matrix.weights <= 0).any():
         raise NotImplementedError("some weight is zero or negative")
     return Jobs(matrix, directed=G.directed, times=len(G))
@@ -87,7 +87,7 @@ def pagerank(
         if chances.sum() == 0:
             raise ZeroDivisionError
         landing = dict(zip(np.flatnonzero(chances).tolist(), chances[chances != 0].tolist(), strict=True))
-    ranks, steps = jobs.run("jobs.pagerank", source=landing, damping=alpha, tolerance=len(G) * tol)
-    if steps > max_iter:
+    ranks = jobs.run("jobs.pagerank", landing, alpha, len(G) * tol, max_iter) if max_iter > 0 else None
+    if ranks is None:
         raise nx.PowerIterationFailedConvergence(max_iter)
     return G.by_node(ranks)

@@ -32,6 +32,7 @@ def minimum_spanning_edges(
     data: bool = True,
     ignore_nan: bool = False,
 ) -> Iterator[Edge]:
+    _require_kruskal(algorithm)
     return _cut(_forest(G, weight, algorithm, sign=1), keys=keys, data=data)
 
 
@@ -43,7 +44,13 @@ def maximum_spanning_edges(
     data: bool = True,
     ignore_nan: bool = False,
 ) -> Iterator[Edge]:
+    _require_kruskal(algorithm)
     return _cut(_forest(G, weight, algorithm, sign=-1), keys=keys, data=data)
+
+
+def _require_kruskal(algorithm: str) -> None:
+    if algorithm != "kruskal":
+        raise NotImplementedError(f"the edges come only in Kruskal's order, not in {algorithm}'s")
 
 
 def _forest(G: Converted, weight: Any, algorithm: str, *, sign: int) -> list[Edge]:

@@ -47,6 +47,8 @@ def _sparse_of(rows: Any) -> Sparse:
     are_ends_sound = neighbours.min(initial=0) >= 0 and neighbours.max(initial=-1) < rows.shape[0]
     if not (are_offsets_sound and are_ends_sound and len(neighbours) == len(weights) == stored):
         raise InputError("the sparse matrix's indices or indptr are out of range. Build the matrix again")
+    if rows.dtype != np.float64 and not rows.has_canonical_format:
+        return _sparse_of(rows.copy().astype(np.float64))  # SciPy's own conversion sorts them, and adds up repeats
     return Sparse(offsets, neighbours, weights)
 
 
@@ -108,7 +110,9 @@ def tree_of(edges: tuple[Array, Array, Array], order: int, *, as_matrix: bool) -
     sparse = scipy_module("scipy.sparse")
     sources, targets, weights = edges
     kind = sparse.csr_matrix if as_matrix else sparse.csr_array
-    return kind((weights, (sources.astype(VERTEX_TYPE), targets.astype(VERTEX_TYPE))), shape=(order, order))
+    return kind(
+        (weights.astype(np.float64), (sources.astype(VERTEX_TYPE), targets.astype(VERTEX_TYPE))), shape=(order, order)
+    )
 
 
 def is_old_sparse_matrix(csgraph: Any) -> bool:
