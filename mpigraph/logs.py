@@ -1,6 +1,7 @@
 """Notes and progress, sent to the `mpigraph` logger: notes as warnings, progress as information."""
 
 import logging
+import sys
 import time
 from typing import NamedTuple
 
@@ -34,6 +35,13 @@ def report_for_bar() -> None:
 def show_progress(shown: bool) -> None:
     """Turn the lines of progress on or off. Notes are shown either way."""
     log.setLevel(logging.INFO if shown else logging.WARNING)
+
+
+def excuse_wait(message: str) -> None:
+    """It counts as progress. But a person at a terminal or a notebook sees it unasked, or would suspect a hang."""
+    is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    level = logging.WARNING if is_watched and log.level == logging.NOTSET else logging.INFO
+    log.log(level, "%s", message, extra={"is_wait": True})
 
 
 class Progress:

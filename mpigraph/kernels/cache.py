@@ -23,7 +23,7 @@ import numba
 from numba.core import caching, compiler, serialize
 from numba.core.registry import cpu_target
 
-from mpigraph.logs import log
+from mpigraph.logs import excuse_wait
 from mpigraph.sources import source_digests
 
 _PATIENCE = 60  # seconds to wait for another rank's compiler before starting our own
@@ -71,12 +71,12 @@ def cache_folder() -> Path | None:
 def _announce(folder: Path | None) -> None:
     """Say that compiling has begun: once, from whichever rank gets there first."""
     if folder is None:
-        log.info("compiling kernels, as on every run: no cache folder is writable (set MPIGRAPH_CACHE)")
+        excuse_wait("compiling kernels, as on every run: no cache folder is writable (set MPIGRAPH_CACHE)")
         return
     period = int(time.time()) // _ANNOUNCEMENT_SECONDS
     with contextlib.suppress(OSError):  # only one rank succeeds in making the file
         (folder / f"announced-{os.getppid()}-{period}").touch(exist_ok=False)
-        log.info("compiling kernels for this CPU; later runs load them from %s", folder.parent)
+        excuse_wait(f"compiling kernels for this CPU; later runs load them from {folder.parent}")
 
 
 class Stopwatch:

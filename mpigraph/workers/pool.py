@@ -1,5 +1,6 @@
 """The caller's side of a pool: starting its ranks, handing them a call, and ending them."""
 
+import logging
 import os
 import pickle
 import selectors
@@ -13,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import Error
-from mpigraph.logs import log
+from mpigraph.logs import excuse_wait
 from mpigraph.workers import parcels
 from mpigraph.workers.mpiexec import local_job
 from mpigraph.workers.protocol import LIFELINE, SOCKET, Call, Logged, Printed, Raised, Returned, Setting
@@ -125,8 +126,11 @@ class Pool:
                 message = parcels.receive(self._connections[rank])
                 if isinstance(message, Printed):
                     getattr(sys, message.stream).write(message.text)
+                elif isinstance(message, Logged) and message.is_wait:
+                    excuse_wait(message.message)
                 elif isinstance(message, Logged):
-                    log.log(message.level, "%s", message.message, extra={"step": message.step})
+                    logger = logging.getLogger(message.logger)
+                    logger.log(message.level, "%s", message.message, extra={"step": message.step})
                 elif isinstance(message, Returned):
                     answers[rank] = message
                 else:

@@ -1,10 +1,10 @@
 """What the caller and its ranks say to each other."""
 
-import os
 import sys
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from mpigraph.logs import Step, log
+from mpigraph.logs import Step
 from mpigraph.parallel.launcher import usable_cores
 from mpigraph.workers.mpiexec import handed_down
 
@@ -16,15 +16,18 @@ LIFELINE = "lifeline"
 class Setting(NamedTuple):
     """The caller's state, which may change between calls. It precedes each call, as unpickling that may import."""
 
-    folder: str
+    folder: Path | None  # None if it has been deleted
     module_path: list[str]
     variables: dict[str, str]
     cores: set[int]
-    log_level: int
 
     @staticmethod
     def here() -> "Setting":
-        return Setting(os.getcwd(), sys.path, handed_down(), usable_cores(), log.getEffectiveLevel())  # noqa: PTH109
+        try:
+            folder = Path.cwd()
+        except FileNotFoundError:
+            folder = None
+        return Setting(folder, sys.path, handed_down(), usable_cores())
 
 
 class Call(NamedTuple):
@@ -39,9 +42,11 @@ class Printed(NamedTuple):
 
 
 class Logged(NamedTuple):
+    logger: str
     level: int
     message: str
     step: Step | None
+    is_wait: bool
 
 
 class Returned(NamedTuple):

@@ -21,6 +21,8 @@ from mpigraph.parallel.founding import default_communicator
 from mpigraph.workers import parcels
 from mpigraph.workers.protocol import LIFELINE, SOCKET, Logged, Printed, Raised, Returned, Setting
 
+Streams = tuple[io.TextIOWrapper, io.TextIOWrapper]
+
 
 def main(folder: Path) -> None:
     _end_with_caller(folder / LIFELINE)
@@ -28,7 +30,8 @@ def main(folder: Path) -> None:
     with socket.socket(socket.AF_UNIX) as connection:
         connection.connect(str(folder / SOCKET))
         parcels.send([connection], rank)
-        _forward_output(connection)
+        # The caller's loggers choose what to show.
+        logging.basicConfig(level=logging.INFO, handlers=[_ForwardedLog(connection)], format="%(message)s")
         with suppress(ConnectionError):
             _serve(connection, rank)
     sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
@@ -47,34 +50,39 @@ def _end_with_caller(lifeline: Path) -> None:
 
 
 def _serve(connection: socket.socket, rank: int) -> None:
-    variables: dict[str, str] = {}
+    streams = _text_stream(connection, "stdout"), _text_stream(connection, "stderr")
+    own_variables = None  # those that the launcher has added to the caller's
     while True:
         setting = parcels.receive(connection)  # sleeps in the kernel, where a wait inside MPI would spin
+        if own_variables is None:
+            own_variables = {name: value for name, value in os.environ.items() if name not in setting.variables}
+        sys.stdout, sys.stderr = streams  # through the caller, whose own may be a notebook's cell
         try:
-            _adopt(setting, variables)
-            variables = setting.variables
-            _answer(connection, rank)
+            _adopt(setting, own_variables)
+            _answer(connection, rank, streams)
         except BaseException as error:
-            _flush()
+            _flush(streams)
             parcels.send([connection], _report(error))
 
 
-def _adopt(setting: Setting, earlier_variables: dict[str, str]) -> None:
-    os.chdir(setting.folder)
+def _adopt(setting: Setting, own_variables: dict[str, str]) -> None:
+    """Take on the caller's state, whatever an earlier call has made of this rank's."""
+    if setting.folder is not None:
+        os.chdir(setting.folder)
     sys.path[:] = setting.module_path
-    for name in earlier_variables.keys() - setting.variables.keys():
-        os.environ.pop(name, None)
-    os.environ.update(setting.variables.items() - earlier_variables.items())
+    variables = own_variables | setting.variables
+    for name in os.environ.keys() - variables.keys():
+        del os.environ[name]
+    os.environ.update(variables.items() - os.environ.items())
     with suppress(AttributeError):  # not every system has affinity
         os.sched_setaffinity(0, setting.cores)
-    log.setLevel(setting.log_level)
 
 
-def _answer(connection: socket.socket, rank: int) -> None:
+def _answer(connection: socket.socket, rank: int, streams: Streams) -> None:
     """It is a function so that the call's arrays are let go before the rank waits again."""
     function, arguments, keywords = parcels.receive(connection)
     value = function(*arguments, **keywords)
-    _flush()
+    _flush(streams)
     parcels.send([connection], Returned(value if rank == 0 else None))
 
 
@@ -87,22 +95,15 @@ def _report(error: BaseException) -> Raised:
     return Raised(pickled, "".join(traceback.format_exception(error)), own_error)
 
 
-def _forward_output(connection: socket.socket) -> None:
-    """Print and log through the caller, whose streams may be a notebook's cell."""
-    sys.stdout = _text_stream(connection, "stdout")
-    sys.stderr = _text_stream(connection, "stderr")
-    log.addHandler(_ForwardedLog(connection))
-    log.propagate = False
-
-
 def _text_stream(connection: socket.socket, name: str) -> io.TextIOWrapper:
     raw = _ForwardedStream(connection, name)
     return io.TextIOWrapper(io.BufferedWriter(raw), encoding="utf-8", errors="backslashreplace", line_buffering=True)
 
 
-def _flush() -> None:
-    sys.stdout.flush()
-    sys.stderr.flush()
+def _flush(streams: Streams) -> None:
+    for stream in streams:
+        if not stream.closed:
+            stream.flush()
 
 
 class _ForwardedStream(io.RawIOBase):
@@ -128,7 +129,9 @@ class _ForwardedLog(logging.Handler):
         self._connection = connection
 
     def emit(self, record: logging.LogRecord) -> None:
-        parcels.send([self._connection], Logged(record.levelno, record.getMessage(), getattr(record, "step", None)))
+        step = getattr(record, "step", None) if record.name == log.name else None
+        message = Logged(record.name, record.levelno, self.format(record), step, hasattr(record, "is_wait"))
+        parcels.send([self._connection], message)
 
 
 if __name__ == "__main__":

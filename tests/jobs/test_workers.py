@@ -208,11 +208,16 @@ def test_ranks_follow_the_callers_folder_variables_and_reloaded_modules():
         open("own.py", "w").write("def answer(): return 22")
         importlib.reload(own)
         assert mg.launch(own.answer, ranks=2) == 22
+        mg.launch(lambda: (os.environ.update(LATER="no", NEW="1"), setattr(sys, "stdout", None)), ranks=2)
+        assert mg.launch(lambda: (os.environ["LATER"], os.getenv("NEW")), ranks=2) == ("yes", None)
+        logging.getLogger("mine").setLevel(logging.INFO)
+        mg.launch(lambda: logging.getLogger("mine").info("by a rank"), ranks=2)
         mg.launch(lambda: print("from", world().rank), ranks=2)
         mg.launch(lambda: mg.from_numpy(np.eye(3)[::-1]).edge_count, ranks=2)
     """)
     assert sorted(job.stdout.splitlines()) == ["from 0", "from 1"]
     assert job.stderr.count("logged the matrix: 0 is read as no edge") == 1
+    assert job.stderr.count("logged by a rank") == 2
 
 
 def test_ranks_keep_to_the_callers_cores():
