@@ -5,7 +5,7 @@ import mpigraph as mg
 roads = mg.read("grid:side=100")  # or a file, such as a TNTP network
 zones = range(0, roads.vertex_count, 50)
 table = mg.apsp(roads, sources=zones, targets=zones)
-table.save("zones.csv")
+table.save("grid-zones.csv")
 
 matrix = table.distance.gather()
 if matrix is not None:  # on rank 0

@@ -67,12 +67,12 @@ def blocks() -> Figure:
     for rank, colour in enumerate(RANK_COLOURS):
         box(matrix, (2 * rank, 0), (2, 6), colour, f"rank {rank}")
         box(matrix, (2 * rank, 6.5), (2, 0.8), colour, "keys")
-        box(votes, (2 * rank, 0), (2, 1.4), colour, f"closest:\n{[7, 3, 9, 5][rank]}")
+        box(votes, (2 * rank, 0), (2, 1.4), colour, f"least\nkey: {[7, 3, 9, 5][rank]}")
         arrow(votes, (2 * rank + 1, 1.4), (3.1 + 0.6 * rank, 3))
         arrow(votes, (3.1 + 0.6 * rank, 4.2), (2 * rank + 1, 5.9))
         box(votes, (2 * rank, 5.9), (2, 1.4), colour, "scan\nrow u")
-    outline(matrix, (0, 1.2), (8, 0.6))
-    write(matrix, (-0.2, 1.5), "row u", ha="right", color=ACCENT)
+    outline(matrix, (0, 1.9), (8, 0.6))
+    write(matrix, (-0.2, 2.2), "row u", ha="right", color=ACCENT)
     box(votes, (2, 3), (4, 1.2), "#e5e5e5", "u wins, with 3")
     return figure
 
@@ -91,7 +91,7 @@ def grid() -> Figure:
 
 
 def panels() -> Figure:
-    titles = ["1. Close the pivot tile", "2. Finish its row and column", "3. Broadcast them, and update"]
+    titles = ["1. Finish the pivot tile", "2. Finish its row and column", "3. Broadcast them, and update"]
     figure, steps = canvases(titles, (9, 3.2))
     for axes in steps:
         tiled_matrix(axes)
@@ -125,7 +125,7 @@ def pipeline() -> Figure:
 
 
 def sources() -> Figure:
-    figure, (alone, grouped) = canvases(["dijkstra: a rank for each row", "dijkstra-parallel: a group"], (7, 3.2))
+    figure, (alone, grouped) = canvases(["dijkstra: each searches alone", "dijkstra-parallel: in groups"], (7, 3.2))
     for rank, colour in enumerate(RANK_COLOURS):
         box(alone, (0, 1.5 * rank), (6, 1.5), colour, f"rank {rank}")
         box(grouped, (3 * (rank % 2), 3 * (rank // 2)), (3, 3), colour, f"rank {rank}")

@@ -25,6 +25,6 @@ def on_page_markdown(markdown, **_):
 
 
 def help_pages():
-    group = click.Context(mpigraph, info_name="mpigraph", terminal_width=96, help_option_names=["-h", "--help"])
+    group = click.Context(mpigraph, info_name="mpigraph", terminal_width=78, help_option_names=["-h", "--help"])
     contexts = [group, *(click.Context(command, group, name) for name, command in sorted(mpigraph.commands.items()))]
     return "\n\n".join(f"## {context.info_name}\n\n```text\n{context.get_help()}\n```" for context in contexts)

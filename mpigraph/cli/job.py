@@ -53,7 +53,7 @@ def run_algorithm(command: Command, request: Request) -> None:
                 print_json({"command": command.name, "error": str(error), "cycle": error.cycle})
             raise
         if target is not None:
-            result.summary["path"] = result.path(target)
+            _add_route(result, target)
         if not command.streams_rows:
             if delivery.verify:
                 result.verify()
@@ -62,6 +62,13 @@ def run_algorithm(command: Command, request: Request) -> None:
         result.clear_checkpoint()
         if team.is_root:
             print_summary(result.summary, as_json=settings.as_json, output=delivery.output)
+
+
+def _add_route(result: Any, target: str) -> None:
+    result.summary["path"] = result.path(target)
+    result.summary["target_distance"] = result.distance_of(target)
+    if not result.summary["path"] and result.graph.directed:
+        result.graph.team.note("no path was found, with edges leading one way; --undirected reads them both ways")
 
 
 def run_report(command: Command, settings: Settings, given: Input, output: str | None = None, **arguments: Any) -> None:

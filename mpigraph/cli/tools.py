@@ -96,7 +96,8 @@ def _print_plan(report: dict[str, Any]) -> None:
     click.echo(format_table([header, *map(_prediction_cells, report["predictions"])]))
     click.echo(format_fields("", _plan_fields(report)))
     assumptions = [f"Assumed: {text}." for text in report["assumptions"]]
-    click.echo("\n".join(["", *assumptions, "", *report["sbatch"]]))
+    last_count = "For the table's last row, which need not be its best; give --ranks for another:"
+    click.echo("\n".join(["", *assumptions, "", last_count, *report["sbatch"]]))
 
 
 def _prediction_cells(prediction: dict[str, Any]) -> list[str]:

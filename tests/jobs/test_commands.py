@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from launching import files, run, summary
+from launching import ROOT, files, run, summary
 
 from mpigraph.cli.commands import mpigraph
 
@@ -132,3 +132,9 @@ def test_a_terminal_gets_a_bar_that_is_wiped_before_the_summary(launcher):
     assert "floyd-pipelined:  50%|" in bars
     assert "mpigraph: floyd-pipelined" not in bars
     assert summary_text.startswith("apsp by floyd-pipelined")
+
+
+def test_a_target_that_is_not_reached_has_no_distance_and_a_hint():
+    job = run(2, "sssp", ROOT / "examples/rail.csv", "--source", "Wien", "--target", "Köln", "--json")
+    assert json.loads(job.stdout).items() >= {"path": [], "target_distance": None}.items()
+    assert job.stderr.count("--undirected reads them both ways") == 1

@@ -81,7 +81,7 @@ def test_the_example_of_groups_runs():
 
 def test_the_example_of_a_zone_matrix_runs():
     assert python(3, "examples/zone_matrix.py").startswith("200 zones")
-    assert len(Path("zones.csv").read_text().splitlines()) == 1 + 200
+    assert len(Path("grid-zones.csv").read_text().splitlines()) == 1 + 200
 
 
 def test_the_example_of_accessibility_agrees_with_scipy():

@@ -146,6 +146,34 @@ class ShortestPaths(Result):
         with self._team.call("path", target=target):
             return self._path(target)
 
+    def distance_of(self, vertex: Name) -> int | float:
+        """One vertex's distance, on every rank.
+
+        Parameters
+        ----------
+        vertex : name
+            The vertex.
+
+        Returns
+        -------
+        int or float
+            Its distance, or inf if it was not reached.
+
+        Raises
+        ------
+        InputError
+            If the name is no vertex.
+
+        Examples
+        --------
+        >>> import mpigraph as mg
+        >>> mg.bfs(mg.read("grid:side=3")).distance_of(8)
+        4
+        """
+        with self._team.call("distance_of", vertex=vertex):
+            (distance,) = self.graph.blocks.fetch(self.distance.local, self.graph.names.find([vertex], "target"))
+        return math.inf if distance == infinity(self.distance.dtype) else distance.item()
+
     def _path(self, target: Name) -> list[Name]:
         if self.parent is None:
             raise InputError("a path needs parents. Search again without --no-parents (parents=False)")
