@@ -76,8 +76,8 @@ def _launcher() -> Path:
     folders = [str(folder / "bin") for folder in library.parents if folder != folder.parent]
     for folder in [*folders, *os.get_exec_path()]:
         for name in (_DEBIAN_NAMES.get(vendor), "mpiexec"):
-            if name and (found := shutil.which(name, path=folder)):
-                return Path(found).absolute()
+            if name and shutil.which(name, path=folder):
+                return Path(folder).resolve() / name  # Open MPI fails if it is called in /bin, and not /usr/bin
     raise Error(
         f"cannot start ranks, as there is no mpiexec beside {library} or on PATH. Load the module of that {vendor}, "
         "or run: pip install mpich"
@@ -94,4 +94,4 @@ def _library() -> tuple[str, Path]:
             "pip install mpich"
         )
     vendor, file = json.loads(answer.stdout.splitlines()[-1])
-    return vendor, Path(os.path.normpath(file))
+    return vendor, Path(file).parent.resolve() / Path(file).name

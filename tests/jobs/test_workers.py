@@ -15,7 +15,7 @@ from launching import PATIENCE, SOON, finish, wait_for
 pytestmark = pytest.mark.workers
 
 PRELUDE = """
-import os, signal, sys, time
+import os, pathlib, signal, sys, time
 import numpy as np
 import pytest
 import mpigraph as mg
@@ -264,7 +264,8 @@ def test_what_keeps_ranks_from_starting_is_said():
             pids()
         open("mpiexec", "w").write("#!/bin/sh\\necho no slots today; exit 1")
         os.chmod("mpiexec", 0o755)
-        with mock.patch("shutil.which", return_value="mpiexec"), pytest.raises(mg.Error, match="no slots today"):
+        broken = mock.patch("mpigraph.workers.mpiexec._launcher", return_value=pathlib.Path("mpiexec").absolute())
+        with broken, pytest.raises(mg.Error, match="no slots today"):
             pids()
     """)
 
