@@ -48,9 +48,13 @@ _KINDS = (
 
 
 def compile_kernels(team: Team) -> None:
-    """Collective. A lone process starts ranks for it, which also share out the compiling."""
-    if team.size > 1:
-        _compile_on(team.node)  # each node for itself, as their CPUs and caches may differ
+    """Collective. Each node compiles for itself, as their CPUs and caches may differ.
+
+    A process that is alone on its node starts ranks for it, which also share out the work.
+    """
+    node = team.node if team.size > 1 else team
+    if node.size > 1:
+        _compile_on(node)
     else:
         run_on(min(max(free_cores(), 2), _MOST_RANKS), Call(_compile_on_workers, (), {}))
 

@@ -10,8 +10,6 @@ from scipy.sparse import csgraph as theirs
 
 from mpigraph import csgraph as ours
 
-pytestmark = pytest.mark.floors
-
 NAMES = [name for name in theirs.__all__ if getattr(ours, name) is not getattr(theirs, name)]
 SCIPY_VERSION = tuple(map(int, scipy.__version__.split(".")[:2]))
 
@@ -48,7 +46,7 @@ FORMS = {
 
 
 def assert_same(found, expected):
-    assert type(found) is type(expected)
+    assert type(found) is type(expected) or (SCIPY_VERSION < (1, 15) and sparse.issparse(found))  # always a matrix then
     if isinstance(expected, tuple):
         for pair in zip(found, expected, strict=True):
             assert_same(*pair)
@@ -80,6 +78,7 @@ def test_the_names_and_their_arguments_are_scipys():
 
 @pytest.mark.parametrize("directed", [True, False])
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.floors
 def test_all_pairs(form, directed):
     graph = FORMS[form](random_graph())
     for name in ("shortest_path", "dijkstra", "floyd_warshall", "bellman_ford", "johnson"):
@@ -89,6 +88,7 @@ def test_all_pairs(form, directed):
 
 @pytest.mark.parametrize("indices", [7, -1, [3], [5, 2, 5, -38], [[1, 2], [9, 0]], [], range(39, 5, -1)], ids=str)
 @pytest.mark.parametrize("form", ["dense", "csr", "untidy"])
+@pytest.mark.floors
 def test_indices_limits_and_the_nearest_source(form, indices):
     graph = FORMS[form](random_graph())
     for directed in (True, False):
@@ -142,6 +142,7 @@ def test_the_edges_that_scipy_loses_are_kept():
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.floors
 def test_components_trees_and_traversals(form, seed):
     graph = FORMS[form](random_graph(degree=1 + seed / 2, seed=seed))
     compare("connected_components", graph)
@@ -172,6 +173,7 @@ def test_ties_in_a_symmetric_spanning_tree_fall_as_in_scipy():
 
 
 @pytest.mark.parametrize("graph", [np.zeros((0, 0)), np.zeros((1, 1)), sparse.csr_array((3, 3))], ids=repr)
+@pytest.mark.floors
 def test_graphs_without_edges(graph):
     for name in ("shortest_path", "floyd_warshall", "bellman_ford", "johnson", "dijkstra"):
         order = graph.shape[0]
