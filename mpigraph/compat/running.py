@@ -11,7 +11,7 @@ from mpigraph.compat.matrices import Matrix
 from mpigraph.parallel.launcher import launch
 from mpigraph.workers.cores import rank_count
 
-# A job that reads each entry once gains nothing from workers with fewer: handing them over takes as long.
+# A rule of thumb: with fewer, a job that reads each entry once is over in about the time of handing them to workers.
 _LEAST_ENTRIES_FOR_WORKERS = 2**21
 
 # With a limit or with predecessors, up to so many rows of a town's roads take less time than setting up `apsp` does.

@@ -23,8 +23,8 @@ _OLDEST_NETWORKX = (3, 5)  # which changed what several of these functions retur
 # Options that ask for something we lack, unless they are None or False.
 _UNSUPPORTED = ("endpoints", "nstart", "dangling", "sp", "e")
 
-# NetworkX's steps, a vertex or an arc each, from which on a call gains. A step takes it some 0.3 µs, and a call of ours
-# takes a millisecond or two.
+# NetworkX's steps, a vertex or an arc each, from which on a call gains. So many take it 1 to 10 ms, and a call of ours
+# takes 1 to 3.
 _LEAST_STEPS = 20_000
 
 # NetworkX does these in one plain walk, which takes it no longer than converting the graph takes us.
