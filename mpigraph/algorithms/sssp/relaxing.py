@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
+from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, degree, look_ahead, record_scan
 from mpigraph.algorithms.sssp.buckets import Buckets, clear_if_crowded, new_buckets, write_entry
 from mpigraph.algorithms.sssp.labels import Labels
 from mpigraph.arrays import Array, u64
@@ -24,6 +24,10 @@ from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.exchange import Mailbox
 
 _ENTRIES_AHEAD = 8  # of the near pile, whose distances are on their way from memory during a scan
+
+# From this degree on, a scan drops an offer at once if it is worse than what is known, as nearly all of a hub's are.
+# The CPU learns that, and so overlaps the look-ups of a long list by itself.
+_HUB_DEGREE = 64
 
 
 class Search(NamedTuple):
@@ -69,14 +73,14 @@ def add_sources(search: Search, slots: Array) -> None:
 
 @inline
 def scan_near(search: Search) -> None:
-    """Take vertices from the front of the near pile until they have made a batch of offers, and accept those."""
+    """Take vertices from the front of the near pile until their arcs fill a batch, and accept their offers."""
     lists, weights, distance, offers = search.lists, search.weights, search.distance, search.offers
     near = search.buckets.near
     queue = near.slots[: near.tally.tail]
     place = near.tally.head
-    offer_count = 0
+    arc_count = offer_count = 0
     begin_looking_ahead(lists, queue[place:], weights)  # the first may have been added since the last scan
-    while place < len(queue) and offer_count <= OFFERS:
+    while place < len(queue) and arc_count <= OFFERS:
         look_ahead(lists, queue, place, weights)
         prefetch(distance, queue[u64(min(place + _ENTRIES_AHEAD, len(queue) - 1))])
         slot, here = queue[u64(place)], near.distances[u64(place)]
@@ -86,12 +90,18 @@ def scan_near(search: Search) -> None:
         row = u64(slot - lists.first)
         record_scan(search.pace, lists, slot)
         vertex = vertex_of_slot(search.border, slot)
+        arc_count += degree(lists, slot)
+        is_hub = degree(lists, slot) >= _HUB_DEGREE
         for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + u64(1)])):
+            head = lists.neighbours[arc]
+            offered = min(extend(here, weights[arc]), search.buckets.unreached)
+            if is_hub and offered > distance[head]:
+                continue
             offer = offers[u64(offer_count)]
-            offer.slot = lists.neighbours[arc]
-            offer.distance = min(extend(here, weights[arc]), search.buckets.unreached)
+            offer.slot = head
+            offer.distance = offered
             offer.parent = vertex
-            prefetch(distance, offer.slot)
+            prefetch(distance, head)
             offer_count += 1
     near.tally.head = place
     if place == len(queue):  # the pile is empty, so it can fill from the front again
