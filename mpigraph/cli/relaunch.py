@@ -3,7 +3,7 @@
 import os
 import signal
 
-from mpigraph.errors import Error, InputError
+from mpigraph.errors import InputError
 from mpigraph.parallel.launcher import launch
 from mpigraph.workers.cores import rank_count
 from mpigraph.workers.mpiexec import local_job
@@ -16,10 +16,10 @@ def relaunch(wanted: int, arguments: list[str]) -> None:
         raise InputError("-n starts ranks of its own, but a launcher has started these. Leave out one or the other")
     if ranks == 1:
         return
-    words, environment = local_job(ranks, "mpigraph", *arguments)
+    job = local_job(ranks, "mpigraph", *arguments)
     for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(ignored_by_python, signal.SIG_DFL)
     try:
-        os.execve(words[0], words, environment)
+        os.execve(job.words[0], job.words, job.environment)
     except OSError as error:
-        raise Error(f"cannot start ranks by {words[0]}: {error.strerror}. Install MPI again") from None
+        raise job.failure(error) from None

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mpigraph.logs import Step, log
+from mpigraph.parallel.processes import look_up_process
 
 _LAUNCHERS = ("mpiexec", "mpirun", "orterun", "prterun")
 _GENERATIONS = 4  # a launcher may start ranks through helpers
@@ -75,14 +76,13 @@ def terminal_columns() -> int | None:
 
 def _launcher() -> int | None:
     """The process of the mpiexec above this one, if there is one on this machine."""
-    process = os.getppid()
+    number = os.getppid()
     with suppress(OSError):
         for _ in range(_GENERATIONS):
-            # The file reads "pid (command) state parent ...".
-            head, _, tail = Path(f"/proc/{process}/stat").read_text(errors="replace").rpartition(")")
-            if head.partition("(")[2].startswith(_LAUNCHERS):
-                return process
-            process = int(tail.split()[1])
+            ancestor = look_up_process(number)
+            if ancestor.command.startswith(_LAUNCHERS):
+                return number
+            number = ancestor.parent
     return None
 
 

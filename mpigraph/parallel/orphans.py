@@ -16,6 +16,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from mpigraph.parallel.processes import look_up_process
+
 _TOUCH_SECONDS = 30
 ABANDONED_SECONDS = 600  # many missed touches, as a busy file server may stall a job for minutes
 
@@ -86,8 +88,5 @@ def _is_running(process: int) -> bool:
     except ProcessLookupError:
         return False
     with suppress(OSError):
-        # The file reads "pid (command) state ...", and the command may hold parentheses itself.
-        _, _, after_command = Path(f"/proc/{process}/stat").read_bytes().rpartition(b")")
-        state = after_command.split()[0]
-        return state != b"Z"  # a zombie has ended, but nobody has collected it
+        return not look_up_process(process).is_zombie
     return True

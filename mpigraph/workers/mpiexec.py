@@ -41,6 +41,10 @@ class Command(NamedTuple):
     words: list[str]
     environment: dict[str, str]
 
+    def failure(self, cause: OSError) -> Error:
+        """The error to raise if the system cannot run it."""
+        return Error(f"cannot start ranks by {self.words[0]}: {cause.strerror}. Install MPI again")
+
 
 def local_job(ranks: int, module: str, *arguments: str) -> Command:
     """Runs a module on so many ranks. They inherit this process's cores, and find modules where it does."""

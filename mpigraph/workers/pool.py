@@ -55,18 +55,18 @@ class Pool:
             listener.listen(self.ranks)
             os.mkfifo(Path(folder, LIFELINE))
             self._lifeline = os.open(Path(folder, LIFELINE), os.O_RDWR)
-            words, environment = local_job(self.ranks, "mpigraph.workers.serving", folder)
+            job = local_job(self.ranks, "mpigraph.workers.serving", folder)
             try:
                 self._launcher = subprocess.Popen(
-                    words,
-                    env=environment,
+                    job.words,
+                    env=job.environment,
                     stdin=subprocess.DEVNULL,
                     stdout=self._output,
                     stderr=self._output,
                     start_new_session=True,  # so that Ctrl-C reaches the caller alone, and spares idle ranks
                 )
             except OSError as error:
-                raise Error(f"cannot start ranks by {words[0]}: {error.strerror}. Install MPI again") from None
+                raise job.failure(error) from None
             self._greet(listener, self._launcher)
 
     def _greet(self, listener: socket.socket, launcher: "subprocess.Popen[bytes]") -> None:

@@ -171,18 +171,19 @@ class ShortestPaths(Result):
         4
         """
         with self._team.call("distance_of", vertex=vertex):
-            (distance,) = self.graph.blocks.fetch(self.distance.local, self.graph.names.find([vertex], "target"))
+            return self._distance_at(self.graph.names.find([vertex], "target"))
+
+    def _distance_at(self, position: Array) -> int | float:
+        (distance,) = self.graph.blocks.fetch(self.distance.local, position)
         return math.inf if distance == infinity(self.distance.dtype) else distance.item()
 
     def _path(self, target: Name) -> list[Name]:
         if self.parent is None:
             raise InputError("a path needs parents. Search again without --no-parents (parents=False)")
-        blocks = self.graph.blocks
         position = self.graph.names.find([target], "target")
-        (distance,) = blocks.fetch(self.distance.local, position)
-        if distance == infinity(self.distance.dtype):
+        if self._distance_at(position) == math.inf:
             return []
-        back_to_source = follow(blocks, self.parent.local, int(position[0]))
+        back_to_source = follow(self.graph.blocks, self.parent.local, int(position[0]))
         return self.graph.names.spell(back_to_source if self._request.incoming else back_to_source[::-1])
 
     def _verify(self) -> None:
