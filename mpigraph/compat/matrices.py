@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mpigraph.arrays import INT64_MAX, Array, starts_of
+from mpigraph.caching import cached_property
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Sparse:
     def without_loops(self) -> "Sparse":
         return self.select(self.sources() != self.neighbours)
 
+    @cached_property
     def lightest(self) -> float:
         """The least weight, or 0 if none is below that."""
         return 0 if self.weights is None else float(np.fmin.reduce(self.weights, initial=0))
@@ -94,6 +96,7 @@ class Dense:
     def without_loops(self) -> "Dense":
         return replace(self, has_loops=False)
 
+    @cached_property
     def lightest(self) -> float:
         if not self.is_weighted or np.fmin.reduce(self.values, axis=None, initial=0) == 0:
             return 0

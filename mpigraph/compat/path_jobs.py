@@ -16,7 +16,6 @@ from mpigraph.algorithms.sssp.parents import parents_of
 from mpigraph.arrays import Array
 from mpigraph.compat.given import Input, gathered
 from mpigraph.compat.matrices import as_floats
-from mpigraph.compat.running import FEW_ROWS
 from mpigraph.graph.graph import Replica
 
 # Searches are short if these many, from evenly spread sources, reach no more than this share of the vertices.
@@ -45,24 +44,23 @@ def fill_table(given: Input, sources: Array | None, distance: Array, predecessor
     mg.apsp(given.graph(), sources, keep=room, dtype=distance.dtype, predecessors=predecessor is not None, **options)
 
 
-def fill_table_directly(
-    given: Input, sources: Array | None, distance: Array, predecessor: Array | None, limit: float
-) -> bool:
-    """By a search of the lists as they stand for each row, if those are few or short. Returns whether they are.
-
-    The graph is directed, and has no negative weights.
-    """
+def are_searches_short(given: Input, sources: Array, limit: float) -> bool:
+    """To judge by a few trials. The graph is directed, and has no negative weights."""
     searches = _direct_search(given, limit)
     order = given.matrix.order
-    sources = np.arange(order) if sources is None else sources
-    if len(sources) > FEW_ROWS:
-        trials = sources[:: math.ceil(len(sources) / _TRIAL_ROWS)]
-        reached = [searches.fill(trials[i : i + 1], np.empty(order)) for i in range(len(trials))]
-        if np.mean(reached) > _SHORT_SHARE * order:
-            return False
+    trials = sources[:: math.ceil(len(sources) / _TRIAL_ROWS)]
+    reached = [searches.fill(trials[i : i + 1], np.empty(order)) for i in range(len(trials))]
+    return bool(np.mean(reached) <= _SHORT_SHARE * order)
+
+
+def fill_table_directly(
+    given: Input, sources: Array | None, distance: Array, predecessor: Array | None, limit: float
+) -> None:
+    """By a search of the lists as they stand for each row. The graph is directed, and has no negative weights."""
+    searches = _direct_search(given, limit)
+    sources = np.arange(given.matrix.order) if sources is None else sources
     for row in _own_rows(given, len(sources)):
         searches.fill(sources[row : row + 1], distance[row], None if predecessor is None else predecessor[row])
-    return True
 
 
 def fill_table_by_bellman_ford(given: Input, sources: Array | None, distance: Array, predecessor: Array | None) -> None:

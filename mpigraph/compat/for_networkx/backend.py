@@ -27,7 +27,7 @@ _UNSUPPORTED = ("endpoints", "nstart", "dangling", "sp", "e")
 # takes 1 to 3.
 _LEAST_STEPS = 20_000
 
-# NetworkX does these in one plain walk, which takes it no longer than converting the graph takes us.
+# NetworkX does these in one plain walk, which is as quick as our conversion of the graph.
 _PLAIN_WALK = re.compile(r"(is_|number_)?(weakly_)?connected.*|is_bipartite|(single_.*_)?shortest_path(_length)?")
 
 

@@ -98,7 +98,7 @@ def exact_weights(values: list[Any]) -> Array:
 
 def require_not_negative(matrix: Sparse) -> Sparse:
     """With negative weights, what NetworkX's Dijkstra gives depends on its order of visits."""
-    if matrix.lightest() < 0:
+    if matrix.lightest < 0:
         raise NotImplementedError("some weight is negative")
     return matrix
 

@@ -1,6 +1,7 @@
 """Distances and parents as arrays, and as the dictionaries that NetworkX makes of them."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -53,10 +54,8 @@ class Row(NamedTuple):
 
 def search(graph: Converted, matrix: Sparse, sources: Array, **options: Any) -> Row:
     """From the nearest of the sources. `options` are those of `sssp`."""
-    try:
+    with _networkx_errors():
         distance, parent, _ = Jobs(matrix).run("path_jobs.search", sources, **options)
-    except NegativeCycleError:
-        raise nx.NetworkXUnbounded("Negative cycle detected.") from None
     return Row(graph, distance, parent)
 
 
@@ -75,10 +74,8 @@ def rows_from(
         jobs = Jobs(matrix, times=len(batch))
         distance = jobs.room((len(batch), len(graph)), np.float64 if has_floats else np.int64)
         parent = jobs.room((len(batch), len(graph)), np.int32) if parents else None
-        try:
+        with _networkx_errors():
             jobs.run("path_jobs.fill_table", batch, distance, parent, limit=limit, method=method)
-        except NegativeCycleError:
-            raise nx.NetworkXUnbounded("Negative cycle detected.") from None
         parent_rows = jobs.filled(parent) if parents else [None] * len(batch)
         for distance_row, parent_row in zip(jobs.filled(distance), parent_rows, strict=True):
             yield Row(graph, distance_row, parent_row)
@@ -87,3 +84,11 @@ def rows_from(
 def hop_limit(cutoff: float | None) -> float | None:
     """NetworkX takes another level while the cutoff is above the last one."""
     return None if cutoff is None else float(np.ceil(cutoff))
+
+
+@contextmanager
+def _networkx_errors() -> Iterator[None]:
+    try:
+        yield
+    except NegativeCycleError:
+        raise nx.NetworkXUnbounded("Negative cycle detected.") from None

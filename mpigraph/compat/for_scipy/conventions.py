@@ -110,9 +110,8 @@ def tree_of(edges: tuple[Array, Array, Array], order: int, *, as_matrix: bool) -
     sparse = scipy_module("scipy.sparse")
     sources, targets, weights = edges
     kind = sparse.csr_matrix if as_matrix else sparse.csr_array
-    return kind(
-        (weights.astype(np.float64), (sources.astype(VERTEX_TYPE), targets.astype(VERTEX_TYPE))), shape=(order, order)
-    )
+    ends = (sources.astype(VERTEX_TYPE), targets.astype(VERTEX_TYPE))
+    return kind((weights.astype(np.float64), ends), shape=(order, order))
 
 
 def is_old_sparse_matrix(csgraph: Any) -> bool:

@@ -123,7 +123,7 @@ def dijkstra(
         raise InputError(f"limit must be >= 0, not {limit}")
     request = Request(weighted_matrix(csgraph, unweighted), directed, indices, return_predecessors, workers)
     solve = request.from_nearest if min_only else request.quickest_table
-    if request.matrix.lightest() >= 0:
+    if request.matrix.lightest >= 0:
         return solve(limit)
     warnings.warn("Graph has negative weights, so dijkstra takes a slower method that allows for them", stacklevel=2)
     return _within(solve(), limit)  # as a path can now pass the limit and come back

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.arrays import Array, distinct
+from mpigraph.caching import cached_property
 from mpigraph.compat.for_scipy.conventions import VERTEX_TYPE, as_predecessors, either_way, matrix_of, scipy_module
 from mpigraph.compat.matrices import Matrix, Sparse, as_floats
 from mpigraph.compat.running import FEW_ROWS, Runner
@@ -22,7 +23,7 @@ def weighted_matrix(csgraph: Any, unweighted: bool) -> Matrix:
     matrix = matrix_of(csgraph)
     if unweighted:
         return matrix.unweighted()
-    if isinstance(matrix, Sparse) and matrix.lightest() == -math.inf:
+    if isinstance(matrix, Sparse) and matrix.lightest == -math.inf:
         raise InputError("the graph stores -inf, which is no weight. Remove those entries")
     return matrix.finite()
 
@@ -36,16 +37,16 @@ class Request:
     workers: Any
 
     def table(self, job: str = "path_jobs.fill_table", **options: Any) -> Any:
-        """A row for each of the indices, or None if the job declines. `options` go to the job."""
+        """A row for each of the indices. `options` go to the job."""
         order = self.matrix.order
-        wanted = self.sources()
+        wanted = self.sources
         sources, row_of = np.unique(wanted.ravel(), return_inverse=True)
         runner = Runner(self.matrix, self.workers, directed=self.directed, times=len(sources))
         shape = (len(sources), order)
         rooms = [runner.room(shape, np.float64), runner.room(shape, VERTEX_TYPE) if self.predecessors else None]
-        with _scipy_errors():
-            if len(sources) and runner.run(job, None if len(sources) == order else sources, *rooms, **options) is False:
-                return None
+        if len(sources):
+            with _scipy_errors():
+                runner.run(job, None if len(sources) == order else sources, *rooms, **options)
         tables = [runner.filled(room) for room in rooms if room is not None]
         if self.predecessors:
             for start in range(0, len(sources), _ROWS_AT_A_TIME):
@@ -55,23 +56,30 @@ class Request:
         return _one_or_tuple([table.reshape(*wanted.shape, order) for table in tables])
 
     def quickest_table(self, limit: float = math.inf) -> Any:
-        sources = self.sources()
-        if self.matrix.lightest() < 0:  # a single search would miss a negative cycle that it does not reach
+        sources = self.sources
+        if self.matrix.lightest < 0:  # a single search would miss a negative cycle that it does not reach
             return self.table(limit=limit)
         has_few_trees = self.predecessors and 1 < sources.size <= FEW_ROWS
         if isinstance(self.matrix, Sparse) and (limit < math.inf or has_few_trees):
-            table = self._directed().table("path_jobs.fill_table_directly", limit=limit)
-            if table is not None:
-                return table
+            directed = self._directed()
+            if directed._has_few_or_short_rows(limit):
+                return directed.table("path_jobs.fill_table_directly", limit=limit)
         if sources.size != 1:
             return self.table(limit=limit)
         distance, parent, _ = self._search(sources.ravel(), limit=limit, parents=self.predecessors)
         columns = [distance, as_predecessors(parent)] if self.predecessors else [distance]
         return _one_or_tuple([column.reshape(*sources.shape, -1) for column in columns])
 
+    def _has_few_or_short_rows(self, limit: float) -> bool:
+        sources = distinct(self.sources.ravel())
+        if len(sources) <= FEW_ROWS:
+            return True
+        runner = Runner(self.matrix, self.workers, times=len(sources))  # the ranks that will fill the table
+        return bool(runner.run("path_jobs.are_searches_short", sources, limit))
+
     def from_nearest(self, limit: float = math.inf) -> Any:
         """The distance from the nearest source; and with predecessors, also that source."""
-        sources = distinct(self.sources().ravel())
+        sources = distinct(self.sources.ravel())
         if len(sources) == 0 or (isinstance(self.matrix, Sparse) and limit < math.inf):
             runner = Runner(self._directed().matrix, self.workers, times=0)
             distance, *vertices = runner.run("path_jobs.search_within", sources, limit)
@@ -90,6 +98,7 @@ class Request:
             distance, parent, nearest = runner.run("path_jobs.search", sources, **options)
         return as_floats(distance), parent, nearest
 
+    @cached_property
     def sources(self) -> Array:
         """The indices as vertices, in the shape that they were given in. A negative one counts from the end."""
         order = self.matrix.order
