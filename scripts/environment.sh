@@ -42,6 +42,8 @@ use_environment() {
         ) 9>"$venv/lock" >&2 || exit
     fi
     PATH=$(cd "$venv" && pwd)/bin:$PATH
+    # Images often set this. But the package is installed in place, so each start would spend 0.3 s on its bytecode.
+    unset PYTHONDONTWRITEBYTECODE
     # Open MPI needs leave to start more ranks than cores; other libraries ignore these.
     export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 }
