@@ -3,6 +3,7 @@
 import random
 import signal
 import time
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,12 @@ def test_betweenness_that_is_killed_resumes_on_other_ranks(options, ranks_before
     assert not any(Path("saved").iterdir())
 
 
+@cache
+def undisturbed_bytes(command):
+    summary(0, *command, "-o", "undisturbed.npy")
+    return Path("undisturbed.npy").read_bytes()
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_killed_at_random_and_resumed_on_other_ranks(seed):
     rng = random.Random(seed)
@@ -85,5 +92,4 @@ def test_killed_at_random_and_resumed_on_other_ranks(seed):
     was_saved = any(Path().glob("saved/*.json"))
     has_resumed = summary(ranks_after, *saving)["resumed"] > 0
     assert has_resumed == was_saved
-    summary(0, *command, "-o", "undisturbed.npy")
-    assert Path("resumed.npy").read_bytes() == Path("undisturbed.npy").read_bytes()
+    assert Path("resumed.npy").read_bytes() == undisturbed_bytes(command)
