@@ -96,8 +96,9 @@ def update_by_row(fringe: MatrixFringe, distance: float, joined: int) -> tuple[i
     closest = -1
     for run in range(len(fringe.waiting)):
         start, stop = _RUN * run, _RUN * (run + 1)
-        for column in range(start + ahead, stop + ahead, line):
-            prefetch(weights, column)
+        if start + ahead < len(weights):  # what lies beyond the row would only hold up the round and the next row
+            for column in range(start + ahead, stop + ahead, line):
+                prefetch(weights, column)
         rivals = fringe.waiting[run] & _rivals(fringe, distance, weights[start:stop], state.keys[start:stop])
         if rivals:
             _improve_run(fringe, run, rivals, distance, joined)
