@@ -1,7 +1,9 @@
 """Every single-source method gives NetworkX's distances, and one rank's parents."""
 
 import math
+import random
 
+import networkx as nx
 import numpy as np
 import pytest
 from cases import DIAMOND, WEIGHTS, Case, random_cases, weight_kinds
@@ -38,6 +40,17 @@ def test_delta_stepping_agrees_with_networkx_on_larger_graphs(kind, stride, monk
     monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
     for case in random_cases(3, weight_kinds(kind), seed=5, least=300, most=500):
         check_sssp(case, case.graph(), "delta-stepping")
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_delta_stepping_keeps_the_tied_offers_of_hubs(directed):
+    rng = random.Random(0)
+    edges = [(u, v, rng.randint(1, 20)) for u in range(100) for v in range(100) if rng.random() < 0.8]
+    case = Case(100, edges, directed=directed)
+    parents, distances = nx.dijkstra_predecessor_and_distance(case.oracle(), 0)
+    result = mg.sssp(case.graph(), 0, method="delta-stepping")
+    assert listed(result.distance) == [distances[v] for v in range(100)]
+    assert listed(result.parent) == [min(parents[v], default=-1) for v in range(100)]
 
 
 def test_delta_stepping_reaches_everything_where_all_weights_are_zero():
