@@ -32,6 +32,8 @@ def forest_merge(graph: Graph) -> Array:
     lists = graph.outgoing()
     is_sampled = not graph.directed and graph.arc_count >= _SAMPLING_DEGREE * graph.vertex_count
     local = sampled_forest(lists) if is_sampled else local_forest(graph)
+    if team.size == 1 and not is_sampled:
+        return local.roots.astype(np.int64)  # there is nothing to merge
     # `tree_of` names each slot's tree by its first vertex, and `merged` is a union-find array over such names.
     if team.size == 1:
         tree_of = merged = local.roots

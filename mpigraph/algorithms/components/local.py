@@ -17,6 +17,9 @@ _BRIDGING_ROWS = 256  # in a sample, one row in so many takes its outermost arcs
 _END = 1024  # a place in a list is a number from 0, for its start, up to this, for its end
 _AHEAD = 16  # rows whose lists are on their way from memory
 _WORD_BITS = 64
+_PREFETCHED_ARCS = 3  # of a row: about as many as a vertex of a mesh takes
+_CACHED_ROWS = 1 << 16  # so many roots stay in a core's cache
+_SAMPLED_ARCS = 256  # to tell how far arcs reach
 
 
 class LocalForest(NamedTuple):
@@ -62,7 +65,7 @@ def local_forest(graph: Graph) -> LocalForest:
         batch = Batch(np.zeros(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype))
         cut_count = _link_scattered(lists.lists, border, forest, circle, batch)
     else:
-        cut_count = _link_nearby(lists.lists, border, forest, graph.directed)
+        cut_count = _link_nearby(lists.lists, border, forest, graph.directed, _has_far_neighbours(lists.lists))
     return _finished(forest, cut_count)
 
 
@@ -77,6 +80,15 @@ def sampled_forest(lists: Adjacency) -> LocalForest:
     return _finished(forest, cut_count)
 
 
+def _has_far_neighbours(lists: Lists) -> bool:
+    """Whether most neighbours' roots will miss the cache, to judge by a sample. If not, prefetching only costs time."""
+    if len(lists.offsets) <= _CACHED_ROWS or len(lists.neighbours) == 0:
+        return False
+    arcs = np.linspace(0, len(lists.neighbours) - 1, _SAMPLED_ARCS).astype(lists.offsets.dtype)
+    tails = lists.first + np.searchsorted(lists.offsets, arcs, "right") - 1
+    return bool(np.median(abs(lists.neighbours[arcs] - tails)) > _CACHED_ROWS)
+
+
 def _bare_forest(lists: Adjacency, most_cut: int) -> LocalForest:
     """Each own vertex as a tree by itself."""
     index = lists.vertex_of.dtype
@@ -89,7 +101,7 @@ def _finished(forest: LocalForest, cut_count: int) -> LocalForest:
 
 
 @kernel
-def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bool) -> int:
+def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bool, looks_ahead: bool) -> int:
     """For ranks that few edges leave. Returns the number of cut edges.
 
     The later end takes an undirected edge, so half of each list is never read.
@@ -97,6 +109,8 @@ def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bo
     offsets, neighbours, first = lists
     cut_count = 0
     for row in range(len(offsets) - 1):
+        if looks_ahead:
+            _prefetch_roots(lists, forest, row + _AHEAD)
         root = find(forest.roots, row)
         for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
             other = neighbours[arc]
@@ -104,6 +118,15 @@ def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bo
                 break
             root, cut_count = _take_edge(forest, border, row, root, other, cut_count)
     return cut_count
+
+
+@inline
+def _prefetch_roots(lists: Lists, forest: LocalForest, row: int) -> None:
+    """Those of a row's first neighbours. The row may lie beyond the last, but there must be some arc."""
+    start = i64(lists.offsets[u64(min(row, len(lists.offsets) - 1))])
+    for arc in range(start, start + _PREFETCHED_ARCS):
+        neighbour = lists.neighbours[u64(min(arc, len(lists.neighbours) - 1))]
+        prefetch(forest.roots, neighbour - lists.first)
 
 
 @kernel

@@ -39,6 +39,12 @@ def test_a_long_path_and_a_star_are_one_component_each():
             assert mg.components(graph, method=method).summary["largest"] == 200_000
 
 
+def test_looking_ahead_for_far_neighbours_changes_nothing(monkeypatch):
+    monkeypatch.setattr("mpigraph.algorithms.components.local._CACHED_ROWS", 0)
+    for case in [EMPTY, *random_cases(10, UNIT, seed=3, most=80)]:
+        check_components(case, case.graph(), "forest-merge")
+
+
 def test_auto_jumps_pointers_where_memory_is_short(monkeypatch, notes):
     graph = mg.read("grid:side=100,keep=0.5")
     roomy = mg.components(graph)
