@@ -1,3 +1,4 @@
+import hashlib
 import json
 import os
 import pty
@@ -6,6 +7,7 @@ import shlex
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -14,6 +16,7 @@ from manual import submissions
 
 LIBRARIES = {"MPICH": {"MPIGRAPH_MPI": "wheel"}, "Open MPI": {"MPIGRAPH_MPI": "site"}}
 BY_MPIEXEC = {"SLURM_SITE_PLUGIN": "mpiexec"}
+LONG_WORK = "apsp", "grid:side=110", "--method", "dijkstra", "--dtype", "int32"
 
 
 @pytest.fixture(params=LIBRARIES)
@@ -43,6 +46,17 @@ def last_summary(log):
     return json.loads([line for line in log.splitlines() if line.startswith("{")][-1])
 
 
+def digest_of(path):
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def undisturbed_digest():
+    summary(2, *LONG_WORK, "-o", "undisturbed.npy")
+    return digest_of("undisturbed.npy")
+
+
 def test_the_general_job(slurm, submit, library):
     report = last_summary(log_of_finished(slurm, submit("run", "doctor", "--json")))
     assert report["ranks"] == 2 and report["library"].startswith(library)
@@ -57,8 +71,7 @@ def test_the_general_job(slurm, submit, library):
     [("MPICH", {}), ("MPICH", BY_MPIEXEC), ("Open MPI", {}), ("Open MPI", BY_MPIEXEC | {"nodes": 1})],
 )
 def test_the_long_job_is_signalled_requeued_and_resumed(how, slurm, submit):
-    work = "apsp", "grid:side=110", "--method", "dijkstra", "--dtype", "int32"
-    job = submit("allpairs", *work, "-o", "resumed.npy", "--json", **how)
+    job = submit("allpairs", *LONG_WORK, "-o", "resumed.npy", "--json", **how)
     slurm.wait(lambda: any(Path().glob(f"checkpoint-{job}/*.rows")))
     slurm("scancel", "--signal=USR1", job)
     slurm.wait(lambda: slurm.field(job, "State") == "PENDING")
@@ -67,8 +80,7 @@ def test_the_long_job_is_signalled_requeued_and_resumed(how, slurm, submit):
     log = log_of_finished(slurm, job)
     assert "stopped at a checkpoint" in log and 0 < last_summary(log)["resumed"] < 1
     assert slurm.field(job, "RestartCnt") == "1" and not Path(f"checkpoint-{job}").exists()
-    summary(2, *work, "-o", "undisturbed.npy")
-    assert Path("resumed.npy").read_bytes() == Path("undisturbed.npy").read_bytes()
+    assert digest_of("resumed.npy") == undisturbed_digest()
 
 
 def test_the_jobs_of_the_how_to(slurm):
