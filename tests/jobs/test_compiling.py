@@ -33,6 +33,7 @@ def kernels_in(file):
 def test_after_doctor_has_compiled_common_runs_compile_nothing():
     assert finish(start(0, "doctor", "--compile", env=noting_kernels_in("compiled")), patience=800).returncode == 0
     compiled = kernels_in("compiled")
+    assert len(compiled) > 100
     assert [kernel for kernel in compiled if not kernel.exists()] == []
 
     noting = noting_kernels_in("needed")
