@@ -24,6 +24,7 @@ from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.exchange import Mailbox
 
 _ENTRIES_AHEAD = 8  # of the near pile, whose distances are on their way from memory during a scan
+_GHOSTS_AHEAD = 32  # likewise while offers are sent, as a long round has pushed their labels out of the cache
 
 # From this degree on, a scan drops an offer at once if it is worse than what is known, as nearly all of a hub's are.
 # The CPU learns that, and so overlaps the look-ups of a long list by itself.
@@ -133,9 +134,6 @@ def _accept(search: Search, offers: Array) -> None:
     horizon, far_least = buckets.bounds.horizon, buckets.bounds.far_least
     has_parents = len(parent) > 0
     offers = offers[: _drop_worse(search, offers)]
-    if has_parents and not search.interleaved:  # or else each has come with its distance
-        for offer in offers:
-            prefetch(parent, offer.slot)
     for offer in offers:
         slot, offered = offer.slot, offer.distance
         own = is_own(border, slot)
@@ -167,14 +165,24 @@ def _accept(search: Search, offers: Array) -> None:
 def _drop_worse(search: Search, offers: Array) -> int:
     """Move the offers that are at least as good as what is known to the front, and count them."""
     kept = 0
+    fetches_parents = _parents_lie_apart(search)
     for offer in offers:
         slot, offered, vertex = offer.slot, offer.distance, offer.parent
         better = offers[u64(kept)]  # always written and sometimes kept: a branch would be mispredicted
         better.slot = slot
         better.distance = offered
         better.parent = vertex
-        kept += offered <= search.distance[slot]
+        is_kept = offered <= search.distance[slot]
+        kept += is_kept
+        if fetches_parents:  # this early, they arrive before they are written; a dropped offer fetches that of slot 0
+            prefetch(search.parent, slot * is_kept)
     return kept
+
+
+@inline
+def _parents_lie_apart(search: Search) -> bool:
+    """Whether parents are wanted, and each costs a cache miss of its own."""
+    return len(search.parent) > 0 and not search.interleaved
 
 
 @inline
@@ -182,7 +190,12 @@ def send_offers(search: Search, mailbox: Mailbox) -> float:
     """Put an offer for each changed ghost into the outbox. Returns their least distance, or `unreached`."""
     border, parent = search.border, search.parent
     least = search.buckets.unreached
-    for ghost in take_changes(border):
+    ghosts = take_changes(border)
+    for place, ghost in enumerate(ghosts):
+        later = ghosts[u64(min(place + _GHOSTS_AHEAD, len(ghosts) - 1))]
+        prefetch(search.distance, later)
+        if _parents_lie_apart(search):
+            prefetch(parent, later)
         # An offer back to a vertex's own parent cannot shorten a path. In a thin graph a good share of all offers
         # are such, so they are held back if its parents are wanted, which is when the labels are interleaved.
         if search.interleaved:
