@@ -1,12 +1,12 @@
 """Holding the results of bfs, sssp and apsp to those of NetworkX."""
 
+import heapq
 import math
 
 import networkx as nx
 import numpy as np
 import pytest
 from judging import listed
-from mpi4py import MPI
 
 import mpigraph as mg
 from mpigraph.algorithms import apsp
@@ -66,8 +66,43 @@ def check_sssp(case, graph, method):
     assert nx.path_weight(oracle, path, "weight") == expected[farthest]
     result.verify()
 
-    alone = mg.sssp(case.graph(MPI.COMM_SELF), sources, method=method, limit=limit)
-    assert listed(result.parent) == listed(alone.parent)
+    tie_rule = _first_settled_parents if method == "dijkstra" else _first_parents
+    parents = tie_rule(_edges_on_shortest_paths(oracle, expected), sources, expected)
+    assert listed(result.parent) == [parents.get(v, -1) for v in oracle]
+
+
+def _edges_on_shortest_paths(oracle, distances):
+    tight = nx.DiGraph()
+    tight.add_nodes_from(distances)
+    for u, v, weight in oracle.to_directed().edges(data="weight", default=1):
+        if u != v and u in distances and distances[u] + weight == distances.get(v):
+            tight.add_edge(u, v)
+    return tight
+
+
+def _first_settled_parents(tight, sources, distances):
+    """The manual's rule for `dijkstra`."""
+    parents = {}
+    waiting = sorted((0, source) for source in sources)
+    while waiting:
+        _, v = heapq.heappop(waiting)
+        if v in parents:
+            continue
+        parents[v] = -1 if v in sources else min(u for u in tight.predecessors(v) if u in parents)
+        for successor in tight.successors(v):
+            heapq.heappush(waiting, (distances[successor], successor))
+    return parents
+
+
+def _first_parents(tight, sources, distances):
+    """The manual's rule for the other methods."""
+    has_flat_edges = any(distances[u] == distances[v] for u, v in tight.edges)
+    levels = nx.multi_source_dijkstra_path_length(tight, set(sources))
+
+    def may_be_parent(u, v):
+        return not has_flat_edges or levels[u] + 1 == levels[v]
+
+    return {v: min((u for u in tight.predecessors(v) if may_be_parent(u, v)), default=-1) for v in tight}
 
 
 def check_apsp(case, graph, method):
