@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.dfs.walk import Walk
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.jit import inline, kernel
@@ -25,10 +24,10 @@ def breadth_first_order(lists: Lists, source: int) -> tuple[Array, Array]:
 
 def depth_first_order(lists: Lists, source: int) -> tuple[Array, Array]:
     """The vertices that the source reaches, as they are discovered; and each vertex's parent, or -1."""
-    walk = Walk(lists, np.array([source]), directed=True)
-    at_tick = np.full(2 * len(walk.parent) + 2, _UNSEEN)  # with a last place for the vertices whose tick is -1
-    at_tick[walk.discovered] = np.arange(len(walk.parent))
-    return at_tick[:-1].compress(at_tick[:-1] >= 0), walk.parent
+    discovered = np.empty(len(lists.offsets) - 1, lists.neighbours.dtype)
+    parent = np.full_like(discovered, _UNSEEN)
+    next_arc = lists.offsets[:-1].copy()
+    return discovered[: _descend(lists, source, discovered, parent, next_arc)], parent
 
 
 @kernel
@@ -48,6 +47,34 @@ def _serve_queue(lists: Lists, source: int, queue: Array, parent: Array) -> int:
                 joined += 1
     parent[source] = _UNSEEN
     return joined
+
+
+@kernel
+def _descend(lists: Lists, source: int, discovered: Array, parent: Array, next_arc: Array) -> int:
+    """Returns how many vertices were discovered. The chain of parents serves as the stack.
+
+    This is walk.py's search without its clock and its classes of edges, which would take most of the time.
+    """
+    offsets, neighbours, _ = lists
+    discovered[0] = parent[source] = source
+    count = 1
+    vertex = u64(source)
+    while True:
+        arc, stop = u64(next_arc[vertex]), u64(offsets[vertex + u64(1)])
+        while arc < stop and parent[u64(neighbours[arc])] != _UNSEEN:
+            arc += u64(1)
+        if arc < stop:
+            child = u64(neighbours[arc])
+            next_arc[vertex] = arc + u64(1)
+            parent[child] = vertex
+            discovered[u64(count)] = child
+            count += 1
+            vertex = child
+        elif vertex != u64(source):
+            vertex = u64(parent[vertex])
+        else:
+            parent[source] = _UNSEEN
+            return count
 
 
 class _Tarjan(NamedTuple):
