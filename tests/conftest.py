@@ -1,5 +1,6 @@
 """Running the suite on several ranks, and the fixtures that tests of all subjects share."""
 
+import gc
 import os
 import shutil
 import sys
@@ -13,6 +14,10 @@ pytest.register_assert_rewrite("judging", "launching", "path_checks")
 
 JOB_FOLDERS = ("jobs", "cluster")
 CORE_FOLDERS = ("parallel", "released")  # between them, all communication and every method
+
+# By default Python looks for garbage after every 700 new objects. Among Numba's and NetworkX's that takes a tenth of
+# the suite's time.
+gc.set_threshold(100_000)
 
 
 def world():
