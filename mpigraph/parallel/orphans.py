@@ -27,7 +27,9 @@ HIDDEN_ENDING = r"\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>[0-9]{1,9})-)?[0-9a-
 
 def hidden_name(target: Path) -> str:
     """A new name for this process to write `target` under, until it is whole."""
-    return f"{_hidden_prefix(target)}.{_machine()}-{os.getpid()}-{secrets.token_hex(4)}.part"
+    # The name is sent to all ranks. Padded to the longest id that Linux gives, it adds the same traffic to each run.
+    process = f"{os.getpid():07}"
+    return f"{_hidden_prefix(target)}.{_machine()}-{process}-{secrets.token_hex(4)}.part"
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import re
 import subprocess
 import sys
 import time
@@ -87,3 +88,13 @@ def test_a_draft_is_kept_fresh_while_nothing_is_written(folder, monkeypatch):
             time.sleep(0.01)
         assert hidden.stat().st_mtime > 0
         WORLD.barrier()
+
+
+def test_a_hidden_name_is_equally_long_for_any_process_id(folder, monkeypatch):
+    names = {}
+    for process in (7, 4_194_304):
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "getpid", lambda process=process: process)
+            names[process] = orphans.hidden_name(folder / "out.csv")
+    assert len(names[7]) == len(names[4_194_304])
+    assert int(re.search(orphans.HIDDEN_ENDING, names[7])["process"]) == 7
