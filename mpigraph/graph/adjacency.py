@@ -163,15 +163,18 @@ def _trimmed(lists: Lists) -> Lists:
 def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
     """Write the row of each arc of the batch from `start` into `rows`. Returns the `row` to pass for the next batch.
 
-    Batches must come in order, with `row` and `rows` zero at first. A loop over each short list would mispredict its
-    end every time. So this marks where lists begin, and takes a running maximum, which wipes out the older marks too.
+    Batches must come in order, with `row` zero at first. A loop over each short list would mispredict its end every
+    time. So this counts the lists that begin at each arc, and takes a running sum. Marking them and taking a running
+    maximum would not do, as LLVM compiles that into branches again.
     """
-    latest = max(row - 1, 0)  # the row whose list runs on from the batch before
+    latest = row - 1  # the row whose list runs on from the batch before
+    for i in range(len(rows)):
+        rows[i] = 0
     while row < len(lists.offsets) - 1 and lists.offsets[u64(row)] < start + len(rows):
-        rows[u64(lists.offsets[u64(row)] - start)] = row
+        rows[u64(lists.offsets[u64(row)] - start)] += 1
         row += 1
     for i in range(len(rows)):
-        latest = max(latest, rows[i])
+        latest += rows[i]
         rows[i] = latest
     return row
 

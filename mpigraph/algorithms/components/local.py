@@ -62,7 +62,7 @@ def local_forest(graph: Graph) -> LocalForest:
     if graph.team.any(not stays_at_home(lists.lists, lists.halo)):
         order = graph.vertex_count
         circle = Circle(order, reach=order if graph.directed else order // 2)
-        batch = Batch(np.zeros(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype))
+        batch = Batch(np.empty(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype))
         cut_count = _link_scattered(lists.lists, border, forest, circle, batch)
     else:
         cut_count = _link_nearby(lists.lists, border, forest, graph.directed, _has_far_neighbours(lists.lists))
