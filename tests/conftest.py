@@ -95,6 +95,14 @@ def own_comm():
     comm.Free()
 
 
+@pytest.fixture
+def one_node():
+    from mpigraph.parallel.team import Team
+
+    if max(Team.of(world()).nodes) > 0:
+        pytest.skip("the ranks lie on several nodes")
+
+
 @pytest.fixture(params=["world", "split"])
 def any_comm(request):
     """All ranks; or two communicators at once, of unequal sizes and in reverse order."""

@@ -18,6 +18,8 @@ _FOR_READING = 0
 _INTO_ALL_CACHE_LEVELS = 3
 _AS_DATA = 1
 
+_WORD_ALIGNMENT = 8
+
 
 def vector_bits() -> int:
     """The width of the vector registers that kernels are compiled for."""
@@ -103,6 +105,24 @@ def _high_product(typing: Any, first: Any, second: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), emit
 
 
+@intrinsic
+def _store_release(typing: Any, words: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        first = context.make_array(words)(context, builder, args[0]).data
+        builder.store_atomic(args[1], first, "release", _WORD_ALIGNMENT)
+
+    return types.void(words, types.int64), emit
+
+
+@intrinsic
+def _load_acquire(typing: Any, words: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = context.make_array(words)(context, builder, args[0]).data
+        return builder.load_atomic(first, "acquire", _WORD_ALIGNMENT)
+
+    return types.int64(words), emit
+
+
 prefetch: Any = _prefetch  # prefetch(array, i): start loading array[i]; harmless past the end
 count_ones: Any = _count_ones  # count_ones(word): how many bits are set
 lowest_one: Any = _lowest_one  # lowest_one(word): the position of the lowest set bit, or 64 if none is
@@ -111,3 +131,5 @@ like: Any = _like  # like(array, x): x in the array's type
 swap_bytes: Any = _swap_bytes  # swap_bytes(word): the first byte highest, so that words compare as text does
 leading_zeros: Any = _leading_zeros  # leading_zeros(word): how many bits stand above the highest set one
 high_product: Any = _high_product  # high_product(a, b): the upper half of the 128-bit product
+store_release: Any = _store_release  # store_release(words, x): words[0] = x, but not before any earlier read or write
+load_acquire: Any = _load_acquire  # load_acquire(words): words[0], read afresh, and before any later read or write

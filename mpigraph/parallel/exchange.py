@@ -31,10 +31,12 @@ Kernel = Callable[..., None]
 DIRECT_RANKS = 4
 
 # A kernel returns to Python after so many rounds or scanned arcs: some milliseconds, against microseconds for the call.
-_ROUNDS_A_CALL = 512
+_ROUNDS_A_CALL = 2048
 _ARCS_A_CALL = 1 << 22
 
 _PATIENCE = 500  # polls, of some 50 ns each, before a rank that has a core of its own offers it to others
+
+_NO_BOARD = np.empty((0, 0, 0, 0), np.int64)  # of a board's type, so that one compiled round serves both cases
 
 
 class Mailbox(NamedTuple):
@@ -52,7 +54,7 @@ class Exchange:
     def __init__(self, team: Channel, update: np.dtype[Any], sending: Array, receiving: int, vote_words: int = 1):
         """In one round, at most sending[i] updates go to rank i, and `receiving` arrive. None goes to oneself."""
         self._team = team
-        self._compiled = team.size == 1 or kernels_call_mpi()
+        self._compiled = team.size == 1 or team.board is not None or kernels_call_mpi()
         direct = team.size <= DIRECT_RANKS
         is_partner = (sending > 0) | direct  # a direct round takes the vote to every rank, with updates or without
         is_partner[team.rank] = False
@@ -75,6 +77,7 @@ class Exchange:
             contacted=np.zeros(team.size, bool),
             times=np.empty((_ROUNDS_A_CALL, 2)),
             exchanges=team.exchanges,
+            board=team.board if direct and team.board is not None else _NO_BOARD,
             status=self._new_status(update, direct=direct),
         )
         most_sends = len(partners) + outbox.nbytes // messages.PIECE_BYTES

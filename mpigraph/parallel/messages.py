@@ -89,6 +89,7 @@ class Channel:
         self.crowded = crowded  # more ranks than cores
         self.ranks = ranks  # of the members, in the user's communicator
         self.exchanges = np.zeros(1, np.int64)  # rounds so far; see rounds.py
+        self.board: Array | None = None  # shared memory for the messages of rounds; see board.py
 
     def _count(self, name: str, received: int, senders: Sequence[int] = (), receivers: Sequence[int] = ()) -> None:
         """Charge a call to the meter as it is posted, with the bytes that it will have `received`.

@@ -3,7 +3,8 @@
 A vote is a few integers, compared in dictionary order. It carries whatever the ranks must agree on, such as the next
 level of a search, and it ends the method when no rank has anything left to do. There are two protocols:
 
-- On a few ranks, each sends every other one message, with its vote behind the updates.
+- On a few ranks, each sends every other one message, with its vote behind the updates. If the team has a board
+  (board.py), a short message is left there, and does not go through MPI.
 - On more, only ranks with updates for each other send any, by Hoefler, Siebert and Lumsdaine's non-blocking consensus.
   A rank that knows its own messages to have arrived joins a barrier, and goes on receiving until the barrier is
   through. Our barrier is a dissemination of the votes in ⌈log₂ P⌉ steps.
@@ -17,6 +18,7 @@ import numpy as np
 
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.kernels.jit import inline, kernel
+from mpigraph.parallel.board import collect, is_posted, post
 from mpigraph.parallel.ports import (
     Port,
     clock,
@@ -38,6 +40,8 @@ _FIRST_UPDATE_TAG = 2
 # A port's requests are numbered. Those from FIRST_SEND on are for sending updates.
 _RECEIVE, _RECEIVE_VOTE, _SEND_VOTE, FIRST_SEND = range(4)
 
+_LOOKS_FOR_A_POLL = 1024  # a rank that waits at the board looks so often, for about a microsecond, between MPI calls
+
 
 class Wire(NamedTuple):
     """An exchange's buffers as bytes, so that one compiled round serves every type of update."""
@@ -53,6 +57,7 @@ class Wire(NamedTuple):
     contacted: Array  # marks the ranks that updates went to or came from
     times: Array  # while profiling, when each round began and ended
     exchanges: Array  # the number of rounds on this communicator so far
+    board: Array  # the team's boxes, by sender, receiver and turn; empty if they are not used
     status: Any  # a record of settings and counters; see Exchange._new_status
 
 
@@ -97,8 +102,19 @@ def _is_idle(vote: Array) -> bool:
 
 
 @inline
+def _turn(wire: Wire) -> int:
+    return wire.exchanges[0] % 2
+
+
+@inline
 def _update_tag(wire: Wire) -> int:
-    return _FIRST_UPDATE_TAG + wire.exchanges[0] % 2
+    return _FIRST_UPDATE_TAG + _turn(wire)
+
+
+@inline
+def _stamp(wire: Wire) -> int:
+    """What marks this round's messages on the board. It is never 0, which an empty box holds."""
+    return wire.exchanges[0] + 1
 
 
 @inline
@@ -114,7 +130,7 @@ def _send_updates(wire: Wire, port: Port) -> int:
         wire.contacted[rank] |= stop > start
         if status.direct:
             stop += _copy(wire.agreed.view(np.uint8), wire.outgoing[stop:])
-        if stop == start:
+        if stop == start or _leave_on_board(wire, rank, wire.outgoing[start:stop]):
             continue
         # A piece of the full length says that another follows, so the last may be empty.
         for piece in range(start, stop + 1, status.piece_bytes):
@@ -125,19 +141,51 @@ def _send_updates(wire: Wire, port: Port) -> int:
 
 
 @inline
+def _leave_on_board(wire: Wire, receiver: int, message: Array) -> bool:
+    """False if the message must go through MPI instead."""
+    if len(wire.board) == 0:
+        return False
+    box = wire.board[wire.status.rank, receiver, _turn(wire)]
+    return post(box, _stamp(wire), message)
+
+
+@inline
 def _hear_from_all(wire: Wire, port: Port, sends_end: int) -> None:
     """The protocol for a few ranks. Each message ends in its sender's vote, which is taken off the inbox again."""
     status = wire.status
     heard = wire.heard.view(np.uint8)
     for rank in wire.partners:
         before = status.filled
-        _receive_updates(wire, port, rank)
+        if not _take_from_board(wire, port, rank):
+            _receive_updates(wire, port, rank)
         status.filled -= len(heard)
         _copy(wire.incoming[status.filled : status.filled + len(heard)], heard)
         _keep_least_vote(wire)
         wire.contacted[rank] |= status.filled > before
     for request in range(FIRST_SEND, sends_end):
         _wait(wire, port, request)
+
+
+@inline
+def _take_from_board(wire: Wire, port: Port, sender: int) -> bool:
+    """Wait for one sender's message, and add it to the inbox. False if it comes through MPI instead."""
+    if len(wire.board) == 0:
+        return False
+    status = wire.status
+    box = wire.board[sender, status.rank, _turn(wire)]
+    looks = 0
+    while not is_posted(box, _stamp(wire)):
+        looks += 1
+        if looks % _LOOKS_FOR_A_POLL == 0:
+            # MPI moves data only during its own calls, and the sender may still be waiting for some from this rank.
+            next_sender(port, _update_tag(wire))
+            _yield_if_impatient(wire, port, looks // _LOOKS_FOR_A_POLL)
+    length = collect(box, wire.incoming[status.filled :])
+    if length < 0:
+        return False
+    status.filled += length
+    status.received += length
+    return True
 
 
 @inline

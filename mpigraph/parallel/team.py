@@ -11,11 +11,14 @@ from typing import Any, NoReturn
 from mpigraph.caching import cached_property
 from mpigraph.errors import Error, InputError
 from mpigraph.logs import Progress, log
+from mpigraph.parallel.board import open_board
 from mpigraph.parallel.collectives import Collectives
+from mpigraph.parallel.exchange import DIRECT_RANKS
 from mpigraph.parallel.founding import Surroundings, default_communicator, survey
 from mpigraph.parallel.groups import group_communicator, leaders_together, node_numbers
 from mpigraph.parallel.handshake import shake_hands
 from mpigraph.parallel.meter import Meter
+from mpigraph.parallel.ports import kernels_call_mpi
 from mpigraph.parallel.runtime import MPI
 from mpigraph.parallel.turns import Turns, require_right_to_communicate, require_running_mpi
 from mpigraph.parallel.windows import Window, free_dropped
@@ -61,10 +64,20 @@ class Team(Collectives):
         with _founding.setdefault(comm.handle, threading.Lock()):
             team = comm.Get_attr(_TEAM)
             if not isinstance(team, Team):
-                own = comm.Dup() if comm.size > 1 else MPI.COMM_SELF
-                surroundings = survey(own, is_copy_of_world=comm == MPI.COMM_WORLD)
-                team = Team(own, Meter(), surroundings, list(range(own.size)))
+                team = Team._founded_on(comm)
                 comm.Set_attr(_TEAM, team)
+        return team
+
+    @staticmethod
+    def _founded_on(comm: MPI.Intracomm) -> "Team":
+        """Collective. Only the world's team may get a board, which can thus last as long as the process."""
+        is_world = comm == MPI.COMM_WORLD
+        own = comm.Dup() if comm.size > 1 else MPI.COMM_SELF
+        surroundings = survey(own, is_copy_of_world=is_world)
+        team = Team(own, Meter(), surroundings, list(range(own.size)))
+        if is_world and 1 < team.size <= DIRECT_RANKS:
+            is_on_one_node = surroundings.on_node == team.size
+            team.board = open_board(own, is_willing=is_on_one_node and kernels_call_mpi())
         return team
 
     @staticmethod

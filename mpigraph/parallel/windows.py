@@ -19,18 +19,18 @@ from mpigraph.arrays import Array
 from mpigraph.parallel.messages import Channel
 from mpigraph.parallel.runtime import MPI
 
-_SHARED_MEMORY = Path("/dev/shm")
+SHARED_MEMORY = Path("/dev/shm")
 _SPARE_BYTES = 1 << 25  # for the MPI library's own buffers, which lie there too
 
 
 def has_room(size: int) -> bool:
     """Ask first: MPI grants a window that does not fit, and the first write beyond the limit kills the rank."""
-    if not _SHARED_MEMORY.is_dir():
+    if not SHARED_MEMORY.is_dir():
         return False
     needed = size + size // 8 + _SPARE_BYTES  # the eighth is a margin, by rule of thumb
     largest_file, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
     file_is_allowed = largest_file < 0 or needed <= largest_file  # a negative limit is none
-    return needed <= shutil.disk_usage(_SHARED_MEMORY).free and file_is_allowed
+    return needed <= shutil.disk_usage(SHARED_MEMORY).free and file_is_allowed
 
 
 class Window:

@@ -11,7 +11,7 @@ from judging import rows_of
 from mpi4py import MPI
 
 import mpigraph as mg
-from mpigraph.parallel import ports
+from mpigraph.parallel import board, ports
 from mpigraph.parallel.exchange import DIRECT_RANKS, Exchange, vote_bytes
 from mpigraph.parallel.rounds import IDLE
 from mpigraph.parallel.team import Team
@@ -19,20 +19,34 @@ from mpigraph.parallel.team import Team
 UPDATE = np.dtype([("sender", np.uint32), ("number", np.int64)])
 MOST = 9  # updates from one rank to another
 VOTE_WORDS = 2
+SMALL_BOX_WORDS = 10  # four updates and a vote fill such a box to its last byte, and more go through MPI
+
+WAYS = [(protocol, port) for protocol in ("direct", "consensus") for port in ("compiled", "mpi4py", "mixed")]
 
 
-@pytest.fixture(params=["direct", "consensus"])
-def protocol(request, monkeypatch):
-    direct_ranks = 99 if request.param == "direct" else 0
-    monkeypatch.setattr("mpigraph.parallel.exchange.DIRECT_RANKS", direct_ranks)
+@pytest.fixture(params=[*WAYS, ("board", "compiled")], ids="-".join)
+def team_of(request, monkeypatch, comm):
+    """Gives a communicator's team, whose rounds go in one of the ways that there are.
 
-
-@pytest.fixture(params=["compiled", "mpi4py", "mixed"])
-def port(request, monkeypatch, comm):
-    """Kernels call MPI themselves, or return to mpi4py for each round, or only those of odd ranks return."""
+    Kernels call MPI themselves, or return to mpi4py for each round, or only those of odd ranks return.
+    """
+    protocol, port = request.param
+    if protocol == "board":
+        request.getfixturevalue("one_node")
+    monkeypatch.setattr("mpigraph.parallel.exchange.DIRECT_RANKS", 0 if protocol == "consensus" else 99)
+    Team.of(comm)  # the world's team outlasts this test, so it must be founded as usual
+    monkeypatch.setattr(board, "BOX_WORDS", SMALL_BOX_WORDS)
     is_odd = comm.rank % 2 == 1
-    if request.param == "mpi4py" or (request.param == "mixed" and is_odd):
+    if port == "mpi4py" or (port == "mixed" and is_odd):
         monkeypatch.setenv("MPIGRAPH_MPI4PY_ONLY", "1")
+
+    def prepared(given_comm):
+        team = Team.of(given_comm)
+        monkeypatch.setattr(team, "board", board.open_board(team.comm, is_willing=protocol == "board"))
+        assert (team.board is not None) == (protocol == "board")
+        return team
+
+    return prepared
 
 
 def fresh_exchange(team):
@@ -49,7 +63,7 @@ def post(exchange, sender, receiver, numbers):
 def random_round(seed, ranks):
     """The numbers sent, by (sender, receiver), and each rank's vote. Every rank draws the same."""
     rng = random.Random(seed)
-    counts = [0, 0, 0, 1, MOST, rng.randrange(MOST)]
+    counts = [0, 0, 0, 1, 4, 5, MOST, rng.randrange(MOST)]
     sent = {pair: rng.sample(range(99), rng.choice(counts)) for pair in itertools.permutations(range(ranks), 2)}
     votes = [[rng.randint(-1, 1), rng.randint(-(2**62), 2**62)] for _ in range(ranks)]
     return sent, votes
@@ -58,8 +72,8 @@ def random_round(seed, ranks):
 @pytest.mark.grid
 @pytest.mark.floors
 @pytest.mark.parametrize("piece_bytes", [1 << 30, 20, UPDATE.itemsize])
-def test_rounds_deliver_every_update_and_the_least_vote(any_comm, protocol, port, piece_bytes, monkeypatch):
-    team = Team.of(any_comm)
+def test_rounds_deliver_every_update_and_the_least_vote(any_comm, team_of, piece_bytes, monkeypatch):
+    team = team_of(any_comm)
     monkeypatch.setattr("mpigraph.parallel.messages.PIECE_BYTES", piece_bytes)
     exchange = fresh_exchange(team)
     _, inbox, wire, _ = exchange.mailbox
@@ -77,8 +91,8 @@ def test_rounds_deliver_every_update_and_the_least_vote(any_comm, protocol, port
 
 
 @pytest.mark.mpi(min_size=2)
-def test_idle_ranks_finish_only_once_nothing_is_on_its_way(comm, protocol):
-    exchange = fresh_exchange(Team.of(comm))
+def test_idle_ranks_finish_only_once_nothing_is_on_its_way(comm, team_of):
+    exchange = fresh_exchange(team_of(comm))
     wire = exchange.mailbox.wire
     wire.vote[:] = IDLE
     if comm.rank == 0:
@@ -126,7 +140,8 @@ def results_in_rounds(comm):
 
 
 @pytest.mark.mpi(min_size=2)
-def test_every_method_gives_one_ranks_answer_in_short_rounds(own_comm, protocol, port, monkeypatch):
+def test_every_method_gives_one_ranks_answer_in_short_rounds(own_comm, team_of, monkeypatch):
+    team_of(own_comm)
     expected = results_in_rounds(MPI.COMM_SELF)
     monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", 16)
     assert results_in_rounds(own_comm) == expected  # with a team, and so exchanges, of its own
@@ -134,14 +149,15 @@ def test_every_method_gives_one_ranks_answer_in_short_rounds(own_comm, protocol,
 
 def test_a_long_run_returns_to_python_for_progress_and_signals(comm, caplog, monkeypatch):
     monkeypatch.setattr("mpigraph.logs.PROGRESS_EVERY", 0)
-    graph = mg.read("grid:side=50")
+    graph = mg.read("grid:side=100")
     with caplog.at_level(logging.INFO, "mpigraph"):
         mg.mst(graph, method="prim")
     assert comm.bcast(caplog.text.count("prim: ")) >= 4
 
 
 @pytest.mark.mpi(min_size=2)
-def test_a_profile_shows_each_round(comm, port, folder):
+def test_a_profile_shows_each_round(comm, team_of, folder):
+    team_of(comm)
     graph = mg.read("grid:side=30,shuffle=true")
     with mg.profile(graph, folder / "trace.json") as ranks:
         levels = mg.bfs(graph).summary["max_distance"]
