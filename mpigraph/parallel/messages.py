@@ -26,6 +26,13 @@ def _as_bytes(array: Array) -> Array:
     return _flat(array).view(np.uint8)
 
 
+def _copy(items: Array, room: Array) -> None:
+    """NumPy copies records one field at a time, so they are copied as bytes, which is several times as quick."""
+    if items.dtype.names:
+        items, room = _as_bytes(items), _as_bytes(room)
+    room[...] = items
+
+
 def _pieces(flat: Array) -> list[Array]:
     """Views of at most PIECE_BYTES each."""
     step = max(PIECE_BYTES // flat.itemsize, 1)
@@ -165,7 +172,7 @@ class Channel:
     def start_transfer(self, sends: Mapping[int, Array], receives: Mapping[int, Array]) -> Pending:
         """Point-to-point messages, by rank. Both sides know each size; an empty array is no message."""
         if self.rank in receives:
-            receives[self.rank][...] = sends[self.rank]
+            _copy(sends[self.rank], receives[self.rank])
         sends = self._needing_messages(sends)
         receives = self._needing_messages(receives)
         if sends or receives:
