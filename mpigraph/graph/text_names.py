@@ -12,7 +12,7 @@ import numpy as np
 from mpigraph.arrays import Array, starts_of
 from mpigraph.graph.names import Column, Name, Names
 from mpigraph.kernels.bits import numbered
-from mpigraph.kernels.grouping import group_sizes, grouped, ungrouped
+from mpigraph.kernels.grouping import group_sizes, grouped_places, picked, placed
 from mpigraph.kernels.interning import StringPool
 from mpigraph.kernels.ranking import rank_strings
 from mpigraph.kernels.strings import Strings
@@ -112,11 +112,12 @@ def number_text(
         # each step, so that the copy before it is freed.
         owners = _splitters(team, strings).count_below(strings).astype(np.uint32)
         counts = group_sizes(owners, team.size)
-        starts = starts_of(counts)
-        strings = strings.take(grouped(np.arange(strings.size, dtype=np.uint32), owners, starts))
+        places = grouped_places(owners, starts_of(counts))
+        del owners
+        strings = strings.take(placed(np.arange(strings.size, dtype=np.uint32), places))
         strings, route = _send(team, strings, counts)
         names, positions = _number_share(team, strings)
-        positions = ungrouped(route.reply(positions), owners, starts)
+        positions = picked(route.reply(positions), places)
     for i, codes in enumerate(columns):
         columns[i] = positions.take(codes)
     return names

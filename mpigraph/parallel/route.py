@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpigraph.arrays import Array, starts_of
-from mpigraph.kernels.grouping import group_sizes, grouped, ungrouped
+from mpigraph.kernels.grouping import group_sizes, grouped_places, picked, placed
 from mpigraph.parallel.team import Team
 
 
@@ -13,10 +13,10 @@ class Route:
     Items arrive ordered by the sender's rank, and then in the sender's order. `arriving` counts them by sender.
     """
 
-    def __init__(self, team: Team, counts: Array, owners: Array | None = None) -> None:
+    def __init__(self, team: Team, counts: Array, places: Array | None = None) -> None:
         """For items that already stand in rank order, counts[i] of them for rank i."""
         self._team = team
-        self._owners = owners  # set only by `to`, for items that must be grouped by rank first
+        self._places = places  # set only by `to`: where each item stands once they are grouped by rank
         self.arriving = team.announce(np.asarray(counts, np.int64))
         self._send_starts = starts_of(counts)
         self._receive_starts = starts_of(self.arriving)
@@ -27,12 +27,13 @@ class Route:
         if team.size == 1:
             return Route(team, np.array([len(owners)]))
         owners = owners.astype(np.uint32, copy=False)
-        return Route(team, group_sizes(owners, team.size), owners)
+        counts = group_sizes(owners, team.size)
+        return Route(team, counts, grouped_places(owners, starts_of(counts)))
 
     def send(self, column: Array) -> Array:
         """Send a value for each of this rank's items. Returns the values of the items that arrive."""
-        if self._owners is not None:
-            column = grouped(column, self._owners, self._send_starts)
+        if self._places is not None:
+            column = placed(column, self._places)
         return self._move(column, self._send_starts, self._receive_starts)
 
     def send_together(self, *columns: Array) -> list[Array]:
@@ -47,7 +48,7 @@ class Route:
     def reply(self, answers: Array) -> Array:
         """Return one answer for each received item to its sender, in the order of the sender's items."""
         answers = self._move(answers, self._receive_starts, self._send_starts)
-        return answers if self._owners is None else ungrouped(answers, self._owners, self._send_starts)
+        return answers if self._places is None else picked(answers, self._places)
 
     def _move(self, items: Array, leaving: Array, arriving: Array) -> Array:
         """`leaving` and `arriving` say where each rank's run begins, among the items and among those returned."""
