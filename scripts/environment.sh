@@ -11,34 +11,41 @@ fail() {
     exit 2
 }
 
+make_environment() {
+    local venv=$1 python=${PYTHON:-python3}
+    "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        fail "Python 3.11 or later is needed. Name one with PYTHON=..."
+    "$python" -m venv "$venv" || fail "$python cannot make a virtual environment. Install its venv module"
+}
+
+# The file STAMP says that mpigraph is installed, and STAMP-EXTRAS that those extras are too.
 install_missing() {
-    local venv=$1 wanted=$2 python=${PYTHON:-python3}
-    [[ -e $venv/$wanted ]] && return
+    local venv=$1 stamp=$2 extras=$3
+    local wanted=(--requirement "$venv/requirements.txt")
+    [[ -e $stamp-$extras ]] && return
     echo "mpigraph: setting up $venv; this happens once" >&2
-    if [[ ! -x $venv/bin/pip ]]; then
-        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-            fail "Python 3.11 or later is needed. Name one with PYTHON=..."
-        "$python" -m venv "$venv" || fail "$python cannot make a virtual environment. Install its venv module"
-    fi
-    "$venv/bin/python" -m pip install --quiet --editable "$root$3" || fail "pip could not install mpigraph"
-    touch "$venv/$wanted"
+    [[ -x $venv/bin/pip ]] || make_environment "$venv"
+    "$venv/bin/python" "$root/scripts/requirements.py" ${extras//,/ } >"$venv/requirements.txt" || exit
+    # To install mpigraph again, pip would first remove its command, from under any job that is running.
+    [[ -e $stamp ]] || wanted+=(--editable "$root")
+    "$venv/bin/python" -m pip install --quiet "${wanted[@]}" || fail "pip could not install mpigraph"
+    touch "$stamp" "$stamp-$extras"
 }
 
 use_environment() {
-    local venv extras=$*
+    local venv stamp extras=$*
     case ${MPIGRAPH_MPI:-wheel} in
         wheel) venv=${MPIGRAPH_VENV:-$root/.venv} extras="mpich${extras:+ $extras}" ;;
         site) venv=${MPIGRAPH_VENV:-$root/.venv-site} ;;
         *) fail "MPIGRAPH_MPI must be wheel or site, not $MPIGRAPH_MPI" ;;
     esac
     extras=${extras// /,}
-    local stamp
-    stamp=installed-$extras-$({ echo "$root"; cat "$root/pyproject.toml"; } | cksum | cut -d ' ' -f 1)
-    if [[ ! -e $venv/$stamp ]]; then
+    stamp=$venv/installed-$({ echo "$root"; cat "$root/pyproject.toml"; } | cksum | cut -d ' ' -f 1)
+    if [[ ! -e $stamp-$extras ]]; then
         mkdir -p "$venv"
         (
             flock 9 2>/dev/null || true # jobs that start together must not install at once
-            install_missing "$venv" "$stamp" "${extras:+[$extras]}"
+            install_missing "$venv" "$stamp" "$extras"
         ) 9>"$venv/lock" >&2 || exit
     fi
     PATH=$(cd "$venv" && pwd)/bin:$PATH
