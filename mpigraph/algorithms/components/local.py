@@ -15,7 +15,9 @@ from mpigraph.kernels.unionfind import find, flatten, unite_all
 
 _BRIDGING_ROWS = 256  # in a sample, one row in so many takes its outermost arcs, to join different ranks' trees
 _END = 1024  # a place in a list is a number from 0, for its start, up to this, for its end
-_AHEAD = 16  # rows whose lists are on their way from memory
+_ROW_BATCH = 256  # rows whose sampled edges are united together
+_SAMPLES_AHEAD = 64  # rows whose sampled arcs are on their way from memory
+_AHEAD = 16  # rows whose neighbours' roots are
 _WORD_BITS = 64
 _PREFETCHED_ARCS = 3  # of a row: about as many as a vertex of a mesh takes
 _CACHED_ROWS = 1 << 16  # so many roots stay in a core's cache
@@ -76,7 +78,8 @@ def sampled_forest(lists: Adjacency) -> LocalForest:
     """
     forest = _bare_forest(lists, most_cut=2 * lists.blocks.count)
     place = _END * lists.team.rank // max(lists.team.size - 1, 1)
-    cut_count = _link_sample(lists.lists, lists.halo.new_border(), forest, place)
+    inner_edges = np.empty((2 * _ROW_BATCH, 2), forest.roots.dtype)
+    cut_count = _link_sample(lists.lists, lists.halo.new_border(), forest, place, inner_edges)
     return _finished(forest, cut_count)
 
 
@@ -129,31 +132,6 @@ def _prefetch_roots(lists: Lists, forest: LocalForest, row: int) -> None:
         prefetch(forest.roots, neighbour - lists.first)
 
 
-@kernel
-def _link_sample(lists: Lists, border: Border, forest: LocalForest, place: int) -> int:
-    """Take two adjacent arcs at this `place` in each list. Returns the number of cut edges."""
-    offsets, neighbours, _ = lists
-    row_count = len(offsets) - 1
-    cut_count = 0
-    in_second_half = i64(2 * place > _END)
-    for row in range(row_count):
-        # Load the nearer end of a later list, without a branch: its first arc, or the one before the next list's first.
-        soon = u64(min(row + _AHEAD + in_second_half, row_count))
-        prefetch(neighbours, offsets[soon] - in_second_half)
-        start = offsets[row]
-        last = offsets[u64(row + 1)] - 1
-        if last < start:
-            continue
-        one = start + place * max(last - start - 1, 0) // _END
-        two = min(one + 1, last)
-        if row % _BRIDGING_ROWS == 0:
-            one, two = start, last
-        root = find(forest.roots, row)
-        root, cut_count = _take_edge(forest, border, row, root, neighbours[u64(one)], cut_count)
-        root, cut_count = _take_edge(forest, border, row, root, neighbours[u64(two)], cut_count)
-    return cut_count
-
-
 @inline
 def _take_edge(forest: LocalForest, border: Border, row: int, root: int, slot: int, cut_count: int) -> tuple[int, int]:
     """Take the edge from a row, whose root is given, to a slot. Returns the row's new root, and the new `cut_count`."""
@@ -168,6 +146,52 @@ def _take_edge(forest: LocalForest, border: Border, row: int, root: int, slot: i
         forest.roots[max(root, other_root)] = lower
         forest.roots[other_row] = lower
     return min(root, other_root), cut_count
+
+
+@kernel
+def _link_sample(lists: Lists, border: Border, forest: LocalForest, place: int, inner_edges: Array) -> int:
+    """Take two adjacent arcs at this `place` in each list. Returns the number of cut edges.
+
+    Edges are listed for a batch of rows before any is united, so that their cache misses overlap. Each is written both
+    as inner and as cut, and is counted as at most one of the two, since a branch would be mispredicted.
+    """
+    row_count = len(lists.offsets) - 1
+    cut_count = 0
+    for first_row in range(0, row_count, _ROW_BATCH):
+        inner_count = 0
+        for row in range(first_row, min(first_row + _ROW_BATCH, row_count)):
+            _prefetch_sample(lists, row + _SAMPLES_AHEAD, place)
+            if lists.offsets[u64(row)] == lists.offsets[u64(row + 1)]:
+                continue
+            one, two = _sampled_arcs(lists, row, place)
+            for arc, is_new in ((one, True), (two, two != one)):
+                slot = lists.neighbours[u64(arc)]
+                is_inner = is_own(border, slot)
+                _put(inner_edges, inner_count, row, slot - lists.first)
+                inner_count += is_new & is_inner
+                _put(forest.cut, cut_count, lists.first + row, slot)
+                cut_count += is_new & (not is_inner)
+        unite_all(forest.roots, inner_edges[:inner_count])
+    return cut_count
+
+
+@inline
+def _sampled_arcs(lists: Lists, row: int, place: int) -> tuple[int, int]:
+    """The two arcs to take from a list that is not empty. If it has only one, that is both."""
+    first = i64(lists.offsets[u64(row)])
+    last = i64(lists.offsets[u64(row + 1)]) - 1
+    if row % _BRIDGING_ROWS == 0:
+        return first, last
+    one = first + place * max(last - first - 1, 0) // _END
+    return one, min(one + 1, last)
+
+
+@inline
+def _prefetch_sample(lists: Lists, row: int, place: int) -> None:
+    """Load the end of a list that is nearer to `place`: its first arc, or the one before the next list's first."""
+    in_second_half = i64(2 * place > _END)
+    bound = u64(min(row + in_second_half, len(lists.offsets) - 1))
+    prefetch(lists.neighbours, lists.offsets[bound] - in_second_half)
 
 
 @kernel
