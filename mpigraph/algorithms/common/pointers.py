@@ -47,7 +47,7 @@ def shortcut(blocks: Blocks, parent: Array, rows: Array | None = None) -> None:
     A chain may only pass through the rows that some rank has named.
     """
     rows = np.arange(blocks.count, dtype=parent.dtype) if rows is None else rows.copy()
-    unfinished = shortcut_here(parent, blocks.start, rows)
+    unfinished = _shortcut_here(parent, blocks.start, rows)
     while blocks.team.any(unfinished):
         rows = rows[:unfinished]
         unfinished = _jump(parent, rows, look_up(blocks, parent, picked(parent, rows)))
@@ -77,12 +77,11 @@ def commonest(team: Team, labels: Array) -> int:
 
 
 @kernel
-def shortcut_here(parent: Array, base: int, rows: Array) -> int:
+def _shortcut_here(parent: Array, base: int, rows: Array) -> int:
     """Jump pointers while they stay in this array. Moves the rows that then point elsewhere to the front; counts them.
 
     Row r stands for vertex base + r. All rows take one step before any takes the next, so that their cache misses
-    overlap. A step also shortens the chain for whoever comes the same way, so a chain may pass through rows that are
-    not named.
+    overlap. A step also shortens the chain for whoever comes the same way.
     """
     size = u64(len(parent))  # an unsigned row below zero wraps round, so one comparison with this tests both ends
     stuck = 0  # rows[:stuck] point to other ranks

@@ -3,15 +3,16 @@
 A tree's *exit* is the lightest edge out of it, as a record that `links.py` describes.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.pointers import look_up, shortcut, shortcut_here
+from mpigraph.algorithms.common.pointers import look_up, shortcut
 from mpigraph.arrays import Array, count, infinity, u64
 from mpigraph.graph.edges import Edges
 from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.unionfind import find
 from mpigraph.parallel.partition import Blocks
 
 _COPIES_FOR_A_QUESTION = 24  # pointers that can be copied in the time that it takes to follow one to another rank
@@ -39,10 +40,7 @@ class Roots(NamedTuple):
 
 def join_trees(blocks: Blocks, exits: Array) -> Phase:
     """Run one phase, given the exits of this rank's block of trees."""
-    parent = np.empty(blocks.count, exits.dtype["to"])
-    is_finished = np.empty(blocks.count, bool)
-    _hook(exits, infinity(exits.dtype["weight"]), blocks.start, parent, is_finished)
-
+    parent, is_finished = _hook(blocks, exits)
     leaving = _pointers_leaving(blocks, parent)
     if blocks.team.size == 1 or is_worth_copying(blocks.total, leaving):
         roots = _roots_in_copy(blocks, parent)
@@ -52,6 +50,15 @@ def join_trees(blocks: Blocks, exits: Array) -> Phase:
     # A root's exit is also that of its partner, which adds it to the forest.
     edges = _edges_of(exits, is_left_out=roots.is_root | is_finished)
     return Phase(blocks, edges, roots.successors, is_finished, roots.total)
+
+
+def _hook(blocks: Blocks, exits: Array) -> tuple[Array, Array]:
+    """Point each tree at the one that its exit leads to, or at itself if it has none. Returns also which have none."""
+    is_finished = exits["weight"] == infinity(exits.dtype["weight"])
+    finished_rows = np.flatnonzero(is_finished)
+    parent = exits["to"].copy()
+    parent[finished_rows] = blocks.start + finished_rows
+    return parent, is_finished
 
 
 def is_worth_copying(trees: float, leaving: float) -> bool:
@@ -79,15 +86,18 @@ def _roots_by_asking(blocks: Blocks, parent: Array) -> Roots:
 
 
 def _roots_in_copy(blocks: Blocks, parent: Array) -> Roots:
-    """Jump pointers in a copy of all of them, which takes one exchange."""
+    """Follow pointers in a copy of all of them, which takes one exchange."""
     own = slice(blocks.start, blocks.stop)
     if blocks.team.size > 1:
         parent = blocks.team.concatenate(parent, np.diff(blocks.bounds))
     is_root = np.empty(blocks.total, bool)
     numbers = np.empty_like(parent)
-    root_count = _break_pairs(parent, picked(parent, parent), 0, is_root, numbers)
-    shortcut_here(parent, 0, np.arange(blocks.start, blocks.stop, dtype=parent.dtype))
-    successors = np.minimum(picked(numbers, parent[own]), _last_number(root_count))
+    grandparent = picked(parent, parent)
+    root_count = _break_pairs(parent, grandparent, 0, is_root, numbers)
+    # Most chains end within three steps. All trees take each of those together, so that their cache misses overlap.
+    ancestors = picked(parent, grandparent[own])
+    _climb_to_roots(parent, ancestors)
+    successors = np.minimum(picked(numbers, ancestors), _last_number(root_count))
     return Roots(is_root[own], successors, root_count)
 
 
@@ -127,14 +137,6 @@ def final_trees(phases: list[Phase]) -> tuple[Array, int]:
 
 
 @kernel
-def _hook(exits: Array, no_edge: Any, start: int, parent: Array, is_finished: Array) -> None:
-    """Point each tree at the one that its exit leads to, or at itself if it has no exit."""
-    for row in range(len(exits)):
-        is_finished[row] = exits[row].weight == no_edge
-        parent[row] = start + row if is_finished[row] else exits[row].to
-
-
-@kernel
 def _break_pairs(parent: Array, grandparent: Array, start: int, is_root: Array, numbers: Array) -> int:
     """Of two trees that chose the same edge, the first becomes a root. Returns how many do.
 
@@ -151,6 +153,13 @@ def _break_pairs(parent: Array, grandparent: Array, start: int, is_root: Array, 
         numbers[row] = roots
         roots += is_first
     return roots
+
+
+@kernel
+def _climb_to_roots(parent: Array, trees: Array) -> None:
+    """Replace each tree by its root."""
+    for i in range(len(trees)):
+        trees[i] = find(parent, trees[i])
 
 
 @kernel

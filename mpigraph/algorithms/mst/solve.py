@@ -14,6 +14,7 @@ from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.summary import command
+from mpigraph.kernels.grouping import group_sizes
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
@@ -128,5 +129,8 @@ def _sorted(order: int, team: Team, edges: Edges) -> Edges:
     send_arcs(blocks.route(edges.sources), edges)
     offsets, targets, weights = sort_arcs(edges, blocks.start, blocks.count, order)
     assert weights is not None
-    sources = np.repeat(blocks.mine(), np.diff(offsets))
+    # Counting the lists that end before each edge gives its source. On lists this short, np.repeat is much slower.
+    lists_ended = group_sizes(offsets[1:], len(targets) + 1)
+    lists_ended[0] += blocks.start
+    sources = np.cumsum(lists_ended[:-1])
     return Edges(sources, targets.astype(np.int64), weights.astype(sum_type(weights.dtype), copy=False))
