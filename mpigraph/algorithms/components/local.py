@@ -21,7 +21,7 @@ _AHEAD = 16  # rows whose neighbours' roots are
 _WORD_BITS = 64
 _PREFETCHED_ARCS = 3  # of a row: about as many as a vertex of a mesh takes
 _CACHED_ROWS = 1 << 16  # so many roots stay in a core's cache
-_SAMPLED_ARCS = 256  # to tell how far arcs reach
+_SAMPLED_ROWS = 64  # to tell how far arcs reach
 
 
 class LocalForest(NamedTuple):
@@ -87,9 +87,10 @@ def _has_far_neighbours(lists: Lists) -> bool:
     """Whether most neighbours' roots will miss the cache, to judge by a sample. If not, prefetching only costs time."""
     if len(lists.offsets) <= _CACHED_ROWS or len(lists.neighbours) == 0:
         return False
-    arcs = np.linspace(0, len(lists.neighbours) - 1, _SAMPLED_ARCS).astype(lists.offsets.dtype)
-    tails = lists.first + np.searchsorted(lists.offsets, arcs, "right") - 1
-    return bool(np.median(abs(lists.neighbours[arcs] - tails)) > _CACHED_ROWS)
+    rows = np.arange(0, len(lists.offsets), len(lists.offsets) // _SAMPLED_ROWS + 1)
+    first_neighbours = lists.neighbours.take(lists.offsets[rows], mode="clip")  # of the next list, if one is empty
+    is_far = abs(lists.first + rows - first_neighbours) > _CACHED_ROWS
+    return bool(is_far.mean() > 0.5)
 
 
 def _bare_forest(lists: Adjacency, most_cut: int) -> LocalForest:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.components import METHODS, auto_method
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, index_type
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
@@ -23,7 +23,7 @@ class Components(Result):
         self.component = graph.per_vertex(labels)
         sizes = _sizes(graph, labels)
         self.summary["components"] = graph.team.sum(np.count_nonzero(sizes))
-        self.summary["largest"] = graph.team.max(sizes.max(initial=0))
+        self.summary["largest"] = graph.team.max(int(sizes.max(initial=0)))
 
     def _verify(self) -> None:
         from mpigraph.algorithms.components.verify import verify_components, verify_strong
@@ -84,8 +84,9 @@ def _auto_method(graph: Graph) -> str:
 
 def _sizes(graph: Graph, labels: Array) -> Array:
     """For each own vertex, the size of the component that it is the first of, or 0."""
-    sizes = np.zeros(len(labels), np.int64)
-    run_labels, run_lengths = np.empty((2, len(labels)), np.int64)
+    index = index_type(graph.vertex_count + 1)
+    sizes = np.zeros(len(labels), index)
+    run_labels, run_lengths = np.empty((2, len(labels)), index)
     runs = _count_labels(labels, graph.blocks.start, sizes, run_labels, run_lengths)
     rows, lengths = graph.blocks.deliver(run_labels[:runs], run_lengths[:runs])
     np.add.at(sizes, rows, lengths)
