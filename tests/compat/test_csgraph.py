@@ -182,6 +182,12 @@ def test_graphs_without_edges(graph):
     assert_same(ours.minimum_spanning_tree(graph), sparse.csr_array(graph.shape))
 
 
+@pytest.mark.parametrize("start", [3.0, np.float32(3)])
+def test_a_traversal_may_start_from_a_whole_float(start):
+    graph = random_graph()
+    np.testing.assert_equal(ours.breadth_first_order(graph, start), theirs.breadth_first_order(graph, 3))
+
+
 def test_bad_arguments_are_value_errors():
     square = np.ones((3, 3))
     damaged = sparse.csr_array(square)

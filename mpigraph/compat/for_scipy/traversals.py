@@ -149,7 +149,8 @@ def _as_searched(csgraph: Any, directed: bool) -> Matrix:
 
 
 def _traverse(job: str, matrix: Matrix, start: Any, directed: bool, workers: Any) -> tuple[Array, Array]:
-    source = operator.index(start)
+    is_whole_float = isinstance(start, float | np.floating) and start.is_integer()  # which SciPy takes too
+    source = int(start) if is_whole_float else operator.index(start)
     if not 0 <= source < matrix.order:
         raise InputError(f"i_start is {source}, but the graph has {matrix.order} vertices. Give one of them, from 0")
     lists = matrix.unweighted().sparse()
