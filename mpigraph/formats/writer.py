@@ -6,7 +6,8 @@ from pathlib import Path
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS, GRAPH_SUFFIXES, LOSSES, format_of_suffix
 from mpigraph.formats.outgoing import Outgoing
-from mpigraph.formats.results.tables import spell_names, write_delimited, write_lines
+from mpigraph.formats.results.cells import spell_names
+from mpigraph.formats.results.tables import write_delimited, write_lines
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import Report, command
 from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix

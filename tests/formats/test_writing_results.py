@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import mpigraph as mg
-from mpigraph.formats.results.tables import spell_names
+from mpigraph.formats.results.cells import spell_names
 
 
 @pytest.fixture

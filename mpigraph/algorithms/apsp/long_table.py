@@ -77,7 +77,7 @@ class _PairTable(TableResult):
         return self._named(self._require_kept()[1])
 
     def _named(self, lines: _Lines) -> dict[str, Any]:
-        from mpigraph.formats.results.tables import distance_column
+        from mpigraph.formats.results.cells import distance_column
 
         take = self.graph.names.take
         return {"source": take(lines.source), "target": take(lines.target), "distance": distance_column(lines.distance)}

@@ -133,7 +133,7 @@ class Result(Report, ABC):
 
     def _names_or_gaps(self, positions: Array) -> Any:
         """The names at these positions, and nothing where one is -1."""
-        from mpigraph.formats.results.tables import with_gaps
+        from mpigraph.formats.results.cells import with_gaps
 
         is_present = positions >= 0
         return with_gaps(self.graph.names.take(positions[is_present]), is_present)

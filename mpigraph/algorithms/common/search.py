@@ -196,7 +196,7 @@ class ShortestPaths(Result):
             verify_nearest(searched, self.distance.local, self._tree, self.nearest.local)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.tables import distance_column
+        from mpigraph.formats.results.cells import distance_column
 
         columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
         if self.parent is not None:

@@ -57,7 +57,7 @@ class Sides(Result):
             verify_sides(self.graph, self.side.local)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.tables import unless_negative
+        from mpigraph.formats.results.cells import unless_negative
 
         sides = np.full(self.graph.blocks.count, -1) if self.side is None else self.side.local
         return {"vertex": self._vertex_names(), "side": unless_negative(sides)}

@@ -31,7 +31,7 @@ class Visits(Result):
         verify_visits(self.graph, self._rule, SearchTree(self.visited.local, self.priority.local, self.parent.local))
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.tables import unless_negative
+        from mpigraph.formats.results.cells import unless_negative
 
         return {
             "vertex": self._vertex_names(),

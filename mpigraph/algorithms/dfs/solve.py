@@ -34,7 +34,7 @@ class DepthFirstForest(Result):
         verify_walk(self.graph, self._sources, forest, counts)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.tables import unless_negative
+        from mpigraph.formats.results.cells import unless_negative
 
         return {
             "vertex": self._vertex_names(),

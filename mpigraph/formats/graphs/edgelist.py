@@ -207,7 +207,8 @@ def abilities(suffix: str) -> Abilities:
 
 def write(graph: Outgoing, draft: Draft) -> None:
     """CSV and TSV get a header, LDBC's `.e` nothing, and the others KONECT's line that gives the direction."""
-    from mpigraph.formats.results.tables import spell_names, write_delimited, write_lines  # loads pyarrow
+    from mpigraph.formats.results.cells import spell_names  # loads pyarrow
+    from mpigraph.formats.results.tables import write_delimited, write_lines
 
     suffix = draft.path.suffix.lower()
     columns = graph.columns(graph.edges)

@@ -99,7 +99,8 @@ def abilities(suffix: str) -> Abilities:
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
-    from mpigraph.formats.results.tables import joined_cells, joined_runs, spell, write_lines  # loads pyarrow
+    from mpigraph.formats.results.cells import joined_cells, joined_runs, spell  # loads pyarrow
+    from mpigraph.formats.results.tables import write_lines
 
     arcs, offsets = graph.arcs()
     # A cell is a neighbour and any weight. The source is left out, since the line stands for it.

@@ -9,8 +9,9 @@ from typing import IO, Any
 import pyarrow as pa
 
 from mpigraph.formats import TABLE_SUFFIXES
+from mpigraph.formats.results.cells import has_formulas, joined_cells, line_bytes, spell, spell_names
 from mpigraph.formats.results.parquet_parts import MAGIC, RowGroup, encode_row_group, footer
-from mpigraph.formats.results.tables import has_formulas, joined_cells, line_bytes, note_formulas, spell, spell_names
+from mpigraph.formats.results.tables import note_formulas
 from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
 from mpigraph.parallel.team import Team
 

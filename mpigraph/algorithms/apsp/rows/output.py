@@ -13,16 +13,8 @@ from mpigraph.algorithms.apsp.rows.table import DistanceTable
 from mpigraph.algorithms.apsp.rows.uses import RowUses
 from mpigraph.arrays import Array
 from mpigraph.formats.graphs import npy
-from mpigraph.formats.results.tables import (
-    distance_column,
-    joined_cells,
-    joined_runs,
-    line_bytes,
-    note_formulas,
-    spell,
-    spell_names,
-    write_delimited,
-)
+from mpigraph.formats.results.cells import distance_column, joined_cells, joined_runs, line_bytes, spell, spell_names
+from mpigraph.formats.results.tables import note_formulas, write_delimited
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import Draft, drafts
 from mpigraph.parallel.partition import Blocks
