@@ -18,7 +18,7 @@ from numpy.typing import DTypeLike
 
 from mpigraph.arrays import Array
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import plus, vector_bits
+from mpigraph.kernels.machine import plus, prefetch, vector_bits
 
 # A patch of 4 rows by 2 vectors takes 8 registers.
 _PATCH_ROWS = 4
@@ -66,13 +66,31 @@ def multiply_row(tiles: Array, left: Array, strips: Array, wanted: Array) -> Non
         if not wanted[j]:
             continue
         if fits_patches:
-            for first_row in range(0, side, _PATCH_ROWS):
-                for strip in range(strips.shape[1]):
-                    _update_patch(tiles[j], left, strips[j, strip], first_row, strip * width)
+            _multiply_in_patches(tiles[j], left, strips[j])
         else:
             for row in range(side):
                 for pivot in range(side):
                     lower_row(tiles[j, row], left[row, pivot], strips[j, 0, pivot])
+
+
+@inline
+def _multiply_in_patches(tile: Array, left: Array, strips: Array) -> None:
+    """One tile's product. With each patch, it starts to load as many entries of what lies next in memory.
+
+    That is the tile's next rows, and the next tile's strips. A large matrix is not in the cache, and the CPU does not
+    foresee these reads, so the product would spend a third of its time waiting for them.
+    """
+    strip_count, side, width = strips.shape
+    line = _CACHE_LINE_BYTES // tile.itemsize
+    patch_entries = _PATCH_ROWS * width
+    done = 0  # entries of the tile
+    for first_row in range(0, side, _PATCH_ROWS):
+        for strip in range(strip_count):
+            for entry in range(done, done + patch_entries, line):
+                prefetch(tile[0], entry + _PATCH_ROWS * side)
+                prefetch(strips[0, 0], entry + side * side)
+            _update_patch(tile, left, strips[strip], first_row, strip * width)
+            done += patch_entries
 
 
 @kernel
