@@ -57,7 +57,7 @@ class Links:
         if giant == _NO_GIANT:
             most_links = len(lists.neighbours)
         else:
-            most_links = int(lists.degrees() @ (tree_of != giant))
+            most_links = int(lists.degrees() @ (tree_of != giant))  # a masked sum, which sum(where=) does slowly
         link_fields = [*_exit_fields(lists), ("start", lists.vertex_of.dtype)]
         self._links = np.empty(most_links + 1, link_fields)
         places = self._know(lists.spread(tree_of), tree_count)
