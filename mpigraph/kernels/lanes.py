@@ -18,7 +18,6 @@ from mpigraph.kernels import machine
 from mpigraph.kernels.jit import inline
 
 LANES = 32
-_CACHE_LINE_BYTES = 64
 
 
 class _Lanes(types.Type):
@@ -73,6 +72,16 @@ def _repeated(typing: Any, rows: Any, number: Any) -> Any:
         return _in_every_lane(context, builder, args[1], number, signature.return_type)
 
     return _Lanes(rows.dtype)(rows, number), emit
+
+
+@intrinsic
+def _widened(typing: Any, rows: Any, values: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if values.dtype == rows.dtype:
+            return args[1]
+        return builder.sext(args[1], context.get_value_type(signature.return_type))
+
+    return _Lanes(rows.dtype)(rows, values), emit
 
 
 def _operation(instructions: Callable[[Any, Any, Any, Any], Any], result: Any = None) -> Any:
@@ -141,13 +150,14 @@ def _total(typing: Any, values: Any) -> Any:
 @inline
 def prefetch(rows: Array, row: int) -> None:
     """Begin to fetch a row's lanes into the cache."""
-    for lane in range(0, LANES, _CACHE_LINE_BYTES // rows.itemsize):
+    for lane in range(0, LANES, machine.items_in_line(rows)):
         machine.prefetch(rows[row], lane)
 
 
-load: Any = _load  # load(rows, i): row i of an array that has LANES columns
+load: Any = _load  # load(rows, i): row i of an array that has LANES columns; of a flat one, the i-th LANES items
 store: Any = _store  # store(rows, i, a)
 repeated: Any = _repeated  # repeated(rows, x): x in every lane, in the type of the rows
+widened: Any = _widened  # widened(rows, a): a in the type of the rows, which is its own or a wider signed integer
 add: Any = _operation(_add)  # add(a, b)
 least: Any = _operation(_least)  # least(a, b)
 at_most: Any = _operation(_at_most, types.uint64)  # at_most(a, b): a word whose bit i says whether a[i] <= b[i]

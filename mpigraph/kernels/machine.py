@@ -13,6 +13,8 @@ from numba.extending import intrinsic
 
 from mpigraph.kernels.cache import cpu_features
 
+CACHE_LINE_BYTES = 64
+
 # The options of llvm.prefetch.
 _FOR_READING = 0
 _INTO_ALL_CACHE_LEVELS = 3
@@ -43,6 +45,16 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, word(_FOR_READING), word(_INTO_ALL_CACHE_LEVELS), word(_AS_DATA)])
 
     return types.void(array, types.int64), emit
+
+
+@intrinsic
+def _items_in_line(typing: Any, array: Any) -> Any:
+    """To Numba, `array.itemsize` is a variable. This is a constant, so a short loop over cache lines is unrolled."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.get_constant(types.int64, 8 * CACHE_LINE_BYTES // array.dtype.bitwidth)
+
+    return types.int64(array), emit
 
 
 @intrinsic
@@ -124,6 +136,7 @@ def _load_acquire(typing: Any, words: Any) -> Any:
 
 
 prefetch: Any = _prefetch  # prefetch(array, i): start loading array[i]; harmless past the end
+items_in_line: Any = _items_in_line  # items_in_line(array): how many of its items fill a cache line
 count_ones: Any = _count_ones  # count_ones(word): how many bits are set
 lowest_one: Any = _lowest_one  # lowest_one(word): the position of the lowest set bit, or 64 if none is
 plus: Any = _plus  # plus(a, b): the sum in a's type, where Numba would widen it and spoil vectorising

@@ -18,14 +18,13 @@ from numpy.typing import DTypeLike
 
 from mpigraph.arrays import Array
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import plus, prefetch, vector_bits
+from mpigraph.kernels.machine import CACHE_LINE_BYTES, items_in_line, plus, prefetch, vector_bits
 
 # A patch of 4 rows by 2 vectors takes 8 registers.
 _PATCH_ROWS = 4
 _PATCH_VECTORS = 2
 _VECTOR_BYTES = vector_bits() // 8
 _STRIP_BYTES = _PATCH_VECTORS * _VECTOR_BYTES
-_CACHE_LINE_BYTES = 64
 
 
 def unreachable_in(dtype: DTypeLike) -> Any:
@@ -51,8 +50,8 @@ def pack(tiles: Array) -> Array:
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """An array that starts on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.empty(size + _CACHE_LINE_BYTES, np.uint8)
-    start = -raw.ctypes.data % _CACHE_LINE_BYTES  # the bytes up to the next line
+    raw = np.empty(size + CACHE_LINE_BYTES, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE_BYTES  # the bytes up to the next line
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
@@ -81,7 +80,7 @@ def _multiply_in_patches(tile: Array, left: Array, strips: Array) -> None:
     foresee these reads, so the product would spend a third of its time waiting for them.
     """
     strip_count, side, width = strips.shape
-    line = _CACHE_LINE_BYTES // tile.itemsize
+    line = items_in_line(tile)
     patch_entries = _PATCH_ROWS * width
     done = 0  # entries of the tile
     for first_row in range(0, side, _PATCH_ROWS):
