@@ -5,6 +5,7 @@ Every rank draws the same case and sees the whole result, so all ranks reach the
 
 import random
 from dataclasses import dataclass
+from itertools import permutations, product
 
 import networkx as nx
 import numpy as np
@@ -103,6 +104,14 @@ def random_cases(count, kinds=WEIGHTS, *, seed=0, most=24, least=1, directed=Non
 
 def random_case(kinds, **options):
     return next(random_cases(1, kinds, **options))
+
+
+def matrix_cases(kinds):
+    """Nearly empty and mostly full graphs, in which ranks have whole vectors of 32 vertices, with a rest or without."""
+    for number, (draw_weight, order, fill) in enumerate(product(kinds.values(), (96, 141), (0.02, 0.6))):
+        rng = random.Random(number)
+        ends = [(u, v) for u, v in permutations(range(order), 2) if rng.random() < fill]
+        yield Case(order, [(u, v, draw_weight(rng)) for u, v in ends], directed=rng.random() < 0.5)
 
 
 def mostly_loop_free(cases):

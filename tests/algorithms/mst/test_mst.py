@@ -3,7 +3,19 @@
 import networkx as nx
 import numpy as np
 import pytest
-from cases import EMPTY, SIGNED, SQUARE, TIES, WEIGHTS, Case, path_graph, random_cases, star_graph
+from cases import (
+    EMPTY,
+    SIGNED,
+    SQUARE,
+    TIES,
+    WEIGHTS,
+    Case,
+    matrix_cases,
+    path_graph,
+    random_cases,
+    star_graph,
+    weight_kinds,
+)
 from judging import listed
 
 import mpigraph as mg
@@ -41,6 +53,11 @@ def test_agrees_with_kruskal(method, any_comm):
 def test_agrees_with_kruskal_on_matrices(method):
     for case in random_cases(16, WEIGHTS | SIGNED, seed=1):
         check_mst(case, case.matrix_graph(), method)
+
+
+def test_prim_agrees_with_kruskal_where_it_scans_in_vectors():
+    for case in matrix_cases(weight_kinds("ties", "wide", "floats") | SIGNED):
+        check_mst(case, case.matrix_graph(), "prim")
 
 
 @pytest.mark.long  # every kernel is compiled a second time

@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from cases import DIAMOND, WEIGHTS, Case, random_cases, weight_kinds
+from cases import DIAMOND, WEIGHTS, Case, matrix_cases, random_cases, weight_kinds
 from judging import listed
 from path_checks import check_sssp
 
@@ -24,6 +24,17 @@ def test_agrees_with_networkx(method, any_comm):
 def test_agrees_with_networkx_on_matrices(method):
     for case in random_cases(18, seed=1):
         check_sssp(case, case.matrix_graph(), method)
+
+
+def test_dijkstra_agrees_with_networkx_where_it_scans_in_vectors():
+    for case in matrix_cases(weight_kinds("ties", "zeros", "wide", "magnitudes")):
+        check_sssp(case, case.matrix_graph(), "dijkstra")
+
+
+def test_a_sum_that_overflows_in_a_vector_is_not_taken_for_a_short_one():
+    edges = [(0, 1, 2**62), (1, 2, 2**63 - 2), (0, 2, 2**62 + 5)]
+    result = mg.sssp(Case(300, edges).matrix_graph(), method="dijkstra")
+    assert listed(result.distance)[:4] == [0, 2**62, 2**62 + 5, math.inf]
 
 
 @pytest.mark.long  # every kernel is compiled a second time
