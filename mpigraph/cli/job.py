@@ -16,6 +16,7 @@ from mpigraph.cli.request import Endpoints, Input, Request, Settings
 from mpigraph.cli.summary import print_json, print_summary
 from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.logs import show_progress
+from mpigraph.parallel.inputs import note_inputs, protecting
 
 if TYPE_CHECKING:
     from mpigraph.parallel.team import Team
@@ -76,7 +77,8 @@ def run_report(command: Command, settings: Settings, given: Input, output: str |
     if output is not None:
         arguments["path"] = output
     with _started(settings) as team:
-        _check_output(team, output, command.suffixes, given.files())
+        note_inputs(given.files())
+        _check_output(team, output, command.suffixes)
         make_report = getattr(mg, command.name)
         report = make_report(_read(given), **arguments)
         if team.is_root:
@@ -100,7 +102,7 @@ def _started(settings: Settings) -> Iterator["Team"]:
     from mpigraph.parallel.team import Team
 
     show_progress(settings.progress)
-    with limited(settings.memory):
+    with limited(settings.memory), protecting():
         yield Team.of()
 
 
@@ -111,24 +113,22 @@ def _check_request(team: "Team", command: Command, request: Request) -> None:
         raise mg.InputError("--target needs parents to follow. Leave out --no-parents")
     if request.timing.repeat > 1 and arguments.get("checkpoint"):
         raise mg.InputError("--repeat would time runs that resume each other. Leave out --checkpoint")
-    inputs = [*request.input.files(), request.endpoints.source_file, request.endpoints.target_file]
-    inputs += [arguments[option] for option in command.further_inputs]
+    note_inputs([*request.input.files(), request.endpoints.source_file, request.endpoints.target_file])
+    note_inputs(arguments[option] for option in command.further_inputs)
     is_table = any(arguments[option] for option in command.table_options)
-    _check_output(team, request.delivery.output, TABLE_SUFFIXES if is_table else command.suffixes, inputs)
+    _check_output(team, request.delivery.output, TABLE_SUFFIXES if is_table else command.suffixes)
+    _check_output(team, request.timing.timeline, [".json"])
     for option in command.further_outputs:
-        _check_output(team, arguments[option], command.suffixes, inputs)
+        _check_output(team, arguments[option], command.suffixes)
 
 
-def _check_output(team: "Team", output: str | None, suffixes: Sequence[str], inputs: Sequence[str | None]) -> None:
+def _check_output(team: "Team", output: str | None, suffixes: Sequence[str]) -> None:
     """Refuse an output that could not be written, or that would replace one of the inputs."""
     from mpigraph.parallel.files import require_suffix, require_writable
 
-    if output is None:
-        return
-    require_suffix(output, suffixes)
-    for path in inputs:
-        if path:
-            require_writable(team, output, protect=path)
+    if output is not None:
+        require_suffix(output, suffixes)
+        require_writable(team, output)
 
 
 def _read(given: Input) -> "mg.Graph":

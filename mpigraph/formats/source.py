@@ -19,6 +19,7 @@ from mpigraph.formats.packing import archives, workbooks
 from mpigraph.formats.packing.compression import SIGNATURE_BYTES, Metered, compression_of, decompressed, format_suffix
 from mpigraph.formats.reading import Reading
 from mpigraph.parallel.coherence import refresh, require_same_file
+from mpigraph.parallel.inputs import note_inputs
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
@@ -77,6 +78,7 @@ class Source:
         self._sheet = b""  # as CSV, on rank 0
         self._memory = allowance(team) * team.size
 
+        note_inputs([path])
         with self.reading():
             if team.is_root:
                 refresh(self.path.parent)

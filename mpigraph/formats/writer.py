@@ -7,10 +7,12 @@ from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS, GRAPH_SUFFIXES, LOSSES, format_of_suffix
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.results.cells import spell_names
-from mpigraph.formats.results.tables import write_delimited, write_lines
+from mpigraph.formats.results.tables import write_companion, write_lines
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import Report, command
-from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
+from mpigraph.parallel.companions import NO_COMPANIONS, Companions
+from mpigraph.parallel.files import Draft, drafts, require_suffix
+from mpigraph.parallel.inputs import PathLike
 
 
 @command
@@ -55,18 +57,21 @@ def _write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, r
     module = FORMATS[str(format_of_suffix(suffix))].load()
     outgoing = Outgoing(graph, module.abilities(suffix), losses, str(path), raw_names)
 
-    # Some formats need a second file, of the vertices. LDBC's always does, and others if they cannot hold the names.
-    if suffix == ".e":
-        with drafts(graph.team, path, Path(path).with_suffix(".v")) as (draft, vertex_draft):
-            module.write(outgoing, draft)
-            _write_ldbc_vertices(graph, vertex_draft)
-    elif outgoing.renumbered:
-        with drafts(graph.team, path, Path(path).with_suffix(".vertices.csv")) as (draft, vertex_draft):
-            module.write(outgoing, draft)
-            _write_vertex_table(graph, vertex_draft, raw_names=raw_names)
-    else:
-        with drafts(graph.team, path) as (draft,):
-            module.write(outgoing, draft)
+    # LDBC's format always has a second file, of the vertices. Others get a companion if they cannot hold the names.
+    files = [path, Path(path).with_suffix(".v")] if suffix == ".e" else [path]
+    name_list = Path(path).with_suffix(".vertices.csv")
+    companions = NO_COMPANIONS
+    if outgoing.renumbered:
+        companions = Companions(written=[name_list])
+    elif outgoing.first_name is not None:
+        companions = Companions(unused=[name_list])
+    with drafts(graph.team, *files, companions=companions) as opened:
+        module.write(outgoing, opened[0])
+        if suffix == ".e":
+            _write_ldbc_vertices(graph, opened[1])
+        if outgoing.renumbered:
+            write_companion(opened[1], graph.names, None, raw_names=raw_names)
+            graph.team.note(f"the vertices' names are in {name_list}, in order")
 
 
 def _parse_losses(drop: str | Collection[str]) -> list[str]:
@@ -82,9 +87,3 @@ def _parse_losses(drop: str | Collection[str]) -> list[str]:
 def _write_ldbc_vertices(graph: Graph, draft: Draft) -> None:
     names = spell_names(graph.names.take(graph.blocks.mine()), raw=True, spaced=True)
     write_lines(draft, "", [names], " ")
-
-
-def _write_vertex_table(graph: Graph, draft: Draft, *, raw_names: bool) -> None:
-    names = graph.names.take(graph.blocks.mine())
-    write_delimited(draft, {"vertex": names}, ",", raw_names=raw_names)
-    graph.team.note(f"the vertices' names are in {draft.path}, in order")

@@ -15,6 +15,7 @@ from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
+from mpigraph.parallel.inputs import Inputs, protecting
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 from mpigraph.wording import describe_graph
@@ -39,13 +40,14 @@ def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
 
 
 def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
-    """Make a graph within a turn of its team, and have it remember how long that took."""
+    """Make a graph within a turn of its team, and have it remember its files and how long that took."""
 
     @functools.wraps(load)
     def timed(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Graph":
         began = time.perf_counter()
-        with Team.of(kwargs.get("comm")).turn():
+        with Team.of(kwargs.get("comm")).turn(), protecting() as inputs:
             graph = load(*args, **kwargs)
+        graph.inputs = inputs
         graph.load_seconds = time.perf_counter() - began
         return graph
 
@@ -118,6 +120,7 @@ class Graph:
         self.loops = loops  # of this rank's vertices, in order; no layout holds them
         self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
         self.load_seconds = 0.0  # on this rank, layouts included
+        self.inputs: Inputs = {}  # that it was read from
         self.origin: dict[str, Any] = {}  # what a reader detected
         self.no_edge_reading = ""  # which entries of a matrix were taken for no edge, in words
         self.doubts: list[str] = []  # about how the input was read; see `doubts`

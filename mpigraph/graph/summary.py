@@ -10,6 +10,7 @@ import numpy as np
 from mpigraph.errors import InputError
 from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.graph import Graph
+from mpigraph.parallel.inputs import Inputs, protecting
 from mpigraph.parallel.memory import peak_memory
 
 Arguments = ParamSpec("Arguments")
@@ -34,6 +35,7 @@ class Report:
     def __init__(self, graph: Graph, method: str | None) -> None:
         self.graph = graph
         self._team = graph.team
+        self._inputs: Inputs = graph.inputs  # and any lists that its own call has read
         self.summary: dict[str, Any] = {
             "command": None,
             "method": method,
@@ -99,11 +101,12 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
             package = type(graph).__module__.partition(".")[0]
             given = f"{package}'s {type(graph).__name__}"
             raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
-        with graph.team.call(solve.__name__, graph=graph, **options):
+        with graph.team.call(solve.__name__, graph=graph, **options), protecting(graph.inputs) as inputs:
             graph.team.meter.reset()
             with graph.team.meter.phase("compute"), hinting_at(graph.doubts):
                 result = solve(*args, **kwargs)
             result.summary["command"] = solve.__name__
+            result._inputs = inputs
             result._account()
         return result
 

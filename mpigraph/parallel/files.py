@@ -6,20 +6,21 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import combinations
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import Error, InputError
 from mpigraph.parallel.coherence import refresh
+from mpigraph.parallel.companions import NO_COMPANIONS, Companions, outdated_companions, publish_set
+from mpigraph.parallel.inputs import PathLike, require_no_input
 from mpigraph.parallel.orphans import hidden_name, kept_fresh, remove_orphans
 from mpigraph.parallel.stripes import StripeWriter
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
-
-PathLike: TypeAlias = str | os.PathLike[str]
 
 _COPY_BYTES = 1 << 24  # copied at a time from a rank's temporary file into a draft
 _PERMISSION_BITS = 0o777
@@ -65,26 +66,27 @@ class Draft:
     def __init__(self, team: Team, path: PathLike) -> None:
         self.team = team
         self.path = Path(path)
-        self._target = Path(os.path.realpath(path))  # write through a link, as open() would
-        self._hidden = self._target.with_name(team.share(hidden_name(self._target)))
+        self.target = Path(os.path.realpath(path))  # write through a link, as open() would
+        self.hidden = self.target.with_name(team.share(hidden_name(self.target)))
         self._while_open = ExitStack()
         self._run: StripeWriter | None = None
         self.file: IO[bytes] | None = None
 
     def open(self) -> None:
         """Rank 0 creates the hidden file, and then the others open it."""
-        _open_drafts.add(self._hidden)
+        _open_drafts.add(self.hidden)
         with self.together():
             if self.team.is_root:
-                if self._target.exists() and not self._target.is_file():
+                require_no_input(self.path)
+                if self.target.exists() and not self.target.is_file():
                     raise OSError(errno.EISDIR, "it is not a regular file")
-                self.file = self._hidden.open("x+b")
-                self._while_open.enter_context(kept_fresh(self._hidden))
-                remove_orphans(self._target, self._hidden)
+                self.file = self.hidden.open("x+b")
+                self._while_open.enter_context(kept_fresh(self.hidden))
+                remove_orphans(self.target, self.hidden)
         with self.together():
             if self.file is None:
-                refresh(self._hidden.parent)
-                self.file = self._hidden.open("r+b")
+                refresh(self.hidden.parent)
+                self.file = self.hidden.open("r+b")
 
     @contextmanager
     def together(self) -> Iterator[None]:
@@ -110,7 +112,7 @@ class Draft:
         try:
             with self.together():
                 if not self.team.is_root:
-                    stream = tempfile.TemporaryFile(dir=self._hidden.parent)  # noqa: SIM115
+                    stream = tempfile.TemporaryFile(dir=self.hidden.parent)  # noqa: SIM115
             yield stream
             run = self.begin_runs(stream.tell())
             with self.together():
@@ -128,7 +130,7 @@ class Draft:
 
     def require_space(self, size: int) -> None:
         """Refuse a file of so many bytes if its disk has no room. Call it inside `together`."""
-        require_space(self._hidden.parent, size)
+        require_space(self.hidden.parent, size)
 
     def write_from_root(self, content: bytes) -> None:
         assert self.file is not None
@@ -169,15 +171,7 @@ class Draft:
             self.file.flush()
             os.fsync(self.file.fileno())
             self.file.close()
-
-    def publish(self) -> None:
-        """Rename the hidden file to its target. It keeps the permissions of any file that it replaces."""
-        with self.together():
-            if self.team.is_root:
-                with suppress(FileNotFoundError):
-                    self._hidden.chmod(self._target.stat().st_mode & _PERMISSION_BITS)
-                self._hidden.replace(self._target)
-        refresh(self._target.parent)  # the caller may read it at once, on any rank
+        self._while_open.close()
 
     def discard(self) -> None:
         """Clear up. A file that has been published stays."""
@@ -186,8 +180,8 @@ class Draft:
             if self.file is not None:
                 self.file.close()
         with suppress(OSError):
-            self._hidden.unlink()
-        _open_drafts.discard(self._hidden)
+            self.hidden.unlink()
+        _open_drafts.discard(self.hidden)
 
 
 def _receive_in_turn(team: Team, own_pieces: Iterable[Array]) -> Iterator[Array]:
@@ -209,18 +203,54 @@ def _send_in_turn(team: Team, pieces: Iterable[Array]) -> None:
 
 
 @contextmanager
-def drafts(team: Team, *paths: PathLike) -> Iterator[list[Draft]]:
-    """Drafts of several files. None is published until all are safely on disk."""
-    with ExitStack() as cleanup:
-        opened = [Draft(team, path) for path in paths]
-        for draft in opened:
-            cleanup.callback(draft.discard)
-            draft.open()
+def drafts(team: Team, *paths: PathLike, companions: Companions = NO_COMPANIONS) -> Iterator[list[Draft]]:
+    """Drafts of these files, and then of their written companions. They appear together, once all are on disk."""
+    with _opened(team, paths, companions) as opened:
         yield opened
         for draft in opened:
             draft.close()
-        for draft in reversed(opened):
-            draft.publish()
+        with opened[0].together():
+            if team.is_root:
+                _publish(opened, list(map(Path, paths)), companions)
+        for draft in opened:
+            refresh(draft.target.parent)  # the caller may read it at once, on any rank
+
+
+def require_writable(team: Team, *paths: PathLike, companions: Companions = NO_COMPANIONS) -> None:
+    """Find out before a long computation that `drafts` would refuse these files."""
+    with _opened(team, paths, companions):
+        pass
+
+
+@contextmanager
+def _opened(team: Team, paths: Sequence[PathLike], companions: Companions) -> Iterator[list[Draft]]:
+    opened = [Draft(team, path) for path in (*paths, *companions.written)]
+    with ExitStack() as cleanup:
+        for draft in opened:
+            cleanup.callback(draft.discard)
+            draft.open()
+        with opened[0].together():
+            if team.is_root:
+                _require_distinct(opened)
+                outdated_companions(list(map(Path, paths)), companions)
+        yield opened
+
+
+def _require_distinct(opened: list[Draft]) -> None:
+    for one, other in combinations(opened, 2):
+        if one.target == other.target:
+            raise InputError(f"writing {other.path} would replace {one.path}, which this run writes too. Rename one")
+
+
+def _publish(opened: list[Draft], files: list[Path], companions: Companions) -> None:
+    """Each file keeps the permissions of any that it replaces."""
+    for draft in opened:
+        with suppress(FileNotFoundError):
+            draft.hidden.chmod(draft.target.stat().st_mode & _PERMISSION_BITS)
+    if len(opened) == 1 and not companions.unused:
+        opened[0].hidden.replace(opened[0].target)
+    else:
+        publish_set({draft.target: draft.hidden for draft in opened}, files, companions)
 
 
 def require_suffix(path: PathLike, allowed: Sequence[str]) -> str:
@@ -229,14 +259,3 @@ def require_suffix(path: PathLike, allowed: Sequence[str]) -> str:
     if suffix not in allowed:
         raise InputError(f"cannot tell how to write {path}. End its name in {' or '.join(allowed)}")
     return suffix
-
-
-def require_writable(team: Team, path: PathLike, protect: PathLike | None = None) -> None:
-    """Find out before a long computation that its result could not be saved, or would replace its input."""
-    if protect is not None and team.share(os.path.realpath(path) == os.path.realpath(protect)):
-        raise InputError(f"writing {path} would replace {protect}, which this run also uses. Choose another name")
-    draft = Draft(team, path)
-    try:
-        draft.open()
-    finally:
-        draft.discard()

@@ -21,15 +21,15 @@ from mpigraph.parallel.processes import look_up_process
 _TOUCH_SECONDS = 30
 ABANDONED_SECONDS = 600  # many missed touches, as a busy file server may stall a job for minutes
 
-# What `hidden_name` puts behind the target's name. The first version's names have neither machine nor process.
-HIDDEN_ENDING = r"\.(?:(?P<machine>[0-9a-f]{8})-(?P<process>[0-9]{1,9})-)?[0-9a-f]{8}\.part"
+# What `hidden_name` puts behind the target's name.
+HIDDEN_ENDING = r"\.(?P<machine>[0-9a-f]{8})-(?P<process>[0-9]{1,9})-[0-9a-f]{8}\.part"
 
 
 def hidden_name(target: Path) -> str:
     """A new name for this process to write `target` under, until it is whole."""
     # The name is sent to all ranks. Padded to the longest id that Linux gives, it adds the same traffic to each run.
     process = f"{os.getpid():07}"
-    return f"{_hidden_prefix(target)}.{_machine()}-{process}-{secrets.token_hex(4)}.part"
+    return f"{hidden_prefix(target)}.{_machine()}-{process}-{secrets.token_hex(4)}.part"
 
 
 @contextmanager
@@ -53,7 +53,7 @@ def kept_fresh(hidden: Path) -> Iterator[None]:
 
 def remove_orphans(target: Path, own: Path) -> None:
     """Remove the hidden files that killed jobs have left for `target`. `own` is this job's."""
-    prefix = _hidden_prefix(target)
+    prefix = hidden_prefix(target)
     now = own.stat().st_mtime  # that file is new, and so shows the time by the file server's clock
     for file in target.parent.glob(f"{glob.escape(prefix)}.*.part"):
         if ending := re.fullmatch(HIDDEN_ENDING, file.name.removeprefix(prefix)):
@@ -62,7 +62,7 @@ def remove_orphans(target: Path, own: Path) -> None:
                     file.unlink()
 
 
-def _hidden_prefix(target: Path) -> str:
+def hidden_prefix(target: Path) -> str:
     """A dot and the target's name, cut so that a whole hidden name stays within the usual 255 bytes."""
     return "." + os.fsencode(target.name[:100])[:200].decode(errors="ignore")
 

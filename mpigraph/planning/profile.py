@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.files import PathLike, drafts, require_suffix, require_writable
+from mpigraph.parallel.files import drafts, require_suffix, require_writable
+from mpigraph.parallel.inputs import PathLike, protecting
 from mpigraph.parallel.team import Team
 from mpigraph.parallel.timeline import Span, Timeline
 
@@ -49,7 +50,7 @@ def profile(graph: Graph, timeline: PathLike | None = None) -> Iterator[list[dic
     """
     team = graph.team
     totals: list[dict[str, float]] = []
-    with team.call("profile", timeline=timeline):
+    with team.call("profile", timeline=timeline), protecting(graph.inputs):
         if timeline is not None:
             require_suffix(timeline, [".json"])
             require_writable(team, timeline)
@@ -60,7 +61,7 @@ def profile(graph: Graph, timeline: PathLike | None = None) -> Iterator[list[dic
         yield totals
     finally:
         team.meter.timeline = None
-    with team.call("end of profile"):
+    with team.call("end of profile"), protecting(graph.inputs):
         spans_by_rank = _spans_on_root(team, recording)
         totals += team.share([_seconds_by_kind(spans) for spans in spans_by_rank])
         if timeline is not None:

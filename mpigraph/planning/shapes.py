@@ -24,7 +24,7 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import is_dense
 from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.recipes import Recipe, parse_recipe
-from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.team import Team
 from mpigraph.planning.table_sizes import with_lines, with_table
 

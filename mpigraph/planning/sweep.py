@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import Error, InputError, optional
+from mpigraph.parallel.inputs import note_inputs, protecting, require_no_input
 from mpigraph.parallel.launcher import launch
 from mpigraph.planning import PLANNED, parse_ranks
 from mpigraph.planning.jobs import Jobs, Summary, read_summaries
@@ -74,7 +75,9 @@ def scale(
     >>> [row["speedup"] for row in mg.scale("grid:side=9", "bfs", ranks=1)]
     [1.0]
     """
-    _check_request(command, output, chart)
+    with protecting():
+        note_inputs([graph, results, *(option.partition("=")[2] or option for option in options)])
+        _check_request(command, output, chart)
     jobs = Jobs(launcher, command, options)
     counts = parse_ranks(ranks)
     if results is None:
@@ -117,6 +120,7 @@ def _check_output(path: str | os.PathLike[str], suffixes: list[str]) -> None:
     file = Path(path)
     if file.suffix.lower() not in suffixes or not os.access(file.parent, os.W_OK):
         raise InputError(f"cannot write {path}. Give a {' or '.join(suffixes)} file in a writable folder")
+    require_no_input(path)
 
 
 def _series_by_method(runs: list[Summary]) -> list[list[Summary]]:

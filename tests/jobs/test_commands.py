@@ -78,6 +78,7 @@ def test_info_reads_what_convert_writes(cities):
         (["bfs", "missing"], 2, "does not exist"),
         (["bfs", "g", "-o", "out.xlsx"], 2, "End its name"),
         (["bfs", "g", "--vertices", "v.csv", "-o", "v.csv"], 2, "would replace"),
+        (["bfs", "g.csv", "--sources", "t.json", "--timeline", "t.json"], 2, "would replace"),
         (["convert", "g.csv", "g.csv"], 2, "would replace"),
         (["sssp", "g", "--json"], 3, "negative cycle 0 -> 1 -> 0"),
     ],

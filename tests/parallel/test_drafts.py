@@ -59,11 +59,10 @@ def test_only_the_drafts_of_ended_jobs_are_removed(flock, write, folder, monkeyp
     here = orphans._machine()
     ended = WORLD.bcast(int(subprocess.check_output([sys.executable, "-c", "import os; print(os.getpid())"])))
     running = WORLD.bcast(os.getpid())
-    # Names, with their ages in seconds. A draft from another machine, or from an unknown one, is judged by its age.
+    # Names, with their ages in seconds. A draft from another machine is judged by its age.
     abandoned = {
         f".out.csv.{here}-{ended}-0123abcd.part": 0,
         ".out.csv.00000000-2-0123abcd.part": 700,
-        ".out.csv.0123abcd.part": 700,
     }
     kept = {
         f".out.csv.{here}-{running}-0123abcd.part": 10**5,

@@ -23,7 +23,8 @@ from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
-from mpigraph.parallel.files import PathLike, require_suffix
+from mpigraph.parallel.files import require_suffix
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.partition import Blocks
 

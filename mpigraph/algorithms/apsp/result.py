@@ -19,7 +19,8 @@ from mpigraph.formats import MATRIX_SUFFIXES
 from mpigraph.graph.distributed import DistanceMatrix, DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
-from mpigraph.parallel.files import PathLike, require_suffix
+from mpigraph.parallel.files import require_suffix
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import allowance, require_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.wording import format_bytes
@@ -193,7 +194,7 @@ class AllPairs(TableResult):
                     predecessors = table.predecessors(batch, room)
                 if check is not None:
                     check(batch, predecessors)
-                if uses.need_files:
+                if uses.files:
                     with self._team.meter.phase("write"):
                         write(batch.dense(), predecessors)
         return facts
@@ -205,7 +206,7 @@ class AllPairs(TableResult):
                 require_fit(batch, self._dtype)
 
     def _writer(self, uses: RowUses) -> AbstractContextManager[Write]:
-        if not uses.need_files:
+        if not uses.files:
             return nullcontext(lambda batch, predecessors: None)
         from mpigraph.algorithms.apsp.rows.output import matrix_writer
 

@@ -20,7 +20,7 @@ from mpigraph.errors import InputError
 from mpigraph.formats import MATRIX_SUFFIXES, TABLE_SUFFIXES
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
-from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import limited
 
 
@@ -120,7 +120,6 @@ def apsp(
     check_method(method, group_size)
     uses = RowUses(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
     is_matrix = pairs is None and not long
-    uses.require_writable(graph.team, MATRIX_SUFFIXES if is_matrix else TABLE_SUFFIXES)
     scope = scope_of(
         graph,
         source=source,
@@ -131,6 +130,7 @@ def apsp(
         limit=limit,
         precision=precision,
     )
+    uses.require_writable(graph, scope, MATRIX_SUFFIXES if is_matrix else TABLE_SUFFIXES)
     if predecessors:
         _require_predecessors_make_sense(graph, scope, is_matrix=is_matrix)
     with limited(memory):

@@ -7,7 +7,7 @@ from mpigraph.algorithms.betweenness.task import Task
 from mpigraph.algorithms.common.saving import Saver, fresh_state
 from mpigraph.arrays import Array
 from mpigraph.formats.results.checkpoint import RowReader
-from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.inputs import PathLike
 
 
 class SavedSums(Saver, SumsKeeper):

@@ -13,7 +13,7 @@ from mpigraph.arrays import Array
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
-from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import limited
 from mpigraph.parallel.partition import Blocks
 

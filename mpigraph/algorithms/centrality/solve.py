@@ -15,7 +15,7 @@ from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import sum_type
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
-from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import limited
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from mpigraph.arrays import Array, count
 from mpigraph.graph.summary import Report
 from mpigraph.kernels.sums import exact_sum
-from mpigraph.parallel.files import PathLike
+from mpigraph.parallel.inputs import PathLike, protecting
 from mpigraph.parallel.team import Team
 
 
@@ -141,7 +141,7 @@ class Result(Report, ABC):
     @contextmanager
     def _finishing(self, call: str, **arguments: object) -> Iterator[None]:
         """A public call on a finished result, whose time is added to the summary as writing."""
-        with self._team.call(call, **arguments):
+        with self._team.call(call, **arguments), protecting(self._inputs):
             self._team.meter.reset()
             with self._team.meter.phase("write"):
                 yield

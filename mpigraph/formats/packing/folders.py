@@ -12,6 +12,7 @@ from mpigraph.formats.packing.compression import format_suffix
 from mpigraph.formats.source import Part
 from mpigraph.formats.text.head import TextSource
 from mpigraph.parallel.coherence import refresh
+from mpigraph.parallel.inputs import is_glob, is_hidden, note_inputs
 from mpigraph.parallel.team import Team
 
 
@@ -22,6 +23,7 @@ def open_input(team: Team, path: str | os.PathLike[str], encoding: str | None, m
     parts = team.share(found)
     if parts is None:
         return TextSource(team, path, encoding, member)
+    note_inputs([path, *(part.path for part in parts)])
     source = TextSource(team, parts[0].path, encoding, member)
     if len(parts) > 1:
         source.parts = parts
@@ -30,15 +32,15 @@ def open_input(team: Team, path: str | os.PathLike[str], encoding: str | None, m
 
 
 def _list_parts(name: str) -> list[Part] | None:
-    """None for a plain file. Empty files are no parts, and nor are those such as _SUCCESS and .part-0.crc."""
+    """None for a plain file. Empty and hidden files are no parts."""
     path = Path(name).expanduser()
     refresh(path.parent)
     if os.path.isdir(path):  # noqa: PTH112 (Path's own raises where the folder may not be entered)
         refresh(path)
-        files = [file for file in path.rglob("*") if not any(map(_is_hidden, file.relative_to(path).parts))]
-    elif not os.path.lexists(path) and any(mark in name for mark in "*?["):
+        files = [file for file in path.rglob("*") if not any(map(is_hidden, file.relative_to(path).parts))]
+    elif is_glob(path):
         matches = glob.glob(str(path), recursive=True)  # noqa: PTH207 (Path's own takes no absolute pattern)
-        files = [file for file in map(Path, matches) if not _is_hidden(file.name)]
+        files = [file for file in map(Path, matches) if not is_hidden(file.name)]
     else:
         return None
     parts = [Part(file, file.stat().st_size) for file in sorted(files) if file.is_file()]
@@ -50,10 +52,6 @@ def _list_parts(name: str) -> list[Part] | None:
         one, other, *_ = kinds.values()
         raise InputError(f"{name} has files of different kinds, such as {one} and {other}. Give one, or a glob")
     return parts
-
-
-def _is_hidden(name: str) -> bool:
-    return name.startswith((".", "_"))
 
 
 def _kind_of(path: Path) -> str:

@@ -20,7 +20,8 @@ import numpy as np
 from mpigraph.arrays import Array, starts_of
 from mpigraph.errors import InputError
 from mpigraph.parallel.coherence import refresh
-from mpigraph.parallel.files import PathLike, drafts, require_space, writing
+from mpigraph.parallel.files import drafts, require_space, writing
+from mpigraph.parallel.inputs import PathLike, require_no_input
 from mpigraph.parallel.orphans import HIDDEN_ENDING
 from mpigraph.parallel.team import Team
 
@@ -96,6 +97,7 @@ class Folder:
         numbers = []
         with team.together(), writing(self.path):
             if team.is_root:
+                require_no_input(self.path / _manifest_name(1))
                 self.path.mkdir(parents=True, exist_ok=True)
                 numbers = self._list_manifest_numbers()
         with team.together(), writing(self.path):

@@ -12,7 +12,8 @@ from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.formats.results.cells import has_formulas, joined_cells, line_bytes, spell, spell_names
 from mpigraph.formats.results.parquet_parts import MAGIC, RowGroup, encode_row_group, footer
 from mpigraph.formats.results.tables import note_formulas
-from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
+from mpigraph.parallel.files import Draft, drafts, require_suffix
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.team import Team
 
 Columns = Mapping[str, Any]

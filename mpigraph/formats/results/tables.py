@@ -12,7 +12,11 @@ import pyarrow as pa
 from mpigraph.arrays import Array
 from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.formats.results.cells import has_formulas, joined_cells, line_bytes, spell, spell_names
-from mpigraph.parallel.files import Draft, PathLike, drafts, require_suffix
+from mpigraph.graph.names import Names
+from mpigraph.parallel import companions
+from mpigraph.parallel.files import Draft, drafts, require_suffix
+from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
 _BATCH_ROWS = 1 << 18  # so many rows are formatted at a time, and make a row group in Parquet
@@ -36,6 +40,12 @@ def write_delimited(draft: Draft, columns: Mapping[str, Any], delimiter: str, *,
     header = delimiter.join(columns) + "\n"
     absent = ["inf" if name == "distance" else "" for name in columns]
     write_lines(draft, header, cells, delimiter, absent)
+
+
+def write_companion(draft: Draft, names: Names, vertices: Array | None, *, raw_names: bool) -> None:
+    """List the names of these vertices, which every rank gives alike; or with None, of all."""
+    mine = names.blocks.mine() if vertices is None else vertices[Blocks.even(draft.team, len(vertices)).mine()]
+    write_delimited(draft, {companions.TITLE: names.take(mine)}, ",", raw_names=raw_names)
 
 
 def write_lines(draft: Draft, opening: str, columns: Sequence[Any], delimiter: str, absent: Sequence[str] = ()) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -10,14 +9,13 @@ import numpy as np
 from mpigraph.algorithms.apsp.rows.batches import DenseBatch
 from mpigraph.algorithms.apsp.rows.predecessors import predecessor_type
 from mpigraph.algorithms.apsp.rows.table import DistanceTable
-from mpigraph.algorithms.apsp.rows.uses import RowUses
+from mpigraph.algorithms.apsp.rows.uses import RowUses, is_npy
 from mpigraph.arrays import Array
 from mpigraph.formats.graphs import npy
 from mpigraph.formats.results.cells import distance_column, joined_cells, joined_runs, line_bytes, spell, spell_names
-from mpigraph.formats.results.tables import note_formulas, write_delimited
+from mpigraph.formats.results.tables import note_formulas, write_companion
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import Draft, drafts
-from mpigraph.parallel.partition import Blocks
 
 
 @contextmanager
@@ -26,18 +24,17 @@ def matrix_writer(
 ) -> Iterator[Callable[[DenseBatch, Array | None], None]]:
     """Yields a collective function that takes this rank's batches in order, each with any predecessors."""
     order = graph.vertex_count
-    matrix_paths = [Path(path) for path in (uses.output, uses.predecessor_file) if path is not None]
-    name_lists = _name_lists(graph, table, matrix_paths)
-    with drafts(graph.team, *matrix_paths, *name_lists) as opened, ExitStack() as streams:
-        matrix_drafts = opened[: len(matrix_paths)]
-        name_drafts = opened[len(matrix_paths) :]
-        for draft, positions in zip(name_drafts, name_lists.values(), strict=True):
-            write_delimited(draft, {"vertex": graph.names.take(positions)}, ",", raw_names=uses.raw_names)
+    companions = uses.companions(table.scope, order)
+    with drafts(graph.team, *uses.files, companions=companions) as opened, ExitStack() as streams:
+        matrix_drafts = opened[: len(uses.files)]
+        name_drafts = opened[len(uses.files) :]
+        for draft, vertices in zip(name_drafts, uses.name_lists(table.scope, order).values(), strict=True):
+            write_companion(draft, graph.names, vertices, raw_names=uses.raw_names)
 
         write_distances = None
         if uses.output is not None:
             draft = matrix_drafts[0]
-            if _is_npy(matrix_paths[0]):
+            if is_npy(draft.path):
                 write_distances = _npy_writer(table, draft, uses)
             else:
                 stream = streams.enter_context(draft.in_rank_order())
@@ -53,25 +50,6 @@ def matrix_writer(
                 write_predecessors(predecessors)
 
         yield write
-
-
-def _is_npy(path: Path) -> bool:
-    return path.suffix.lower() == ".npy"
-
-
-def _name_lists(graph: Graph, table: DistanceTable, matrix_paths: list[Path]) -> dict[Path, Array]:
-    """A `.npy` file holds no names, so they are listed beside the first. Returns this rank's vertices for each list."""
-    npy_paths = [path for path in matrix_paths if _is_npy(path)]
-    if not npy_paths:
-        return {}
-    lists = {npy_paths[0].with_suffix(".vertices.csv"): graph.blocks.mine()}
-    has_every_row = table.blocks.total == graph.vertex_count
-    if not has_every_row:
-        lists[npy_paths[0].with_suffix(".sources.csv")] = table.own_sources
-    if table.scope.targets is not None:
-        own_columns = Blocks.even(graph.team, table.width).mine()
-        lists[npy_paths[0].with_suffix(".targets.csv")] = table.scope.targets[own_columns]
-    return lists
 
 
 def _npy_writer(table: DistanceTable, draft: Draft, uses: RowUses) -> Callable[[DenseBatch], None]:

@@ -2,13 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.arrays import Array
-from mpigraph.parallel.files import PathLike, require_suffix, require_writable
-from mpigraph.parallel.team import Team
+from mpigraph.graph.graph import Graph
+from mpigraph.parallel.companions import Companions
+from mpigraph.parallel.files import require_suffix, require_writable
+from mpigraph.parallel.inputs import PathLike
+
+_VERTICES, _SOURCES, _TARGETS = ".vertices.csv", ".sources.csv", ".targets.csv"
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,18 +48,44 @@ class RowUses:
         return self.predecessors is True
 
     @property
-    def need_files(self) -> bool:
-        return self.output is not None or self.predecessor_file is not None
-
-    @property
     def need_rows(self) -> bool:
         """False if the summary is all that is wanted."""
         return bool(self.predecessors or self.output or self.verify or self.keep is not False)
 
-    def require_writable(self, team: Team, suffixes: Sequence[str]) -> None:
+    @property
+    def files(self) -> list[Path]:
+        return [Path(path) for path in (self.output, self.predecessor_file) if path is not None]
+
+    def name_lists(self, scope: Scope, order: int) -> dict[Path, Array | None]:
+        """A `.npy` file holds no names, so companions of the first list them: these vertices, or with None all."""
+        if not self._npy_files():
+            return {}
+        beside = self._npy_files()[0].with_suffix
+        lists: dict[Path, Array | None] = {beside(_VERTICES): None}
+        if len(scope.sources) < order:
+            lists[beside(_SOURCES)] = scope.sources
+        if scope.targets is not None:
+            lists[beside(_TARGETS)] = scope.targets
+        return lists
+
+    def companions(self, scope: Scope, order: int) -> Companions:
+        written = list(self.name_lists(scope, order))
+        possible = [
+            file.with_suffix(suffix) for file in self._npy_files() for suffix in (_VERTICES, _SOURCES, _TARGETS)
+        ]
+        return Companions(written, [path for path in possible if path not in written])
+
+    def _npy_files(self) -> list[Path]:
+        return [file for file in self.files if is_npy(file)]
+
+    def require_writable(self, graph: Graph, scope: Scope, suffixes: Sequence[str]) -> None:
         if self.output is not None:
             require_suffix(self.output, suffixes)
-            require_writable(team, self.output)
         if self.predecessor_file is not None:
             require_suffix(self.predecessor_file, [".npy"])
-            require_writable(team, self.predecessor_file, protect=self.output)
+        if self.files:
+            require_writable(graph.team, *self.files, companions=self.companions(scope, graph.vertex_count))
+
+
+def is_npy(path: Path) -> bool:
+    return path.suffix.lower() == ".npy"
