@@ -44,14 +44,15 @@ class Case:
     def has_floats(self):
         return any(isinstance(weight, float) for *_, weight in self.edges)
 
-    def graph(self, comm=None):
+    def graph(self, comm=None, **options):
         """Built from edges, of which each rank gives a share."""
         comm = comm or MPI.COMM_WORLD
         mine = self.edges[comm.rank :: comm.size]
         sources, targets, weights = zip(*mine, strict=True) if mine else ((), (), ())
         if not self.weighted:
             weights = None
-        return mg.from_edges(sources, targets, weights, directed=self.directed, vertices=self.order, comm=comm)
+        options |= {"directed": self.directed, "vertices": self.order, "share": True}
+        return mg.from_edges(sources, targets, weights, comm=comm, **options)
 
     def matrix_graph(self, comm=None):
         """Built from a matrix, and so stored as one."""

@@ -31,8 +31,7 @@ def edges_of(graph):
 
 def rows_of(result):
     """The whole table of a result."""
-    parts = result.graph.team.collect(result.to_table().to_pylist())
-    return [row for part in parts for row in part]
+    return result.graph.team.share(result.to_table().to_pylist())
 
 
 def scanned_arcs(graph):

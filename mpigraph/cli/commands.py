@@ -86,14 +86,16 @@ add_algorithm(
     options.output(),
 )
 add_algorithm(
-    Command("pagerank"),
+    Command("pagerank", weighs_sources=True),
     "How often a random walk is at each vertex.",
     options.method(pagerank.METHODS),
     click.option("--damping", type=float, default=0.85, metavar="D", help="The chance of following an edge: 0.85."),
     click.option("--tolerance", type=float, default=1e-10, metavar="T", help="For the sum of all changes: 1e-10."),
     click.option("--iterations", type=click.IntRange(0), metavar="N", help="Take exactly N steps."),
     click.option("--source", multiple=True, metavar="V", help="Jump to this vertex; repeatable. Default: to any."),
-    options.source_file,
+    click.option(
+        "--sources", "source_file", metavar="FILE", help="A list of those, perhaps with a weight beside each."
+    ),
     options.output(),
 )
 add_algorithm(

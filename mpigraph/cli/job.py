@@ -5,6 +5,7 @@ Whatever needs MPI, NumPy or Numba is imported inside a function. So `--help` ne
 
 import inspect
 import statistics
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -35,6 +36,7 @@ class Command(NamedTuple):
     # The result may not fit in memory, so the function itself verifies and writes the rows as it makes them. It takes
     # `output`, `verify` and `raw_names`, and `keep` for whether the rows also stay in memory.
     streams_rows: bool = False
+    weighs_sources: bool = False  # a column beside the vertices in --sources holds their weights
 
 
 def run_algorithm(command: Command, request: Request) -> None:
@@ -139,6 +141,8 @@ def _solver(team: "Team", command: Command, request: Request) -> Solver:
     """The library's function, with the user's options filled in."""
     function = getattr(mg, command.name)
     arguments = request.arguments | _named_vertices(team, request.endpoints)
+    if command.weighs_sources and request.endpoints.source_file is not None:
+        arguments["source"] = _with_weights(team, arguments["source"], request.endpoints.source_file)
     if request.input.seed is not None and "seed" in inspect.signature(function).parameters:
         arguments["seed"] = request.input.seed
     return partial(function, **arguments)
@@ -161,6 +165,23 @@ def _names(team: "Team", named: Sequence[str], file: str | None) -> list[Any] | 
     from mpigraph.formats.text.head import TextSource
 
     return [*named, *listed_names(TextSource(team, file))]
+
+
+def _with_weights(team: "Team", names: list[Any], file: str) -> Any:
+    """The file's names come last. Those that were typed weigh 1, and a name that is listed twice has the sum."""
+    from mpigraph.formats.graphs.vertexlist import listed_weights
+    from mpigraph.formats.text.head import TextSource
+
+    weights = listed_weights(TextSource(team, file))
+    if weights is None:
+        return names
+    if min(weights, default=0) < 0:
+        raise mg.InputError(f"{file} has the weight {min(weights):g}, but none may be negative. Mend it")
+    typed = [1.0] * (len(names) - len(weights))
+    sums: defaultdict[Any, float] = defaultdict(float)
+    for name, weight in zip(names, typed + weights, strict=True):
+        sums[name] += weight
+    return dict(sums)
 
 
 def _solve_and_time(solve: Solver, graph: "mg.Graph", command: Command, request: Request) -> Any:

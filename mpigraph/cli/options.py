@@ -96,6 +96,7 @@ READ_OPTIONS = (
     "names",
     "points",
     "metric",
+    "no_through",
 )
 reading = together(
     click.option("--undirected", is_flag=True, help="Read every edge both ways."),
@@ -111,6 +112,7 @@ reading = together(
     click.option("--names", metavar="ATTRIBUTE", help="The nodes' attribute that names the vertices, as in GraphML."),
     click.option("--points", is_flag=True, help="Each row is a point, and every two are joined by their distance."),
     click.option("--metric", metavar="M", help="For points: euclidean (the default), manhattan, cosine or haversine."),
+    click.option("--no-through", metavar="FILE", help="A list of vertices that no path may pass through; or none."),
 )
 graph = click.argument("graph")
 common = together(

@@ -132,6 +132,7 @@ def _plan_fields(report: dict[str, Any]) -> dict[str, str]:
 @options.together(options.graph, _command_option)
 @click.option("--method", "methods", multiple=True, metavar="M", help="Repeatable, or a list; default: auto.")
 @click.option("--ranks", default="1,2", metavar="P", help="A list (1,2,4) or a doubling range (1..16).")
+@click.option("--source", metavar="V", help="Where a search starts. Default: the vertex that most edges leave.")
 @click.option("--weak", is_flag=True, help="Grow a generator's graph with the ranks.")
 @click.option("--repeat", type=click.IntRange(1), default=3, metavar="N", help="Time N runs at each point.")
 @click.option("--launcher", default="mpiexec -n", metavar="WORDS", help="What precedes the rank count.")

@@ -2,6 +2,9 @@
 
 A table is too large to gather, so each rank writes its rows into room that the caller has made. Its sources are
 distinct and sorted, or None for all vertices.
+
+SciPy and NetworkX add a path's floats from its source on, and compare that sum with a limit exactly. So do these jobs,
+though mpigraph's own commands take in what ties with the limit.
 """
 
 import math
@@ -11,12 +14,13 @@ import numpy as np
 
 import mpigraph as mg
 from mpigraph.algorithms.apsp.rows.uses import Room
+from mpigraph.algorithms.common.search import FLOAT_TIE
 from mpigraph.algorithms.sssp.in_place import DirectSearch
 from mpigraph.algorithms.sssp.parents import parents_of
 from mpigraph.arrays import Array
 from mpigraph.compat.given import Input, gathered
 from mpigraph.compat.matrices import as_floats
-from mpigraph.graph.graph import Replica
+from mpigraph.graph.graph import Graph, Replica
 
 # Searches are short if these many, from evenly spread sources, reach no more than this share of the vertices.
 _TRIAL_ROWS = 4
@@ -27,7 +31,16 @@ def search(given: Input, sources: Array, **options: Any) -> tuple[Any, ...]:
     """From the nearest of the sources: the distance, parent and nearest source of each vertex, as `sssp` has them."""
     graph = given.graph()
     paths = (mg.sssp if graph.weighted else mg.bfs)(graph, sources, **options)
+    if _has_rounded_limit(graph, options):
+        is_beyond = paths.distance.local > options["limit"]
+        for column, nothing in ((paths.distance, np.inf), (paths.parent, -1), (paths.nearest, -1)):
+            if column is not None:
+                column.local[is_beyond] = nothing
     return gathered(paths.distance), gathered(paths.parent), gathered(paths.nearest)
+
+
+def _has_rounded_limit(graph: Graph, options: dict[str, Any]) -> bool:
+    return options.get("limit") not in (None, math.inf) and not graph.adds_exactly
 
 
 def search_within(given: Input, sources: Array, limit: float) -> tuple[Array, Array, Array]:
@@ -41,7 +54,24 @@ def search_within(given: Input, sources: Array, limit: float) -> tuple[Array, Ar
 def fill_table(given: Input, sources: Array | None, distance: Array, predecessor: Array | None, **options: Any) -> None:
     """`options` go to `apsp`."""
     room = Room(distance, predecessor)
-    mg.apsp(given.graph(), sources, keep=room, dtype=distance.dtype, predecessors=predecessor is not None, **options)
+    graph = given.graph()
+    table = mg.apsp(graph, sources, keep=room, dtype=distance.dtype, predecessors=predecessor is not None, **options)
+    if _has_rounded_limit(graph, options) and not graph.has_negative_weights:
+        with graph.team.turn():
+            _settle_ties(table, options["limit"])
+
+
+def _settle_ties(table: Any, limit: float) -> None:
+    """Search again from each source that has a distance so near the limit that the order of adding decides."""
+    rows = table.distance.local
+    least_tie = limit * (1 - FLOAT_TIE)
+    tied = [row for row, distances in enumerate(rows) if ((distances >= least_tie) & (distances < np.inf)).any()]
+    if not table.graph.team.any(tied):
+        return
+    searches = DirectSearch(table.graph.replica(), limit)
+    for row in tied:
+        predecessors = None if table.predecessor is None else table.predecessor.local[row]
+        searches.fill(table.sources.local[row : row + 1], rows[row], predecessors)
 
 
 def are_searches_short(given: Input, sources: Array, limit: float) -> bool:

@@ -47,7 +47,7 @@ MATRIX_SUFFIXES = (".npy", ".csv", ".tsv")
 # What a graph can be converted to, and what the user can agree to lose on the way.
 _WRITABLE = ("edges", "mtx", "dimacs", "metis", "parquet", "npz", "npy")
 GRAPH_SUFFIXES = tuple(suffix for name in _WRITABLE for suffix in FORMATS[name].suffixes)
-LOSSES = ("names", "weights", "direction", "loops", "isolated")
+LOSSES = ("names", "weights", "direction", "loops", "isolated", "no-through")
 
 
 def format_of_suffix(suffix: str) -> str | None:

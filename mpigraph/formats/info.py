@@ -4,6 +4,7 @@ import numpy as np
 
 from mpigraph.arrays import count
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.names import Name
 from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.summary import Report, command
 
@@ -15,7 +16,7 @@ _MOST_MEASURED_POINTS = 5000  # the range of their distances takes the whole mat
 def info(graph: Graph) -> Report:
     """What the reader has detected, and what the graph holds.
 
-    A degree counts distinct neighbours, with direction ignored.
+    A degree counts distinct neighbours, with direction ignored. The `hub` is the first vertex that most edges leave.
 
     Parameters
     ----------
@@ -48,10 +49,24 @@ def info(graph: Graph) -> Report:
         degrees = graph.either_way().degrees()
     report.summary |= graph.origin | {
         "self_loops": graph.loop_count,
+        "merged_edges": graph.merged_edges,
         "isolated": team.sum(count(degrees == 0)),
         "max_degree": team.max(degrees.max(initial=0)),
+        "hub": _hub(graph),
         "min_weight": graph.weight_range.lightest if weighted else None,
         "max_weight": graph.weight_range.heaviest if weighted else None,
         "first_vertices": graph.names.spell(np.arange(min(graph.vertex_count, _SHOWN_VERTICES))),
     }
+    report._report_zones()
     return report
+
+
+def _hub(graph: Graph) -> Name | None:
+    if graph.vertex_count == 0:
+        return None
+    position = 0
+    if not isinstance(graph, PointGraph):
+        degrees = graph.outgoing().degrees()
+        is_hub = degrees == graph.team.max(degrees.max(initial=0))
+        position = graph.team.min(graph.blocks.mine()[is_hub].min(initial=graph.vertex_count))
+    return graph.names.spell([position])[0]

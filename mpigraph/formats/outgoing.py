@@ -23,6 +23,7 @@ class Abilities:
     undirected: bool = True  # it can say that a graph is undirected
     loops: bool = True
     any_weight: bool = True  # or else only positive integers
+    zones: bool = False  # it can list the vertices that no path may pass through
     matrix: bool = False  # a zero is read as no edge on the diagonal, and anywhere in a matrix with no other gaps
 
 
@@ -41,6 +42,7 @@ class Outgoing:
         self.raw_names = raw_names
         self.directed = graph.directed and "direction" not in drop
         self.weighted = graph.weighted and "weights" not in drop
+        self.zones = graph.zones[:0] if "no-through" in drop else graph.zones
         self._graph = graph
         self._drop = drop
         self._lists = graph.either_way() if "direction" in drop else graph.outgoing()
@@ -93,6 +95,7 @@ class Outgoing:
             "loops": self._lost_loops(abilities, loop_count),
             "weights": self._lost_weights(abilities),
             "isolated": self._lost_isolated(abilities, loop_count),
+            "no-through": self._lost_zones(abilities),
         }
         losses = {loss: what for loss, what in described.items() if what and loss not in self._drop}
         if losses:
@@ -102,6 +105,11 @@ class Outgoing:
     def _lost_names(self) -> str | None:
         if self.renumbered:
             return f"the vertices' names (it counts them from {self.first_name})"
+        return None
+
+    def _lost_zones(self, abilities: Abilities) -> str | None:
+        if len(self.zones) and not abilities.zones:
+            return f"the {len(self.zones):,} zones that no path may pass through (.parquet can)"
         return None
 
     def _lost_direction(self, abilities: Abilities) -> str | None:

@@ -12,6 +12,7 @@ from mpigraph.formats.guess.detect import detect
 from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.text.head import TextSource
+from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.generators import generate
@@ -42,6 +43,7 @@ def read(
     points: bool = False,
     metric: str | None = None,
     seed: int | None = None,
+    no_through: Any = None,
     comm: Any = None,
 ) -> Graph:
     """Read a graph on all ranks at once, or generate one.
@@ -78,6 +80,9 @@ def read(
         For points: as in `from_points`.
     seed : int, optional
         For a generator that has no `seed=` of its own.
+    no_through : names or path, optional
+        Zones: vertices at which a path may start or end, but which it may not pass through. The default is those
+        that the file declares, and "none" lifts them.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -112,8 +117,10 @@ def read(
         options = replace(options, metric=parse_metric(metric))
     with team.meter.phase("load"):
         if names_generator(team, path):
-            return _generate(team, str(path), seed, options)
-        return _read_file(open_input(team, path, parse_encoding(encoding), member), options)
+            graph = _generate(team, str(path), seed, options)
+        else:
+            graph = _read_file(open_input(team, path, parse_encoding(encoding), member), options)
+        return with_no_through(graph, no_through)
 
 
 def names_generator(team: Team, path: str | os.PathLike[str]) -> bool:

@@ -26,7 +26,8 @@ def convert(graph: Graph, path: PathLike, *, drop: str | Collection[str] = (), r
     path : path
         The file. Its suffix names the format.
     drop : str or collection of str, optional
-        What may be lost if the format cannot hold it: "names", "weights", "direction", "loops" or "isolated".
+        What may be lost if the format cannot hold it: "names", "weights", "direction", "loops", "isolated" or
+        "no-through".
     raw_names : bool, default False
         Do not put ' before names that a spreadsheet would run as formulas.
 

@@ -104,7 +104,7 @@ class Adjacency:
         _keep_light(self.lists, self.weights, heaviest, kept, kept_weights)
         return self._in_same_slots(_trimmed(kept), kept_weights[: kept.offsets[-1]])
 
-    def with_weights(self, weights: Array) -> "Adjacency":
+    def with_weights(self, weights: Array | None) -> "Adjacency":
         return self._in_same_slots(self.lists, weights)
 
     def _room_for_kept_arcs(self) -> Lists:

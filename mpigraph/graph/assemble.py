@@ -84,6 +84,10 @@ def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool
     edges.sources = joined([edges.sources], index)
     edges.targets = joined([edges.targets], index)
     weighted = edges.weights is not None
+    listed = team.sum(len(edges))
+    are_counted = not weighted and rules.duplicates == "sum"
+    if are_counted:
+        edges.weights = np.ones(len(edges), np.int32)
 
     # The lists leave self loops out, so those are set aside first, and sent to their owners by themselves.
     loops = edges.select(np.flatnonzero(edges.sources == edges.targets))
@@ -93,4 +97,10 @@ def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool
     adjacency = build_adjacency(blocks, edges, rules.duplicates)
     if team.any(len(loops)):
         loops = build_adjacency(blocks, loops, rules.duplicates, keep_loops=True).edges()
-    return Graph(names, adjacency, loops, directed=directed, weighted=weighted)
+    graph = Graph(names, adjacency, loops, directed=directed, weighted=weighted or are_counted)
+    merged = listed - graph.edge_count - graph.loop_count
+    if are_counted and merged == 0:  # all weights are 1
+        loops.weights = None
+        graph = Graph(names, adjacency.with_weights(None), loops, directed=directed, weighted=False)
+    graph.merged_edges = merged
+    return graph

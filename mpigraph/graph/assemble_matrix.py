@@ -36,7 +36,10 @@ def graph_from_rows(names: Names, rows: Array, rules: Rules, *, origin: str, wei
     if not weighted and rows.dtype != np.int32:
         rows = np.where(rows == infinity(rows.dtype), infinity(np.int32), np.int32(1))
     if rules.undirected:
-        rows = _symmetric(blocks, rows, rules.duplicates if weighted else "min")
+        rows = _symmetric(blocks, rows, rules.duplicates)
+    if rules.undirected and rules.duplicates == "sum" and not weighted:  # two opposite edges count as 2
+        weighted = True
+        loops.weights = np.ones(len(loops), rows.dtype)
     graph = Graph(names, rows, loops, directed=not rules.undirected, weighted=weighted)
     _report_no_edge(graph, no_edge, origin)
     return graph

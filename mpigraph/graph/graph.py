@@ -13,7 +13,7 @@ from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
-from mpigraph.graph.names import Names
+from mpigraph.graph.names import Name, Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
 from mpigraph.parallel.inputs import Inputs, protecting
 from mpigraph.parallel.partition import Blocks
@@ -47,7 +47,7 @@ def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
         began = time.perf_counter()
         with Team.of(kwargs.get("comm")).turn(), protecting() as inputs:
             graph = load(*args, **kwargs)
-        graph.inputs = inputs
+        graph.inputs |= inputs
         graph.load_seconds = time.perf_counter() - began
         return graph
 
@@ -76,7 +76,7 @@ class Graph:
     """A graph spread over the ranks of a communicator. Make one with `read` or a `from_*` function.
 
     Its public attributes are `vertex_count`, `edge_count` (distinct edges, without self loops), `directed`,
-    `weighted` and `vertices`. The rest is internal.
+    `weighted`, `vertices` and `no_through`. The rest is internal.
 
     Examples
     --------
@@ -120,6 +120,8 @@ class Graph:
         self.loops = loops  # of this rank's vertices, in order; no layout holds them
         self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
         self.load_seconds = 0.0  # on this rank, layouts included
+        self.merged_edges = 0  # how many of the input's edges were parallel to one that was kept
+        self.zones = np.empty(0, np.int64)  # all positions that no path may pass through, in order; see zones.py
         self.inputs: Inputs = {}  # that it was read from
         self.origin: dict[str, Any] = {}  # what a reader detected
         self.no_edge_reading = ""  # which entries of a matrix were taken for no edge, in words
@@ -152,6 +154,19 @@ class Graph:
         if not isinstance(names, np.ndarray):  # text comes as an Arrow array
             names = names.to_numpy(zero_copy_only=False)
         return self.per_vertex(names)
+
+    @property
+    def no_through(self) -> list[Name]:
+        """The names of the zones: the vertices at which a path may start or end, but not pass through. Collective."""
+        with self.names.call("no_through"):
+            return self.names.spell(self.zones)
+
+    def note_lost_zones(self, form: str) -> None:
+        """For an export to a form that holds only edges."""
+        if len(self.zones):
+            self.team.note(
+                f"{form} cannot hold the graph's zones. To bring them back, give no_through=graph.no_through"
+            )
 
     @property
     def is_dense_matrix(self) -> bool:
@@ -197,6 +212,7 @@ class Graph:
     def _reversed_twin(self) -> "Graph":
         twin = Graph(self.names, self.incoming(), self.loops, directed=True, weighted=self.weighted)
         twin.is_reversed = True
+        twin.zones = self.zones
         twin.layouts[Graph.incoming.__qualname__] = self.outgoing()  # or else it would build these lists again
         return twin
 

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeAlias
 
@@ -80,6 +80,15 @@ class Names(ABC):
             if isinstance(name, str) and isinstance(first, str):
                 name = repr(name)
         return InputError(f"the {role} {name} is not a vertex of this graph. {hint}; give one of them")
+
+
+def as_list(names: Any) -> list[Any]:
+    """One name or many, as Python's own objects, from the arrays of NumPy, pandas, Polars and Arrow too."""
+    for method in ("tolist", "to_list", "to_pylist", "as_py"):
+        if hasattr(names, method):
+            names = getattr(names, method)()
+            break
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def _as_integer(name: Any) -> int | None:

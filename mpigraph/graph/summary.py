@@ -54,6 +54,11 @@ class Report:
             self.summary["reading"] = graph.origin["reading"]
         self._common_keys = len(self.summary)  # each command adds keys of its own after these
 
+    def _report_zones(self) -> None:
+        """For a command that they bind."""
+        if len(self.graph.zones):
+            self.summary["no_through"] = len(self.graph.zones)
+
     def _account(self) -> None:
         """Add what the meter has measured to the summary. Each figure is the largest of any rank."""
         phases = self._team.meter.phases

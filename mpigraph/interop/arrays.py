@@ -1,5 +1,6 @@
 """To and from NumPy's arrays: columns of edges, and dense matrices."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
+from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.edges import Edges
@@ -27,6 +29,8 @@ from mpigraph.interop.gathering import all_arcs, gathered_edges, require_memory_
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
+_OPENING_EDGES = 1000
+
 
 @loading
 def from_edges(
@@ -37,9 +41,11 @@ def from_edges(
     directed: bool = True,
     vertices: int | Sequence[Any] | Array | None = None,
     duplicates: str = "min",
+    share: bool = False,
+    no_through: Any = None,
     comm: Any = None,
 ) -> Graph:
-    """A graph from each rank's own share of the edges, which may be empty.
+    """A graph from each rank's own share of the edges, which may be empty; or from all of them on every rank.
 
     Parameters
     ----------
@@ -53,6 +59,10 @@ def from_edges(
         Vertices that may have no edges: names, of which each rank may give any; or a count n, for 0 to n - 1.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
+    share : bool, default False
+        Count the edges of every rank, even if all give the same ones. By default those count once.
+    no_through : names or path, optional
+        Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -74,7 +84,7 @@ def from_edges(
     """
     team = Team.of(comm)
     count = int(vertices) if isinstance(vertices, int | np.integer) else None
-    team.require_same("from_edges", directed=bool(directed), duplicates=duplicates, vertices=count)
+    team.require_same("from_edges", directed=bool(directed), duplicates=duplicates, vertices=count, share=share)
     rules = Rules(duplicates=duplicates)
     if count is not None:
         require_vertex_memory(team, count, "vertices=")
@@ -87,7 +97,23 @@ def from_edges(
     names = number_names(team, columns)
     if count is not None and len(names) != count:
         raise InputError(f"vertices={count} declares 0 to {count - 1}, but an edge names another. Raise the count")
-    return graph_from_edges(names, Edges(columns[0], columns[1], values), rules, directed=bool(directed))
+    edges = Edges(columns[0], columns[1], values)
+    if not share and _is_alike_on_all_ranks(team, edges):
+        edges = edges.select(Blocks.even(team, len(edges)).mine())
+    return with_no_through(graph_from_edges(names, edges, rules, directed=bool(directed)), no_through)
+
+
+def _is_alike_on_all_ranks(team: Team, edges: Edges) -> bool:
+    """As it is where one table has been handed to every rank. A short opening tells true shares apart at no cost."""
+    if team.size == 1:
+        return False
+    for part in (edges.select(slice(_OPENING_EDGES)), edges):
+        digest = hashlib.sha256(len(edges).to_bytes(8))
+        for column in (part.sources, part.targets, part.weights):
+            digest.update(b"" if column is None else np.ascontiguousarray(column).data)
+        if team.any(digest.digest() != team.share(digest.digest())):
+            return False
+    return True
 
 
 def _require_equal_lengths(sources: Column, targets: Column, weights: Array | None) -> None:
@@ -106,7 +132,9 @@ def _weights_on_all_or_none(team: Team, weights: Array | None, edge_count: int) 
 
 
 @loading
-def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | None = None, comm: Any = None) -> Graph:
+def from_numpy(
+    matrix: Any, *, directed: bool = True, no_edge: float | str | None = None, no_through: Any = None, comm: Any = None
+) -> Graph:
     """A graph from a square matrix that is given on rank 0.
 
     Parameters
@@ -119,6 +147,8 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     no_edge : number or "none", optional
         The value that means no edge, besides inf, nan and masked entries. The default is 0 where there are none of
         those off the diagonal.
+    no_through : names or path, optional
+        Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -153,8 +183,10 @@ def from_numpy(matrix: Any, *, directed: bool = True, no_edge: float | str | Non
     shares = dict(enumerate(np.split(matrix, blocks.bounds[1:-1]))) if team.is_root else {}
     team.transfer(shares, {0: rows})
     if labels is None:
-        return graph_from_rows(CountedNames(team, height), rows, rules, origin="the matrix")
-    return graph_from_labelled_rows(blocks, rows, labels, rules, "the matrix")
+        graph = graph_from_rows(CountedNames(team, height), rows, rules, origin="the matrix")
+    else:
+        graph = graph_from_labelled_rows(blocks, rows, labels, rules, "the matrix")
+    return with_no_through(graph, no_through)
 
 
 def _labels_of(frame: Any) -> Labels:
@@ -226,6 +258,7 @@ def to_numpy(graph: Graph) -> Array | None:
     >>> mg.to_numpy(mg.from_edges([0], [1], [7])).tolist()
     [[0.0, 7.0], [inf, 0.0]]
     """
+    graph.note_lost_zones("a matrix")
     team = graph.team
     order = graph.vertex_count
     require_memory_on_root(team, 8 * order**2, "the whole matrix on rank 0", "use to_scipy")

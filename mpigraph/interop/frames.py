@@ -13,6 +13,7 @@ from mpigraph.graph.graph import Graph, loading
 from mpigraph.interop.arrays import from_edges
 from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns, recognised_ends, sample_of
 from mpigraph.interop.columns import is_pandas
+from mpigraph.interop.gathering import require_memory_on_root
 from mpigraph.parallel.team import Team
 
 SAMPLE_ROWS = 200
@@ -26,9 +27,11 @@ def from_table(
     directed: bool = True,
     vertices: int | Sequence[Any] | Array | None = None,
     duplicates: str = "min",
+    share: bool = False,
+    no_through: Any = None,
     comm: Any = None,
 ) -> Graph:
-    """A graph from each rank's share of a table of edges.
+    """A graph from each rank's share of a table of edges, or from the whole table on every rank.
 
     Parameters
     ----------
@@ -42,6 +45,10 @@ def from_table(
         As for `from_edges`.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
+    share : bool, default False
+        Count the edges of every rank, even if all give the same ones. By default those count once.
+    no_through : names or path, optional
+        Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -80,7 +87,15 @@ def from_table(
     chosen = [column for column in choice if column is not None]
     with team.together():
         edge_columns: list[Any] = [[] if table is None else _usable_column(table, column) for column in chosen]
-    graph = from_edges(*edge_columns, directed=directed, vertices=vertices, duplicates=duplicates, comm=comm)
+    graph = from_edges(
+        *edge_columns,
+        directed=directed,
+        vertices=vertices,
+        duplicates=duplicates,
+        share=share,
+        no_through=no_through,
+        comm=comm,
+    )
     if graph.directed:
         graph.doubt("the table", _direction_doubts(team, table, schema.names, choice))
     return graph
@@ -136,8 +151,8 @@ def _common_schema(team: Team, table: pa.Table | None) -> pa.Schema:
     return next((schema for is_empty, schema in given if not is_empty), schemas[0])
 
 
-def to_table(graph: Graph, kind: str = "arrow") -> Any:
-    """This rank's share of the edges, self loops included.
+def to_table(graph: Graph, kind: str = "arrow", *, share: bool = False) -> Any:
+    """The edges, self loops included, on rank 0. The other ranks get the columns and no rows.
 
     Parameters
     ----------
@@ -145,6 +160,8 @@ def to_table(graph: Graph, kind: str = "arrow") -> Any:
         The graph.
     kind : {"arrow", "pandas", "polars"}, default "arrow"
         The library whose table to return.
+    share : bool, default False
+        Give each rank its own rows instead, for a table that is too large for one.
 
     Returns
     -------
@@ -162,17 +179,20 @@ def to_table(graph: Graph, kind: str = "arrow") -> Any:
     >>> mg.to_table(mg.from_edges(["a"], ["b"], [3])).to_pylist()
     [{'source': 'a', 'target': 'b', 'weight': 3}]
     """
-    with graph.names.call("to_table"):
+    graph.note_lost_zones("a table")
+    with graph.names.call("to_table") if share else graph.team.call("to_table", kind=kind):
         edges = graph.all_edges()
         columns = {"source": graph.names.take(edges.sources), "target": graph.names.take(edges.targets)}
-    if edges.weights is not None:
-        columns["weight"] = edges.weights
-    return frame(columns, kind)
+        if edges.weights is not None:
+            columns["weight"] = edges.weights
+        return frame(graph.team, columns, kind, share=share)
 
 
-def frame(columns: dict[str, Any], kind: str) -> Any:
-    """The columns as an "arrow", "pandas" or "polars" table."""
+def frame(team: Team, columns: dict[str, Any], kind: str, *, share: bool) -> Any:
+    """The columns as an "arrow", "pandas" or "polars" table: this rank's `share`, or else all rows on rank 0."""
     table = pa.table(columns)
+    if not share and team.size > 1:
+        table = _gathered(team, table)
     if kind == "arrow":
         return table
     if kind == "pandas":
@@ -180,6 +200,22 @@ def frame(columns: dict[str, Any], kind: str) -> Any:
     if kind == "polars":
         return optional("polars", "this kind of table").from_arrow(table)
     raise InputError(f"there is no kind of table {kind!r}. Choose arrow, pandas or polars")
+
+
+def _gathered(team: Team, table: pa.Table) -> pa.Table:
+    size = 2 * team.sum(table.nbytes)  # with its copy in another library's form
+    require_memory_on_root(team, size, "the whole table on rank 0", "ask for each rank's rows with share=True")
+    stream = pa.BufferOutputStream()
+    with pa.ipc.new_stream(stream, table.schema) as writer:
+        writer.write_table(table)
+    own_bytes = np.frombuffer(stream.getvalue(), np.uint8)
+    ends = np.cumsum(team.counts(len(own_bytes)))
+    all_bytes = team.gather(own_bytes)
+    if all_bytes is None:
+        return table.schema.empty_table()
+    return pa.concat_tables(
+        pa.ipc.open_stream(pa.py_buffer(part)).read_all() for part in np.split(all_bytes, ends[:-1])
+    )
 
 
 def _to_pandas(table: pa.Table) -> Any:

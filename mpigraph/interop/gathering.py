@@ -22,7 +22,9 @@ def all_arcs(graph: Graph) -> Edges:
 def gathered_edges(graph: Graph, edges: Edges) -> Edges | None:
     """All ranks' `edges` on rank 0, and None elsewhere."""
     team = graph.team
-    require_memory_on_root(team, _BYTES_PER_ARC * graph.arc_count, "the whole graph on rank 0", "use to_table")
+    require_memory_on_root(
+        team, _BYTES_PER_ARC * graph.arc_count, "the whole graph on rank 0", "use to_table with share=True"
+    )
     sources = team.gather(edges.sources)
     targets = team.gather(edges.targets)
     weights = None if edges.weights is None else team.gather(edges.weights)

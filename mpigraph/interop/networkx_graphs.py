@@ -4,15 +4,21 @@ from numbers import Real
 from typing import Any
 
 from mpigraph.errors import InputError, optional
+from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.graph import Graph, collective, loading
+from mpigraph.graph.names import as_list
 from mpigraph.interop.gathering import gathered_edges
 from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing, usual_weight_name
 from mpigraph.parallel.team import Team
 
+_ZONES = "no_through"  # an attribute of the whole graph
+
 
 @loading
-def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str = "min", comm: Any = None) -> Graph:
+def from_networkx(
+    graph: Any, *, weight: str | None = "weight", duplicates: str = "min", no_through: Any = None, comm: Any = None
+) -> Graph:
     """A graph from a NetworkX graph that is given on rank 0.
 
     Parameters
@@ -24,6 +30,9 @@ def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str 
         as NetworkX's searches leave it out.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
+    no_through : names or path, optional
+        Zones: vertices at which a path may start or end, but which it may not pass through. The default is the
+        graph's attribute of that name, which `to_networkx` sets.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -50,7 +59,14 @@ def from_networkx(graph: Any, *, weight: str | None = "weight", duplicates: str 
         if team.is_root:
             listing = _listing_of(graph, weight)
             _note_unread_weights(team, graph, listing, weight)
-    return graph_from_listing(team, listing, Rules(duplicates=duplicates), "the graph")
+    if no_through is None:
+        no_through = team.share(_own_zones(graph) if team.is_root else None)
+    return with_no_through(graph_from_listing(team, listing, Rules(duplicates=duplicates), "the graph"), no_through)
+
+
+def _own_zones(graph: Any) -> list[Any]:
+    """A subgraph inherits the attribute, but perhaps not all of the nodes."""
+    return [zone for zone in as_list(graph.graph.get(_ZONES, [])) if zone in graph]
 
 
 def _listing_of(graph: Any, key: str | None) -> Listing:
@@ -106,6 +122,8 @@ def to_networkx(graph: Graph) -> Any:
         return None
     result = nx.DiGraph() if graph.directed else nx.Graph()
     result.add_nodes_from(names.tolist())
+    if len(graph.zones):
+        result.graph[_ZONES] = names[graph.zones].tolist()
     sources = names[edges.sources].tolist()
     targets = names[edges.targets].tolist()
     if edges.weights is None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.errors import InputError, optional
+from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.doubts.matrices import REPEATED_ENTRIES
 from mpigraph.graph.edges import Edges
@@ -18,7 +19,9 @@ _EMPTY = np.empty(0, np.int64)
 
 
 @loading
-def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", comm: Any = None) -> Graph:
+def from_scipy(
+    matrix: Any, *, directed: bool = True, duplicates: str = "min", no_through: Any = None, comm: Any = None
+) -> Graph:
     """A graph from a square sparse matrix that is given on rank 0.
 
     Parameters
@@ -29,6 +32,8 @@ def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", c
         If False, each edge also leads the other way.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
+    no_through : names or path, optional
+        Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -63,7 +68,8 @@ def from_scipy(matrix: Any, *, directed: bool = True, duplicates: str = "min", c
     require_vertex_memory(team, order, "the matrix")
     if weighted and not team.is_root:
         edges.weights = _EMPTY
-    return graph_from_edges(CountedNames(team, order), edges, rules, directed=bool(directed))
+    graph = graph_from_edges(CountedNames(team, order), edges, rules, directed=bool(directed))
+    return with_no_through(graph, no_through)
 
 
 def _stored_entries(matrix: Any) -> Edges:
@@ -110,6 +116,7 @@ def to_scipy(graph: Graph) -> Any:
     [[0, 7], [0, 0]]
     """
     sparse = optional("scipy.sparse", "to_scipy")
+    graph.note_lost_zones("a matrix")
     arcs = gathered_edges(graph, all_arcs(graph))
     if arcs is None:
         return None

@@ -18,6 +18,8 @@ from mpigraph.wording import format_ranks
 
 Summary = dict[str, Any]  # as a command prints it with --json
 
+SEARCHES = ("bfs", "sssp")
+
 _BAD_INPUT_STATUS = 2
 _QUOTED_CHARACTERS = 1000  # from the end of stderr, where a failed job has left no message of ours
 
@@ -25,18 +27,32 @@ _QUOTED_CHARACTERS = 1000  # from the end of stderr, where a failed job has left
 class Jobs:
     """Runs one command, and its `plan`, in new processes. Each gets the same further `options`."""
 
-    def __init__(self, launcher: str, command: str, options: Sequence[str]) -> None:
+    def __init__(self, launcher: str, command: str, options: Sequence[str], source: Any = None) -> None:
         self._launcher = shlex.split(launcher)
         self._command = command
         self._options = options
+        self._source = source
+        self._hubs: dict[str, Any] = {}  # by graph
         # An MPI that pip has installed keeps its launcher beside Python.
         self._path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
 
     def measure(self, graph: str, method: str, ranks: int, repeat: int) -> Summary:
         """The run's summary, with the name of its `graph` added."""
         log.info("running %s by %s on %s", graph, method, format_ranks(ranks))
-        summary = self._run(ranks, self._command, graph, f"--method={method}", f"--repeat={repeat}")
+        summary = self._run(
+            ranks, self._command, graph, f"--method={method}", f"--repeat={repeat}", *self._start(graph, ranks)
+        )
         return summary | {"graph": graph}
+
+    def _start(self, graph: str, ranks: int) -> list[str]:
+        """The option that starts a search. By default that is at the hub, since the first vertex may lead nowhere."""
+        if self._command not in SEARCHES:
+            return []
+        if self._source is not None:
+            return [f"--source={self._source}"]
+        if graph not in self._hubs:
+            self._hubs[graph] = self._run(ranks, "info", graph)["hub"]
+        return [f"--source={self._hubs[graph]}"]
 
     def predict(self, runs: list[Summary]) -> list[float]:
         """The predicted compute time of each of these runs, which are all by one method."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.arguments import scope_of
-from mpigraph.algorithms.apsp.choice import is_worth_turning
+from mpigraph.algorithms.apsp.choice import is_scope_worth_turning
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.betweenness.task import chosen_sources
 from mpigraph.algorithms.bfs.blocks import search_lists
@@ -207,9 +207,7 @@ def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
     scope = scope_of(graph, **{name: value for name, value in table.items() if name not in ("long", "samples")})
     if table["samples"]:
         scope = replace(scope, sources=chosen_sources(graph, table["samples"], seed=0))
-    problem = (
-        Problem(graph.reversed(), scope.turned()) if is_worth_turning(graph, scope, "auto") else Problem(graph, scope)
-    )
+    problem = Problem(graph.reversed(), scope.turned()) if is_scope_worth_turning(scope) else Problem(graph, scope)
     measured.pop("depth", None)  # `auto` goes by the problem's own
     problem_shape = replace(problem.shape(), **measured)
     problem_shape = with_lines(

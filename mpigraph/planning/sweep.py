@@ -10,7 +10,7 @@ from mpigraph.errors import Error, InputError, optional
 from mpigraph.parallel.inputs import note_inputs, protecting, require_no_input
 from mpigraph.parallel.launcher import launch
 from mpigraph.planning import PLANNED, parse_ranks
-from mpigraph.planning.jobs import Jobs, Summary, read_summaries
+from mpigraph.planning.jobs import SEARCHES, Jobs, Summary, read_summaries
 from mpigraph.planning.weak_scaling import grown
 
 Point = dict[str, Any]  # a row of the table: one method at one rank count
@@ -22,6 +22,7 @@ def scale(
     *,
     ranks: int | str | Iterable[int] = "1,2",
     methods: Sequence[str] = ("auto",),
+    source: int | str | None = None,
     weak: bool = False,
     repeat: int = 3,
     launcher: str = "mpiexec -n",
@@ -42,6 +43,8 @@ def scale(
         The rank counts.
     methods : sequence of str, default ("auto",)
         The methods to time.
+    source : name, optional
+        Where "bfs" or "sssp" starts. The default is the vertex that most edges leave.
     weak : bool, default False
         Let a generator's graph grow with the ranks.
     repeat : int, default 3
@@ -78,7 +81,9 @@ def scale(
     with protecting():
         note_inputs([graph, results, *(option.partition("=")[2] or option for option in options)])
         _check_request(command, output, chart)
-    jobs = Jobs(launcher, command, options)
+    if source is not None and command not in SEARCHES:
+        raise InputError(f"--source is for {' and '.join(SEARCHES)}, not {command}. Leave it out")
+    jobs = Jobs(launcher, command, options, source)
     counts = parse_ranks(ranks)
     if results is None:
         graphs = dict.fromkeys(counts, str(graph))
@@ -87,6 +92,10 @@ def scale(
         runs = [jobs.measure(graphs[count], method, count, repeat) for method in methods for count in counts]
     else:
         runs = [run | {"graph": str(graph)} for run in read_summaries(Path(results), command)]
+    if any(run.get("reached") == 1 for run in runs):
+        raise InputError(
+            "a timed search has reached only its source, and so says nothing. Start it at another --source"
+        )
 
     points: list[Point] = []
     for series in _series_by_method(runs):

@@ -5,15 +5,16 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from mpigraph.algorithms.apsp.arguments import checked_limit, is_single
-from mpigraph.algorithms.apsp.choice import has_far_fewer_targets
+from mpigraph.algorithms.apsp.arguments import is_single
+from mpigraph.algorithms.apsp.choice import is_worth_turning
 from mpigraph.algorithms.betweenness.task import checked_samples
 from mpigraph.algorithms.common.costs import Shape
-from mpigraph.algorithms.common.search import as_list
+from mpigraph.algorithms.common.search import checked_limit
 from mpigraph.arrays import distinct
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.vertexlist import listed_names
 from mpigraph.formats.text.head import TextSource
+from mpigraph.graph.names import as_list
 from mpigraph.parallel.team import Team
 
 _DEFAULTS = {
@@ -57,7 +58,7 @@ def with_table(team: Team, shape: Shape, table: dict[str, Any], mean_weight: flo
         sources = min(sources, table["samples"] or sources)
         targets = _count_names(team, table["target"], table["targets"])
     shape = replace(shape, sources=sources, targets=targets, reach=_guess_reach(shape, table["limit"], mean_weight))
-    if targets and has_far_fewer_targets(sources, targets, "auto"):
+    if is_worth_turning(sources, targets, has_pairs=pair_count > 0):
         shape = replace(shape, sources=targets, targets=sources)
     if is_single(table["precision"]) and shape.entry_bytes == 8:
         shape = replace(shape, entry_bytes=4)

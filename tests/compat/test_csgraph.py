@@ -215,3 +215,15 @@ def test_other_types_are_sorted_and_their_repeats_added_as_scipy_does(dtype):
     for name, *arguments in [("dijkstra",), ("breadth_first_order", 3), ("depth_first_tree", 3)]:
         assert_same(getattr(ours, name)(graph, *arguments), getattr(theirs, name)(graph.copy(), *arguments))
     assert np.array_equal(graph.indices, matrix.indices)
+
+
+@pytest.mark.parametrize("form", [sparse.csr_array, np.asarray])
+@pytest.mark.parametrize("options", [{}, {"indices": 0}, {"indices": [0, 40], "min_only": True}, {"directed": False}])
+def test_a_limit_on_which_paths_end_reaches_exactly_scipys_pairs(form, options):
+    line = np.eye(14, k=1) + np.eye(14, k=-1)
+    grid = form(0.1 * (np.kron(line, np.eye(14)) + np.kron(np.eye(14), line)))
+    for limit in (0.3, 0.8, 1.5):
+        expected = theirs.dijkstra(grid, limit=limit, **options)
+        distances, predecessors, *_ = ours.dijkstra(grid, limit=limit, return_predecessors=True, **options)
+        np.testing.assert_allclose(distances, expected)
+        np.testing.assert_array_equal(predecessors >= 0, np.isfinite(expected) & (expected > 0))

@@ -138,7 +138,7 @@ def test_an_attribute_can_name_the_vertices(write):
         mg.read(path, names="title")
 
 
-def test_a_road_network_has_its_declared_nodes_and_any_column_for_a_weight(write, notes):
+def test_a_road_network_has_its_declared_nodes_and_any_column_for_a_weight(write):
     graph = mg.read(write("g", TNTP), columns="init_node,term_node,time")
     assert (graph.vertex_count, edges_of(graph)) == (4, [(1, 2, 6), (2, 3, 8)])
-    assert "zones" in notes()
+    assert graph.no_through == [1]

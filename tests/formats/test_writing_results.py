@@ -33,7 +33,7 @@ def test_parquet_and_arrow_tables_keep_names_as_they_are(result, folder, comm):
     result.save(folder / "r.parquet")
     expected = {"vertex": ["=1+1", "b", "x,y"], "distance": [2, 0, None], "parent": ["b", None, None]}
     assert pq.read_table(folder / "r.parquet").to_pydict() == expected
-    assert pa.concat_tables(comm.allgather(result.to_table())).to_pydict() == expected
+    assert pa.concat_tables(comm.allgather(result.to_table(share=True))).to_pydict() == expected
 
 
 def spelled(name, spaced):

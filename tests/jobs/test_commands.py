@@ -139,3 +139,10 @@ def test_a_target_that_is_not_reached_has_no_distance_and_a_hint():
     job = run(2, "sssp", ROOT / "examples/rail.csv", "--source", "Wien", "--target", "Köln", "--json")
     assert json.loads(job.stdout).items() >= {"path": [], "target_distance": None}.items()
     assert job.stderr.count("--undirected reads them both ways") == 1
+
+
+def test_a_list_of_sources_weighs_the_jumps_of_pagerank():
+    Path("g.txt").write_text("0 1\n1 2\n")
+    Path("seeds.csv").write_text("vertex,weight\n2,5\n0,1\n2,1\n")
+    ranks = summary(2, "pagerank", "g.txt", "--sources", "seeds.csv", "--source", 1, "--damping", 0)
+    assert ranks["max_pagerank"] == pytest.approx(6 / 8)

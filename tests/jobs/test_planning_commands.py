@@ -34,3 +34,13 @@ def test_weak_scaling_grows_the_graph_and_writes_a_table_and_a_chart():
     assert Path("scale.png").read_bytes().startswith(b"\x89PNG")
     rows = csv.DictReader(Path("scale.csv").read_text().splitlines())
     assert [row["ranks"] for row in rows] == ["1", "4"]
+
+
+def test_scale_times_a_search_from_the_hub_and_refuses_one_that_goes_nowhere():
+    Path("g.txt").write_text("0 0\n1 2\n2 3\n2 4\n")
+    scale = ["scale", "g.txt", "--command", "bfs", "--ranks", 1, "--repeat", 1]
+    assert summary(0, "info", "g.txt")["hub"] == 2
+    assert len(summary(0, *scale)["points"]) == 1
+    job = run(0, *scale, "--source", 0)
+    assert job.returncode == 2
+    assert "reached only its source" in job.stderr

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.scope import Pairs, Scope
-from mpigraph.algorithms.common.search import Sources, ceiling_for, positions_as_given
+from mpigraph.algorithms.common.search import Sources, checked_limit, positions_as_given
 from mpigraph.arrays import Array, distinct
 from mpigraph.errors import InputError
 from mpigraph.formats.text.head import TextSource
@@ -50,13 +50,6 @@ def listed_pairs(graph: Graph, pairs: Any) -> Pairs:
         if len(strays):
             graph.names.find([names[strays[0]]], role)  # which refuses it
     return Pairs(positions[sources], positions[targets])
-
-
-def checked_limit(limit: float | None) -> float | None:
-    """None for no limit, which inf is too."""
-    if ceiling_for(limit, np.float64) == np.inf:
-        return None
-    return limit.item() if isinstance(limit, np.number) else limit
 
 
 def is_single(precision: str) -> bool:

@@ -3,6 +3,7 @@
 So the choice, and with it the last bit of a float, depends on neither the rank count nor the CPU.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,7 +13,6 @@ from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.turned import TURNING_BYTES_AN_ENTRY
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.common.costs import MATRIX_METHODS, Rates, Resources, Shape
-from mpigraph.graph.graph import Graph
 from mpigraph.parallel.copies import ranks_to_a_copy
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
@@ -21,6 +21,9 @@ _TINY = 128  # vertices; Floyd is done with so few before another method is set 
 _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its rows
 _BEST_CASE_MARGIN = 2  # even road networks take elimination about so many times as long as its best case
 _LEAST_ARCS_FOR_ROUNDS = 2**19  # with fewer, ranks gain from sharing out the sources, but not from sharing a search
+_MEMORY_FOR_TURNING = 1 << 32  # bytes, which a laptop can spare
+
+FINDS_ALL_PAIRS = ("floyd", "floyd-pipelined", "squaring")  # whatever is asked, so they gain nothing by turning
 
 
 class Candidate(NamedTuple):
@@ -82,17 +85,16 @@ def _fits(method: str, shape: Shape, resources: Resources) -> bool:
     return resources.can_hold(METHODS.cost(method, shape, resources.ranks), graph_bytes)
 
 
-def is_worth_turning(graph: Graph, scope: Scope, method: str) -> bool:
-    """Whether to search the reversed graph from the targets, as there are far fewer of them. Collective."""
-    if scope.targets is None or not has_far_fewer_targets(len(scope.sources), len(scope.targets), method):
-        return False
-    most_bytes = TURNING_BYTES_AN_ENTRY * len(scope.sources) * len(scope.targets)
-    if scope.pairs is None and 2 * most_bytes > allowance(graph.team) * graph.team.size:
-        graph.team.note("the table may not fit in memory, so it is searched from its sources, though they are many")
-        return False
-    return True
+def is_scope_worth_turning(scope: Scope) -> bool:
+    targets = 0 if scope.targets is None else len(scope.targets)
+    return is_worth_turning(len(scope.sources), targets, has_pairs=scope.pairs is not None)
 
 
-def has_far_fewer_targets(sources: int, targets: int, method: str) -> bool:
-    """Floyd and squaring find all pairs in any case."""
-    return 2 * targets <= sources and method not in ("floyd", "floyd-pipelined", "squaring")
+def is_worth_turning(sources: int, targets: int, *, has_pairs: bool) -> bool:
+    """Whether searching the reversed graph from the targets would halve the searches. 0 targets stands for all.
+
+    The direction decides the last bits of a float, so the passes are counted for a fixed memory, and not for the job's.
+    Listed pairs need no table, and so only one pass.
+    """
+    passes = 1 if has_pairs else math.ceil(TURNING_BYTES_AN_ENTRY * sources * targets / _MEMORY_FOR_TURNING)
+    return 0 < 2 * passes * targets <= sources

@@ -17,6 +17,7 @@ from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, Replica
+from mpigraph.graph.zones import Split, split_graph
 from mpigraph.kernels.distances import extend_signed
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
@@ -77,13 +78,17 @@ class Problem:
     - Whole numbers are *reweighted* in that way, which is exact. It is undone as the rows come out.
     - Floats would lose digits by it, so they stay, and the problem `is_signed`: its sums round up. No distance is then
       below the true one, and none is above the rounded sum of its own shortest path.
+
+    Methods and verifiers know nothing of zones: `graph` has them split, and `scope` has its positions.
     """
 
-    def __init__(self, graph: Graph, scope: Scope, group_size: int | None = None) -> None:
-        self.graph = graph
+    def __init__(self, given: Graph, asked: Scope, group_size: int | None = None) -> None:
+        self.asked = asked
+        self.split = Split(given)
+        self.graph = graph = split_graph(given)
+        self.scope = scope = asked.in_split(self.split)
         self.team = graph.team
         self.order = graph.vertex_count
-        self.scope = scope
         self.source_count = len(scope.sources)
         self.group_size = group_size  # for "dijkstra-parallel"
         self.checkpoints = Checkpoints()

@@ -32,8 +32,9 @@ class AllPairs(TableResult):
     """`distance` is the matrix, in blocks of rows. `sources` and `targets` hold the positions, in vertex order, that
     its rows and columns stand for.
 
-    `predecessor`, if asked for, holds the position of the vertex before each one on a shortest path, or -1. Where the
-    rows were not kept, `verify` and `save` compute them again.
+    `predecessor`, if asked for, holds the position of the vertex before each one on a shortest path, or -1. It has a
+    column for every vertex, so that a path to a target can be followed back. Where the rows were not kept, `verify` and
+    `save` compute them again.
     """
 
     def __init__(self, graph: Graph, method: str, table: DistanceTable, uses: RowUses) -> None:
@@ -92,7 +93,7 @@ class AllPairs(TableResult):
             end = names.find([target], "target")[0]
             own_rows = np.flatnonzero(self.sources.local == start)  # one at most
             owner = team.max(team.rank if len(own_rows) else -1)
-            if self.predecessor is None or owner < 0 or not self._table.scope.has_whole_rows:
+            if self.predecessor is None or owner < 0:
                 return super().path(source, target)
             path = _trace_back(self.predecessor.local[own_rows[0]], start, end) if team.rank == owner else []
             return names.spell(team.share(path, owner))
@@ -139,11 +140,12 @@ class AllPairs(TableResult):
         """Decide whether the rows are kept, and allocate what is."""
         team = self._team
         table = self._table
-        index = predecessor_type(self.graph.vertex_count)
-        entry_bytes = self._dtype.itemsize
+        order = self.graph.vertex_count
+        index = predecessor_type(order)
+        row_bytes = table.width * self._dtype.itemsize
         if uses.keep_predecessors:
-            entry_bytes += index.itemsize
-        size = self._blocks.total * table.width * entry_bytes
+            row_bytes += order * index.itemsize
+        size = self._blocks.total * row_bytes
         keep = uses.keep
         if keep or uses.keep_predecessors:
             require_memory(team, size, "the result", "write it to a file instead of keeping it")
@@ -156,13 +158,13 @@ class AllPairs(TableResult):
         with team.together():
             if keep:
                 names = self.graph.names if is_square else None
-                self._kept = DistanceMatrix(self._blocks, self._own_rows(distances, self._dtype), names)
+                self._kept = DistanceMatrix(self._blocks, self._own_rows(distances, table.width, self._dtype), names)
             if uses.keep_predecessors:
-                self.predecessor = DistributedArray(self._blocks, self._own_rows(predecessors, index))
+                self.predecessor = DistributedArray(self._blocks, self._own_rows(predecessors, order, index))
 
-    def _own_rows(self, whole: Array | None, dtype: Any) -> Array:
+    def _own_rows(self, whole: Array | None, width: int, dtype: Any) -> Array:
         if whole is None:
-            return np.empty((self._blocks.count, self._table.width), dtype)
+            return np.empty((self._blocks.count, width), dtype)
         return whole[self._blocks.start : self._blocks.stop]
 
     def _batches_again(self) -> Iterator[Batch]:

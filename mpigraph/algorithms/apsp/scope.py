@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.common.search import FLOAT_TIE, limit_with_ties
 from mpigraph.arrays import Array, distinct
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.zones import Split
+
+_SINGLE_TIE = 2.0**-18  # 64 roundings of float32 that all go one way, or thousands that go as they come
 
 
 class Pairs(NamedTuple):
@@ -33,6 +38,19 @@ class Scope:
     @property
     def has_whole_rows(self) -> bool:
         return self.targets is None and self.limit is None
+
+    def with_ties(self, graph: Graph) -> "Scope":
+        return replace(self, limit=limit_with_ties(graph, self.limit, _SINGLE_TIE if self.is_single else FLOAT_TIE))
+
+    def in_split(self, split: Split) -> "Scope":
+        """The same rows and columns, from departures to arrivals."""
+        if not split:
+            return self
+        targets = np.arange(split.order) if self.targets is None else self.targets
+        pairs = None
+        if self.pairs is not None:
+            pairs = Pairs(split.departures(self.pairs.sources), split.arrivals(self.pairs.targets))
+        return replace(self, sources=split.departures(self.sources), targets=split.arrivals(targets), pairs=pairs)
 
     def columns_of(self, vertices: Array) -> Array:
         """Each vertex's column, or -1 if it is no target."""

@@ -1,4 +1,4 @@
-"""The entry point `apsp`, and the setting up that it shares with `centrality`."""
+"""The entry point `apsp`."""
 
 from typing import Any
 
@@ -6,9 +6,8 @@ import numpy as np
 
 from mpigraph.algorithms.apsp import DTYPES, METHODS
 from mpigraph.algorithms.apsp.arguments import Listed, scope_of
-from mpigraph.algorithms.apsp.choice import auto_method, is_worth_turning
 from mpigraph.algorithms.apsp.long_table import ListedPairs, LongTable, sources_in_a_section
-from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.preparing import Approach, check_method, prepare
 from mpigraph.algorithms.apsp.result import AllPairs
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
@@ -75,7 +74,8 @@ def apsp(
     dtype : dtype, default "float64"
         The type in which distances are kept and written.
     predecessors : bool or path, default False
-        True to keep the vertex before each one on a shortest path, or a `.npy` file to write those to.
+        True to keep the vertex before each one on a shortest path, or a `.npy` file to write those to. They have a
+        column for every vertex, whatever the targets.
     output : path, optional
         A file to write: `.npy`, `.csv` or `.tsv` for a matrix, and `.csv`, `.tsv` or `.parquet` for a table.
     keep : bool, optional
@@ -134,12 +134,9 @@ def apsp(
     if predecessors:
         _require_predecessors_make_sense(graph, scope, is_matrix=is_matrix)
     with limited(memory):
-        is_turned = not predecessors and is_worth_turning(graph, scope, method)
-        saving = CheckpointOptions(checkpoint, checkpoint_every, "rows" if uses.need_rows or is_turned else "totals")
-        searched = (
-            Problem(graph.reversed(), scope.turned(), group_size) if is_turned else Problem(graph, scope, group_size)
-        )
-        method = prepare(searched, method, saving)
+        saving = CheckpointOptions(checkpoint, checkpoint_every, "rows" if uses.need_rows else "totals")
+        approach = Approach(method, group_size, saving, may_turn=not predecessors)
+        searched, method, is_turned = prepare(graph, scope, approach)
         with searched.checkpoints:
             rows = METHODS[method](searched)
             if scope.pairs is not None:
@@ -154,34 +151,11 @@ def apsp(
             return LongTable(graph, method, table, uses) if long else AllPairs(graph, method, table, uses)
 
 
-def prepare(problem: Problem, method: str, saving: CheckpointOptions) -> str:
-    """Open any checkpoint of the problem, and return the method to solve it by."""
-    if saving.folder is None:
-        return METHODS.choose(method, lambda: auto_method(problem))
-    from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
-
-    checkpoints = FolderCheckpoints(problem, saving)
-    problem.checkpoints = checkpoints
-    method = METHODS.choose(method, lambda: checkpoints.method or auto_method(problem))
-    checkpoints.commit_to(method)
-    return method
-
-
 def _require_predecessors_make_sense(graph: Graph, scope: Scope, *, is_matrix: bool) -> None:
     if not is_matrix:
         raise InputError("predecessors make a matrix, and do not go with --long or --pairs. Leave out one or the other")
     if scope.limit is not None and graph.has_negative_weights:
         raise InputError("with negative weights a path can pass a limit and come back. Leave out --predecessors")
-
-
-def check_method(method: str, group_size: int | None) -> None:
-    """Refuse bad arguments before any work is done."""
-    METHODS.require_known(method)
-    if group_size is None:
-        return
-    is_a_count = isinstance(group_size, int) and group_size > 0
-    if not is_a_count or method != "dijkstra-parallel":
-        raise InputError("--group-size is a number of ranks, for --method dijkstra-parallel. Mend it or leave it out")
 
 
 def _parse_dtype(dtype: Any) -> np.dtype[Any]:

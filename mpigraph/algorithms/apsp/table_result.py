@@ -22,6 +22,7 @@ Opened = TypeVar("Opened")
 class TableResult(Result):
     def __init__(self, graph: Graph, method: str, table: DistanceTable, uses: RowUses) -> None:
         super().__init__(graph, method)
+        self._report_zones()
         self._table = table
         self._dtype = uses.dtype
         self._clear_checkpoints = table.problem.checkpoints.clear

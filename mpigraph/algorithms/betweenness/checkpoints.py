@@ -4,7 +4,7 @@ import numpy as np
 
 from mpigraph.algorithms.betweenness.scores import SumsKeeper
 from mpigraph.algorithms.betweenness.task import Task
-from mpigraph.algorithms.common.saving import Saver, fresh_state
+from mpigraph.algorithms.common.saving import Saver, fresh_state, task_identity
 from mpigraph.arrays import Array
 from mpigraph.formats.results.checkpoint import RowReader
 from mpigraph.parallel.inputs import PathLike
@@ -15,7 +15,8 @@ class SavedSums(Saver, SumsKeeper):
 
     def __init__(self, task: Task, folder: PathLike, every: float) -> None:
         purpose = f"betweenness of {'edges' if task.of_edges else 'vertices'} {task.distances.scope.digest()}"
-        super().__init__(task.team, folder, every, fresh_state(task.graph, task.sources, purpose, version=3))
+        fresh = fresh_state(task.graph, task_identity(task.sources, purpose), version=3)
+        super().__init__(task.team, folder, every, fresh)
         self._items = task.items
 
     def restore(self, source_count: int) -> tuple[int, Array | int]:

@@ -50,14 +50,21 @@ def summed_flows(task: Task, counter: Counter, saved: SumsKeeper) -> Array:
     return as_floats(sums, task.order) + counter.remainder()
 
 
-def scale_of(task: Task, *, normalized: bool) -> float:
-    """What turns flows into scores."""
-    order = task.order
-    for_samples = order / max(len(task.sources), 1)
-    if not normalized:
-        return for_samples if task.graph.directed else for_samples / 2  # an undirected pair counts once
-    ends = order if task.of_edges else order - 1  # the vertices whose paths can pass an item
-    return for_samples / max(ends * (ends - 1), 1)
+def scale_of(task: Task, *, normalized: bool) -> Array | float:
+    """What turns this rank's flows into scores, as in NetworkX 3.6."""
+    graph = task.given
+    ends = graph.vertex_count if task.of_edges else graph.vertex_count - 1  # the vertices whose paths can pass an item
+    if normalized:
+        divisor = max(ends * (ends - 1), 1)
+    else:
+        divisor = 1 if graph.directed else 2  # an undirected pair counts once
+    if not task.is_estimate:
+        return 1 / divisor
+    if task.of_edges:
+        return ends / len(task.chosen) / divisor
+    # No path from a vertex passes it, so one that is a source itself has been sampled by one source fewer.
+    samples = len(task.chosen) - np.isin(graph.blocks.mine(), task.chosen)
+    return ends / np.maximum(samples, 1) / divisor
 
 
 def scored_edges(graph: Graph, of_arcs: Array) -> Edges:

@@ -21,10 +21,12 @@ from mpigraph.parallel.partition import Blocks
 class Betweenness(Result):
     """`betweenness` has a score for each vertex; or for each edge, whose ends are `source` and `target`."""
 
-    def __init__(self, task: Task, method: str, flows: Array, scale: float, saved: SumsKeeper) -> None:
-        graph = task.graph
+    def __init__(self, task: Task, method: str, flows: Array, scale: Array | float, saved: SumsKeeper) -> None:
+        graph = task.given
         super().__init__(graph, method)
-        self._request = task.sources, task.given_limit, task.of_edges
+        self._report_zones()
+        flows = task.of_given_items(flows)
+        self._request = task.chosen, task.given_limit, task.of_edges
         self._scale = scale
         if task.of_edges:
             edges = scored_edges(graph, flows)

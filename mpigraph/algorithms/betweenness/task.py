@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.arguments import checked_limit
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.common.random_priorities import checked_seed
+from mpigraph.algorithms.common.search import FLOAT_TIE, checked_limit, limit_with_ties
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.zones import Split, split_graph
 from mpigraph.kernels.hashing import shuffled
 from mpigraph.kernels.jit import inline
 from mpigraph.parallel.partition import Blocks
-
-_FLOAT_TIE = 1e-10  # lengths that differ by no more than this share are equal
 
 LOST_WEIGHT = "some edge is too light to lengthen its path in float64, so paths cannot be counted. Round the weights"
 
@@ -26,30 +25,43 @@ class Task:
     """Making one is collective. An *item* is what gets a score: a vertex, or else an arc.
 
     With `as_rounded`, floats tie only if their sums from the source on are equal to the last bit, as in NetworkX.
+
+    Methods and verifiers know nothing of zones: `graph` has them split, and `sources` and `items` are its own.
     """
 
     def __init__(
-        self, graph: Graph, sources: Array, limit: float | None, *, of_edges: bool, as_rounded: bool = False
+        self, given: Graph, chosen: Array, limit: float | None, *, of_edges: bool, as_rounded: bool = False
     ) -> None:
-        _require_positive_weights(graph)
-        self.graph = graph
+        _require_positive_weights(given)
+        self.given = given
+        self.chosen = chosen  # the sources, as positions in the given graph
+        self.split = Split(given)
+        self.graph = graph = split_graph(given)
+        self.sources = self.split.departures(chosen)
         self.team = graph.team
         self.order = graph.vertex_count
-        self.sources = sources
         self.of_edges = of_edges
         self.rounding_counts = as_rounded and not graph.adds_exactly
-        self.tie = 0.0 if graph.adds_exactly or as_rounded else _FLOAT_TIE
-        self.given_limit = self.limit = checked_limit(limit)
-        if self.limit is not None and self.tie:
-            self.limit *= 1 + self.tie  # a length that ties with it is within it
-        self.distances = Problem(graph, Scope(sources, limit=self.limit))
+        self.tie = 0.0 if graph.adds_exactly or as_rounded else FLOAT_TIE
+        self.given_limit = checked_limit(limit)
+        self.limit = limit_with_ties(graph, self.given_limit, self.tie)
+        self.distances = Problem(graph, Scope(self.sources, limit=self.limit))
         if self.distances.could_overflow:
             raise InputError("the weights are so large that a path's length could overflow. Scale them down")
         self.items = Blocks.of_counts(self.team, len(graph.outgoing().neighbours)) if of_edges else graph.blocks
 
     @property
     def is_estimate(self) -> bool:
-        return len(self.sources) < self.order
+        return len(self.chosen) < self.given.vertex_count
+
+    def of_given_items(self, flows: Array) -> Array:
+        """From this rank's items to those of the given graph, which has neither departures nor links."""
+        if not self.split:
+            return flows
+        if self.of_edges:
+            arcs = self.graph.outgoing().edges()
+            return flows[self.split.vertices(arcs.sources) != self.split.vertices(arcs.targets)]
+        return flows[self.split.arrivals(self.given.blocks.mine()) - self.graph.blocks.start]
 
     @property
     def farthest(self) -> Any:

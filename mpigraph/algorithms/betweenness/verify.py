@@ -10,7 +10,9 @@ every source. That is a recount of the whole result, so each score is then compa
 import numpy as np
 
 from mpigraph.algorithms import apsp
+from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.table import ForwardTable
+from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.betweenness import METHODS
 from mpigraph.algorithms.betweenness.recount import Recounter
 from mpigraph.algorithms.betweenness.scores import SumsKeeper, scored_edges, summed_flows
@@ -37,8 +39,8 @@ def verify_betweenness(task: Task, method: str, claimed: Array) -> None:
     expected = _steps_of_all_paths(task)
     is_off = abs(total(team, claimed) - expected) > 1e-12 * expected + _ABSOLUTE_ERROR
     require_once(team, is_off, "the scores do not add up to the lengths of the paths")
-    some = task.sources[np.linspace(0, len(task.sources) - 1, _SOME_SOURCES).astype(np.int64)]
-    part = Task(task.graph, some, task.given_limit, of_edges=task.of_edges)
+    some = task.chosen[np.linspace(0, len(task.sources) - 1, _SOME_SOURCES).astype(np.int64)]
+    part = Task(task.given, some, task.given_limit, of_edges=task.of_edges)
     recounted = _recounted(part)
     counted = summed_flows(part, METHODS[method](part), SumsKeeper())
     require(team, _differ(counted, recounted), "the method miscounts some sources")
@@ -52,7 +54,8 @@ def _differ(claimed: Array, expected: Array) -> Array:
 
 def _per_score(task: Task, flows: Array) -> Array:
     """From a flow for each item to one for each line of the result."""
-    return np.asarray(scored_edges(task.graph, flows).weights) if task.of_edges else flows
+    flows = task.of_given_items(flows)
+    return np.asarray(scored_edges(task.given, flows).weights) if task.of_edges else flows
 
 
 def _recounted(task: Task) -> Array:
@@ -69,7 +72,8 @@ def _recounted(task: Task) -> Array:
 def _steps_of_all_paths(task: Task) -> int:
     """A path of length d has d edges, and d - 1 vertices between its ends."""
     steps = 0
-    for batch in ForwardTable(task.distances, apsp.METHODS["bfs"](task.distances)).batches(dense=False):
+    problem = Problem(task.given, Scope(task.chosen, limit=task.limit))
+    for batch in ForwardTable(problem, apsp.METHODS["bfs"](problem)).batches(dense=False):
         lengths = batch.sparse().values
         steps += int(lengths.sum(dtype=np.int64)) - (0 if task.of_edges else count(lengths != 0))
     return sum(task.team.collect(steps))

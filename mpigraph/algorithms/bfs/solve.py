@@ -3,7 +3,14 @@
 import numpy as np
 
 from mpigraph.algorithms.bfs import METHODS, auto_method
-from mpigraph.algorithms.common.search import SearchRequest, ShortestPaths, Sources, ceiling_for, find_sources
+from mpigraph.algorithms.common.search import (
+    SearchRequest,
+    ShortestPaths,
+    Sources,
+    ceiling_for,
+    checked_limit,
+    find_sources,
+)
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 
@@ -59,7 +66,7 @@ def bfs(
     """
     method = METHODS.choose(method, lambda: auto_method(graph))
     sources = find_sources(graph, source)
-    ceiling = ceiling_for(limit, np.int64)
+    ceiling = ceiling_for(checked_limit(limit), np.int64)
     request = SearchRequest(sources, ceiling, hops=True, parents=parents, incoming=incoming, nearest=nearest)
     level, parent = METHODS[method](request.searched(graph), sources, int(ceiling))
     return ShortestPaths(graph, method, request, level, parent)

@@ -6,10 +6,9 @@ import numpy as np
 
 from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.arguments import scope_of
-from mpigraph.algorithms.apsp.problem import Problem
+from mpigraph.algorithms.apsp.preparing import Approach, check_method, prepare
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
-from mpigraph.algorithms.apsp.solve import check_method, prepare
 from mpigraph.algorithms.centrality.measures import AS_WORDS, Measures
 from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import sum_type
@@ -28,6 +27,7 @@ class Centrality(Result):
 
     def __init__(self, graph: Graph, method: str, table: DistanceTable) -> None:
         super().__init__(graph, method)
+        self._report_zones()
         self._table = table
         problem = table.problem
         # The sources were shared evenly, but a result's arrays lie in the graph's own blocks.
@@ -116,8 +116,7 @@ def centrality(
     scope = scope_of(graph, limit=limit)
     saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="centrality")
     with limited(memory):
-        problem = Problem(measured, scope, group_size)
-        method = prepare(problem, method, saving)
+        problem, method, _ = prepare(measured, scope, Approach(method, group_size, saving, may_turn=False))
         with problem.checkpoints:
             rows = METHODS[method](problem)
             return Centrality(graph, method, ForwardTable(problem, rows))

@@ -89,13 +89,15 @@ class Result(Report, ABC):
                 self._clear_checkpoints()
             self._clear_checkpoints = None
 
-    def to_table(self, kind: str = "arrow") -> Any:
-        """This rank's rows of the result, under the vertices' names.
+    def to_table(self, kind: str = "arrow", *, share: bool = False) -> Any:
+        """The result under the vertices' names, on rank 0. The other ranks get the columns and no rows.
 
         Parameters
         ----------
         kind : {"arrow", "pandas", "polars"}, default "arrow"
             The library whose table to return.
+        share : bool, default False
+            Give each rank its own rows instead, for a table that is too large for one.
 
         Returns
         -------
@@ -105,7 +107,7 @@ class Result(Report, ABC):
         Raises
         ------
         InputError
-            If the kind is unknown, its library is missing, or the result is a matrix.
+            If the kind is unknown, its library is missing, the result is a matrix, or rank 0 lacks the memory.
 
         Examples
         --------
@@ -115,9 +117,9 @@ class Result(Report, ABC):
         """
         from mpigraph.interop.frames import frame
 
-        scope = self._team if self._table_needs_all_ranks else self.graph.names
+        scope = self._team if self._table_needs_all_ranks or not share else self.graph.names
         with scope.call("to_table"):
-            return frame(self._columns(), kind)
+            return frame(self._team, self._columns(), kind, share=share)
 
     @abstractmethod
     def _verify(self) -> None:

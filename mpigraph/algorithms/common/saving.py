@@ -18,14 +18,15 @@ from mpigraph.parallel.team import Team
 _GO_ON, _SAVE, _SAVE_AND_STOP = range(3)  # what a rank votes for in `due`; the highest vote wins
 
 
-def fresh_state(graph: Graph, sources: Array, purpose: str, version: int) -> State:
+def task_identity(sources: Array, purpose: str) -> dict[str, str]:
+    """What a checkpoint is for, apart from its graph."""
+    return {"sources": hashlib.sha256(sources.astype("<i8").tobytes()).hexdigest(), "purpose": purpose.rstrip()}
+
+
+def fresh_state(graph: Graph, task: dict[str, str], version: int) -> State:
     """The manifest of a run that has done nothing yet. Collective."""
     with graph.team.meter.phase("load"):
-        identity = {
-            "graph": fingerprint(graph),
-            "sources": hashlib.sha256(sources.astype("<i8").tobytes()).hexdigest(),
-            "purpose": purpose.rstrip(),
-        }
+        identity = {"graph": fingerprint(graph)} | task
     return {"identity": identity, "matrix": None, "rows": [], "version": version}
 
 

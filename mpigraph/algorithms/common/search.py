@@ -12,10 +12,13 @@ from mpigraph.algorithms.common.result import Result, total
 from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.names import Name
+from mpigraph.graph.names import Name, as_list
+from mpigraph.graph.zones import open_to
 from mpigraph.kernels.jit import kernel
 
 Sources = Name | Iterable[Name] | None
+
+FLOAT_TIE = 1e-10  # sums of floats that differ by no more than this share are taken to be equal
 
 
 def find_sources(graph: Graph, source: Sources) -> Array:
@@ -39,15 +42,6 @@ def positions_as_given(graph: Graph, source: Sources, role: str = "source") -> A
     return positions
 
 
-def as_list(source: Any) -> list[Any]:
-    """As Python's own objects, from the arrays of NumPy, pandas, Polars and Arrow too."""
-    for method in ("tolist", "to_list", "to_pylist", "as_py"):
-        if hasattr(source, method):
-            source = getattr(source, method)()
-            break
-    return list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
-
-
 def _marked_positions(graph: Graph, source: Any, mask: list[Any], role: str) -> Array:
     """A mask is in vertex order, unless it is a pandas series that is labelled by the vertices' names."""
     is_mask = all(isinstance(item, bool | np.bool_) for item in mask)
@@ -60,12 +54,27 @@ def _marked_positions(graph: Graph, source: Any, mask: list[Any], role: str) -> 
     return graph.names.find(list(compress(labels, mask)), role)
 
 
-def ceiling_for(limit: float | None, dtype: Any) -> Any:
-    """The least distance that a search does not record: the next value of this type above the user's limit."""
+def checked_limit(limit: float | None) -> float | None:
+    """None for no limit, which inf is too."""
     if limit is None or limit == math.inf:
-        return infinity(dtype)
+        return None
     if not isinstance(limit, int | float | np.number) or not limit >= 0:  # written so that NaN is refused too
         raise InputError(f"the limit cannot be {limit!r}. Give a distance of 0 or more")
+    return limit.item() if isinstance(limit, np.number) else limit
+
+
+def limit_with_ties(graph: Graph, limit: float | None, tie: float = FLOAT_TIE) -> float | None:
+    """The limit, raised to take in the lengths that tie with it.
+
+    A path whose length as written is the limit may round to either side of it, by the order in which a method adds.
+    """
+    return limit if limit is None or graph.adds_exactly else limit * (1 + tie)
+
+
+def ceiling_for(limit: float | None, dtype: Any) -> Any:
+    """The least distance that a search does not record: the next value of this type above a checked limit."""
+    if limit is None or limit == math.inf:
+        return infinity(dtype)
     if np.dtype(dtype).kind == "f":
         return np.nextafter(float(limit), np.inf)
     return np.int64(min(math.floor(limit) + 1, INT64_MAX))
@@ -86,7 +95,7 @@ class SearchRequest(NamedTuple):
         return self.parents or self.nearest
 
     def searched(self, graph: Graph) -> Graph:
-        return graph.reversed() if self.incoming else graph
+        return open_to(graph.reversed() if self.incoming else graph, self.sources)
 
 
 class ShortestPaths(Result):
@@ -100,6 +109,7 @@ class ShortestPaths(Result):
         self, graph: Graph, method: str, request: SearchRequest, distance: Array, parent: Array | None
     ) -> None:
         super().__init__(graph, method)
+        self._report_zones()
         self._request = request
         self._tree = parent if request.needs_tree else None
         self.distance = graph.per_vertex(distance)
@@ -187,11 +197,13 @@ class ShortestPaths(Result):
         return self.graph.names.spell(back_to_source if self._request.incoming else back_to_source[::-1])
 
     def _verify(self) -> None:
-        from mpigraph.algorithms.sssp.verify import verify_nearest, verify_paths
+        from mpigraph.algorithms.sssp.verify import verify_nearest, verify_no_passing, verify_paths
 
         request = self._request
         searched = request.searched(self.graph)
         verify_paths(searched, request.sources, self.distance.local, self._tree, request.ceiling, hops=request.hops)
+        if self._tree is not None:
+            verify_no_passing(self.graph, self._tree)
         if self.nearest is not None and self._tree is not None:
             verify_nearest(searched, self.distance.local, self._tree, self.nearest.local)
 

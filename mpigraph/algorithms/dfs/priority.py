@@ -11,14 +11,17 @@ from mpigraph.algorithms.dfs.gathering import gathered, scattered
 from mpigraph.arrays import count
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
+from mpigraph.graph.zones import open_to
 
 
 class Visits(Result):
     """`visited` numbers the visits from 0, `priority` is each vertex's at its visit, and `parent` is the position
     that gave it. They are -1, inf and -1 where there is none."""
 
-    def __init__(self, graph: Graph, rule: Priority, tree: SearchTree) -> None:
+    def __init__(self, graph: Graph, searched: Graph, rule: Priority, tree: SearchTree) -> None:
         super().__init__(graph, None)
+        self._report_zones()
+        self._searched = searched
         self._rule = rule
         self.visited = graph.per_vertex(scattered(graph, tree.visited))
         self.priority = graph.per_vertex(scattered(graph, tree.priority))
@@ -28,7 +31,9 @@ class Visits(Result):
     def _verify(self) -> None:
         from mpigraph.algorithms.dfs.verify_priority import verify_visits
 
-        verify_visits(self.graph, self._rule, SearchTree(self.visited.local, self.priority.local, self.parent.local))
+        verify_visits(
+            self._searched, self._rule, SearchTree(self.visited.local, self.priority.local, self.parent.local)
+        )
 
     def _columns(self) -> dict[str, Any]:
         from mpigraph.formats.results.cells import unless_negative
@@ -78,10 +83,11 @@ def priority_first(graph: Graph, priority: Priority, source: Sources = None) -> 
     [0, 2, 1]
     """
     sources = find_sources(graph, source)
+    searched = open_to(graph, sources)
     if not graph.team.is_root:  # the other ranks search an empty graph
         sources = sources[:0]
-    whole = gathered(graph)
+    whole = gathered(searched)
     names = names_for_rule(graph, np.arange(len(whole.lists.offsets) - 1))
     with graph.team.together():  # the rule is the user's, and may fail
         tree = search(whole, names, sources, priority)
-    return Visits(graph, priority, tree)
+    return Visits(graph, searched, priority, tree)

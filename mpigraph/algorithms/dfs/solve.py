@@ -12,6 +12,7 @@ from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
+from mpigraph.graph.zones import open_to
 
 
 class DepthFirstForest(Result):
@@ -19,6 +20,8 @@ class DepthFirstForest(Result):
 
     def __init__(self, graph: Graph, sources: Array | None, walk: Walk) -> None:
         super().__init__(graph, None)
+        if sources is not None:
+            self._report_zones()
         self._sources = sources
         self.discovered = graph.per_vertex(scattered(graph, walk.discovered))
         self.finished = graph.per_vertex(scattered(graph, walk.finished))
@@ -31,7 +34,7 @@ class DepthFirstForest(Result):
 
         forest = TimedForest(self.discovered.local, self.finished.local, self.parent.local)
         counts = [self.summary[key] for key in EDGE_CLASSES]
-        verify_walk(self.graph, self._sources, forest, counts)
+        verify_walk(_searched(self.graph, self._sources), self._sources, forest, counts)
 
     def _columns(self) -> dict[str, Any]:
         from mpigraph.formats.results.cells import unless_negative
@@ -88,16 +91,22 @@ def dfs(
     ['c', 'b', 'a']
     """
     sources = None if source is None else find_sources(graph, source)
-    lists = gathered(graph).lists
+    searched = _searched(graph, sources)
+    lists = gathered(searched).lists
     if sources is not None and graph.team.is_root:
         roots = sources
     else:
         roots = np.arange(len(lists.offsets) - 1)  # every vertex on rank 0, and none on the others
     handlers = (discover, finish, revisit)
-    walk = Walk(lists, roots, directed=graph.directed, recorded=any(handlers))
+    walk = Walk(lists, roots, directed=searched.directed, recorded=any(handlers))
     if any(handlers):
         _replay(graph, walk, handlers)
     return DepthFirstForest(graph, sources, walk)
+
+
+def _searched(graph: Graph, sources: Array | None) -> Graph:
+    """The whole forest describes the graph's structure and not paths from a source, so zones do not bind it."""
+    return graph if sources is None else open_to(graph, sources)
 
 
 def _replay(graph: Graph, walk: Walk, handlers: Sequence[Callable[..., object] | None]) -> None:

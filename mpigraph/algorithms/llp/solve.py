@@ -14,6 +14,7 @@ from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
+from mpigraph.graph.zones import open_to
 
 
 class Fixpoint(Result):
@@ -123,6 +124,7 @@ def reachable(graph: Graph, source: Sources = None) -> Fixpoint:
     >>> mg.reachable(mg.from_edges([0, 1], [1, 2]), source=1).value.allgather().tolist()
     [False, True, True]
     """
-    is_source = np.isin(graph.blocks.mine(), find_sources(graph, source))
-    program = Program(graph.outgoing(), initial=is_source, demand=lambda reached, _: reached, up=True)
+    sources = find_sources(graph, source)
+    is_source = np.isin(graph.blocks.mine(), sources)
+    program = Program(open_to(graph, sources).outgoing(), initial=is_source, demand=lambda reached, _: reached, up=True)
     return Fixpoint(graph, program, graph.vertex_count)

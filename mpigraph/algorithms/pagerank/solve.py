@@ -21,6 +21,7 @@ class PageRank(Result):
         self.pagerank = graph.per_vertex(pagerank)
         highest, top = leaders(graph, pagerank, graph.blocks.mine())
         self.summary |= {"max_pagerank": highest, "iterations": int(steps), "top": top}
+        self.summary["merged_edges"] = graph.merged_edges
 
     def _verify(self) -> None:
         from mpigraph.algorithms.pagerank.verify import verify_pagerank
@@ -50,8 +51,9 @@ def pagerank(
     ----------
     graph : Graph
         Its weights are strengths, and must not be negative.
-    source : name, names or dict, optional
-        Where jumps land: evenly on these vertices, or by a dictionary's weights. The default is all vertices.
+    source : name, names or weights, optional
+        Where jumps land: evenly on these vertices, or by weights. Those are a dictionary or a pandas series by name, or
+        a vector of floats in vertex order. The default is all vertices.
     method : str, default "auto"
         One of "1d" and "2d". "auto" takes a fast one.
     damping : float, default 0.85

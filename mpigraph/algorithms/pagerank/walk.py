@@ -1,12 +1,11 @@
 """The random walk that PageRank describes, and when its iteration ends."""
 
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.search import find_sources, positions_as_given
+from mpigraph.algorithms.pagerank.landing import is_number, landing_chances
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
@@ -43,38 +42,15 @@ def checked_walk(graph: Graph, source: Any, damping: Any, tolerance: Any, iterat
     """The arguments are those of `pagerank`. Collective."""
     if graph.has_negative_weights:
         raise InputError("a negative weight cannot be a share of a vertex's rank. Mend it, or add --unweighted")
-    if not (_is_number(damping) and 0 <= damping <= 1):
+    if not (is_number(damping) and 0 <= damping <= 1):
         raise InputError(f"the damping cannot be {damping!r}. Give a number from 0 to 1")
-    if not (_is_number(tolerance) and tolerance > 1e-300):
+    if not (is_number(tolerance) and tolerance > 1e-300):
         raise InputError(f"the tolerance cannot be {tolerance!r}. Give a positive number, such as 1e-10")
     if iterations is not None and not (isinstance(iterations, int | np.integer) and iterations >= 0):
         raise InputError(f"the number of iterations cannot be {iterations!r}. Give a count")
     return Walk(
-        float(damping), _landing(graph, source), float(tolerance), None if iterations is None else int(iterations)
+        float(damping),
+        landing_chances(graph, source),
+        float(tolerance),
+        None if iterations is None else int(iterations),
     )
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float | np.integer | np.floating)
-
-
-def _landing(graph: Graph, source: Any) -> Array:
-    blocks = graph.blocks
-    if source is None:
-        return np.full(blocks.count, 1 / max(blocks.total, 1))
-    if isinstance(source, Mapping):
-        positions = positions_as_given(graph, list(source))
-        weights = _checked_weights(list(source.values()))
-    else:
-        positions = find_sources(graph, source)
-        weights = np.ones(len(positions))
-    is_own = blocks.holds(positions)
-    chances = weights / math.fsum(weights)
-    return np.bincount(positions[is_own] - blocks.start, chances[is_own], blocks.count).astype(np.float64)
-
-
-def _checked_weights(values: list[Any]) -> Array:
-    if not all(_is_number(value) and 0 <= value < math.inf for value in values) or not any(values):
-        raise InputError("the sources' weights must be finite, not negative, and not all zero. Mend them")
-    weights = np.array(values, np.float64)
-    return weights / weights.max()  # so that their sum cannot overflow

@@ -4,7 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.search import SearchRequest, ShortestPaths, Sources, ceiling_for, find_sources
+from mpigraph.algorithms.common.search import (
+    SearchRequest,
+    ShortestPaths,
+    Sources,
+    ceiling_for,
+    checked_limit,
+    find_sources,
+    limit_with_ties,
+)
 from mpigraph.algorithms.sssp import METHODS, auto_method
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import InputError, overflow_error
@@ -66,11 +74,14 @@ def sssp(
     """
     method = METHODS.choose(method, lambda: auto_method(graph))
     sources = find_sources(graph, source)
-    ceiling = ceiling_for(limit, sum_type(graph.weight_type))
+    ceiling = ceiling_for(limit_with_ties(graph, checked_limit(limit)), sum_type(graph.weight_type))
     if graph.has_negative_weights and method != "bellman-ford":
         raise InputError(f"{method} cannot take this graph's negative weights. Use --method bellman-ford")
     if graph.has_negative_weights and ceiling != infinity(ceiling.dtype):
         raise InputError("with negative weights a path can pass a limit and come back. Leave out --limit")
+    if graph.has_negative_weights and len(sources) > 1 and np.isin(sources, graph.zones).any():
+        problem = "with negative weights a path may end at another source, and so make a zone both a start and an end"
+        raise InputError(f"{problem}. Search from one source at a time, or use apsp")
     request = SearchRequest(sources, ceiling, hops=False, parents=parents, incoming=incoming, nearest=nearest)
     distance, parent = shortest_paths(request.searched(graph), sources, ceiling, method, parents=request.needs_tree)
     return ShortestPaths(graph, method, request, distance, parent)

@@ -38,6 +38,13 @@ def verify_paths(
     require(team, ~blocks.fetch(is_start, roots[reached]), "a reached vertex's parents do not lead to a source")
 
 
+def verify_no_passing(graph: Graph, parent: Array) -> None:
+    """A zone is passed through if it both has a parent and is one."""
+    if len(graph.zones):
+        zones_as_parents = np.unique(parent[np.isin(parent, graph.zones)])
+        require(graph.team, graph.blocks.fetch(parent, zones_as_parents) >= 0, "a path passes through a zone")
+
+
 def verify_nearest(graph: Graph, distance: Array, parent: Array, nearest: Array) -> None:
     """For verified paths: a root is its own nearest source, and any other reached vertex has its parent's."""
     blocks = graph.blocks

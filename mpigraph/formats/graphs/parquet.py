@@ -1,5 +1,6 @@
 """Parquet edge tables. Each rank reads the row groups that hold its share of the rows, and only the columns in use."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mpigraph.arrays import starts_of
-from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, TableFile, read_typed_table
+from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, NO_THROUGH, TableFile, read_typed_table
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.results.tables import write_parquet
@@ -54,10 +55,12 @@ def _batches(
 
 
 def abilities(suffix: str) -> Abilities:
-    return Abilities()
+    return Abilities(zones=True)
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
     columns = dict(zip(("source", "target", "weight"), graph.columns(graph.edges), strict=False))
     metadata = {DIRECTED: b"true" if graph.directed else b"false"}
+    if len(graph.zones):
+        metadata[NO_THROUGH] = json.dumps(graph.names.spell(graph.zones)).encode()
     write_parquet(draft, pa.table(columns, metadata=metadata))

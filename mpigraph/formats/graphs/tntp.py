@@ -1,7 +1,7 @@
 """TNTP, the road networks of transport research. Directed, and the weight is a link's length.
 
 <NUMBER OF NODES> 3
-<FIRST THRU NODE> 1             the vertices below this one are zones
+<FIRST THRU NODE> 1             the vertices below this one are zones, which no path passes through
 <NUMBER OF LINKS> 2
 <END OF METADATA>
 ~ init_node term_node capacity length free_flow_time ;
@@ -13,6 +13,9 @@ import re
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.parts import EdgeParts, require_count
@@ -22,7 +25,7 @@ from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.names import Column, number_integers
+from mpigraph.graph.names import Column, Names, number_integers
 from mpigraph.interop.column_roles import Choice, choose_columns
 from mpigraph.parallel.partition import Blocks
 
@@ -68,11 +71,12 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         source, before(first_link), dialect, partial(_parse_links, columns, len(titles), parts)
     ).records
     require_count(source, *settings["NUMBER OF LINKS"], found, "links")
-    _note_zones(source, settings.get("FIRST THRU NODE"))
 
     declared = _declared_vertices(source, settings.get("NUMBER OF NODES"), parts)
     names, edges = parts.numbered(partial(number_integers, team), declared)
-    return graph_from_edges(names, edges, options.rules, directed=True)
+    graph = graph_from_edges(names, edges, options.rules, directed=True)
+    graph.zones = _zones(names, settings.get("FIRST THRU NODE"))
+    return graph
 
 
 def _settings(lines: list[Line]) -> dict[str, _Setting]:
@@ -99,10 +103,12 @@ def _parse_links(columns: Choice, width: int, parts: EdgeParts, tokens: Tokens) 
     parts.add(tokens.integers(lines + columns.source, "node"), tokens.integers(lines + columns.target, "node"), weights)
 
 
-def _note_zones(source: TextSource, first_through: _Setting | None) -> None:
-    if first_through is not None and first_through.value > 1:
-        zones = f"vertices 1 to {first_through.value - 1:,} are zones"
-        source.team.note(f"{source.name}: {zones}, which traffic may not pass through, but paths here may")
+def _zones(names: Names, first_through: _Setting | None) -> Array:
+    """They are the first in vertex order. Files without zones say 1, even where they have a vertex 0."""
+    if first_through is None or first_through.value <= 1:
+        return np.empty(0, np.int64)
+    own_names = names.take(names.blocks.mine())
+    return np.arange(names.blocks.team.sum(np.count_nonzero(own_names < first_through.value)))
 
 
 def _declared_vertices(source: TextSource, count: _Setting | None, parts: EdgeParts) -> list[Column]:

@@ -1,5 +1,6 @@
 """What the edge tables with typed columns share: Parquet, Arrow, and NumPy's arrays of edges."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, distinct
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
 from mpigraph.formats.options import ReadOptions
@@ -27,6 +28,7 @@ from mpigraph.interop.frames import SAMPLE_ROWS, is_numeric, plain, rows_as_text
 from mpigraph.parallel.memory import require_memory
 
 DIRECTED = b"mpigraph.directed"  # a key in a file's metadata; a file without it is directed
+NO_THROUGH = b"mpigraph.no_through"  # another, for the names of any zones as a JSON list
 BATCH_ROWS = 1 << 19
 
 _DAMAGE = (pa.ArrowException, OSError, UnicodeError, KeyError, OverflowError)  # what Arrow raises on a bad file
@@ -70,7 +72,13 @@ def read_typed_table(source: TextSource, options: ReadOptions, open_table: Opene
     if choice.weight is not None and pa.types.is_floating(weight_type := table.schema[choice.weight].type):
         rules = rules.for_type(np.dtype(f"f{weight_type.byte_width}"))
     metadata = table.schema.metadata or {}
-    return graph_from_edges(names, edges, rules, directed=metadata.get(DIRECTED) != b"false")
+    graph = graph_from_edges(names, edges, rules, directed=metadata.get(DIRECTED) != b"false")
+    if NO_THROUGH in metadata:
+        with source.reading(damage=(ValueError, TypeError)):
+            zones = list(json.loads(metadata[NO_THROUGH]))
+        positions = names.look_up(zones)
+        graph.zones = distinct(positions[positions >= 0])  # a zone without edges is not in the table
+    return graph
 
 
 def _choose(source: Source, table: TableFile, options: ReadOptions) -> Choice:

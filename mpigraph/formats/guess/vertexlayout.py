@@ -3,13 +3,14 @@
 from itertools import islice
 from typing import NamedTuple
 
-from mpigraph.formats.guess.cells import cell_at, is_number, split
+from mpigraph.formats.guess.cells import cell_at, extent, is_number, split
 from mpigraph.formats.text.head import Head, Line, before
 from mpigraph.formats.text.scanner import Dialect
 
 _SAMPLE_LINES = 50
 _DELIMITERS = "\t;,"
 USUAL_NAMES = ("vertex", "vertices", "node", "nodes", "id", "name", "label")  # an earlier one wins
+_WEIGHT_NAMES = ("weight", "weights", "w", "wt", "value", "score", "count", "probability", "personalization")
 
 
 class VertexLayout(NamedTuple):
@@ -38,10 +39,26 @@ def vertex_layout(head: Head) -> VertexLayout | None:
     if _has_index_column(names):
         _note_column(head, cell_at(names, 1))
         return VertexLayout(dialect, first, 1)
-    if _is_word_above_ids(names[0], below, delimiter):
+    if _is_word_above_ids(names[0], below, delimiter) or not set(names[1:]).isdisjoint(_WEIGHT_NAMES):
         _note_column(head, names[0])
         return VertexLayout(dialect, first, 0)
     return VertexLayout(dialect, before(first), 0)
+
+
+def weight_column(head: Head, layout: VertexLayout) -> int | None:
+    """The column that weighs the vertices: one with a usual name, or the only other one if it opens with a number."""
+    lines = list(islice(head.content("#%"), 2))
+    rows = [split(line.text, layout.dialect.delimiter) for line in lines]
+    has_header = layout.after == lines[0]
+    titles = [cell.lower() for cell in rows[0]] if has_header else []
+    for name in _WEIGHT_NAMES:
+        if name in titles:
+            return titles.index(name)
+    first_row = rows[-1] if has_header else rows[0]
+    others = [column for column in range(extent(first_row)) if column != layout.column]
+    if titles and _has_index_column(titles):
+        others = others[1:]
+    return others[0] if len(others) == 1 and is_number(first_row[others[0]]) else None
 
 
 def _delimiter(lines: list[Line]) -> str:

@@ -35,7 +35,11 @@ _MANIFEST = re.compile(r"mpigraph-([0-9]{8})\.json")
 # Manifests, parts, and the hidden drafts of manifests.
 _OURS = re.compile(r"mpigraph-[0-9]{8}\.json|mpigraph-[0-9a-f]{16}\.rows|\.mpigraph-[0-9]{8}\.json" + HIDDEN_ENDING)
 # For each key of a run's identity: what a checkpoint is for, if it differs in that key.
-_DIFFERENCES = {"graph": "another graph", "sources": "other sources", "purpose": "another command or other outputs"}
+_DIFFERENCES = {
+    "graph": "another graph, or another --no-through",
+    "sources": "other sources",
+    "purpose": "another command or other outputs",
+}
 
 
 class _OpenPart:
@@ -108,13 +112,22 @@ class Folder:
         self._latest_files: set[str] = set()  # those of the newest sound checkpoint
         self._open_part: _OpenPart | None = None
 
+    def identity(self) -> dict[str, str] | None:
+        """That of the newest manifest that can be read."""
+        with self.team.together():
+            states = (self._read_manifest(_manifest_name(number)) for number in self._manifest_numbers)
+            state = next(filter(None, states), None) if self.team.is_root else None
+        return self.team.share(None if state is None else state["identity"])
+
     def newest(self, identity: dict[str, str]) -> State | None:
         """The newest checkpoint that is sound. A damaged matrix spoils one, but damaged rows are just left out."""
         for number in self._manifest_numbers:
             name = _manifest_name(number)
             with self.team.together():
-                state = self._read_manifest(name, identity) if self.team.is_root else None
+                state = self._read_manifest(name) if self.team.is_root else None
             state = self.team.share(state)
+            if state is not None:
+                self._require_identity(state, identity)
             if state is not None and all(self._which_are_sound(_matrix_parts(state))):
                 state["rows"] = self._without_damaged(state["rows"])
                 self._latest_files = _files_of(name, state)
@@ -181,8 +194,8 @@ class Folder:
                     (self.path / name).unlink()
         self.team.barrier()  # no rank may open a new part before this is done
 
-    def _read_manifest(self, name: str, identity: dict[str, str]) -> State | None:
-        """None if the manifest is damaged. One of a later version, or for another run, is an error."""
+    def _read_manifest(self, name: str) -> State | None:
+        """None if the manifest is damaged. One of a later version is an error."""
         try:
             state = json.loads((self.path / name).read_bytes())
             if state.pop("checksum") != _checksum(state):
@@ -191,10 +204,12 @@ class Folder:
             return None
         if state["version"] > VERSION:
             raise InputError(f"{self.path} holds a checkpoint of format {state['version']}. Upgrade mpigraph to resume")
+        return state
+
+    def _require_identity(self, state: State, identity: dict[str, str]) -> None:
         for key, other in _DIFFERENCES.items():
             if state["identity"][key] != identity[key]:
                 raise InputError(f"{self.path} holds a checkpoint for {other}. Give another folder, or empty this one")
-        return state
 
     def _which_are_sound(self, parts: list[Part]) -> list[bool]:
         """Whether each part's file has its checksum. The ranks share the parts out among them."""

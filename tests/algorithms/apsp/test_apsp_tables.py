@@ -107,13 +107,13 @@ def test_listed_pairs_keep_their_order_and_their_repeats(method, small_batches):
 
 
 @pytest.mark.parametrize("method", ["floyd", "dijkstra", "elimination"])
-def test_predecessors_are_those_of_the_whole_matrix(method):
+def test_predecessors_have_whole_rows_whatever_the_targets(method):
     for case, options, matrix in requests(random_cases(8, KINDS, seed=60)):
-        part = np.ix_(*(options[role] or range(case.order) for role in ("source", "target")))
+        rows = options["source"] or range(case.order)
         whole = mg.apsp(case.graph(), method=method, predecessors=True).predecessor.allgather()
         result = mg.apsp(case.graph(), method=method, predecessors=True, **options)
         result.verify()
-        assert listed(result.predecessor) == np.where(matrix < np.inf, whole, -1)[part].tolist()
+        assert listed(result.predecessor) == np.where(matrix < np.inf, whole, -1)[rows].tolist()
 
 
 @pytest.mark.parametrize("method", ["floyd", "dijkstra", "elimination", "delta-stepping"])

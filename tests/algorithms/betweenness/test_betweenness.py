@@ -2,12 +2,13 @@
 
 import itertools
 import math
+import random
 from collections import Counter
 
 import networkx as nx
 import numpy as np
 import pytest
-from cases import EMPTY, TIES, UNIT, Case, random_cases, weight_kinds
+from cases import EMPTY, TIES, UNIT, Case, random_cases, star_graph, weight_kinds
 from checkpointing import stop_at_checkpoint
 from judging import assert_damage_is_rejected, checked, rows_of
 
@@ -74,10 +75,30 @@ def test_a_limit_and_samples_count_only_their_paths(method, edges, limit, sample
         sources = chosen_sources(case.graph(), samples, 5).tolist()
         assert len(set(sources)) == (samples or case.order)
         assert result.summary["estimate"] == bool(samples)
-        scale = case.order / len(sources) / (1 if case.directed else 2)
+        ends = case.order - (not edges)
         shares = by_listing_paths(case, sources, limit, edges)
         scores = scores_of(result)
-        assert scores == pytest.approx({item: scale * shares[item] for item in [*scores, *shares]})
+        scale = {item: ends / len(set(sources) - {item}) / (1 if case.directed else 2) for item in [*scores, *shares]}
+        assert scores == pytest.approx({item: scale[item] * shares[item] for item in scale})
+
+
+@pytest.mark.skipif(nx.__version__ < "3.6", reason="NetworkX scales its estimates in this way from 3.6 on")
+@pytest.mark.parametrize("normalized", [False, True])
+def test_an_estimate_is_scaled_as_networkx_does(normalized):
+    class SameSources(random.Random):
+        def sample(self, _, count):
+            return chosen_sources(case.graph(), count, 5).tolist()
+
+    for case in random_cases(6, TIES, seed=82, least=6):
+        expected = nx.betweenness_centrality(case.oracle(), 3, normalized, "weight", seed=SameSources())
+        assert scores_of(mg.betweenness(case.graph(), samples=3, seed=5, normalized=normalized)) == pytest.approx(
+            expected
+        )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_sample_gives_the_hub_of_a_star_all_paths(seed):
+    assert mg.betweenness(star_graph(6), samples=2, seed=seed, normalized=True).summary["max_betweenness"] == 1
 
 
 @pytest.mark.parametrize("method", METHODS.names[1:])
@@ -96,7 +117,7 @@ def test_more_paths_than_a_float_can_count(method, monkeypatch):
     case = Case(end + 2 * forks, edges + [(u, v, 1) for u, v in itertools.pairwise(lone_path)], weighted=False)
     monkeypatch.setattr("mpigraph.algorithms.betweenness.solve.chosen_sources", lambda *_: np.array([0]))
     result = checked(mg.betweenness, case, method=method)
-    scores = result.betweenness.allgather() / case.order
+    scores = result.betweenness.allgather() / (case.order - 1)
     assert scores[[1, 4, end - 1, end + 1]] == pytest.approx([(end - 3) / 3, end - 4, 1 / 3, 2 * forks - 2])
 
 

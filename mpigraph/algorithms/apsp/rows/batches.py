@@ -53,6 +53,16 @@ class Batch(ABC):
         places = self._places(rows, self.own_columns[rows])
         return places[places >= 0]
 
+    def with_own_zeros(self) -> "Batch":
+        """With each source at distance 0 from itself, where it is a target. The values may be overwritten."""
+        rows = np.flatnonzero(self.own_columns >= 0)
+        places = self._places(rows, self.own_columns[rows])
+        self.values.reshape(-1)[places[places >= 0]] = 0
+        missing = rows[places < 0]
+        if len(missing) == 0:
+            return self
+        return self.with_entries(self.sparse().entries.with_zeros(missing, self.own_columns[missing]))
+
     def with_entries(self, rows: SparseRows) -> "SparseBatch":
         """A batch of the same sources, with these entries."""
         return SparseBatch(

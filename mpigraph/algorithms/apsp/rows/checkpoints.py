@@ -13,15 +13,28 @@ from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions, Checkpoints, SparseSource
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
-from mpigraph.algorithms.common.saving import Saver, fresh_state
+from mpigraph.algorithms.apsp.scope import Scope
+from mpigraph.algorithms.common.saving import Saver, fresh_state, task_identity
 from mpigraph.arrays import Array, index_type, starts_of
-from mpigraph.formats.results.checkpoint import Part, RowReader
+from mpigraph.formats.results.checkpoint import Folder, Part, RowReader
 from mpigraph.graph.tiles import Tiles
+from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
 
 _TOLERABLE_LOSS = 1e-9  # as a share of the smallest weight
 
 _Contents = Callable[[Array], tuple[Array, Array | None]]  # some sources' rows, and their lengths if those differ
+
+
+def task_of(scope: Scope, options: CheckpointOptions) -> dict[str, str]:
+    return task_identity(scope.sources, f"{options.purpose} {scope.digest()}")
+
+
+def saved_task(team: Team, folder: PathLike) -> dict[str, str] | None:
+    """What the folder's checkpoint is for, as `task_of` says it; or None. Collective."""
+    identity = Folder(team, folder).identity()
+    return None if identity is None else {key: value for key, value in identity.items() if key != "graph"}
 
 
 class FolderCheckpoints(Saver, Checkpoints):
@@ -33,7 +46,7 @@ class FolderCheckpoints(Saver, Checkpoints):
         version = 2 if problem.is_signed else 1
         if scope.digest() or len(scope.sources) < problem.order:
             version = 3
-        fresh = fresh_state(problem.graph, scope.sources, f"{options.purpose} {scope.digest()}", version)
+        fresh = fresh_state(problem.graph, task_of(scope, options), version)
         super().__init__(problem.team, options.folder, options.every, fresh)
         self._batch_size = problem.batch_size()
         self._index = index_type(problem.order)

@@ -41,7 +41,7 @@ def matrix_writer(
                 write_distances = _text_writer(graph, table, draft, stream, uses)
         write_predecessors = None
         if uses.predecessor_file is not None:
-            write_predecessors = npy.row_writer(matrix_drafts[-1], table.blocks, table.width, predecessor_type(order))
+            write_predecessors = npy.row_writer(matrix_drafts[-1], table.blocks, order, predecessor_type(order))
 
         def write(batch: DenseBatch, predecessors: Array | None) -> None:
             if write_distances is not None:

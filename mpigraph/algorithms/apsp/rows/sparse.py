@@ -54,6 +54,15 @@ class SparseRows(NamedTuple):
         entries = spans(self.starts[rows], lengths)
         return SparseRows(starts_of(lengths), self.columns[entries], self.values[entries])
 
+    def with_zeros(self, rows: Array, columns: Array) -> "SparseRows":
+        """With a further entry in each of these rows, at a column that it lacks."""
+        new_column = np.zeros(len(self.starts) - 1, np.int64)
+        new_column[rows] = columns
+        earlier = starts_of(self.columns < new_column[self.rows()])
+        places = self.starts[rows] + earlier[self.starts[rows + 1]] - earlier[self.starts[rows]]
+        starts = self.starts + starts_of(np.bincount(rows, minlength=len(new_column)))
+        return SparseRows(starts, np.insert(self.columns, places, columns), np.insert(self.values, places, 0))
+
     def find(self, rows: Array, columns: Array) -> Array:
         """For each row and column, its entry; or -1 if there is none."""
         entries = np.empty(len(rows), np.int64)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ class DistanceTable(ABC):
         self.problem = problem  # which may be that of the reversed graph
         self.team = problem.team
         self.scope = scope
-        self.width = problem.order if scope.targets is None else len(scope.targets)
+        self.width = problem.split.order if scope.targets is None else len(scope.targets)
         units = Blocks.even(self.team, math.ceil(len(scope.sources) / unit))
         self.blocks = Blocks(self.team, np.minimum(units.bounds * unit, len(scope.sources)))
         self.own_sources = scope.sources[self.blocks.start : self.blocks.stop]
@@ -54,10 +55,10 @@ class DistanceTable(ABC):
 
     @abstractmethod
     def checker(self) -> Check:
-        """The verifier of this table's batches. It takes only as many rows at a time as `batches` gives."""
+        """The verifier of this table's batches. It takes them in order, as `batches` cuts them."""
 
     def predecessors(self, batch: Batch, room: Array | None) -> Array:
-        """For each entry, the position of the vertex before its target on a shortest path. They go into any `room`."""
+        """For each row and every vertex, the position of the one before it on a path. They go into any `room`."""
         raise NotImplementedError("only a search from the sources has predecessors")
 
     def let_go(self) -> None:  # noqa: B027
@@ -89,13 +90,17 @@ class DistanceTable(ABC):
 
 
 class ForwardTable(DistanceTable):
-    """Rows as the method finds them. With `whole`, it may not spare itself any part of a row."""
+    """Rows as the method finds them. With `whole`, it may not spare itself any part of a row.
+
+    The table's scope and batches have the user's positions, and the problem's scope and whole rows have the method's.
+    """
 
     def __init__(self, problem: Problem, rows: Rows, *, unit: int = 1, whole: bool = False) -> None:
-        super().__init__(problem, problem.scope, unit)
+        super().__init__(problem, problem.asked, unit)
         if whole or not problem.may_skip:
             rows = replace(rows, at_targets=None, nearby=None)
         self._rows = rows
+        self._has_whole_rows = problem.scope.has_whole_rows  # they are wanted just as the method has them
         self._checkpoints = problem.checkpoints
         self.held_bytes = rows.held_bytes
 
@@ -106,9 +111,9 @@ class ForwardTable(DistanceTable):
         return min(sparse_size, self._dense_batch_size()) if dense else sparse_size
 
     def batches(self, *, dense: bool) -> Iterator[Batch]:
-        if self.scope.has_whole_rows:
+        if self._has_whole_rows:
             return self._whole_batches(self._take_checkpoints())
-        return self._cut_batches(self._take_checkpoints(), self.batch_size(dense=dense))
+        return next(self.passes(dense=dense))
 
     def _take_checkpoints(self) -> Checkpoints:
         """Only the first pass over the rows uses them, since they may be cleared after it."""
@@ -123,18 +128,26 @@ class ForwardTable(DistanceTable):
         for step, sources in self.steps(rows.batch_size):
             yield true_distances(problem, step, sources, rows.compute(sources))
 
-    def _cut_batches(self, checkpoints: Checkpoints, batch_size: int) -> Iterator[Batch]:
-        """A checkpoint holds only the wanted entries that are finite."""
+    def passes(self, *, dense: bool) -> Iterator[Iterator[Batch]]:
+        """The batches of rows that are not whole, as often as they are asked for. A checkpoint serves all passes.
+
+        It holds only the wanted entries that are finite.
+        """
+        checkpoints = self._take_checkpoints()
+        batch_size = self.batch_size(dense=dense)
         read_saved = None
         if not self._rows.is_stored:
             read_saved = checkpoints.sparse_journal(
                 self._entries, batch_size, self.scope.sources, self.unreachable.dtype
             )
-        for step, sources in self.steps(batch_size):
+
+        def batch_at(step: slice, sources: Array) -> Batch:
             if read_saved is None:
-                yield self._batch(step, sources)
-            else:
-                yield self._sparse_batch(step, sources, read_saved(sources), self.unreachable)
+                return self._batch(step, sources)
+            return self._sparse_batch(step, sources, read_saved(sources), self.unreachable)
+
+        while True:
+            yield starmap(batch_at, self.steps(batch_size))
 
     def measured(self, measure: RowMeasure) -> Array:
         """Only the measures go into a checkpoint, and not the rows."""
@@ -156,22 +169,28 @@ class ForwardTable(DistanceTable):
         """By the least work that the method offers."""
         rows = self._rows
         unreachable = self.problem.unreachable
+        departures = self.problem.split.departures(sources)
         batch: Batch
         if rows.nearby is not None:
-            batch = self._sparse_batch(step, sources, rows.nearby(sources, False), unreachable)
-            return self._only_pairs(in_true_type(self.problem, batch))
+            batch = self._sparse_batch(step, sources, rows.nearby(departures, False), unreachable)
+            return self._finished(in_true_type(self.problem, batch))
         if rows.at_targets is not None:
-            batch = self.dense_batch(step, sources, rows.at_targets(sources), unreachable)
-            return self._only_pairs(self._within_limit(in_true_type(self.problem, batch)))
-        return self._cut(self.whole_rows(step, sources))
+            batch = self.dense_batch(step, sources, rows.at_targets(departures), unreachable)
+            return self._finished(self._within_limit(in_true_type(self.problem, batch)))
+        return self._cut(self._whole_rows(step, sources), sources)
 
-    def whole_rows(self, step: slice, sources: Array) -> DenseBatch:
-        return true_distances(self.problem, step, sources, self._rows.compute(sources))
+    def _whole_rows(self, step: slice, sources: Array) -> DenseBatch:
+        departures = self.problem.split.departures(sources)
+        return true_distances(self.problem, step, departures, self._rows.compute(departures))
 
-    def _cut(self, whole: DenseBatch) -> Batch:
+    def _cut(self, whole: DenseBatch, sources: Array) -> Batch:
         """The wanted part of whole rows, which it may overwrite."""
-        batch = self.dense_batch(whole.step, whole.sources, self.scope.only_targets(whole.values), whole.unreachable)
-        return self._only_pairs(self._within_limit(batch))
+        at_targets = self.problem.scope.only_targets(whole.values)
+        return self._finished(self._within_limit(self.dense_batch(whole.step, sources, at_targets, whole.unreachable)))
+
+    def _finished(self, batch: Batch) -> Batch:
+        """The method has a zone's departure at some distance from its arrival, but for the user they are one vertex."""
+        return self._only_pairs(batch.with_own_zeros() if self.problem.split else batch)
 
     def _within_limit(self, batch: DenseBatch) -> DenseBatch:
         if self.scope.limit is not None:
@@ -197,10 +216,10 @@ class ForwardTable(DistanceTable):
         return SparseRows(starts, columns.astype(index_type(self.width)), columns)
 
     def predecessors(self, batch: Batch, room: Array | None) -> Array:
-        if self.scope.has_whole_rows:
+        if self._has_whole_rows:
             return self._finder.find(batch.dense(), room)
-        whole = self._finder.find(self.whole_rows(batch.step, batch.sources))
-        predecessors = self._cut_predecessors(whole, batch.dense())
+        whole = self._whole_rows(batch.step, batch.sources)
+        predecessors = self._cut_predecessors(self._finder.find(whole), whole, batch.sources)
         if room is not None:
             room[:] = predecessors
         return predecessors
@@ -210,13 +229,20 @@ class ForwardTable(DistanceTable):
         return PredecessorFinder(self.problem, self._rows.batch_size)
 
     def let_go(self) -> None:
-        if self.scope.has_whole_rows:  # which are verified without the method
+        if self._has_whole_rows:  # which are verified without the method
             self._rows = replace(self._rows, compute=_are_kept, at_targets=None, nearby=None)
             self.__dict__.pop("_finder", None)
 
-    def _cut_predecessors(self, whole: Array, batch: DenseBatch) -> Array:
-        at_targets = self.scope.only_targets(whole)
-        return np.where(batch.values == batch.unreachable, whole.dtype.type(NO_PREDECESSOR), at_targets)
+    def _cut_predecessors(self, found: Array, whole: DenseBatch, sources: Array) -> Array:
+        """From the method's positions to the user's, with none beyond the limit."""
+        if self.scope.limit is not None:
+            is_beyond = whole.values > farthest_within(self.scope.limit, whole.unreachable)
+            found = np.where(is_beyond, found.dtype.type(NO_PREDECESSOR), found)
+        split = self.problem.split
+        if split:
+            found = split.vertices(found[:, split.arrivals(np.arange(split.order))]).astype(found.dtype, order="C")
+            found[np.arange(len(sources)), sources] = NO_PREDECESSOR
+        return found
 
     def checker(self) -> Check:
         return self._check
@@ -226,24 +252,25 @@ class ForwardTable(DistanceTable):
         from mpigraph.algorithms.apsp.verify import verify_rows
         from mpigraph.algorithms.apsp.verify_nearby import verify_nearby
 
-        if self.scope.has_whole_rows:
+        if self._has_whole_rows:
             verify_rows(self.problem, batch.dense(), predecessors)
             return
         if self._rows.nearby is not None:
-            reached = self._rows.nearby(batch.sources, True)
-            verify_nearby(self.problem, batch.sources, reached)
-            columns = self.scope.columns_of(reached.columns)
+            departures = self.problem.split.departures(batch.sources)
+            reached = self._rows.nearby(departures, True)
+            verify_nearby(self.problem, departures, reached)
+            columns = self.problem.scope.columns_of(reached.columns)
             at_targets = reached._replace(columns=columns).where(columns >= 0)
             witness = self._sparse_batch(batch.step, batch.sources, at_targets, self.problem.unreachable)
-            require_same(self.team, batch, self._only_pairs(witness))
+            require_same(self.team, batch, self._finished(witness))
             return
-        whole = self.whole_rows(batch.step, batch.sources)
+        whole = self._whole_rows(batch.step, batch.sources)
         whole_predecessors = None if predecessors is None else self._finder.find(whole)
         verify_rows(self.problem, whole, whole_predecessors)
-        require_same(self.team, batch, self._cut(whole))
         if whole_predecessors is not None:
-            expected = self._cut_predecessors(whole_predecessors, batch.dense())
+            expected = self._cut_predecessors(whole_predecessors, whole, batch.sources)
             require(self.team, predecessors != expected, "a predecessor is not on the verified path")
+        require_same(self.team, batch, self._cut(whole, batch.sources))
 
 
 def _are_kept(sources: Array) -> Array:
