@@ -1,4 +1,4 @@
-"""How many jobs lie within 15 minutes of each home:  mpiexec -n 2 python -m mpi4py examples/accessibility.py"""
+"""How many jobs lie within 15 minutes of each home:  mpiexec -n 2 python examples/accessibility.py"""
 
 import numpy as np
 

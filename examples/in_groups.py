@@ -1,4 +1,4 @@
-"""Each half of the ranks studies its own graph:  mpiexec -n 4 python -m mpi4py examples/in_groups.py"""
+"""Each half of the ranks studies its own graph:  mpiexec -n 4 python examples/in_groups.py"""
 
 from mpi4py import MPI  # noqa: TID251
 

@@ -1,4 +1,4 @@
-"""Isomap unrolls a Swiss roll:  mpiexec -n 2 python -m mpi4py examples/isomap.py"""
+"""Isomap unrolls a Swiss roll:  mpiexec -n 2 python examples/isomap.py"""
 
 import numpy as np
 from scipy.sparse.linalg import eigsh

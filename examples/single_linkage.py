@@ -1,4 +1,4 @@
-"""Single linkage tells two rings apart:  mpiexec -n 2 python -m mpi4py examples/single_linkage.py"""
+"""Single linkage tells two rings apart:  mpiexec -n 2 python examples/single_linkage.py"""
 
 import numpy as np
 from scipy.cluster.hierarchy import fcluster

@@ -1,4 +1,4 @@
-"""The distances between a town's zones:  mpiexec -n 2 python -m mpi4py examples/zone_matrix.py"""
+"""The distances between a town's zones:  mpiexec -n 2 python examples/zone_matrix.py"""
 
 import mpigraph as mg
 

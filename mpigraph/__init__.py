@@ -6,10 +6,11 @@ neither MPI nor Numba.
 
 import lazy_loader as _lazy_loader
 
-from mpigraph.parallel import forks as _forks
+from mpigraph.parallel import forks as _forks, uncaught as _uncaught
 
 __version__ = "0.1.0"
 
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
 _forks.listen()
+_uncaught.listen()

@@ -62,7 +62,7 @@ def summary(ranks, *arguments, **options):
 
 def python(ranks, *arguments):
     """What a Python program prints, on so many ranks; or with 0, without a launcher."""
-    launcher = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py"] if ranks else [sys.executable]
+    launcher = ["mpiexec", "-n", str(ranks), sys.executable] if ranks else [sys.executable]
     return subprocess.run([*launcher, *arguments], stdout=subprocess.PIPE, text=True, timeout=280, check=True).stdout
 
 

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpigraph as mg
@@ -17,6 +16,7 @@ from mpigraph.cli.request import Endpoints, Input, Request, Settings
 from mpigraph.cli.summary import print_json, print_summary
 from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.logs import show_progress
+from mpigraph.parallel import launcher, runtime
 from mpigraph.parallel.inputs import note_inputs, protecting
 
 if TYPE_CHECKING:
@@ -88,12 +88,13 @@ def run_report(command: Command, settings: Settings, given: Input, output: str |
 
 
 def start_mpi() -> None:
-    """Call it before NumPy and Numba have used the heap.
+    """Start it unless this process is alone. Call it before NumPy and Numba have used the heap.
 
     MPICH 5 sends the bytes that follow its address on the heap along with it, and SLURM's pmi2 accepts them only while
     they are blank.
     """
-    import_module("mpigraph.parallel.runtime")
+    if launcher.needs_mpi():
+        runtime.start()
 
 
 @contextmanager

@@ -6,7 +6,6 @@ import io
 import os
 import signal
 import sys
-import time
 import traceback
 from typing import Any, NoReturn
 
@@ -15,15 +14,19 @@ import click
 from mpigraph.cli.terminal import Messages, terminal_columns
 from mpigraph.errors import CycleError, Error, InputError, StoppedError, VerificationError
 from mpigraph.logs import log, report_for_bar
-from mpigraph.parallel import stopping
+from mpigraph.parallel import runtime, stopping
 from mpigraph.parallel.launcher import launch
+from mpigraph.parallel.offspring import is_offspring_of_rank
 
 # The first kind that fits an error counts, so the base class comes last. 75 is EX_TEMPFAIL, for "try again later".
 _EXIT_STATUS = {InputError: 2, CycleError: 3, VerificationError: 4, StoppedError: 75, Error: 1}
 
-# Before it reports a fault, rank r waits for r turns of so many seconds, up to a limit.
-_TURN_SECONDS = 0.6
-_MOST_TURNS = 4
+# Ranks that have an error together reach their end within moments. After so long, the others are taken not to have it.
+_AGREEMENT_SECONDS = 10.0
+
+_TURN_SECONDS = 0.6  # in which a rank that has reported a fault can end the job
+
+_INTERRUPTIONS = (signal.SIGINT, signal.SIGTERM)
 
 # Imports make some hundred thousand objects that all stay alive. By default Python looks for garbage after each 700.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -40,7 +43,9 @@ def main() -> NoReturn:
             status = _run()
     except MemoryError:
         _abort("a rank ran out of memory. Run on more nodes, or with fewer ranks a node")
-    except Exception:
+    except Exception as error:
+        if runtime.is_mpi_failure(error):
+            _abort(f"rank {launch().rank} cannot communicate: {error}")
         _abort(f"rank {launch().rank} failed, through a fault of the program:\n{traceback.format_exc()}")
     gc.freeze()  # or else Python would search all of Numba's objects for cycles on its way out
     sys.exit(status)
@@ -72,14 +77,14 @@ def _set_up_messages() -> None:
 
 
 def _handle_signals() -> None:
-    signal.signal(signal.SIGINT, _interrupted)
-    signal.signal(signal.SIGTERM, _interrupted)
+    for number in _INTERRUPTIONS:
+        signal.signal(number, _interrupted)
     # This holds once the run has stopped listening. A launcher and SLURM may each send a SIGUSR1.
     signal.signal(signal.SIGUSR1, signal.SIG_IGN)
 
 
 def _run() -> int:
-    """Run the command line, and return the exit status. The errors caught here are raised on every rank."""
+    """Run the command line, and return the exit status. The errors caught here are meant for every rank."""
     from mpigraph.cli.commands import mpigraph  # only here, so that signals are handled while it is imported
 
     stdout_of_rank_0 = contextlib.nullcontext() if launch().rank == 0 else contextlib.redirect_stdout(io.StringIO())
@@ -89,51 +94,51 @@ def _run() -> int:
     except click.ClickException as error:
         if _is_speaker():
             error.show()
-        status = _EXIT_STATUS[InputError]
+        return _leave_together(error.format_message(), _EXIT_STATUS[InputError])
     except Error as error:
         if _is_speaker():
             prefix = "" if isinstance(error, StoppedError) else "error: "
             log.error("%s%s", prefix, error)
         status = next(code for kind, code in _EXIT_STATUS.items() if isinstance(error, kind))
-    _arrange_to_leave_together()
-    return status
+        return _leave_together(str(error), status)
 
 
 def _is_speaker() -> bool:
     """Whether this process reports the errors that all ranks have: as a rule, whether it is rank 0."""
-    runtime = sys.modules.get("mpigraph.parallel.runtime")
-    if runtime is None:  # MPI has not started, so the launcher's word has to do
-        return launch().rank == 0
-    world = runtime.MPI.COMM_WORLD
-    if world.size > 1:
-        return world.rank == 0
+    if not runtime.is_running():  # so the launcher's word has to do
+        return launch().rank == 0 or is_offspring_of_rank()
+    if runtime.world_size() > 1:
+        return runtime.MPI.COMM_WORLD.rank == 0
     # Where the launcher gives no size, rank 0 cannot tell that its world of one is too small, so the others must speak.
     launched = launch()
     return launched.rank == 0 or launched.size is None
 
 
-def _arrange_to_leave_together() -> None:
-    """Start MPI if it has not started, because finalising it at exit waits for all ranks.
+def _leave_together(message: str, status: int) -> int:
+    """Returns the status once all ranks have failed too. If they have not, they are waiting for this one.
 
-    Otherwise another rank could fail first, and the launcher might kill rank 0 before it has spoken.
+    It starts MPI if need be. Otherwise another rank could leave first, and the launcher might kill rank 0 before it has
+    spoken.
     """
     if launch().is_one_of_many:
         with contextlib.suppress(Error):
-            import mpigraph.parallel.runtime  # noqa: F401
+            runtime.start()
+    if not runtime.all_arrive(_AGREEMENT_SECONDS):
+        _abort("" if _is_speaker() else message, status)
+    return status
 
 
 def _interrupted(signal_number: int, _: Any) -> NoReturn:
+    for number in _INTERRUPTIONS:  # a terminal and the launcher may each send one
+        signal.signal(number, signal.SIG_IGN)
     _abort("interrupted", 128 + signal_number)  # the status that a shell gives to a death by this signal
 
 
 def _abort(message: str, status: int = 1) -> NoReturn:
     """For a fault that the other ranks do not know of: they are waiting for us, so end them all."""
-    # A module that has not been imported has nothing to clear up, and importing it here would start MPI.
-    if files := sys.modules.get("mpigraph.parallel.files"):
+    if files := sys.modules.get("mpigraph.parallel.files"):  # unless it has been imported, there are no drafts
         files.discard_drafts()
-    # Where several ranks fail alike, the first to speak ends the others before they repeat it.
-    time.sleep(_TURN_SECONDS * min(launch().rank, _MOST_TURNS))
-    log.error("error: %s", message.rstrip())
-    if runtime := sys.modules.get("mpigraph.parallel.runtime"):
-        runtime.abort(status)
-    os._exit(status)
+    runtime.wait_for_turn_to_speak(_TURN_SECONDS)
+    if message:
+        log.error("error: %s", message.rstrip())
+    runtime.abort(status)

@@ -1,6 +1,5 @@
 """Where a stand-in's job runs: in the caller's own process, or on workers."""
 
-import sys
 from importlib import import_module
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.compat.matrices import Matrix
-from mpigraph.parallel.launcher import launch
 from mpigraph.workers.cores import rank_count
 
 # A rule of thumb: with fewer, a job that reads each entry once is over in about the time of handing them to workers.
@@ -27,13 +25,13 @@ class Runner:
         self._ranks = rank_count(workers, "workers")
         if times == 0 or (times == 1 and matrix.size < _LEAST_ENTRIES_FOR_WORKERS):
             self._ranks = 1
-        self._is_here = self._ranks == 1 and _may_use_mpi()
+        self._is_here = self._ranks == 1
 
     def room(self, shape: tuple[int, int], dtype: Any) -> Any:
         """An array for a job's ranks to fill. `filled` gives it back."""
         if self._is_here:
             return np.empty(shape, dtype)
-        from mpigraph.workers.shared_memory import SharedArray
+        from mpigraph.parallel.shared_memory import SharedArray
 
         return SharedArray(shape, dtype)
 
@@ -52,16 +50,8 @@ class Runner:
 
 
 def _run_job(job: str, matrix: Matrix, directed: bool, is_alone: bool, /, *arguments: Any, **keywords: Any) -> Any:
-    """Jobs are imported only where they run, as that starts MPI."""
+    """Jobs are imported only where they run, as that loads Numba."""
     file, _, name = job.partition(".")
     function = getattr(import_module(f"mpigraph.compat.{file}"), name)
     given = import_module("mpigraph.compat.given").Input(matrix, directed, is_alone)
     return function(given, *arguments, **keywords)
-
-
-def _may_use_mpi() -> bool:
-    """Starting MPI in one process of a job waits for all the others, which may never start it."""
-    mpi = sys.modules.get("mpi4py.MPI")
-    if mpi is None:
-        return not launch().is_one_of_many
-    return bool(mpi.Is_initialized() and not mpi.Is_finalized())

@@ -1,4 +1,4 @@
-"""Read-only arrays that every rank needs whole: one copy a node, or one a rank where shared memory is short.
+"""Read-only arrays that every rank needs whole: one copy a node, or one a rank where ranks can share no memory.
 
 All functions are collective.
 """
@@ -10,21 +10,26 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mpigraph.arrays import Array, starts_of
-from mpigraph.parallel import windows
 from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.node_memory import shared_zeros
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
-from mpigraph.parallel.windows import Window
 
-LEAST_SHARED_BYTES = 1 << 22  # a smaller copy saves too little to pay for a window. Tests lower it.
+LEAST_SHARED_BYTES = 1 << 22  # a smaller copy saves too little to pay for sharing it. Tests lower it.
 
 
 def is_shared(team: Team, size: int) -> bool:
     """Whether a copy of so many bytes would be kept once a node. All ranks get the same answer."""
+    return _on_each_node(team, size) is not None
+
+
+def _on_each_node(team: Team, size: int) -> Array | None:
+    """Bytes that this rank shares with the others of its node; or None on all ranks. They cost little until used."""
     if team.size == 1 or size < LEAST_SHARED_BYTES:
-        return False
-    lacks_room = team.node.size > 1 and not windows.has_room(size)
-    return not team.any(lacks_room)
+        return None
+    team.node.barrier()  # MPI's own waiting would hold the cores that late ranks need
+    memory = shared_zeros(team.node.comm, size)
+    return None if team.any(memory is None) else memory
 
 
 def ranks_to_a_copy(team: Team, size: int) -> int:
@@ -37,7 +42,7 @@ def require_copy_memory(team: Team, size: int, what: str, remedy: str) -> None:
     sharing = ranks_to_a_copy(team, size)
     could_have_shared = sharing == 1 and team.size > 1 and team.any(team.node.size > 1)
     if could_have_shared and size >= LEAST_SHARED_BYTES:
-        team.note(f"shared memory (/dev/shm) is too small for {what}, so each rank keeps its own")
+        team.note(f"the ranks of a node cannot share the memory for {what}, so each rank keeps its own")
     require_memory(team, size / sharing * team.size, what, remedy, spreads=False)
 
 
@@ -46,15 +51,10 @@ class Copy:
 
     def __init__(self, team: Team, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         size = math.prod(shape) * np.dtype(dtype).itemsize
-        self.is_shared = is_shared(team, size)
+        memory = _on_each_node(team, size)
+        self.is_shared = memory is not None
         self.sharers = team.node if self.is_shared else team.alone
-        self._window: Window | None = None
-        if self.sharers.size > 1:
-            self._window = Window(self.sharers, size)
-            team.windows.append(self._window)
-            self.values = self._window.contents().view(dtype).reshape(shape)
-        else:
-            self.values = np.empty(shape, dtype)
+        self.values = np.empty(shape, dtype) if memory is None else memory.view(dtype).reshape(shape)
 
     def rows(self) -> Blocks:
         """An even share of the rows for each sharer to fill."""
@@ -62,8 +62,7 @@ class Copy:
 
     def synchronise(self) -> None:
         """Afterwards each sharer sees what all have written."""
-        if self._window is not None:
-            self._window.synchronise()
+        self.sharers.barrier()
 
     def seal(self) -> Array:
         """The finished array, read-only."""

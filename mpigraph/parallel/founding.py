@@ -3,15 +3,17 @@
 import functools
 import os
 import sys
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from mpigraph import __version__
 from mpigraph.errors import InputError
-from mpigraph.parallel.launcher import is_alone, launch, ranks_on_node, usable_cores
+from mpigraph.parallel import runtime
+from mpigraph.parallel.dev_shm import unlink_library_files
+from mpigraph.parallel.launcher import is_alone, launch, needs_mpi, ranks_on_node, usable_cores
 from mpigraph.parallel.runtime import MPI
+from mpigraph.parallel.solo import SOLO_WORLD
+from mpigraph.parallel.turns import require_running_mpi
 from mpigraph.sources import source_digests
-
-_UNKNOWN_RANK = -1
 
 
 class Surroundings(NamedTuple):
@@ -26,11 +28,12 @@ class _Census(NamedTuple):
     builds: dict[str, int]  # the first rank that runs each
 
 
-@functools.cache
-def default_communicator() -> MPI.Intracomm:
-    """All ranks of the job. Refuses a launcher that does not belong to the MPI library."""
-    if is_alone():
-        return MPI.COMM_SELF
+def default_communicator() -> "MPI.Intracomm":
+    """All ranks of the job. Starts MPI if there may be several, and refuses a launcher that does not belong to it."""
+    if is_alone() or not (needs_mpi() or runtime.is_running()):
+        return SOLO_WORLD
+    runtime.start()
+    require_running_mpi()
     started = launch()
     if started.is_one_of_many and MPI.COMM_WORLD.size == 1:
         library = MPI.get_vendor()[0]
@@ -43,7 +46,7 @@ def default_communicator() -> MPI.Intracomm:
     return MPI.COMM_WORLD
 
 
-def survey(comm: MPI.Intracomm, *, is_copy_of_world: bool) -> Surroundings:
+def survey(comm: "MPI.Intracomm", *, is_copy_of_world: bool) -> Surroundings:
     """Collective. Refuses ranks that run different builds of mpigraph, whose messages need not fit together."""
     if comm.size == 1:
         return _on_this_node([usable_cores()])
@@ -51,21 +54,19 @@ def survey(comm: MPI.Intracomm, *, is_copy_of_world: bool) -> Surroundings:
     node = comm.Split_type(MPI.COMM_TYPE_SHARED)
     here = _on_this_node(node.allgather(usable_cores()))
     node.Free()
+    if comm.size == MPI.COMM_WORLD.size:  # so all of the node's ranks have started MPI
+        unlink_library_files()
     own = _Census(here.crowded, {_build(): comm.rank})
     if is_copy_of_world:
-        # The first version makes this call. mpi4py holds the interpreter lock while it waits in it, so two threads that
-        # ranks reach in different orders would hang. That cannot happen with the world, whose team is founded once.
+        # mpi4py holds the interpreter lock while it waits in this call, so two threads that ranks reach in different
+        # orders would hang. That cannot happen with the world, whose team is founded once.
         census = comm.allreduce(own, _combined)
     else:
         census = functools.reduce(_combined, comm.allgather(own))
     if len(census.builds) > 1:
-        builds = ", ".join(f"{build} on {_describe_rank(rank)}" for build, rank in census.builds.items())
+        builds = ", ".join(f"{build} on rank {rank}" for build, rank in census.builds.items())
         raise InputError(f"the ranks run different versions of mpigraph: {builds}. Install one on all nodes")
     return here._replace(crowded=census.crowded)
-
-
-def _describe_rank(rank: int) -> str:
-    return "some rank" if rank == _UNKNOWN_RANK else f"rank {rank}"
 
 
 def _build() -> str:
@@ -74,18 +75,16 @@ def _build() -> str:
     return f"{__version__} (source {source_digests().whole[:8]}{order})"
 
 
-def _combined(of_lower_ranks: Any, of_higher_ranks: Any) -> _Census:
-    lower = _as_census(of_lower_ranks)
-    higher = _as_census(of_higher_ranks)
+def _combined(lower: _Census, higher: _Census) -> _Census:
     later_builds = {build: rank for build, rank in higher.builds.items() if build not in lower.builds}
     return _Census(lower.crowded or higher.crowded, lower.builds | later_builds)
 
 
-def _as_census(received: Any) -> _Census:
-    """A rank that runs the first version sends only whether it is crowded."""
-    if isinstance(received, _Census):
-        return received
-    return _Census(received, {"an older one": _UNKNOWN_RANK})
+def _job_size() -> int:
+    """A rank may work by itself before MPI has started."""
+    if runtime.is_running() and not is_alone():
+        return runtime.world_size()
+    return launch().size or ranks_on_node() or 1
 
 
 def _on_this_node(members_cores: list[set[int]]) -> Surroundings:
@@ -97,7 +96,7 @@ def _on_this_node(members_cores: list[set[int]]) -> Surroundings:
     members = len(members_cores)
     cores = set().union(*members_cores)
     members_are_crowded = members > len(cores)
-    world = 1 if is_alone() else MPI.COMM_WORLD.size
+    world = _job_size()
     if members >= world:
         return Surroundings(on_node=members, crowded=members_are_crowded)
     job_cores = cores | usable_cores(os.getppid())  # a launcher may bind each rank to a few of its own cores

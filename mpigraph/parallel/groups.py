@@ -4,6 +4,7 @@ import numpy as np
 
 from mpigraph.parallel.collectives import Collectives
 from mpigraph.parallel.runtime import MPI
+from mpigraph.parallel.solo import SOLO_SELF
 
 
 def node_numbers(team: Collectives) -> list[int]:
@@ -24,13 +25,13 @@ def leaders_together(nodes: list[int]) -> list[int]:
     return [0 if rank in leaders else rank for rank in range(len(nodes))]
 
 
-def group_communicator(team: Collectives, groups: list[int]) -> MPI.Intracomm:
-    """Collective. Joins the ranks that have the same entry in `groups` as this one. A lone rank gets COMM_SELF."""
+def group_communicator(team: Collectives, groups: list[int]) -> "MPI.Intracomm":
+    """Collective. Joins the ranks that have the same entry in `groups` as this one. A lone rank gets SOLO_SELF."""
     all_are_alone = len(set(groups)) == team.size
     if all_are_alone:
-        return MPI.COMM_SELF
+        return SOLO_SELF
     own_group = groups[team.rank]
     if groups.count(own_group) == 1:
         team.comm.Split(MPI.UNDEFINED, team.rank)  # it must take part, though it needs no communicator
-        return MPI.COMM_SELF
+        return SOLO_SELF
     return MPI.Intracomm(team.comm.Split(own_group, team.rank))

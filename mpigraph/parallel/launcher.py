@@ -3,8 +3,7 @@
 import functools
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,16 +11,20 @@ from typing import NamedTuple
 # inherits the step's variables.
 _LAUNCHERS = (
     ("Open MPI's mpirun", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("a PMI launcher (MPICH's mpiexec or srun --mpi=pmi2)", "PMI_SIZE", "PMI_RANK"),
+    ("a PMI launcher (mpigraph -n, MPICH's mpiexec or srun --mpi=pmi2)", "PMI_SIZE", "PMI_RANK"),
+    ("MVAPICH's mpirun_rsh", "MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
+    ("MPICH's mpiexec -pmi-port", None, "PMI_ID"),
     ("PALS", None, "PALS_RANKID"),
+    ("aprun", None, "ALPS_APP_PE"),
     ("srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
     ("a PMIx launcher", None, "PMIX_RANK"),
+    ("a PMI launcher", None, "PMI_RANK"),
 )
 _RANKS_ON_NODE = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE", "PALS_LOCAL_SIZE")
 
 # The beginnings of the variables by which a process finds its place in a job.
 _JOB_VARIABLES = (
-    *("PMI_", "PMIX_", "PALS_", "HYDI_", "MPI_LOCAL"),
+    *("PMI_", "PMIX_", "PALS_", "HYDI_", "MPI_LOCAL", "MV2_COMM_WORLD_", "ALPS_APP_"),
     *("OMPI_COMM_", "OMPI_UNIVERSE", "OMPI_MCA_orte_", "OMPI_MCA_ess"),
 )
 
@@ -58,6 +61,11 @@ def is_alone() -> bool:
     return os.environ.get("MPIGRAPH_ALONE", "0") not in ("", "0") or _is_typed_into_srun_shell()
 
 
+def needs_mpi() -> bool:
+    """Whether this process may be one of several. MPIGRAPH_ALONE=0 says so for a launcher that is not known here."""
+    return launch().size != 1 or os.environ.get("MPIGRAPH_ALONE") == "0"
+
+
 def ranks_on_node() -> int | None:
     """How many of the job's processes share this node, if the launcher says."""
     for variable in _RANKS_ON_NODE:
@@ -83,21 +91,13 @@ def usable_cores(process: int = 0) -> set[int]:
     return set(range(os.cpu_count() or 1))
 
 
+def is_job_variable(name: str) -> bool:
+    return name.startswith(_JOB_VARIABLES)
+
+
 def outside_job() -> dict[str, str]:
     """The environment without what a launcher has added, for starting a job of one's own."""
-    left_out = (*_JOB_VARIABLES, "MPIGRAPH_ALONE")
-    return {name: value for name, value in os.environ.items() if not name.startswith(left_out)}
-
-
-@contextmanager
-def launcher_hidden() -> Iterator[None]:
-    """Keep an MPI library that starts meanwhile from waiting for the rest of a job."""
-    names = [name for name in os.environ if name.startswith((*_JOB_VARIABLES, "SLURM_"))]
-    hidden = {name: os.environ.pop(name) for name in names}
-    try:
-        yield
-    finally:
-        os.environ.update(hidden)
+    return {name: value for name, value in os.environ.items() if not is_job_variable(name) and name != "MPIGRAPH_ALONE"}
 
 
 def number_in(variable: str | None) -> int | None:

@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from mpigraph.errors import InputError
+from mpigraph.parallel.control_groups import memory_limits
 from mpigraph.parallel.launcher import number_in
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
@@ -19,9 +20,6 @@ USABLE = 0.85  # of the limit; the rest is for Python, MPI and the system
 _TRIFLE = 1 << 12  # bytes that are not worth asking about
 _LARGEST_ALLOWANCE = 2**62  # so that it travels as an int64
 _PREFIX_POWERS = {None: 0, "k": 1, "m": 2, "g": 3, "t": 4, "p": 5}
-
-# The file that holds a control group's limit, by its controllers. Version 2 of the interface names none.
-_LIMIT_FILES = {"memory": "memory.limit_in_bytes", "": "memory.max"}
 
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)  # what the present call was given as --memory
 
@@ -95,7 +93,7 @@ def peak_memory() -> int:
 def _node_limit() -> int:
     """The bytes that all of the job's ranks on this node may use together."""
     installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return min(installed, *_slurm_limits(), *_control_group_limits(), sys.maxsize)
+    return min(installed, *_slurm_limits(), *memory_limits(), sys.maxsize)
 
 
 def _slurm_limits() -> Iterator[int]:
@@ -105,17 +103,3 @@ def _slurm_limits() -> Iterator[int]:
         megabytes = (number_in("SLURM_MEM_PER_CPU") or 0) * (number_in("SLURM_CPUS_ON_NODE") or 0)
     if megabytes:
         yield megabytes << 20
-
-
-def _control_group_limits() -> Iterator[int]:
-    """The memory limits of this process's control group, and of each group above it."""
-    with contextlib.suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controllers, name = line.split(":", 2)
-            if controllers not in _LIMIT_FILES:
-                continue
-            group = Path(name.lstrip("/"))
-            for folder in (group, *group.parents):
-                limit = Path("/sys/fs/cgroup", controllers, folder, _LIMIT_FILES[controllers])
-                with contextlib.suppress(OSError, ValueError):  # a group without a limit may say "max"
-                    yield int(limit.read_text())

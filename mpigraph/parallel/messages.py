@@ -13,7 +13,7 @@ from mpigraph.parallel.runtime import MPI
 PIECE_BYTES = 1 << 30
 
 _TRANSFER_TAG = 0  # rounds.py uses the next three
-_OPERATIONS = {"sum": MPI.SUM, "min": MPI.MIN, "max": MPI.MAX, "or": MPI.BOR}
+_OPERATIONS = {"sum": "SUM", "min": "MIN", "max": "MAX", "or": "BOR"}
 
 
 def _flat(array: Array) -> Array:
@@ -42,7 +42,7 @@ def _pieces(flat: Array) -> list[Array]:
 class Pending:
     """Messages on their way."""
 
-    def __init__(self, channel: "Channel", requests: list[MPI.Request]) -> None:
+    def __init__(self, channel: "Channel", requests: "list[MPI.Request]") -> None:
         self._channel = channel
         self._requests = requests
         self._timeline = channel.meter.timeline if requests else None
@@ -64,7 +64,7 @@ class Pending:
                     break
         self._inside_mpi(self._block)
 
-    def _block(self, requests: list[MPI.Request]) -> bool:
+    def _block(self, requests: "list[MPI.Request]") -> bool:
         if not self._channel.crowded:
             return MPI.Request.Waitall(requests)
         # MPI waits by spinning, which starves the very rank that it waits for.
@@ -72,7 +72,7 @@ class Pending:
             os.sched_yield()
         return True
 
-    def _inside_mpi(self, complete: Callable[[list[MPI.Request]], bool]) -> bool:
+    def _inside_mpi(self, complete: "Callable[[list[MPI.Request]], bool]") -> bool:
         """Test or wait for the requests, and note the time that takes on any timeline. True if all are done."""
         if self._timeline is None:
             return complete(self._requests)
@@ -88,7 +88,7 @@ class Channel:
     A channel of one rank makes no MPI calls, so it works in any thread and in a forked process.
     """
 
-    def __init__(self, comm: MPI.Intracomm, meter: Meter, crowded: bool, ranks: Sequence[int]) -> None:
+    def __init__(self, comm: "MPI.Intracomm", meter: Meter, crowded: bool, ranks: Sequence[int]) -> None:
         self.comm = comm
         self.meter = meter
         self.rank = comm.rank
@@ -124,7 +124,7 @@ class Channel:
         """Combine the ranks' arrays in place, by "sum", "min", "max" or bitwise "or"."""
         if self.size > 1:
             self._count("allreduce", values.nbytes)
-            how = _OPERATIONS[operation]
+            how = getattr(MPI, _OPERATIONS[operation])
             requests = [self.comm.Iallreduce(MPI.IN_PLACE, piece, how) for piece in _pieces(_flat(values))]
             Pending(self, requests).wait()
         return values

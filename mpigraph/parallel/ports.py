@@ -14,15 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array, i64
-from mpigraph.errors import Error
 from mpigraph.kernels.foreign import address_of, call_for_float, call_for_int
 from mpigraph.kernels.jit import in_place_of, inline
-from mpigraph.parallel.runtime import MPI
+from mpigraph.parallel.runtime import MPI, CallFailedError
 
-# On these systems an int and a pointer are both passed in a 64-bit register, so one call suits MPICH's handles, which
-# are ints, and Open MPI's, which are pointers.
+# On these systems an int and a pointer are both passed in a 64-bit register, so one call suits the handles of MPICH
+# and its relatives, which are ints, and Open MPI's, which are pointers.
 _KNOWN_SYSTEMS = {("linux", "x86_64"), ("linux", "aarch64")}
-_KNOWN_LIBRARIES = {"MPICH", "Open MPI"}
+_KNOWN_LIBRARIES = {"Open MPI", "MPICH", "Cray MPICH", "Intel MPI", "MVAPICH", "MVAPICH2"}
 
 _STATUS_INTS = 32  # more than any library's MPI_Status takes
 
@@ -64,9 +63,9 @@ class CompiledPort(NamedTuple):
 
 
 class PythonPort(NamedTuple):
-    comm: MPI.Intracomm
-    requests: dict[int, MPI.Request]
-    status: MPI.Status
+    comm: "MPI.Intracomm"
+    requests: "dict[int, MPI.Request]"
+    status: "MPI.Status"
 
 
 Port = Any  # either of the two
@@ -102,11 +101,11 @@ def kernels_call_mpi() -> bool:
     return os.environ.get("MPIGRAPH_MPI4PY_ONLY", "0") in ("", "0") and _library() is not None
 
 
-def compiled_port(comm: MPI.Intracomm, requests: int) -> CompiledPort:
+def compiled_port(comm: "MPI.Intracomm", requests: int) -> CompiledPort:
     """A port with room for so many requests at once. Unless `kernels_call_mpi`, it must not be used."""
-    library = _library() or Library._make([0] * len(Library._fields))
+    library = _library() if comm.size > 1 else None  # one rank calls nothing, and may have no MPI
     return CompiledPort(
-        library=library,
+        library=library or Library._make([0] * len(Library._fields)),
         comm=_word(comm.handle),
         requests=np.zeros(requests, np.int64),
         status=np.zeros(_STATUS_INTS, np.int32),
@@ -114,7 +113,7 @@ def compiled_port(comm: MPI.Intracomm, requests: int) -> CompiledPort:
     )
 
 
-def python_port(comm: MPI.Intracomm) -> PythonPort:
+def python_port(comm: "MPI.Intracomm") -> PythonPort:
     return PythonPort(comm, {}, MPI.Status())
 
 
@@ -200,4 +199,4 @@ def _start(port: Port, function: int, request: int, data: Array, rank: int, tag:
 @inline
 def _call(function: int, arguments: tuple[int, ...]) -> None:
     if call_for_int(function, arguments) != 0:
-        raise Error("an MPI call failed. Run again with MPIGRAPH_MPI4PY_ONLY=1 to see the library's own message")
+        raise CallFailedError("an MPI call failed. Run again with MPIGRAPH_MPI4PY_ONLY=1 for the library's own message")

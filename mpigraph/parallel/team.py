@@ -3,6 +3,7 @@
 Its ways of moving data are inherited: arrays and messages from messages.py, and all else from collectives.py.
 """
 
+import functools
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,15 +20,21 @@ from mpigraph.parallel.groups import group_communicator, leaders_together, node_
 from mpigraph.parallel.handshake import shake_hands
 from mpigraph.parallel.meter import Meter
 from mpigraph.parallel.ports import kernels_call_mpi
-from mpigraph.parallel.runtime import MPI
+from mpigraph.parallel.runtime import MPI, is_loaded
+from mpigraph.parallel.solo import SOLO_SELF, SOLO_WORLD, Solo
 from mpigraph.parallel.turns import Turns, require_right_to_communicate, require_running_mpi
-from mpigraph.parallel.windows import Window, free_dropped
-
-# A communicator carries its team, so that it is duplicated once, and the team ends when it is freed.
-_TEAM = MPI.Comm.Create_keyval(delete_fn=lambda comm, key, team: team.free())
 
 # For each communicator's handle, a lock that keeps two threads from founding its team at once.
 _founding: dict[int, threading.Lock] = {}
+
+_solo_teams: "dict[MPI.Intracomm, Team]" = {}
+_key_lock = threading.Lock()  # or two threads might each make a key
+
+
+@functools.cache
+def _team_key() -> int:
+    """A communicator carries its team under it, so that it is duplicated once, and the team ends when it is freed."""
+    return MPI.Comm.Create_keyval(delete_fn=lambda comm, key, team: team.free())
 
 
 class Team(Collectives):
@@ -36,13 +43,12 @@ class Team(Collectives):
     A sub-team is made on first use, which is collective, and is kept.
     """
 
-    def __init__(self, comm: MPI.Intracomm, meter: Meter, surroundings: Surroundings, ranks: list[int]) -> None:
+    def __init__(self, comm: "MPI.Intracomm", meter: Meter, surroundings: Surroundings, ranks: list[int]) -> None:
         super().__init__(comm, meter, surroundings.crowded, ranks)
         self.surroundings = surroundings
         self.is_root = self.rank == 0
         self.turns = Turns(communicates=self.size > 1)
         self._subteams: dict[object, Team] = {}
-        self.windows: list[Window] = []  # that this rank shares with the others of its node
         self._is_freed = False
 
     def __reduce__(self) -> NoReturn:
@@ -54,28 +60,30 @@ class Team(Collectives):
     @staticmethod
     def of(comm: Any = None) -> "Team":
         """The team on a private duplicate of `comm`, so that our messages never meet the user's."""
-        require_running_mpi()
-        if comm is None:
-            comm = default_communicator()
-        if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
-            raise InputError(f"comm must be an mpi4py intracommunicator that this rank belongs to, not {comm!r}")
+        comm = default_communicator() if comm is None else comm
+        if not isinstance(comm, Solo):
+            comm = _checked(comm)
+        if comm is SOLO_WORLD or comm is SOLO_SELF:
+            return _solo_teams.get(comm) or _solo_teams.setdefault(comm, Team._founded_on(comm))
         if comm.size > 1:
             require_right_to_communicate()
+        with _key_lock:
+            key = _team_key()
         with _founding.setdefault(comm.handle, threading.Lock()):
-            team = comm.Get_attr(_TEAM)
+            team = comm.Get_attr(key)
             if not isinstance(team, Team):
                 team = Team._founded_on(comm)
-                comm.Set_attr(_TEAM, team)
+                comm.Set_attr(key, team)
         return team
 
     @staticmethod
-    def _founded_on(comm: MPI.Intracomm) -> "Team":
+    def _founded_on(comm: "MPI.Intracomm") -> "Team":
         """Collective. Only the world's team may get a board, which can thus last as long as the process."""
-        is_world = comm == MPI.COMM_WORLD
-        own = comm.Dup() if comm.size > 1 else MPI.COMM_SELF
+        is_world = comm.size > 1 and comm == MPI.COMM_WORLD
+        own = comm.Dup() if comm.size > 1 else SOLO_SELF
         surroundings = survey(own, is_copy_of_world=is_world)
         team = Team(own, Meter(), surroundings, list(range(own.size)))
-        if is_world and 1 < team.size <= DIRECT_RANKS:
+        if is_world and team.size <= DIRECT_RANKS:
             is_on_one_node = surroundings.on_node == team.size
             team.board = open_board(own, is_willing=is_on_one_node and kernels_call_mpi())
         return team
@@ -83,15 +91,13 @@ class Team(Collectives):
     @staticmethod
     def lone() -> "Team":
         """This process by itself, whatever job it belongs to."""
-        return Team.of(MPI.COMM_SELF)
+        return Team.of(SOLO_SELF)
 
     def free(self) -> None:
         """Collective. MPI calls it when the user's communicator is freed."""
         self._is_freed = True
         if self.size == 1 or MPI.Is_finalized():
             return
-        for window in self.windows:
-            window.free()
         for subteam in self._subteams.values():
             subteam.free()
         self.comm.Free()
@@ -151,11 +157,8 @@ class Team(Collectives):
 
     def require_same(self, call: str, /, **arguments: object) -> None:
         """Refuse a call whose arguments differ between ranks; it would otherwise hang or mix two answers."""
-        if self.size == 1:
-            return
-        shake_hands(self, self.turns, call, arguments)
-        if self.windows:  # freeing one is collective, and all ranks are known to be here
-            free_dropped(self.node, self.windows)
+        if self.size > 1:
+            shake_hands(self, self.turns, call, arguments)
 
     def note(self, message: str) -> None:
         """Tell the user something once, from rank 0."""
@@ -165,3 +168,13 @@ class Team(Collectives):
     def progress(self, task: str, total: int | None, unit: str) -> Progress:
         """A report that only the user's rank 0 prints, also when this is a sub-team."""
         return Progress(task, total, unit, speaks=self.ranks[self.rank] == 0)
+
+
+def _checked(comm: Any) -> "MPI.Intracomm":
+    """The user's communicator; or the one that has stood for it while MPI was not running, and so has its team."""
+    if not is_loaded() or not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
+        raise InputError(f"comm must be an mpi4py intracommunicator that this rank belongs to, not {comm!r}")
+    require_running_mpi()
+    if comm == MPI.COMM_SELF:
+        return SOLO_SELF
+    return SOLO_WORLD if comm == MPI.COMM_WORLD and comm.size == 1 else comm

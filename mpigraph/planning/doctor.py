@@ -15,7 +15,7 @@ from mpigraph.kernels.machine import vector_bits
 from mpigraph.parallel.launcher import launch
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.ports import kernels_call_mpi
-from mpigraph.parallel.runtime import library, thread_level
+from mpigraph.parallel.runtime import library, start, thread_level
 from mpigraph.parallel.team import Team
 from mpigraph.planning.rates import minplus_rate, network_rates
 
@@ -47,6 +47,7 @@ def doctor(comm: Any = None, *, compile: bool = False) -> dict[str, Any]:
     'ok'
     """
     team = Team.of(comm)
+    start()  # a lone process needs no MPI, but its library is examined too
     with team.call("doctor", compile=compile):
         if compile:
             from mpigraph.planning.compiling import compile_kernels  # which imports every command

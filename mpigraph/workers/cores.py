@@ -1,14 +1,12 @@
 """How many cores this process may fill with ranks."""
 
-import math
 import operator
 import os
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import InputError
+from mpigraph.parallel.control_groups import core_limits
 from mpigraph.parallel.launcher import launch, number_in, ranks_on_node, usable_cores
 
 ALL_CORES = -1
@@ -29,7 +27,7 @@ def rank_count(wanted: Any, option: str) -> int:
 
 def free_cores() -> int:
     """The least that CPU affinity, a SLURM allocation, a container's quota and the other ranks of a job leave."""
-    return max(min(len(usable_cores()), *_slurm_limits(), *_quota(), _share_beside_other_ranks()), 1)
+    return max(min(len(usable_cores()), *_slurm_limits(), *core_limits(), _share_beside_other_ranks()), 1)
 
 
 def _slurm_limits() -> Iterator[int]:
@@ -38,13 +36,6 @@ def _slurm_limits() -> Iterator[int]:
         yield on_node
     if (number_in("SLURM_STEP_NUM_TASKS") or 1) > 1:
         yield number_in("SLURM_CPUS_PER_TASK") or 1
-
-
-def _quota() -> Iterator[int]:
-    """The file holds the microseconds that a container may use in each period, or "max"; and then the period."""
-    with suppress(OSError, ValueError):
-        allowed, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        yield math.ceil(allowed / period)
 
 
 def _share_beside_other_ranks() -> int:

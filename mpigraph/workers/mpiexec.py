@@ -1,4 +1,4 @@
-"""The command that starts ranks on this machine alone, by the launcher that belongs to the MPI library."""
+"""The command that starts ranks on this machine alone, by a launcher that suits the MPI library."""
 
 import functools
 import json
@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from mpigraph.errors import Error
 from mpigraph.logs import log
+from mpigraph.parallel.dev_shm import require_room
 from mpigraph.parallel.launcher import outside_job
+from mpigraph.parallel.one_machine import WITHOUT_NETWORK
 from mpigraph.workers.cores import free_cores
 
 # A launcher that sees these spreads its ranks over a batch job's nodes.
@@ -20,6 +22,7 @@ _MEMORY_VARIABLES = ("SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU", "SLURM_CPUS_ON_N
 
 # The user's own values win. Where Open MPI has two names, they are those of its versions 4 and 5.
 _SETTINGS = {
+    **WITHOUT_NETWORK,
     # Ranks are the parallelism, so each has one thread.
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
@@ -34,7 +37,9 @@ _SETTINGS = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
 
-_DEBIAN_NAMES = {"Open MPI": "mpiexec.openmpi", "MPICH": "mpiexec.mpich"}  # where plain mpiexec may be the other's
+# These libraries find their ranks by PMI-1, which our own launcher speaks. A site may have set another way.
+_SPEAKERS_OF_PMI = ("MPICH", "Intel MPI", "MVAPICH", "MVAPICH2")
+_OTHER_WAYS = ("MPIR_CVAR_PMI_VERSION", "I_MPI_PMI")
 
 
 class Command(NamedTuple):
@@ -48,12 +53,18 @@ class Command(NamedTuple):
 
 def local_job(ranks: int, module: str, *arguments: str) -> Command:
     """Runs a module on so many ranks. They inherit this process's cores, and find modules where it does."""
-    launcher = _launcher()
+    vendor, library = _library()
+    require_room(ranks)
     if ranks > free_cores():
         log.warning("%d ranks will share the %d cores that this process may use, which is slow", ranks, free_cores())
     environment = _python_environment()
-    environment["PATH"] = os.pathsep.join([str(launcher.parent), environment.get("PATH", os.defpath)])
-    return Command([str(launcher), "-n", str(ranks), *_python(module), *arguments], environment)
+    if vendor in _SPEAKERS_OF_PMI:
+        launcher = _python("mpigraph.workers.own_launcher")
+    else:
+        mpiexec = _mpiexec(vendor, library)
+        launcher = [str(mpiexec)]
+        environment["PATH"] = os.pathsep.join([str(mpiexec.parent), environment.get("PATH", os.defpath)])
+    return Command([*launcher, "-n", str(ranks), *_python(module), *arguments], environment)
 
 
 def handed_down() -> dict[str, str]:
@@ -61,7 +72,7 @@ def handed_down() -> dict[str, str]:
     return {
         name: value
         for name, value in outside_job().items()
-        if name in _MEMORY_VARIABLES or not name.startswith(_SCHEDULER_VARIABLES)
+        if name in _MEMORY_VARIABLES or not name.startswith(_SCHEDULER_VARIABLES + _OTHER_WAYS)
     }
 
 
@@ -73,14 +84,13 @@ def _python_environment() -> dict[str, str]:
     return _SETTINGS | handed_down() | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
 
 
-@functools.cache
-def _launcher() -> Path:
+def _mpiexec(vendor: str, library: Path) -> Path:
     """Looks in the `bin` of each folder above the library, and then on PATH."""
-    vendor, library = _library()
+    names = ["mpiexec.openmpi", "mpiexec"] if vendor == "Open MPI" else ["mpiexec"]  # Debian's plain one may be MPICH's
     folders = [str(folder / "bin") for folder in library.parents if folder != folder.parent]
     for folder in [*folders, *os.get_exec_path()]:
-        for name in (_DEBIAN_NAMES.get(vendor), "mpiexec"):
-            if name and shutil.which(name, path=folder):
+        for name in names:
+            if shutil.which(name, path=folder):
                 return Path(folder).resolve() / name  # Open MPI fails if it is called in /bin, and not /usr/bin
     raise Error(
         f"cannot start ranks, as there is no mpiexec beside {library} or on PATH. Load the module of that {vendor}, "
@@ -88,6 +98,7 @@ def _launcher() -> Path:
     )
 
 
+@functools.cache
 def _library() -> tuple[str, Path]:
     """The vendor and the file of the MPI that ranks would load. Another process asks, so that this one loads none."""
     words = _python("mpigraph.parallel.whereabouts")

@@ -1,13 +1,16 @@
 """How objects travel between the caller and its ranks.
 
-A *parcel* is a file in shared memory, and only its descriptor crosses the socket. The file holds the bytes of each
-large array, which receivers map without copying, then a pickle of everything else, and then that pickle's length.
+A small *parcel* is a pickle, which crosses the socket behind its length. Any other is a file in shared memory, and only
+its descriptor crosses, behind a length of 0. The file holds the bytes of each large array, which receivers map without
+copying, then a pickle of everything else, and then that pickle's length.
 """
 
+import errno
 import io
 import os
 import pickle
 import socket
+import time
 from collections.abc import Iterable
 from typing import Any, BinaryIO
 
@@ -15,12 +18,14 @@ import cloudpickle
 import numpy as np
 
 from mpigraph.arrays import Array
-from mpigraph.workers.shared_memory import SharedArray, mapped, nameless_file
+from mpigraph.parallel.shared_memory import SharedArray, mapped, nameless_file
 
 _LARGE_BYTES = 1 << 16  # a smaller array is copied sooner than it is mapped
 _ALIGNMENT = 64  # a cache line
 _LENGTH_BYTES = 8
 _MOST_FILES = 8  # the parcel's own, and those of its shared arrays
+_SMALL_BYTES = 1 << 14  # Linux sends so many in one piece, so that the parcels of threads and forks do not mix
+_RETRY_SECONDS = 0.01
 
 _COPIED, _SHARED = range(2)  # the kinds of array that a pickle refers to
 
@@ -28,17 +33,33 @@ _COPIED, _SHARED = range(2)  # the kinds of array that a pickle refers to
 def send(connections: Iterable[socket.socket], content: Any) -> None:
     """Pack once, for any number of receivers."""
     with nameless_file() as file:
-        packer = _Packer(file)
-        packer.pack(content)
+        message, descriptors = _Packer(file).pack(content)
         for connection in connections:
-            socket.send_fds(connection, [b"p"], packer.descriptors)
+            if descriptors:
+                _send_descriptors(connection, message, descriptors)
+            else:
+                connection.sendall(message)
+
+
+def _send_descriptors(connection: socket.socket, message: bytes, descriptors: list[int]) -> None:
+    """A user may have only as many on their way as a process may have open. Beyond that, wait for the receivers."""
+    while True:
+        try:
+            socket.send_fds(connection, [message], descriptors)
+            return
+        except OSError as error:
+            if error.errno != errno.ETOOMANYREFS:
+                raise
+        time.sleep(_RETRY_SECONDS)
 
 
 def receive(connection: socket.socket) -> Any:
     """The next parcel's content. Raises ConnectionError if the sender has ended."""
-    mark, descriptors, _, _ = socket.recv_fds(connection, 1, _MOST_FILES)
-    if not mark:
+    length, descriptors, _, _ = socket.recv_fds(connection, _LENGTH_BYTES, _MOST_FILES)
+    if not length:
         raise ConnectionResetError
+    if not descriptors:
+        return pickle.loads(connection.recv(int.from_bytes(length), socket.MSG_WAITALL))
     try:
         return _Unpacker(descriptors).load()
     finally:
@@ -54,19 +75,25 @@ class _Packer(cloudpickle.Pickler):
         super().__init__(self._pickled)
         self._file = file
         self._written: dict[int, tuple[Array, Any]] = {}  # by id, which holding the array keeps unique
-        self.descriptors = [file.fileno()]
+        self._descriptors = [file.fileno()]
 
-    def pack(self, content: Any) -> None:
+    def pack(self, content: Any) -> tuple[bytes, list[int]]:
+        """What must cross the socket: bytes, and any descriptors."""
         self.dump(content)
+        length = self._pickled.tell().to_bytes(_LENGTH_BYTES)
+        has_arrays = self._written or len(self._descriptors) > 1
+        if self._pickled.tell() <= _SMALL_BYTES and not has_arrays:
+            return length + self._pickled.getvalue(), []
         self._file.write(self._pickled.getbuffer())
-        self._file.write(self._pickled.tell().to_bytes(_LENGTH_BYTES))
+        self._file.write(length)
         self._file.flush()
+        return bytes(_LENGTH_BYTES), self._descriptors
 
     def persistent_id(self, item: Any) -> Any:
         """What stands in the pickle for an array that travels outside it; None for any other item."""
         if isinstance(item, SharedArray):
-            self.descriptors.append(item.file.fileno())
-            return _SHARED, len(self.descriptors) - 1, item.dtype, item.shape, "C"
+            self._descriptors.append(item.file.fileno())
+            return _SHARED, len(self._descriptors) - 1, item.dtype, item.shape, "C"
         if type(item) not in (np.ndarray, np.memmap) or item.nbytes < _LARGE_BYTES or item.dtype.hasobject:
             return None
         if id(item) not in self._written:

@@ -1,6 +1,5 @@
 """The program of a pool's rank: wait for a call, make it, answer, and wait again."""
 
-import fcntl
 import gc
 import io
 import logging
@@ -17,8 +16,9 @@ import cloudpickle
 
 from mpigraph.errors import Error
 from mpigraph.logs import log
+from mpigraph.parallel.dev_shm import unlink_library_files
 from mpigraph.parallel.founding import default_communicator
-from mpigraph.workers import parcels
+from mpigraph.workers import lifeline, parcels
 from mpigraph.workers.protocol import LIFELINE, SOCKET, Logged, Printed, Raised, Returned, Setting
 
 Streams = tuple[io.TextIOWrapper, io.TextIOWrapper]
@@ -26,7 +26,11 @@ Streams = tuple[io.TextIOWrapper, io.TextIOWrapper]
 
 def main(folder: Path) -> None:
     _end_with_caller(folder / LIFELINE)
-    rank = default_communicator().rank
+    world = default_communicator()
+    if world.size > 1:
+        world.Barrier()  # so that all have started MPI
+        unlink_library_files()
+    rank = world.rank
     with socket.socket(socket.AF_UNIX) as connection:
         connection.connect(str(folder / SOCKET))
         parcels.send([connection], rank)
@@ -38,15 +42,10 @@ def main(folder: Path) -> None:
     gc.freeze()  # or else Python would search all of Numba's objects for cycles on its way out
 
 
-def _end_with_caller(lifeline: Path) -> None:
-    """The caller is a pipe's only writer. When it ends, however it does, the kernel sends the readers SIGIO.
-
-    That signal kills by default, so it also ends a rank that is deep in compiled code, or waiting inside MPI.
-    """
-    pipe = os.open(lifeline, os.O_RDONLY | os.O_NONBLOCK)
+def _end_with_caller(pipe: Path) -> None:
+    """The caller is the pipe's only writer."""
     signal.signal(signal.SIGIO, signal.SIG_DFL)
-    fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
+    lifeline.tie(os.getpid(), os.open(pipe, os.O_RDONLY | os.O_NONBLOCK))
 
 
 def _serve(connection: socket.socket, rank: int) -> None:

@@ -81,6 +81,47 @@ def test_the_next_run_removes_what_a_killed_rank_has_left():
     assert files() == ["out.npy", "out.vertices.csv"]
 
 
+# With no board a round goes through MPI, where rank 1 gives a datatype that is none.
+BAD_DATATYPE = """
+from mpigraph.parallel import ports, runtime, team
+runtime.start()
+team.DIRECT_RANKS = 0
+if rank == 1:
+    spoilt = ports._library()._replace(byte=ports._word(runtime.MPI.DATATYPE_NULL.handle))
+    ports._library = lambda: spoilt
+"""
+BAD_RANK = """
+from mpigraph.parallel import ports, rounds
+os.environ["MPIGRAPH_MPI4PY_ONLY"] = "1"
+if rank == 1:
+    rounds.start_send = lambda port, request, data, _, *rest: ports.start_send(port, request, data, 99, *rest)
+"""
+
+
+@pytest.mark.parametrize("fault", [BAD_DATATYPE, BAD_RANK], ids=["in a kernel", "in mpi4py"])
+def test_an_mpi_error_on_one_rank_ends_the_job(fault):
+    job = run(2, "bfs", "grid:side=9", first=fault)
+    assert job.returncode == 1
+    assert job.stderr.count("mpigraph: error:") == 1
+    assert "rank 1 cannot communicate" in job.stderr
+    assert "Traceback" not in job.stderr
+
+
+@pytest.mark.parametrize("culprit", [0, 1])
+def test_an_error_that_only_one_rank_has_ends_the_job(culprit):
+    fault = f"""
+import mpigraph as mg
+from mpigraph.cli import job, process
+process._AGREEMENT_SECONDS = 0.2
+def refuse(_):
+    raise mg.InputError("planted")
+if rank == {culprit}:
+    job._read = refuse
+"""
+    job = run(2, *JOB, first=fault)
+    assert (job.returncode, job.stderr.count("error: planted")) == (2, 1)
+
+
 @pytest.mark.parametrize("option", ["-o", "--predecessors", "--timeline", "--checkpoint"])
 def test_an_unwritable_folder_is_found_before_computing(option):
     suffix = {"--timeline": ".json", "--checkpoint": ""}.get(option, ".npy")
@@ -90,7 +131,7 @@ def test_an_unwritable_folder_is_found_before_computing(option):
     assert job.stderr.count("cannot write") == 1
 
 
-@pytest.mark.parametrize("arguments", [JOB, ["doctor"]])
+@pytest.mark.parametrize("arguments", [["-n", "2", *JOB], ["doctor"]])
 def test_a_missing_mpi_is_explained(arguments):
     job = run(0, *arguments, env={"MPI4PY_LIBMPI": "/dev/null/libmpi.so"})
     assert job.returncode == 1

@@ -1,6 +1,7 @@
 """Jobs as clusters start them: by other launchers, in a shell, and as independent tasks."""
 
 import os
+from pathlib import Path
 
 import pytest
 from launching import files, run, summary
@@ -21,6 +22,7 @@ SRUN_PMI = {"PMI_SIZE": "4", "PMI_RANK": "0", "PMI_FD": "99", "PMI_JOBID": "7.0"
         SRUN_SHELL | {"SLURM_TASK_PID": str(os.getpid())},  # a task that runs a program, and not a shell
         SRUN_SHELL | {"PALS_RANKID": "1", "PALS_LOCAL_SIZE": "2"},
         {"PALS_RANKID": "2"},
+        {"ALPS_APP_PE": "1"},
     ],
 )
 def test_a_foreign_launcher_is_refused(variables):
@@ -67,6 +69,7 @@ def test_the_command_line_asks_for_no_more_threads_than_it_uses():
 
 @pytest.mark.parametrize("arguments", [["doctor"], ["plan", "grid:side=3", "--command", "bfs"], ["info", "dag:n=3"]])
 def test_mpi_starts_before_numpy_has_used_the_heap(arguments):
-    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
-    modules = run(0, *arguments, first=report).stdout.splitlines()[-1].split()
+    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=open(f'modules{rank}', 'w')))"
+    run(2, *arguments, first=report)
+    modules = Path("modules0").read_text().split()
     assert modules.index("mpi4py.MPI") < modules.index("numpy")

@@ -5,75 +5,24 @@ import os
 import signal
 import subprocess
 import sys
-import textwrap
 import time
 from pathlib import Path
 
 import pytest
 from launching import PATIENCE, SOON, finish, wait_for
+from plain_scripts import (
+    AS_A_USER,
+    PRELUDE,
+    announced,
+    assert_all_end,
+    is_running,
+    mpiexec,
+    start,
+    status_fields,
+    succeed,
+)
 
 pytestmark = pytest.mark.workers
-
-PRELUDE = """
-import os, pathlib, signal, sys, time
-import numpy as np
-import pytest
-import mpigraph as mg
-from mpigraph import csgraph
-
-def world():
-    from mpi4py import MPI
-    return MPI.COMM_WORLD
-
-def pids(ranks=2):
-    return mg.launch(lambda: world().gather(os.getpid()), ranks=ranks)
-
-def announce_and_spin():
-    everyone = world().gather(os.getpid())
-    if everyone:
-        open("draft", "w").write(" ".join(map(str, everyone)))
-        os.rename("draft", "pids")
-        sum(range(10**15))  # which holds the interpreter's lock, as the other rank waits inside MPI
-    world().barrier()
-"""
-
-
-def start(script, *, before=(), **variables):
-    """The script is a file without a __main__ guard, and the environment's programs are not on its PATH."""
-    Path("script.py").write_text(PRELUDE + textwrap.dedent(script))
-    path = [folder for folder in os.get_exec_path() if Path(folder) != Path(sys.executable).parent]
-    env = os.environ | {"PATH": os.pathsep.join(path)} | variables
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*before, sys.executable, "script.py"], text=True, env=env, start_new_session=True, **pipes)
-
-
-def succeed(script, **options):
-    job = finish(start(script, **options))
-    assert job.returncode == 0, job.stderr
-    return job
-
-
-def status_fields(pid):
-    return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-
-
-def is_running(pid):
-    try:
-        return status_fields(pid)[0] != "Z"
-    except OSError:
-        return False
-
-
-def assert_all_end(pids):
-    deadline = time.monotonic() + SOON
-    while any(map(is_running, pids)):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def announced(job):
-    wait_for(job, Path("pids").exists)
-    return [int(pid) for pid in Path("pids").read_text().split()]
 
 
 def test_ranks_form_one_world_stay_for_later_calls_and_end_with_the_script():
@@ -220,6 +169,32 @@ def test_ranks_follow_the_callers_folder_variables_and_reloaded_modules():
     assert job.stderr.count("logged by a rank") == 2
 
 
+def test_ranks_may_print_more_lines_than_files_may_be_open():
+    job = succeed("""
+        import resource
+        resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128))
+
+        class Slow:  # so that lines pile up on their way
+            def write(self, text):
+                if not lines:
+                    time.sleep(0.3)
+                lines.append(text)
+            def flush(self):
+                pass
+
+        def chatter(width, count):
+            for number in range(count):
+                print(str(number).ljust(width) + "\\n", end="")
+
+        sys.stdout = Slow()
+        for width, count in [(9, 3000), (20_000, 300)]:
+            lines = []
+            mg.launch(chatter, width, count, ranks=2)
+            assert sorted(map(int, lines)) == sorted(2 * list(range(count)))
+    """)
+    assert job.stderr == ""
+
+
 def test_ranks_keep_to_the_callers_cores():
     job = succeed("""
         core = max(os.sched_getaffinity(0))
@@ -260,11 +235,12 @@ def test_what_keeps_ranks_from_starting_is_said():
         del os.environ["MPI4PY_LIBMPI"]
 
         from unittest import mock
+        mock.patch("mpigraph.workers.mpiexec._library", return_value=("Open MPI", pathlib.Path("/libmpi.so"))).start()
         with mock.patch("shutil.which", return_value=None), pytest.raises(mg.Error, match="there is no mpiexec"):
             pids()
         open("mpiexec", "w").write("#!/bin/sh\\necho no slots today; exit 1")
         os.chmod("mpiexec", 0o755)
-        broken = mock.patch("mpigraph.workers.mpiexec._launcher", return_value=pathlib.Path("mpiexec").absolute())
+        broken = mock.patch("mpigraph.workers.mpiexec._mpiexec", return_value=pathlib.Path("mpiexec").absolute())
         with broken, pytest.raises(mg.Error, match="no slots today"):
             pids()
     """)
@@ -272,7 +248,6 @@ def test_what_keeps_ranks_from_starting_is_said():
 
 @pytest.mark.parametrize("first", ["pass", "world()"], ids=["before MPI has started", "after"])
 def test_under_mpiexec_a_stand_in_on_one_rank_does_not_wait_for_the_others(first):
-    mpiexec = subprocess.check_output(["which", "mpiexec"], text=True).strip()
     script = f"""
         {first}
         from mpigraph.parallel.launcher import launch
@@ -286,23 +261,22 @@ def test_under_mpiexec_a_stand_in_on_one_rank_does_not_wait_for_the_others(first
             time.sleep(0.05)
         assert world().size == 2
     """
-    succeed(script, before=[mpiexec, "-n", "2"])
+    succeed(script, before=mpiexec(2))
 
 
 def test_the_command_line_starts_its_own_ranks():
     def command(*words, before=()):
         env = os.environ | {"PATH": os.defpath}
-        program = [*before, Path(sys.executable).with_name("mpigraph"), *words]
+        program = [*AS_A_USER, *before, Path(sys.executable).with_name("mpigraph"), *words]
         return subprocess.run(program, capture_output=True, text=True, env=env, timeout=PATIENCE)
 
     Path("json.py").write_text("raise SystemExit('the present folder was searched for modules')")
     assert json.loads(command("-n", "2", "bfs", "grid:side=4", "--json").stdout)["ranks"] == 2
     assert json.loads(command("-n1", "bfs", "grid:side=4", "--json").stdout)["ranks"] == 1
-    mpiexec = subprocess.check_output(["which", "mpiexec"], text=True).strip()
     for job, message in [
         (command("-n", "2", "bfs", "absent.csv"), "does not exist"),
         (command("-n", "0", "bfs", "grid:side=4"), "-n cannot be 0"),
-        (command("-n", "2", "bfs", "grid:side=4", before=[mpiexec, "-n", "2"]), "a launcher has started these"),
+        (command("-n", "2", "bfs", "grid:side=4", before=mpiexec(2)), "a launcher has started these"),
     ]:
         assert (job.returncode, job.stderr.count(message)) == (2, 1)
 

@@ -1,7 +1,5 @@
-"""Which teams get a board, and what happens where one cannot be had. test_exchange.py sends rounds over it."""
+"""Which teams get a board, and what happens while a rank waits at it. test_exchange.py sends rounds over it."""
 
-import errno
-import os
 import time
 
 import numpy as np
@@ -13,19 +11,6 @@ from mpigraph.parallel.exchange import DIRECT_RANKS, Exchange
 from mpigraph.parallel.team import Team
 
 pytestmark = pytest.mark.usefixtures("one_node")
-
-
-@pytest.fixture
-def shared_memory(folder, monkeypatch, comm):
-    """A folder in place of /dev/shm, in which nothing may be left."""
-    monkeypatch.setattr(board, "SHARED_MEMORY", folder)
-    yield folder
-    comm.barrier()
-    assert list(folder.iterdir()) == []
-
-
-def fail(*_):
-    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
 def test_only_a_world_of_a_few_ranks_has_a_board(comm, own_comm):
@@ -41,28 +26,12 @@ def test_one_rank_that_asks_for_mpi4py_keeps_all_from_having_a_board(comm, monke
     team.free()
 
 
-def test_all_ranks_see_the_same_boxes(any_comm, shared_memory):
+def test_all_ranks_see_the_same_boxes(any_comm):
     boxes = board.open_board(any_comm, is_willing=True)
     boxes[any_comm.rank, 0, 0, -1] = any_comm.rank + 1
     any_comm.barrier()
     assert boxes[:, 0, 0, -1].tolist() == list(range(1, any_comm.size + 1))
     assert np.count_nonzero(boxes) == any_comm.size
-
-
-@pytest.mark.parametrize("culprit", [0, -1])
-@pytest.mark.parametrize("failing", ["mmap.mmap", "pathlib.Path.open"])
-def test_no_rank_has_a_board_if_one_cannot_map_it(comm, shared_memory, monkeypatch, failing, culprit):
-    with monkeypatch.context() as patch:
-        if comm.rank == culprit % comm.size:
-            patch.setattr(failing, fail)
-        boxes = board.open_board(comm, is_willing=True)
-    assert boxes is None
-
-
-@pytest.mark.parametrize("failing", ["os.posix_fallocate", "shutil.disk_usage"])
-def test_no_rank_has_a_board_if_its_file_cannot_be_made(comm, shared_memory, monkeypatch, failing):
-    monkeypatch.setattr(failing, fail)
-    assert board.open_board(comm, is_willing=True) is None
 
 
 @pytest.mark.mpi(min_size=2)

@@ -167,3 +167,9 @@ def test_a_profile_shows_each_round(comm, team_of, folder):
     assert len(exchanges) >= levels
     seconds = sum(span["dur"] for span in spans_of_rank_0) / 1e6
     assert seconds == pytest.approx(sum(ranks[0].values()), rel=0.01)
+
+
+@pytest.mark.parametrize("vendor", ["Intel MPI", "Cray MPICH", "MVAPICH", "MVAPICH2", "Unheard-of MPI"])
+def test_kernels_call_the_relatives_of_mpich(vendor, monkeypatch):
+    monkeypatch.setattr(ports.MPI, "get_vendor", lambda: (vendor, (1, 0, 0)))
+    assert (ports._library.__wrapped__() is None) == (vendor == "Unheard-of MPI")

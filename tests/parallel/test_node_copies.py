@@ -1,6 +1,7 @@
-"""One copy of the graph a node, in a shared window."""
+"""One copy of the graph a node, in shared memory."""
 
-import mmap
+import gc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +19,14 @@ def team(own_comm, monkeypatch):
     """On a communicator of its own, and sharing even the smallest array."""
     monkeypatch.setattr("mpigraph.parallel.copies.LEAST_SHARED_BYTES", 1)
     return Team.of(own_comm)
+
+
+def refuse_sharing(patch):
+    patch.setattr("mpigraph.parallel.node_memory._accept", lambda offer: None)
+
+
+def shared_mappings():
+    return Path("/proc/self/maps").read_text().count("memfd:mpigraph")
 
 
 def answers(comm, method):
@@ -44,38 +53,29 @@ def test_the_ranks_of_a_node_read_the_same_memory(team):
     assert not copy.flags.writeable
     team.barrier()
     if team.is_root:
-        copy.base[0] = 77
+        copy.base[0] = 77  # its first byte
     team.barrier()
     assert copy[0] == 77
 
 
 @pytest.mark.mpi(min_size=2)
-def test_ranks_keep_private_copies_where_shared_memory_is_short(team, own_comm, monkeypatch, notes):
+def test_ranks_keep_private_copies_where_one_cannot_share(team, own_comm, monkeypatch, notes):
     if team.rank == team.size - 1:
-        monkeypatch.setattr("mpigraph.parallel.windows._SPARE_BYTES", 1 << 60)
+        refuse_sharing(monkeypatch)
     assert answers(own_comm, "elimination") == answers(MPI.COMM_SELF, "elimination")
-    assert team.windows == []
     assert "each rank keeps its own" in notes()
 
 
 @pytest.mark.mpi(min_size=2)
 @pytest.mark.floors
 def test_a_copy_is_freed_with_its_graph(team, own_comm):
+    gc.collect()
+    before = shared_mappings()
     graph = mg.read("random:n=2000,degree=16", comm=own_comm)
     mg.apsp(graph, [0], method="dijkstra")
-    weights_window = team.windows[2]
-    first_page = np.frombuffer(weights_window._memory, np.uint8, mmap.PAGESIZE, weights_window._start)
-    mg.info(graph)
-    assert len(team.windows) == 3  # the run's own narrow weights have gone
-    assert first_page.any()
-    for rank in range(team.size):
-        team.barrier()
-        if rank == team.rank:
-            del graph
-    team.barrier()
-    assert not first_page.any()  # the system has the pages back, before any further call
-    mg.read("grid:side=2", comm=own_comm)
-    assert team.windows == []
+    assert shared_mappings() == before + 3  # the run's own narrow weights have gone
+    del graph
+    assert shared_mappings() == before
 
 
 @pytest.mark.mpi(min_size=2)
@@ -83,6 +83,6 @@ def test_the_memory_check_counts_one_copy_a_node(team, own_comm, monkeypatch):
     graph = mg.read("random:n=2000,degree=16", comm=own_comm)
     memory = 1.5 * graph.replica_bytes
     with monkeypatch.context() as patch, pytest.raises(mg.InputError, match="a copy of the whole graph"):
-        patch.setattr("mpigraph.parallel.windows._SPARE_BYTES", 1 << 60)
+        refuse_sharing(patch)
         mg.apsp(graph, [0], method="dijkstra", memory=memory)
     assert mg.apsp(graph, [0], method="dijkstra", memory=memory).summary["reachable_pairs"] == 1999
