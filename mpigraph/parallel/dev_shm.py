@@ -12,7 +12,7 @@ DEV_SHM = Path("/dev/shm")
 
 # MPICH 5 takes a little over 1 MiB for each rank, and UCX 4 MiB more unless it is told otherwise.
 _LEAST_BYTES_A_RANK = 5 << 18
-_AMPLE_BYTES_A_RANK = 8 << 20
+_AMPLE_BYTES_A_RANK = 16 << 20  # what Open MPI 5 asks for
 
 
 def free_bytes() -> int | None:
@@ -36,10 +36,11 @@ def require_room(ranks: int) -> None:
 
 
 def spare_if_short(ranks: int) -> None:
-    """Call it before MPI starts. UCX then takes System V's shared memory, which lies elsewhere."""
+    """Call it before MPI starts. UCX then takes System V's shared memory, and Open MPI a temporary file."""
     free = free_bytes()
     if free is not None and free < ranks * _AMPLE_BYTES_A_RANK:
         os.environ.setdefault("UCX_TLS", "^posix")
+        os.environ.setdefault("OMPI_MCA_btl_vader_backing_directory", os.environ.get("TMPDIR") or "/tmp")
 
 
 def unlink_library_files(process: int | str = "self") -> None:

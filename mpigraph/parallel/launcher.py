@@ -20,6 +20,7 @@ _LAUNCHERS = (
     ("a PMIx launcher", None, "PMIX_RANK"),
     ("a PMI launcher", None, "PMI_RANK"),
 )
+PLACE_VARIABLES = {variable for _, *variables in _LAUNCHERS for variable in variables if variable}
 _RANKS_ON_NODE = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE", "PALS_LOCAL_SIZE")
 
 # The beginnings of the variables by which a process finds its place in a job.

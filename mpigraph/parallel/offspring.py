@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from mpigraph.parallel.launcher import is_job_variable
+from mpigraph.parallel.launcher import PLACE_VARIABLES
 from mpigraph.parallel.processes import look_up_process
 
 
@@ -28,6 +28,6 @@ def is_offspring_of_rank() -> bool:
 
 
 def _place_in_job(process: int) -> set[str]:
-    """The launcher's variables that a process was started with."""
+    """The rank and the size that launchers had set when a process was started."""
     settings = Path(f"/proc/{process}/environ").read_text(errors="replace").split("\0")
-    return set(filter(is_job_variable, settings))
+    return {setting for setting in settings if setting.partition("=")[0] in PLACE_VARIABLES}

@@ -90,7 +90,7 @@ def test_a_killed_rank_fails_the_command_and_is_named():
         os.kill(ranks[1], signal.SIGKILL)
         ended = finish(job, SOON)
     assert ended.returncode == 137
-    assert re.search("rank 1 .* signal 9", ended.stderr)
+    assert re.search(r"(?s)rank 1 .*signal\s9", ended.stderr)
 
 
 def test_the_commands_ranks_end_when_it_is_killed():
@@ -175,9 +175,14 @@ def test_ranks_fit_into_a_small_dev_shm_or_are_refused():
     succeed(script, outermost=with_dev_shm(12))
 
 
+@pytest.mark.long
 def test_ranks_under_mpiexec_fit_into_a_small_dev_shm():
-    script = "assert mg.bfs(mg.read('grid:side=9')).summary['reached'] == 81"
-    succeed(script, before=mpiexec(3), outermost=with_dev_shm(12))
+    script = """
+        from mpigraph.parallel.founding import default_communicator
+        messages = [bytes(100_000)] * 6
+        assert default_communicator().alltoall(messages) == messages
+    """
+    succeed(script, before=mpiexec(6), outermost=with_dev_shm(24))
 
 
 def test_copies_are_shared_without_mpi_windows():
