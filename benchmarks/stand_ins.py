@@ -75,7 +75,6 @@ def compare_workers(title: str, call: Callable[[int], Any], original: Callable[[
 
 
 def by_backend(function: Callable[..., Any], graph: nx.Graph, workers: int) -> Any:
-    graph.__networkx_cache__.clear()
     nx.config.backends.mpigraph.workers = workers
     return function(graph, backend="mpigraph")
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 # So that a failed assertion in these helpers shows its values, as one in a test does.
-pytest.register_assert_rewrite("judging", "launching", "path_checks", "plain_scripts")
+pytest.register_assert_rewrite("beside_networkx", "judging", "launching", "path_checks", "plain_scripts")
 
 JOB_FOLDERS = ("jobs", "cluster")
 CORE_FOLDERS = ("parallel", "released")  # between them, all communication and every method

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-# The functions, by the file that has them.
+# The functions, by the file that has them. Each has those parameters of its namesake in NetworkX that it supports.
 FUNCTIONS = {
     "paths": (
         "shortest_path",
@@ -63,6 +63,7 @@ FUNCTIONS = {
     ),
     "trees": ("minimum_spanning_tree", "minimum_spanning_edges", "maximum_spanning_tree", "maximum_spanning_edges"),
 }
+FILE_OF = {name: file for file, names in FUNCTIONS.items() for name in names}
 
 
 def backend_info() -> dict[str, Any]:
@@ -72,5 +73,5 @@ def backend_info() -> dict[str, Any]:
         "package": "mpigraph",
         "short_summary": "Compiled graph algorithms, on as many cores as nx.config.backends.mpigraph.workers says.",
         "default_config": {"workers": 1},
-        "functions": {name: {} for names in FUNCTIONS.values() for name in names},
+        "functions": {name: {} for name in FILE_OF},
     }

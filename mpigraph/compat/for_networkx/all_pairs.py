@@ -1,4 +1,4 @@
-"""NetworkX's shortest paths between all pairs. Each function has the arguments of its namesake there.
+"""NetworkX's shortest paths between all pairs.
 
 They convert the weights before they return an iterator, since it is too late to decline a call after that.
 """
@@ -10,7 +10,9 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.compat.for_networkx import installed
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, require_not_negative
+from mpigraph.compat.for_networkx.rounding import require_clear_cycles
 from mpigraph.compat.for_networkx.rows import Row, hop_limit, rows_from
 from mpigraph.compat.matrices import Sparse
 from mpigraph.errors import NegativeCycleError
@@ -50,11 +52,11 @@ def all_pairs_dijkstra_path_length(G: Converted, cutoff: Any = None, weight: Any
 
 
 def all_pairs_bellman_ford_path(G: Converted, weight: Any = "weight") -> Iterator[Any]:
-    return _all_paths(G, G.weighted(weight))
+    return _all_paths(G, require_clear_cycles(G.weighted(weight)))
 
 
 def all_pairs_bellman_ford_path_length(G: Converted, weight: Any = "weight") -> Iterator[Any]:
-    return _all_lengths(G, G.weighted(weight))
+    return _all_lengths(G, require_clear_cycles(G.weighted(weight)))
 
 
 def johnson(G: Converted, weight: Any = "weight") -> dict[Node, Any]:
@@ -62,16 +64,19 @@ def johnson(G: Converted, weight: Any = "weight") -> dict[Node, Any]:
 
 
 def floyd_warshall_numpy(G: Converted, nodelist: Any = None, weight: Any = "weight") -> Array:
-    """As in NetworkX, self loops are ignored."""
     if nodelist is not None and not (len(nodelist) == len(G) and set(nodelist) == set(G.nodes)):
         raise nx.NetworkXError("nodelist must contain every node in G with no repeats.")
     if len(G) == 0:
         return np.empty((0, 0))
-    jobs = Jobs(G.weighted(weight).without_loops(), directed=G.directed, times=len(G))
+    reports_cycles = installed.is_at_least(3, 7)  # before that, NetworkX ignores self loops, and checks nothing
+    matrix = G.weighted(weight) if reports_cycles else G.weighted(weight).without_loops()
+    jobs = Jobs(require_clear_cycles(matrix), directed=G.directed, times=len(G))
     room = jobs.room((len(G), len(G)), np.float64)
     try:
         jobs.run("path_jobs.fill_table", None, room, None, method="floyd-pipelined")
     except NegativeCycleError:
+        if reports_cycles:
+            raise nx.NetworkXUnbounded("Negative cycle detected.") from None
         raise NotImplementedError("the graph has a negative cycle, for which NetworkX has its own output") from None
     distance = jobs.filled(room)
     if nodelist is None:

@@ -20,9 +20,7 @@ _LONGEST_PATH = 2**61  # which leaves an int64 room to add two, and to reweight 
 
 
 class Converted:
-    """NetworkX keeps it with the graph until that changes. Each set of arrays is made on first use."""
-
-    __networkx_backend__ = "mpigraph"
+    """It serves one call. Each set of arrays is made on first use."""
 
     def __init__(self, graph: Any) -> None:
         self.graph = graph
@@ -101,6 +99,13 @@ def require_not_negative(matrix: Sparse) -> Sparse:
     if matrix.lightest < 0:
         raise NotImplementedError("some weight is negative")
     return matrix
+
+
+def turned(matrix: Sparse) -> Sparse:
+    """With each arc reversed."""
+    by_head = np.argsort(matrix.neighbours, kind="stable")
+    offsets = starts_of(np.bincount(matrix.neighbours, minlength=matrix.order))
+    return Sparse(offsets, matrix.sources()[by_head], None if matrix.weights is None else matrix.weights[by_head])
 
 
 class Jobs(Runner):

@@ -1,13 +1,16 @@
-"""NetworkX's measures that are made of distances. Each function has the arguments of its namesake there."""
+"""NetworkX's measures that are made of distances."""
 
+from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array, distinct
-from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, require_not_negative
-from mpigraph.compat.for_networkx.rows import rows_from, search
+from mpigraph.compat.for_networkx import installed
+from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, require_not_negative, turned
+from mpigraph.compat.for_networkx.rounding import sums_round
+from mpigraph.compat.for_networkx.rows import Row, rows_from, search
 from mpigraph.compat.for_networkx.structure import is_connected, is_strongly_connected
 
 
@@ -23,12 +26,15 @@ def _require_connected(G: Converted, preamble: str) -> None:
         raise nx.NetworkXError(f"{preamble} not connected")
 
 
-def eccentricity(G: Converted, v: Any = None, sp: Any = None, weight: Any = None) -> Any:
+def eccentricity(G: Converted, v: Any = None, weight: Any = None) -> Any:
+    if len(G) == 0 and installed.is_at_least(3, 7):
+        raise nx.NetworkXPointlessConcept("Cannot compute eccentricity of a null graph.")
     infinite = f"Found infinite path length because the {'digraph' if G.directed else 'graph'} is"
+    matrix = require_not_negative(G.weighted(weight))  # first, as declining must leave the caller's iterator unread
     if v is None and len(G):
         _require_connected(G, infinite)
-        return G.by_node(_centralities(G, weight, incoming=False)["eccentricity"])
-    matrix = require_not_negative(G.weighted(weight))  # first, as declining must leave the caller's iterator unread
+        if not sums_round(matrix):  # or else only the rows below have NetworkX's last bits, and with them its ties
+            return G.by_node(_centralities(G, weight, incoming=False)["eccentricity"])
     nodes = list(G.graph.nbunch_iter(v))
     sources = distinct(G.numbers(nodes))
     farthest = {}
@@ -39,26 +45,41 @@ def eccentricity(G: Converted, v: Any = None, sp: Any = None, weight: Any = None
     return farthest[v] if v in G.graph else {node: farthest[node] for node in nodes}
 
 
-def diameter(G: Converted, e: Any = None, usebounds: bool = False, weight: Any = None) -> Any:
-    return max(eccentricity(G, weight=weight).values())
+def diameter(G: Converted, usebounds: bool = False, weight: Any = None) -> Any:
+    return max(_eccentricities(G, usebounds, weight).values())
 
 
-def radius(G: Converted, e: Any = None, usebounds: bool = False, weight: Any = None) -> Any:
-    return min(eccentricity(G, weight=weight).values())
+def radius(G: Converted, usebounds: bool = False, weight: Any = None) -> Any:
+    return min(_eccentricities(G, usebounds, weight).values())
 
 
-def periphery(G: Converted, e: Any = None, usebounds: bool = False, weight: Any = None) -> list[Node]:
-    eccentricities = eccentricity(G, weight=weight)
-    greatest = max(eccentricities.values())
-    return [node for node, value in eccentricities.items() if value == greatest]
+def periphery(G: Converted, usebounds: bool = False, weight: Any = None) -> list[Node]:
+    return _extreme_nodes(G, usebounds, weight, max)
 
 
-def center(G: Converted, e: Any = None, usebounds: bool = False, weight: Any = None) -> list[Node]:
-    if len(G) == 0 and weight is None and not G.directed:
+def center(G: Converted, usebounds: bool = False, weight: Any = None) -> list[Node]:
+    if len(G) == 0 and weight is None and not G.directed and not _uses_bounds(G, usebounds):
         raise nx.NetworkXPointlessConcept("G has no nodes.")
-    eccentricities = eccentricity(G, weight=weight)
-    least = min(eccentricities.values())
-    return [node for node, value in eccentricities.items() if value == least]
+    return _extreme_nodes(G, usebounds, weight, min)
+
+
+def _uses_bounds(G: Converted, usebounds: bool) -> bool:
+    """Whether NetworkX would."""
+    return usebounds is True and not G.directed
+
+
+def _eccentricities(G: Converted, usebounds: bool, weight: Any) -> dict[Node, Any]:
+    if len(G) == 0 and _uses_bounds(G, usebounds):
+        raise ValueError("the null graph has no eccentricities to bound")
+    return eccentricity(G, weight=weight)
+
+
+def _extreme_nodes(G: Converted, usebounds: bool, weight: Any, extreme: Callable[..., Any]) -> list[Node]:
+    if _uses_bounds(G, usebounds) and sums_round(G.weighted(weight)):
+        raise NotImplementedError("which nodes tie depends on how NetworkX's bounds round")
+    eccentricities = _eccentricities(G, usebounds, weight)
+    wanted = extreme(eccentricities.values())
+    return [node for node, value in eccentricities.items() if value == wanted]
 
 
 def average_shortest_path_length(G: Converted, weight: Any = None, method: str | None = None) -> float:
@@ -99,16 +120,21 @@ def _closeness_of(G: Converted, node: Node, weight: Any, is_scaled: bool) -> flo
 
 
 def harmonic_centrality(G: Converted, nbunch: Any = None, distance: Any = None, sources: Any = None) -> Any:
+    """As NetworkX does, it searches from the sources, or else back from the nodes if they are fewer."""
     matrix = require_not_negative(G.weighted(distance))  # first, as declining must leave the caller's iterators unread
-    nodes = list(G.graph.nbunch_iter(nbunch))
-    if not nodes:
-        return {}
-    if sources is None:
+    ends = distinct(G.numbers(G.graph.nbunch_iter(nbunch)))
+    starts = distinct(G.numbers(G.graph.nbunch_iter(sources)))
+    if len(ends) < len(starts):
+        sums = np.array([_reciprocals(row, starts).sum() for row in rows_from(G, turned(matrix), ends)])
+    elif 0 < len(starts) == len(G):
         sums = _centralities(G, distance, incoming=True)["harmonic"]
     else:
-        sums = np.zeros(len(G))
-        numbers = distinct(G.numbers(G.graph.nbunch_iter(sources)))
-        for row in rows_from(G, matrix, numbers):
-            counts = row.is_reached() & (row.distance != 0)
-            sums[counts] += 1 / row.distance[counts]
-    return dict(zip(nodes, sums[G.numbers(nodes)].tolist(), strict=True))
+        sums = sum((_reciprocals(row, ends) for row in rows_from(G, matrix, starts)), np.zeros(len(ends)))
+    return dict(zip(G.named(ends), sums.tolist(), strict=True))
+
+
+def _reciprocals(row: Row, places: Array) -> Array:
+    """Of the distances to those vertices, with 0 for one that is infinite or 0."""
+    distances = row.distance[places]
+    counts = row.is_reached(places) & (distances != 0)
+    return np.divide(1, distances, out=np.zeros(len(places)), where=counts)

@@ -1,4 +1,4 @@
-"""NetworkX's searches from one source or several. Each function has the arguments of its namesake there."""
+"""NetworkX's searches from one source or several."""
 
 from collections.abc import Collection
 from typing import Any

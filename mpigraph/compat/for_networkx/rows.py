@@ -8,7 +8,8 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array, infinity
-from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node
+from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, turned
+from mpigraph.compat.for_networkx.rounding import require_clear_cycles
 from mpigraph.compat.matrices import Sparse
 from mpigraph.errors import NegativeCycleError
 
@@ -54,6 +55,8 @@ class Row(NamedTuple):
 
 def search(graph: Converted, matrix: Sparse, sources: Array, **options: Any) -> Row:
     """From the nearest of the sources. `options` are those of `sssp`."""
+    if matrix.lightest < 0:
+        require_clear_cycles(turned(matrix) if options.get("incoming") else matrix, sources)
     with _networkx_errors():
         distance, parent, _ = Jobs(matrix).run("path_jobs.search", sources, **options)
     return Row(graph, distance, parent)

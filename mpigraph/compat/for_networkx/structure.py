@@ -1,4 +1,4 @@
-"""NetworkX's components, generations and tests. Each function has the arguments of its namesake there."""
+"""NetworkX's components, generations and tests."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,6 +8,7 @@ import numpy as np
 
 from mpigraph.arrays import Array, first_of_runs
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node
+from mpigraph.compat.matrices import Sparse
 from mpigraph.errors import CycleError
 
 
@@ -65,10 +66,14 @@ def is_strongly_connected(G: Converted) -> bool:
 
 def topological_generations(G: Converted) -> Iterator[list[Node]]:
     """Each generation is in the graph's order of nodes. A cycle raises its error before the first."""
+    return _generations(G, G.lists())  # the edges are read now, as the nodes were
+
+
+def _generations(G: Converted, lists: Sparse) -> Iterator[list[Node]]:
     if not G.directed:
         raise nx.NetworkXError("Topological sort not defined on undirected graphs.")
     try:
-        layers = Jobs(G.lists()).run("jobs.layers")
+        layers = Jobs(lists).run("jobs.layers")
     except CycleError:
         raise nx.NetworkXUnfeasible("Graph contains a cycle or graph changed during iteration") from None
     yield from _groups(G, layers)

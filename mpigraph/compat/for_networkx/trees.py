@@ -1,4 +1,4 @@
-"""NetworkX's spanning trees. Each function has the arguments of its namesake there."""
+"""NetworkX's spanning trees."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -60,7 +60,8 @@ def _forest(G: Converted, weight: Any, algorithm: str, *, sign: int) -> list[Edg
     """
     if G.directed or algorithm not in ("kruskal", "prim", "boruvka", "borůvka"):
         raise NotImplementedError("NetworkX has its own error for this call")
-    arcs = G.weighted(weight, merge=min if sign > 0 else max)
+    best = min if sign > 0 else max
+    arcs = G.weighted(weight, merge=best)
     edges = arcs.select(arcs.sources() < arcs.neighbours)  # in NetworkX's order of edges
     weights = np.ones(edges.size) if edges.weights is None else sign * edges.weights
     if algorithm != "kruskal" and (len(distinct(weights)) < len(weights) or G.graph.is_multigraph()):
@@ -75,7 +76,7 @@ def _forest(G: Converted, weight: Any, algorithm: str, *, sign: int) -> list[Edg
         return [(tail, head, data_of(tail, head)) for tail, head in ends]
 
     def first_best(parallel_edges: Any) -> Any:
-        return min(parallel_edges.items(), key=lambda keyed: sign * keyed[1].get(weight, 1))
+        return best(parallel_edges.items(), key=lambda keyed: keyed[1].get(weight, 1))
 
     return [(tail, head, *first_best(data_of(tail, head))) for tail, head in ends]
 
