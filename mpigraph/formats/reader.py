@@ -12,13 +12,13 @@ from mpigraph.formats.guess.detect import detect
 from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.text.head import TextSource
-from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.generators import generate
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.graph.points import parse_metric
 from mpigraph.graph.recipes import is_recipe, parse_recipe
+from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.column_roles import parse_columns
 from mpigraph.parallel.team import Team
 
@@ -104,7 +104,7 @@ def read(
     """
     team = Team.of(comm)
     given = {"format": format, "columns": columns, "header": header, "vertices": vertices, "encoding": encoding}
-    given |= {"member": member, "names": names, "points": bool(points), "metric": metric}
+    given |= {"member": member, "names": names, "points": bool(points), "metric": metric, "no_through": no_through}
     team.require_same("read", path=path, rules=(undirected, unweighted, duplicates, no_edge), seed=seed, **given)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes a file's name, not {type(path).__name__}. For data in memory, use from_*")
@@ -120,7 +120,17 @@ def read(
             graph = _generate(team, str(path), seed, options)
         else:
             graph = _read_file(open_input(team, path, parse_encoding(encoding), member), options)
-        return with_no_through(graph, no_through)
+        return with_no_through(graph, _zone_names(team, no_through))
+
+
+def _zone_names(team: Team, no_through: Any) -> Any:
+    if not isinstance(no_through, str | os.PathLike):
+        return no_through
+    if str(no_through).lower() == "none":
+        return []
+    from mpigraph.formats.graphs.vertexlist import listed_names
+
+    return listed_names(TextSource(team, no_through))
 
 
 def names_generator(team: Team, path: str | os.PathLike[str]) -> bool:

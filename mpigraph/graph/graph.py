@@ -47,7 +47,7 @@ def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
         began = time.perf_counter()
         with Team.of(kwargs.get("comm")).turn(), protecting() as inputs:
             graph = load(*args, **kwargs)
-        graph.inputs |= inputs
+        graph.inputs = inputs
         graph.load_seconds = time.perf_counter() - began
         return graph
 

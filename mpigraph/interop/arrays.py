@@ -8,7 +8,6 @@ import numpy as np
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.edges import Edges
@@ -16,6 +15,7 @@ from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.labels import Labels
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.graph.names import Column, CountedNames
+from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.columns import (
     as_array,
     is_pandas,
@@ -61,7 +61,7 @@ def from_edges(
         The weight that parallel edges become.
     share : bool, default False
         Count the edges of every rank, even if all give the same ones. By default those count once.
-    no_through : names or path, optional
+    no_through : name or names, optional
         Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
@@ -147,7 +147,7 @@ def from_numpy(
     no_edge : number or "none", optional
         The value that means no edge, besides inf, nan and masked entries. The default is 0 where there are none of
         those off the diagonal.
-    no_through : names or path, optional
+    no_through : name or names, optional
         Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.

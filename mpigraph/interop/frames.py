@@ -47,7 +47,7 @@ def from_table(
         The weight that parallel edges become.
     share : bool, default False
         Count the edges of every rank, even if all give the same ones. By default those count once.
-    no_through : names or path, optional
+    no_through : name or names, optional
         Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.

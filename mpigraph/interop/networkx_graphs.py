@@ -4,10 +4,10 @@ from numbers import Real
 from typing import Any
 
 from mpigraph.errors import InputError, optional
-from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import as_list
+from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.gathering import gathered_edges
 from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing, usual_weight_name
 from mpigraph.parallel.team import Team
@@ -30,7 +30,7 @@ def from_networkx(
         as NetworkX's searches leave it out.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
-    no_through : names or path, optional
+    no_through : name or names, optional
         Zones: vertices at which a path may start or end, but which it may not pass through. The default is the
         graph's attribute of that name, which `to_networkx` sets.
     comm : mpi4py.MPI.Intracomm, optional

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from mpigraph.errors import InputError, optional
-from mpigraph.formats.zone_lists import with_no_through
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
 from mpigraph.graph.doubts.matrices import REPEATED_ENTRIES
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import CountedNames
+from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.columns import is_sparse, require_square, weight_column
 from mpigraph.interop.gathering import all_arcs, gathered_edges
 from mpigraph.parallel.team import Team
@@ -32,7 +32,7 @@ def from_scipy(
         If False, each edge also leads the other way.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
-    no_through : names or path, optional
+    no_through : name or names, optional
         Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
