@@ -135,7 +135,7 @@ def _plan_fields(report: dict[str, Any]) -> dict[str, str]:
 @click.option("--source", metavar="V", help="Where a search starts. Default: the vertex that most edges leave.")
 @click.option("--weak", is_flag=True, help="Grow a generator's graph with the ranks.")
 @click.option("--repeat", type=click.IntRange(1), default=3, metavar="N", help="Time N runs at each point.")
-@click.option("--launcher", default="mpiexec -n", metavar="WORDS", help="What precedes the rank count.")
+@click.option("--launcher", metavar="WORDS", help="Such as 'srun -n'. Default: ranks on this machine.")
 @click.option("--results", metavar="FILE", help="Use the summaries from slurm/sweep.sbatch, and run nothing.")
 @click.option("-o", "--output", default="scale.csv", metavar="FILE", help="The table. Default: scale.csv.")
 @click.option("--chart", metavar="FILE", help="A .png, .svg or .pdf. Default: a .png beside the table.")

@@ -13,7 +13,7 @@ from typing import Any
 
 from mpigraph.errors import Error, InputError
 from mpigraph.logs import log
-from mpigraph.parallel.launcher import outside_job
+from mpigraph.parallel.launcher import number_in, outside_job
 from mpigraph.wording import format_ranks
 
 Summary = dict[str, Any]  # as a command prints it with --json
@@ -27,8 +27,10 @@ _QUOTED_CHARACTERS = 1000  # from the end of stderr, where a failed job has left
 class Jobs:
     """Runs one command, and its `plan`, in new processes. Each gets the same further `options`."""
 
-    def __init__(self, launcher: str, command: str, options: Sequence[str], source: Any = None) -> None:
-        self._launcher = shlex.split(launcher)
+    def __init__(self, launcher: str | None, command: str, options: Sequence[str], source: Any = None) -> None:
+        if launcher is None and (number_in("SLURM_JOB_NUM_NODES") or 1) > 1:
+            launcher = "mpiexec -n"
+        self._launcher = None if launcher is None else shlex.split(launcher)  # without one, `-n` starts the ranks
         self._command = command
         self._options = options
         self._source = source
@@ -68,12 +70,15 @@ class Jobs:
         return [seconds_by_ranks[run["ranks"]] for run in runs]
 
     def _can_launch(self) -> bool:
+        if self._launcher is None:
+            return True
         return bool(self._launcher) and shutil.which(self._launcher[0], path=self._path) is not None
 
     def _run(self, ranks: int | None, *arguments: str) -> Summary:
         """Run `mpigraph` on so many ranks, or with None as one process without a launcher."""
-        words = [sys.executable, "-m", "mpigraph", *arguments, *self._options, "--json", "--no-progress"]
-        if ranks:
+        own_ranks = ["-n", str(ranks)] if ranks and self._launcher is None else []
+        words = [sys.executable, "-m", "mpigraph", *own_ranks, *arguments, *self._options, "--json", "--no-progress"]
+        if ranks and self._launcher is not None:
             if not self._can_launch():
                 raise InputError("the launcher is not on PATH. Load your site's MPI, or name one with --launcher")
             words = [*self._launcher, str(ranks), *words]

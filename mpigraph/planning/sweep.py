@@ -25,7 +25,7 @@ def scale(
     source: int | str | None = None,
     weak: bool = False,
     repeat: int = 3,
-    launcher: str = "mpiexec -n",
+    launcher: str | None = None,
     results: str | os.PathLike[str] | None = None,
     output: str | os.PathLike[str] | None = None,
     chart: str | os.PathLike[str] | None = None,
@@ -49,8 +49,9 @@ def scale(
         Let a generator's graph grow with the ranks.
     repeat : int, default 3
         The runs at each count, whose median is taken.
-    launcher : str, default "mpiexec -n"
-        The words that precede a rank count.
+    launcher : str, optional
+        The words that precede the rank count, such as "srun -n". By default the ranks are started on this machine, or
+        by "mpiexec -n" in a SLURM job of several nodes.
     results : path, optional
         A file of summaries from `slurm/sweep.sbatch`, to use in place of running.
     output : path, optional
