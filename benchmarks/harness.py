@@ -22,8 +22,7 @@ class Bench:
 
     def mpigraph(self, *arguments: object, ranks: int | None = None) -> dict[str, Any]:
         """The JSON summary of one command."""
-        launch = ["mpiexec", "-n", str(ranks or self.ranks), "mpigraph"]
-        return json.loads(output_of(*launch, *arguments, "--json", "--no-progress"))
+        return json.loads(output_of("mpigraph", "-n", ranks or self.ranks, *arguments, "--json", "--no-progress"))
 
     def compute(self, *arguments: object, repeat: int = 5, ranks: int | None = None) -> tuple[float, dict[str, Any]]:
         summary = self.mpigraph(*arguments, "--repeat", repeat, ranks=ranks)
@@ -39,7 +38,8 @@ class Bench:
 
     def as_npz(self, network: Path) -> Path:
         """A graph's file as SciPy's, for the peers."""
-        return self.file(f"{network.name}.npz", lambda path: self.mpigraph("convert", network, path, "--drop=names"))
+        losses = "--drop=names,no-through"
+        return self.file(f"{network.name}.npz", lambda path: self.mpigraph("convert", network, path, losses))
 
 
 def output_of(*command: object, **options: Any) -> str:

@@ -12,7 +12,7 @@ import rustworkx
 from scipy import sparse
 
 from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
-from benchmarks.inputs import KRONECKER, matrix_file, networkit_graph
+from benchmarks.inputs import AS_PEERS_DO, KRONECKER, matrix_file, networkit_graph
 from benchmarks.sparse import Gap
 from mpigraph.wording import format_seconds
 
@@ -44,7 +44,7 @@ def our_cells(bench: Bench, *arguments: object) -> tuple[list, dict]:
 
 
 def betweenness(bench: Bench, title: str, network: Path, *, directed: bool) -> None:
-    cells, summary = our_cells(bench, "betweenness", network)
+    cells, summary = our_cells(bench, "betweenness", network, AS_PEERS_DO)
     matrix = sparse.load_npz(bench.as_npz(network))
     weighted = summary["weighted"]
     edges = (matrix if directed else sparse.triu(matrix)).tocoo()

@@ -10,7 +10,15 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from benchmarks.harness import Bench, agree, beside, heading, row, timed
-from benchmarks.inputs import first_vertices, lightest_edges, list_file, matrix_file, road_links, swiss_roll
+from benchmarks.inputs import (
+    AS_PEERS_DO,
+    first_vertices,
+    lightest_edges,
+    list_file,
+    matrix_file,
+    road_links,
+    swiss_roll,
+)
 from mpigraph.wording import format_bytes, format_seconds
 
 ROADS = {"Sydney": ("Sydney_net.tntp.gz", 3264), "Chicago": ("ChicagoRegional_net.tntp.gz", 1790)}  # with their zones
@@ -57,7 +65,7 @@ def road_tables(bench: Bench, city: str, network: Path, zones: int) -> None:
     matrix = lightest_edges(starts.astype(np.int32) - 1, ends.astype(np.int32) - 1, lengths)
     for count in (10, 100, zones):
         theirs, distances = timed(partial(csgraph.dijkstra, matrix, indices=np.arange(count)), 1 if count > 100 else 5)
-        arguments = ("apsp", network, "--sources", first_vertices(bench, count))
+        arguments = ("apsp", network, AS_PEERS_DO, "--sources", first_vertices(bench, count))
         summary = compare(bench, f"{city}, {count:,} rows", arguments, "SciPy", theirs)
         agree(city, summary["sum_distance"], finite_sum(distances))
     # SciPy has no targets, so the zones' table takes it as long as their whole rows.
