@@ -28,7 +28,7 @@ _TURN_SECONDS = 0.6  # in which a rank that has reported a fault can end the job
 
 _INTERRUPTIONS = (signal.SIGINT, signal.SIGTERM)
 
-# Imports make some hundred thousand objects that all stay alive. By default Python looks for garbage after each 700.
+# Imports make some fifty thousand objects that all stay alive. By default Python looks for garbage after each 700.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
@@ -47,7 +47,7 @@ def main() -> NoReturn:
         if runtime.is_mpi_failure(error):
             _abort(f"rank {launch().rank} cannot communicate: {error}")
         _abort(f"rank {launch().rank} failed, through a fault of the program:\n{traceback.format_exc()}")
-    gc.freeze()  # or else Python would search all of Numba's objects for cycles on its way out
+    gc.freeze()  # or else Python would search all of its objects for cycles on its way out
     sys.exit(status)
 
 

@@ -1,185 +1,114 @@
-"""A cache of compiled kernels that many ranks can share.
+"""Where compiled kernels lie, and reading them from there. filling.py writes them.
 
-Numba's own cache is unsafe here: its index is rewritten without a lock, it does not notice a changed callee in
-another file, and it raises where nothing is writable. This one has no index. Each kernel and signature has one file,
-which appears by rename, in a folder named after the package's sources, the compiler and the CPU.
+There is no index. Each variant has one file, whose name holds a digest of all that its machine code depends on, in a
+folder for the CPU's level. The file is a checksum, and then an object file.
 """
 
-import contextlib
-import fcntl
 import functools
 import hashlib
 import os
-import pickle
+import stat
 import sys
-import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, NamedTuple
 
-import llvmlite
-import numba
-from numba.core import caching, compiler, serialize
-from numba.core.registry import cpu_target
+from mpigraph.kernels.cpu import cpu_level
+from mpigraph.kernels.dependencies import kernel_digest
+from mpigraph.kernels.signatures import Signature, spelled
 
-from mpigraph.logs import excuse_wait
-from mpigraph.sources import source_digests
+PACKAGED = Path(__file__).with_name("compiled")  # only a wheel from scripts/wheel has it
+DAY_SECONDS = 86400
 
-_PATIENCE = 60  # seconds to wait for another rank's compiler before starting our own
-_POLL_SECONDS = 0.02  # between tries of that rank's lock
-_ANNOUNCEMENT_SECONDS = 30  # ranks of one launcher that begin to compile within one such period say so only once
-_CHECKSUM_BYTES = 32  # a kernel's file opens with the SHA-256 of the rest
+_CHECKSUM_BYTES = 32
+_NUMBA_SETTINGS = ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")  # that change the machine code
+_NOBODY = 65534  # as whom root appears from within an unprivileged container
 
 
-def cpu_features() -> tuple[str, str, str]:
-    """The triple, model and features that kernels are compiled for."""
-    return cpu_target.target_context.codegen().magic_tuple()
+class Variant(NamedTuple):
+    module: str
+    name: str  # of the kernel
+    signature: Signature
+    file_name: str
 
 
-def _fingerprint() -> str:
-    """A digest of all that machine code depends on, which names the cache's folder."""
-    digest = hashlib.sha256(repr((sys.version, numba.__version__, llvmlite.__version__, cpu_features())).encode())
-    digest.update(repr((numba.config.BOUNDSCHECK, int(numba.config.OPT))).encode())
-    digest.update(source_digests().kernels.encode())
-    return digest.hexdigest()[:20]
+def variant_of(function: Callable[..., Any], signature: Signature) -> Variant:
+    """Numba's version is no part of the name: code from any release gives the same answers, and runs without it."""
+    settings = [os.environ.get(name) for name in _NUMBA_SETTINGS]
+    made_from = [kernel_digest(function), spelled(signature), settings, sys.implementation.cache_tag, sys.abiflags]
+    digest = hashlib.sha256(repr(made_from).encode()).hexdigest()
+    module, name = function.__module__, function.__name__
+    return Variant(module, name, signature, f"{module}.{name}-{digest[:24]}.kernel")
 
 
-@functools.cache
-def cache_folder() -> Path | None:
-    """The first usable one of $MPIGRAPH_CACHE, the user's cache folder and a private temporary one."""
+def folder_name(level: str) -> str:
+    return f"{sys.platform}-{os.uname().machine}-{level}"
+
+
+def roots() -> list[Path]:
+    """The places for a cache, the preferred one first: $MPIGRAPH_CACHE, the user's cache, and a temporary folder."""
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    scratch = Path(os.environ.get("TMPDIR", "/tmp"), f"mpigraph-{os.getuid()}")
-    name = _fingerprint()
-    roots = [Path(user_cache, "mpigraph"), scratch]
-    if setting := os.environ.get("MPIGRAPH_CACHE"):
-        roots.insert(0, Path(setting))
-    for root in roots:
-        with contextlib.suppress(OSError):
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # Cached files are executed, so a folder that someone else made under /tmp will not do.
-            if root is scratch and scratch.lstat().st_uid != os.getuid():
+    scratch = Path(os.environ.get("TMPDIR") or "/tmp", f"mpigraph-{os.geteuid()}")
+    chosen = os.environ.get("MPIGRAPH_CACHE")
+    return [*([Path(chosen)] if chosen else []), Path(user_cache, "mpigraph"), scratch]
+
+
+def read(variant: Variant) -> bytes | None:
+    """The variant's object file, from the first place that has a sound one."""
+    for root in (PACKAGED, *roots()):
+        folder = root / folder_name(cpu_level())
+        with suppress(OSError), (folder / variant.file_name).open("rb") as file:
+            status = os.fstat(file.fileno())
+            if not (is_safe_folder(folder) and _is_safe(status, folder)):
                 continue
-            folder = Path(root, name)
-            folder.mkdir(exist_ok=True)
-            if os.access(folder, os.W_OK):
-                return folder
+            checksum = file.read(_CHECKSUM_BYTES)
+            code = file.read()
+            if checksum == checksum_of(folder / variant.file_name, code):
+                if root is not PACKAGED and status.st_mtime < time.time() - DAY_SECONDS:
+                    with suppress(OSError):
+                        os.utime(file.fileno())  # which keeps it from being removed as unused
+                return code
     return None
 
 
-@functools.cache
-def _announce(folder: Path | None) -> None:
-    """Say that compiling has begun: once, from whichever rank gets there first."""
-    if folder is None:
-        excuse_wait("compiling kernels, as on every run: no cache folder is writable (set MPIGRAPH_CACHE)")
-        return
-    period = int(time.time()) // _ANNOUNCEMENT_SECONDS
-    with contextlib.suppress(OSError):  # only one rank succeeds in making the file
-        (folder / f"announced-{os.getppid()}-{period}").touch(exist_ok=False)
-        excuse_wait(f"compiling kernels for this CPU; later runs load them from {folder.parent}")
+def checksum_of(file: Path, code: bytes) -> bytes:
+    """It covers the name and the level, so that a sound file in the wrong place is not taken either."""
+    return hashlib.sha256(f"{file.parent.name}/{file.name}".encode() + code).digest()
 
 
-class Stopwatch:
-    """The time that this process has spent loading and compiling kernels. One compilation may start another."""
-
-    seconds = 0.0
-    _depth = 0  # compilations that have begun and not ended
-    _since = 0.0  # when the outermost began
-
-    @classmethod
-    def start(cls) -> None:
-        if cls._depth == 0:
-            cls._since = time.perf_counter()
-        cls._depth += 1
-
-    @classmethod
-    def stop(cls) -> None:
-        cls._depth -= 1
-        if cls._depth == 0:
-            cls.seconds += time.perf_counter() - cls._since
+def is_safe_folder(folder: Path) -> bool:
+    """Its files are executed, so no other ordinary user may be able to write to it, or to the cache that it lies in."""
+    return all(_is_safe(path.stat(), folder) for path in (folder, folder.parent))
 
 
-class KernelCache(caching.NullCache):
-    """Stands in for a dispatcher's cache. One rank compiles a missing kernel while the others wait for its file."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
-        self._lock: IO[bytes] | None = None
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """The cached kernel, or None. Then Numba compiles it and calls `save_overload`, which ends this rank's turn."""
-        Stopwatch.start()
-        path = self._path(sig)
-        compiled = None
-        if path is not None:
-            compiled = _load(path, target_context)
-            if compiled is None:
-                self._take_turn(path)
-                compiled = _load(path, target_context)  # another rank may have written it while this one waited
-        if compiled is None:
-            _announce(cache_folder())
-            target_context.refresh()
-        else:
-            self._end_turn()
-            Stopwatch.stop()
-        return compiled
-
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        path = self._path(sig)
-        if path is not None and not cres.library.has_dynamic_globals:
-            payload = serialize.dumps(cres._reduce())
-            with contextlib.suppress(OSError):  # a full disk costs only the next run's time
-                with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
-                    draft.write(hashlib.sha256(payload).digest() + payload)
-                Path(draft.name).replace(path)
-        self._end_turn()
-        Stopwatch.stop()
-
-    def _path(self, sig: Any) -> Path | None:
-        folder = cache_folder()
-        if folder is None:
-            return None
-        signature = hashlib.sha256(_describe(sig).encode()).hexdigest()[:16]
-        return folder / f"{self._name}-{signature}.kernel"
-
-    def _take_turn(self, path: Path) -> None:
-        # The lock only saves work. Without it, as on some network file systems, each rank compiles for itself.
-        self._end_turn()
-        with contextlib.suppress(OSError):
-            self._lock = path.with_suffix(".lock").open("wb")
-            deadline = time.monotonic() + _PATIENCE
-            while time.monotonic() < deadline:
-                with contextlib.suppress(BlockingIOError):
-                    fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    return
-                time.sleep(_POLL_SECONDS)
-
-    def _end_turn(self) -> None:
-        if self._lock is not None:
-            self._lock.close()
-            self._lock = None
-
-
-def _describe(sig: Any) -> str:
-    return ",".join(map(str, sig)) if isinstance(sig, tuple) else str(sig)
-
-
-def _load(path: Path, target_context: Any) -> Any:
-    """The compiled kernel, or None if its file is missing or damaged."""
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-    if hashlib.sha256(payload).digest() != checksum:
-        return None
-    _link_runtime(target_context)
-    return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+def _is_safe(status: os.stat_result, folder: Path) -> bool:
+    """Those who can change mpigraph's own source are trusted, as they need no cache to do harm."""
+    source = _status_of_source()
+    if status.st_mode & stat.S_IWOTH:
+        return False
+    if status.st_mode & stat.S_IWGRP:
+        can_edit_source = source.st_mode & stat.S_IWGRP and status.st_gid == source.st_gid
+        if not (can_edit_source or _is_own_group(status.st_gid)):
+            return False
+    if status.st_uid == _NOBODY and os.statvfs(folder).f_flag & os.ST_RDONLY:
+        return True
+    return status.st_uid in (0, os.geteuid(), source.st_uid)
 
 
 @functools.cache
-def _link_runtime(target_context: Any) -> None:
-    """Make the symbols that machine code refers to known, without importing all of Numba's compiler."""
-    from numba.core.runtime import rtsys
+def _status_of_source() -> os.stat_result:
+    return Path(__file__).stat()
 
-    rtsys.initialize(target_context)
+
+@functools.cache
+def _is_own_group(number: int) -> bool:
+    """Many systems give each user a group of the same name, and make new folders writable for it."""
+    import grp
+    import pwd
+
+    with suppress(KeyError):
+        group = grp.getgrgid(number)
+        return {group.gr_name, *group.gr_mem} == {pwd.getpwuid(os.geteuid()).pw_name}
+    return False

@@ -14,6 +14,7 @@ from mpigraph.kernels import lanes
 from mpigraph.kernels.angles import arcsine
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.lanes import LANES
+from mpigraph.kernels.machine import flat
 from mpigraph.kernels.minplus import aligned_empty
 
 # How the sum of the terms becomes a distance. A term is a squared difference, but for the first two an absolute one.
@@ -50,7 +51,7 @@ def measure(metric: Metric, point: Array, tiles: Array, distances: Array) -> Non
             gap = lanes.apart(lanes.load(tiles, tile * dimensions + k), point[k])
             total = lanes.add(total, gap if metric.kind <= ROUNDED_MANHATTAN else lanes.multiply(gap, gap))
         lanes.store(distances, tile, total)
-    _finish(metric, distances.reshape(-1))
+    _finish(metric, flat(distances))
 
 
 @inline

@@ -3,13 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-import numba
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-
 from mpigraph.kernels.jit import kernel
+from mpigraph.kernels.machine import set_rounding
 
 Kernel: TypeAlias = Callable[..., Any]
 Rounding: TypeAlias = Callable[[Kernel], Kernel]  # one of the two functions below
@@ -27,7 +22,7 @@ def upward(method: Any) -> Kernel:
 
     def rounded_upward(*arguments: Any) -> Any:
         # The compiler must not run in the changed mode, so it has its turn first.
-        method.compile(tuple(map(numba.typeof, arguments)))
+        method.address_for(*arguments)
         _set_rounding(_TO_NEAREST)  # which compiles this one too
         try:
             _set_rounding(_UPWARD)
@@ -38,19 +33,7 @@ def upward(method: Any) -> Kernel:
     return rounded_upward
 
 
-@intrinsic
-def _mode_intrinsic(typing: Any, mode: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        prototype = ir.FunctionType(ir.VoidType(), [ir.IntType(32)])
-        builder.call(cgutils.get_or_insert_function(builder.module, prototype, "llvm.set.rounding"), args)
-
-    return types.void(types.int32), emit
-
-
-_set_mode: Any = _mode_intrinsic
-
-
 @kernel
 def _set_rounding(mode: int) -> None:
     """For this thread alone."""
-    _set_mode(mode)
+    set_rounding(mode)

@@ -9,7 +9,7 @@ from typing import Any
 from mpigraph.arrays import Array, u64
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.lanes import LANES
-from mpigraph.kernels.machine import like, prefetch
+from mpigraph.kernels.machine import flat, like, prefetch
 
 _BAND = 32  # vertices: their lanes stay in the first-level cache while each row takes its turn
 _ROUND_BYTES = 1024  # rows that are a multiple of this apart share 4 of that cache's 64 sets
@@ -24,7 +24,7 @@ def rows_to_lanes(rows: Array, unreachable: Any, lanes: Array, new_unreachable: 
                 value = rows[lane, vertex]
                 lanes[vertex, lane] = new_unreachable if value == unreachable else like(lanes, value)
         return
-    entries = lanes.reshape(-1)
+    entries = flat(lanes)
     for start in range(0, rows.shape[1], _BAND):
         band = entries[start * LANES : (start + _BAND) * LANES]
         if len(rows) < LANES:
@@ -44,7 +44,7 @@ def lanes_to_rows(lanes: Array, vertices: Array, rows: Array) -> None:
             for lane in range(LANES):
                 rows[lane, column] = lanes[vertex, lane]
         return
-    entries = lanes.reshape(-1)
+    entries = flat(lanes)
     for start in range(0, len(vertices), _BAND):
         band = vertices[start : start + _BAND]
         for lane in range(len(rows)):

@@ -3,63 +3,28 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from mpigraph.arrays import Array, u64
-from mpigraph.kernels.jit import inline
+from mpigraph.kernels.jit import inline, instruction
 
 ONES = u64(0x0101010101010101)  # times a byte, gives that byte eight times
 _HIGH_BITS = u64(0x8080808080808080)
 _MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)  # _MASKS[k] keeps a word's first k bytes
-_WORD = ir.IntType(64)
 
 
-def _address(context: Any, builder: Any, kind: Any, text: Any, at: Any) -> Any:
-    return builder.gep(context.make_array(kind)(context, builder, text).data, [at])
+@instruction
+def load(text: Array, at: Any) -> Any:
+    """The word at any byte. All eight bytes must exist."""
 
 
-def _is_text(*kinds: Any) -> bool:
-    """Whether these are types of contiguous byte arrays. An intrinsic refuses any other by returning None."""
-    return all(kind.dtype == types.uint8 and kind.layout == "C" for kind in kinds)
+@instruction
+def load_few(text: Array, at: Any, count: Any) -> Any:
+    """A word of so many bytes, padded with zeros."""
 
 
-@intrinsic
-def _load(typing: Any, text: Any, at: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, text, *args)
-        return builder.load(builder.bitcast(address, _WORD.as_pointer()), align=1)
-
-    return (types.uint64(text, types.int64), emit) if _is_text(text) else None
-
-
-@intrinsic
-def _load_few(typing: Any, text: Any, at: Any, count: Any) -> Any:
-    # A loop over the bytes would be unrolled into each caller, and slow it down even where it never runs.
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        word = cgutils.alloca_once_value(builder, _WORD(0))
-        address = _address(context, builder, text, *args[:2])
-        cgutils.raw_memcpy(builder, builder.bitcast(word, cgutils.voidptr_t), address, args[2], 1)
-        return builder.load(word)
-
-    return (types.uint64(text, types.int64, types.int64), emit) if _is_text(text) else None
-
-
-@intrinsic
-def _copy_bytes(typing: Any, source: Any, start: Any, target: Any, at: Any, count: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        origin = _address(context, builder, source, *args[:2])
-        cgutils.raw_memcpy(builder, _address(context, builder, target, *args[2:4]), origin, args[4], 1)
-
-    signature = types.void(source, types.int64, target, types.int64, types.int64)
-    return (signature, emit) if _is_text(source, target) else None
-
-
-load: Any = _load  # load(text, at): the word at any byte; all eight bytes must exist
-load_few: Any = _load_few  # load_few(text, at, count): a word of so many bytes, padded with zeros
-copy_bytes: Any = _copy_bytes  # copy_bytes(source, start, target, at, count): between arrays that do not overlap
+@instruction
+def copy_bytes(source: Array, start: Any, target: Array, at: Any, count: Any) -> None:
+    """Between arrays that do not overlap."""
 
 
 @inline

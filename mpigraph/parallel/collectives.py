@@ -48,7 +48,7 @@ class Collectives(Channel):
         if self.size == 1:
             return counts
         exchange = self._announcements
-        outbox, inbox, wire, _ = exchange.mailbox
+        outbox, inbox, wire, *_ = exchange.mailbox
         # An announcement is written into every rank's part of the outbox, but is sent only if that part ends behind it.
         places = wire.starts[:-1]
         outbox["sender"] = self.rank

@@ -18,11 +18,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array, starts_of
+from mpigraph.kernels.foreign import call_kernel
 from mpigraph.kernels.jit import inline, record, slicing
 from mpigraph.parallel import messages
 from mpigraph.parallel.messages import Channel
 from mpigraph.parallel.ports import CompiledPort, compiled_port, kernels_call_mpi, python_port
-from mpigraph.parallel.rounds import FIRST_SEND, VOTE_WORD_BYTES, Wire, exchange_round
+from mpigraph.parallel.rounds import FIRST_SEND, VOTE_WORD_BYTES, Wire, exchange_round, lone_round
 from mpigraph.parallel.runtime import MPI
 
 Kernel = Callable[..., None]
@@ -46,6 +47,7 @@ class Mailbox(NamedTuple):
     inbox: Array  # those that the last round has brought
     wire: Wire  # the same two as bytes, with the votes and the counters
     port: CompiledPort  # the way to MPI
+    round: int  # the address of the kernel that makes a round, which is compiled once and not into every method
 
 
 class Exchange:
@@ -81,7 +83,9 @@ class Exchange:
             status=self._new_status(update, direct=direct),
         )
         most_sends = len(partners) + outbox.nbytes // messages.PIECE_BYTES
-        self.mailbox = Mailbox(outbox, inbox, wire, compiled_port(team.comm, FIRST_SEND + most_sends))
+        port = compiled_port(team.comm, FIRST_SEND + most_sends)
+        self._round = lone_round if team.size == 1 else exchange_round
+        self.mailbox = Mailbox(outbox, inbox, wire, port, self._round.address_for(wire, port) if self._compiled else 0)
 
     def _new_status(self, update: np.dtype[Any], *, direct: bool) -> Any:
         return record(
@@ -128,9 +132,9 @@ class Exchange:
         wire = self.mailbox.wire
         wire.status["timed"] = self._is_profiled()
         if self._compiled:
-            exchange_round(wire, self.mailbox.port)
+            self._round(wire, self.mailbox.port)
         else:
-            exchange_round.py_func(wire, python_port(self._team.comm))  # type: ignore[attr-defined]
+            exchange_round.py_func(wire, python_port(self._team.comm))
         self._account()
 
     def _is_profiled(self) -> bool:
@@ -171,7 +175,7 @@ def next_round(mailbox: Mailbox) -> bool:
     elif status.finished or not status.compiled:
         return False
     elif status.rounds < _ROUNDS_A_CALL and status.scanned < _ARCS_A_CALL:
-        exchange_round(mailbox.wire, mailbox.port)
+        call_kernel(mailbox.round, (mailbox.wire, mailbox.port))
     else:
         return False
     return not status.finished

@@ -13,7 +13,7 @@ from mpigraph.parallel.launcher import is_alone, launch, needs_mpi, ranks_on_nod
 from mpigraph.parallel.runtime import MPI
 from mpigraph.parallel.solo import SOLO_WORLD
 from mpigraph.parallel.turns import require_running_mpi
-from mpigraph.sources import source_digests
+from mpigraph.sources import source_digest
 
 
 class Surroundings(NamedTuple):
@@ -72,7 +72,7 @@ def survey(comm: "MPI.Intracomm", *, is_copy_of_world: bool) -> Surroundings:
 def _build() -> str:
     """Names all that must be alike on every rank: the version, the source and the byte order."""
     order = "" if sys.byteorder == "little" else ", big-endian"
-    return f"{__version__} (source {source_digests().whole[:8]}{order})"
+    return f"{__version__} (source {source_digest()[:8]}{order})"
 
 
 def _combined(lower: _Census, higher: _Census) -> _Census:

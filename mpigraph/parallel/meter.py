@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from mpigraph.kernels.cache import Stopwatch
+from mpigraph.kernels.variants import Stopwatch
 from mpigraph.parallel.timeline import Timeline
 
 

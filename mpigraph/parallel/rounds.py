@@ -74,10 +74,23 @@ def exchange_round(wire: Wire, port: Port) -> None:
         _hear_from_all(wire, port, sends_end)
     else:
         _reach_consensus(wire, port, sends_end)
-    status.arrived = status.filled // status.update_bytes
-    status.finished = _is_idle(wire.agreed)
     if status.timed:
         wire.times[status.rounds, 1] = clock(port)
+    _end_round(wire)
+
+
+@kernel
+def lone_round(wire: Wire, port: Port) -> None:
+    """What is left of a round on one rank, which thus need not compile the protocols."""
+    _take_own_vote(wire)
+    _end_round(wire)
+
+
+@inline
+def _end_round(wire: Wire) -> None:
+    status = wire.status
+    status.arrived = status.filled // status.update_bytes
+    status.finished = _is_idle(wire.agreed)
     status.rounds += 1
     wire.exchanges[0] += 1
 

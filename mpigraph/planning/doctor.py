@@ -10,8 +10,8 @@ import numpy as np
 
 from mpigraph import __version__
 from mpigraph.errors import Error
-from mpigraph.kernels.cache import cache_folder, cpu_features
-from mpigraph.kernels.machine import vector_bits
+from mpigraph.kernels.cpu import cpu_level, vector_bits
+from mpigraph.kernels.filling import writable_folder
 from mpigraph.parallel.launcher import launch
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.ports import kernels_call_mpi
@@ -58,11 +58,11 @@ def doctor(comm: Any = None, *, compile: bool = False) -> dict[str, Any]:
 
 def _examine(team: Team) -> dict[str, Any]:
     _try_collective(team)
-    cpu_name = cpu_features()[1]
+    cpu_name = cpu_level()
     reports = team.collect((socket.gethostname(), cpu_name, vector_bits()))
     hosts, cpu_names, vector_widths = zip(*reports, strict=True)
     ranks_by_host = Counter(hosts)
-    folder = team.share(cache_folder())
+    folder = team.share(writable_folder())
     return {
         "command": "doctor",
         "ranks": team.size,

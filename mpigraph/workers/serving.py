@@ -1,6 +1,5 @@
 """The program of a pool's rank: wait for a call, make it, answer, and wait again."""
 
-import gc
 import io
 import logging
 import os
@@ -39,7 +38,6 @@ def main(folder: Path) -> None:
         with suppress(ConnectionError):
             _serve(connection, rank)
     sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
-    gc.freeze()  # or else Python would search all of Numba's objects for cycles on its way out
 
 
 def _end_with_caller(pipe: Path) -> None:

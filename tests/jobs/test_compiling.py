@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from launching import ROOT, finish, start, summary
 
+from mpigraph.kernels.cache import roots
+
 # Every Python process runs this as it starts. To see which kernels they ask for is far quicker than to empty the cache.
 NOTING_KERNELS = """
 import os, sys
@@ -25,7 +27,7 @@ def noting_kernels_in(file):
 
 
 def kernels_in(file):
-    return set(map(Path, Path(file).read_text().splitlines()))
+    return {Path(line).name for line in Path(file).read_text().splitlines()}
 
 
 @pytest.mark.long
@@ -34,7 +36,7 @@ def test_after_doctor_has_compiled_common_runs_compile_nothing():
     assert finish(start(0, "doctor", "--compile", env=noting_kernels_in("compiled")), patience=800).returncode == 0
     compiled = kernels_in("compiled")
     assert len(compiled) > 100
-    assert [kernel for kernel in compiled if not kernel.exists()] == []
+    assert compiled <= {file.name for root in roots() for file in root.glob("*/*.kernel")}
 
     noting = noting_kernels_in("needed")
     rail = ROOT / "examples/rail.csv"

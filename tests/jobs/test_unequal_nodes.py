@@ -81,7 +81,7 @@ def test_ranks_on_different_cpus_write_one_ranks_bytes():
     python(1, "-c", COMMANDS, "alone", *lines)
     job = on_two_nodes(OLD_CPU, "-m", "mpi4py", "-c", COMMANDS, "mixed", *lines)
     assert job.returncode == 0, job.stderr
-    assert "nehalem" in job.stdout, job.stderr
+    assert "x86-64-v2" in job.stdout, job.stderr
     alone = contents_of("alone")
     mixed = contents_of("mixed")
     assert len(alone) == len(RUNS) + 2

@@ -54,7 +54,7 @@ def fresh_exchange(team):
 
 
 def post(exchange, sender, receiver, numbers):
-    outbox, _, wire, _ = exchange.mailbox
+    outbox, _, wire, *_ = exchange.mailbox
     for number in numbers:
         outbox[wire.ends[receiver]] = sender, number
         wire.ends[receiver] += 1
@@ -76,7 +76,7 @@ def test_rounds_deliver_every_update_and_the_least_vote(any_comm, team_of, piece
     team = team_of(any_comm)
     monkeypatch.setattr("mpigraph.parallel.messages.PIECE_BYTES", piece_bytes)
     exchange = fresh_exchange(team)
-    _, inbox, wire, _ = exchange.mailbox
+    _, inbox, wire, *_ = exchange.mailbox
     for seed in range(12):
         sent, votes = random_round(seed, team.size)
         for receiver in range(team.size):

@@ -3,7 +3,6 @@
 import inspect
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from mpigraph.algorithms.llp.advance import Demand
@@ -63,6 +62,8 @@ def vectorised(demand: Any, value_type: np.dtype[Any], weight_type: np.dtype[Any
         try:
             # It must take two arguments, or else its ufunc would take the weights for its output.
             inspect.signature(demand).bind(values, weights)
+            import numba  # which no other run needs
+
             demand = numba.vectorize(demand)
             demand(values, weights)
         except Exception:
