@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mpigraph.arrays import Array, infinity, sum_type
+from mpigraph.algorithms.apsp.probing import probed_distances
+from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.minplus import unreachable_in
 
@@ -59,8 +60,5 @@ def _by_way_of_hubs(graph: Graph) -> float:
 
 
 def _farthest(graph: Graph, sources: Array) -> float:
-    """How far any vertex is from the nearest source; the type's infinity if one is not reached."""
-    from mpigraph.algorithms.sssp.delta_stepping import delta_stepping
-
-    distance, _ = delta_stepping(graph, sources, infinity(sum_type(graph.weight_type)))
-    return graph.team.max(distance.max(initial=0))
+    """How far any vertex is from the nearest source; inf if one is not reached."""
+    return graph.team.max(probed_distances(graph, sources).max(initial=0))
