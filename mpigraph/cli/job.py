@@ -1,9 +1,11 @@
 """One run of a command: check the output, read, compute, verify, save, summarise.
 
-Whatever needs MPI, NumPy or Numba is imported inside a function. So `--help` needs none of them, and MPI starts first.
+Whatever needs MPI or NumPy is imported inside a function. So `--help` needs neither, and MPI starts first.
 """
 
+import atexit
 import inspect
+import json
 import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -12,17 +14,20 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpigraph as mg
-from mpigraph.cli.request import Endpoints, Input, Request, Settings
+from mpigraph.cli.request import Endpoints, Input, Request, Settings, only
 from mpigraph.cli.summary import print_json, print_summary
 from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.logs import show_progress
 from mpigraph.parallel import launcher, runtime
 from mpigraph.parallel.inputs import note_inputs, protecting
+from mpigraph.parallel.launcher import usable_cores
 
 if TYPE_CHECKING:
     from mpigraph.parallel.team import Team
 
 Solver = Callable[..., "mg.Result"]
+
+_REHEARSED_OPTIONS = ("method", "parents", "strong", "edges", "precision")  # those that change the kernels
 
 
 class Command(NamedTuple):
@@ -45,6 +50,7 @@ def run_algorithm(command: Command, request: Request) -> None:
     target = request.endpoints.target
     with _started(settings) as team:
         _check_request(team, command, request)
+        _rehearse_if_cold(command, request)
         solve = _solver(team, command, request)
         graph = _read(request.input)
         if target is not None:
@@ -65,6 +71,23 @@ def run_algorithm(command: Command, request: Request) -> None:
         result.clear_checkpoint()
         if team.is_root:
             print_summary(result.summary, as_json=settings.as_json, output=delivery.output)
+
+
+def _rehearse_if_cold(command: Command, request: Request) -> None:
+    """If this run has to compile, another process gets the method's kernels ready while this one reads the graph."""
+    from mpigraph.kernels.variants import when_compiling_begins
+
+    def rehearse() -> None:
+        from mpigraph.kernels.compiling import start_python
+
+        arguments = only(request.arguments, _REHEARSED_OPTIONS)
+        task = json.dumps([command.name, request.input.graph, request.input.read_options, arguments])
+        process = start_python("mpigraph.planning.rehearsal", task)
+        atexit.register(process.communicate)
+        atexit.register(process.kill)
+
+    if len(usable_cores()) > 1:
+        when_compiling_begins(rehearse)
 
 
 def _add_route(result: Any, target: str) -> None:
@@ -88,7 +111,7 @@ def run_report(command: Command, settings: Settings, given: Input, output: str |
 
 
 def start_mpi() -> None:
-    """Start it unless this process is alone. Call it before NumPy and Numba have used the heap.
+    """Start it unless this process is alone. Call it before NumPy has used the heap.
 
     MPICH 5 sends the bytes that follow its address on the heap along with it, and SLURM's pmi2 accepts them only while
     they are blank.
