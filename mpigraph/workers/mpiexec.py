@@ -45,6 +45,7 @@ _OTHER_WAYS = ("MPIR_CVAR_PMI_VERSION", "I_MPI_PMI")
 class Command(NamedTuple):
     words: list[str]
     environment: dict[str, str]
+    has_own_launcher: bool
 
     def failure(self, cause: OSError) -> Error:
         """The error to raise if the system cannot run it."""
@@ -64,7 +65,7 @@ def local_job(ranks: int, module: str, *arguments: str) -> Command:
         mpiexec = _mpiexec(vendor, library)
         launcher = [str(mpiexec)]
         environment["PATH"] = os.pathsep.join([str(mpiexec.parent), environment.get("PATH", os.defpath)])
-    return Command([*launcher, "-n", str(ranks), *_python(module), *arguments], environment)
+    return Command([*launcher, "-n", str(ranks), *_python(module), *arguments], environment, vendor in _SPEAKERS_OF_PMI)
 
 
 def handed_down() -> dict[str, str]:

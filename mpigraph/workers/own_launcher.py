@@ -8,7 +8,9 @@ import os
 import signal
 import socket
 import sys
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any
 
 from mpigraph.parallel.dev_shm import DEV_SHM, unlink_library_files
@@ -32,37 +34,54 @@ class Job:
         self._failure: int | None = None  # the exit status, once the job has been cut short
         self._server = pmi.Server(size, self._abort)
 
-    def run(self, words: list[str]) -> int:
+    def spawn(self, words: list[str]) -> None:
+        """Each rank runs this program. This process ends with the job's exit status."""
+        self._launch(partial(_spawned, words))
+
+    def fork(self) -> None:
+        """Each rank is a copy of this process, and so has imported what it has. It returns only in the ranks."""
+        self._launch(_forked)
+
+    def _launch(self, start: Callable[[int, dict[str, str]], int]) -> None:
+        """`start` takes a rank and its variables. It returns the new process's id, or 0 within that process."""
+        connections = []
+        with ExitStack() as own_ends:  # which a forked rank closes, or else it would keep the others alive
+            try:
+                for rank in range(self._size):
+                    own_end, ranks_end = socket.socketpair()
+                    connections.append(own_ends.enter_context(own_end))
+                    pipe, writing_end = os.pipe()
+                    own_ends.callback(os.close, writing_end)
+                    descriptors = ranks_end.detach(), pipe
+                    for descriptor in descriptors:
+                        os.set_inheritable(descriptor, True)
+                    process = start(rank, self._place(rank, connection=descriptors[0]))
+                    if process == 0:
+                        return
+                    self._ranks[process] = rank
+                    lifeline.tie(process, pipe)
+                    for descriptor in descriptors:
+                        os.close(descriptor)
+                for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
+                    signal.signal(number, self._pass_on)
+                for rank, connection in enumerate(connections):
+                    self._server.serve(rank, connection)
+            except (OSError, RuntimeError) as error:  # RuntimeError is for a thread
+                self._abort(1, f"cannot start {self._size} ranks: {error}. Use fewer")
+            os._exit(self._wait_for_all())
+
+    def _place(self, rank: int, connection: int) -> dict[str, str]:
+        """The variables by which a rank finds its place in the job."""
+        place = {"PMI_FD": connection, "PMI_RANK": rank, "PMI_SIZE": self._size}
+        place |= {"MPI_LOCALRANKID": rank, "MPI_LOCALNRANKS": self._size}
+        return {name: str(value) for name, value in place.items()}
+
+    def _wait_for_all(self) -> int:
         """Returns the job's exit status."""
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
-            signal.signal(number, self._pass_on)
-        try:
-            connections = [self._start(rank, words) for rank in range(self._size)]
-            for rank, connection in enumerate(connections):
-                self._server.serve(rank, connection)
-        except (OSError, RuntimeError) as error:  # RuntimeError is for a thread
-            self._abort(1, f"cannot start {self._size} ranks: {error}. Use fewer")
         highest = 0
         while self._ranks:
             highest = max(highest, self._wait_for_one())
         return highest if self._failure is None else self._failure
-
-    def _start(self, rank: int, words: list[str]) -> socket.socket:
-        """Returns the connection on which the rank will ask for its place in the job."""
-        own_end, ranks_end = socket.socketpair()
-        pipe, _ = os.pipe()  # its other end stays open for as long as this process lives
-        ranks_end.set_inheritable(True)
-        os.set_inheritable(pipe, True)
-        place = {"PMI_FD": ranks_end.fileno(), "PMI_RANK": rank, "PMI_SIZE": self._size}
-        place |= {"MPI_LOCALRANKID": rank, "MPI_LOCALNRANKS": self._size}
-        environment = os.environ | {name: str(value) for name, value in place.items()}
-        without_input = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)] if rank else []
-        process = os.posix_spawn(words[0], words, environment, file_actions=without_input)
-        self._ranks[process] = rank
-        lifeline.tie(process, pipe)
-        os.close(pipe)
-        ranks_end.close()
-        return own_end
 
     def _wait_for_one(self) -> int:
         """The exit status of the next rank to end."""
@@ -89,7 +108,7 @@ class Job:
         if self._failure is None:
             self._failure = status
             if reason:
-                print(f"mpigraph: error: {reason}", file=sys.stderr)
+                print(f"mpigraph: error: {reason}", file=sys.stderr, flush=True)
         for process in list(self._ranks):
             unlink_library_files(process)
         self._send(signal.SIGKILL)
@@ -100,6 +119,18 @@ class Job:
                 os.kill(process, number)
 
 
+def _spawned(words: list[str], rank: int, place: dict[str, str]) -> int:
+    without_input = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)] if rank else []
+    return os.posix_spawn(words[0], words, os.environ | place, file_actions=without_input)
+
+
+def _forked(rank: int, place: dict[str, str]) -> int:
+    process = os.fork()
+    if process == 0:
+        os.environ.update(place)
+    return process
+
+
 if __name__ == "__main__":
     _, _, size, *program = sys.argv
-    sys.exit(Job(int(size)).run(program))
+    Job(int(size)).spawn(program)
