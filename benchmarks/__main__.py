@@ -11,6 +11,7 @@ from benchmarks.harness import Bench
 
 SUITES = [
     "whole",
+    "starting",
     "stand_ins",
     "dense",
     "footprint",

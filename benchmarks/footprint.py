@@ -1,4 +1,4 @@
-"""Start-up time, how memory falls with more ranks, and writing a large result."""
+"""How memory falls with more ranks, and writing a large result."""
 
 import os
 import statistics
@@ -6,7 +6,7 @@ import sys
 import time
 
 from benchmarks.dense import matrix_file
-from benchmarks.harness import Bench, heading, output_of, row, timed
+from benchmarks.harness import Bench, heading, output_of, row
 from mpigraph.wording import format_bytes
 
 
@@ -50,10 +50,3 @@ def run(bench: Bench) -> None:
     memory_row(bench, "`floyd-pipelined`, n = 4096, from `.npy`", "apsp", *files, "--method", "floyd-pipelined")
     copies_of_a_graph(bench)
     large_output(bench)
-
-    baseline, _ = timed(lambda: output_of(sys.executable, "-c", "import numba"), 7)
-    heading("A tiny run with a warm cache", "Command", "Wall time", "Multiple of `import numba`")
-    tiny = bench.file("tiny.gr", lambda path: path.write_text("p sp 3 2\na 1 2 5\na 2 3 7\n"))
-    for command in ("apsp", "sssp", "bfs", "mst", "components"):
-        seconds, _ = timed(lambda command=command: bench.mpigraph(command, tiny), 7)
-        row(f"`{command}`", seconds, f"{seconds / baseline:.1f}×")

@@ -41,6 +41,15 @@ def by_scipy(job: str, order: int, ends: np.ndarray, weights: np.ndarray | None,
     return jobs[job]()
 
 
+def by_csgraph(job: str, order: int, ends: np.ndarray, weights: np.ndarray | None, zones: int) -> float:
+    """SciPy's script for one search, with our stand-in."""
+    from scipy.sparse import csr_array
+
+    from mpigraph import csgraph
+
+    return finite_sum(csgraph.dijkstra(csr_array((weights, tuple(ends.T)), (order, order)), indices=0))
+
+
 def by_igraph(job: str, order: int, ends: np.ndarray, weights: np.ndarray | None, zones: int) -> float:
     import igraph
 
