@@ -48,6 +48,7 @@ nav:
       - python.md
       - api.md
       - clusters.md
+      - kernels.md
       - checkpoints.md
       - scaling.md
   - The project:
