@@ -84,7 +84,8 @@ def test_info_reads_what_convert_writes(cities):
     ],
 )
 def test_an_error_gives_one_message_and_the_right_status(arguments, status, message):
-    Path("g").write_text("0 1 1\n1 0 -2\n")
+    for name in ("g", "g.csv", "v.csv", "t.json"):
+        Path(name).write_text("0 1 1\n1 0 -2\n")
     job = run(3, *arguments)
     assert job.returncode == status
     assert job.stderr.count(message) == 1
