@@ -50,7 +50,7 @@ class Runner:
 
 
 def _run_job(job: str, matrix: Matrix, directed: bool, is_alone: bool, /, *arguments: Any, **keywords: Any) -> Any:
-    """Jobs are imported only where they run, as that loads Numba."""
+    """Jobs are imported only where they run, so a caller with workers never loads the algorithms."""
     file, _, name = job.partition(".")
     function = getattr(import_module(f"mpigraph.compat.{file}"), name)
     given = import_module("mpigraph.compat.given").Input(matrix, directed, is_alone)
