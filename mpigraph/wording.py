@@ -7,6 +7,8 @@ _LONGEST_PATH = 40
 _FIRST_NAMES = 20
 _LAST_NAMES = 10
 
+_LONGEST_LIST = 30
+
 
 def format_bytes(count: float) -> str:
     """To three digits, in decimal units: "1.5 MB"."""
@@ -47,3 +49,9 @@ def describe_path(names: Sequence[object]) -> str:
 
 def describe_cycle(names: Sequence[object]) -> str:
     return describe_path([*names, names[0]])
+
+
+def listed(items: Sequence[object]) -> str:
+    """For a message: each in quotes, with the end of a long list left out."""
+    shown = ", ".join(map(repr, items[:_LONGEST_LIST]))
+    return f"{shown} and {len(items) - _LONGEST_LIST:,} more" if len(items) > _LONGEST_LIST else shown or "none"

@@ -8,6 +8,7 @@ import pytest
 from mpi4py import MPI
 
 import mpigraph as mg
+from mpigraph.readings.reading import AmbiguityError
 
 
 def listed(array):
@@ -72,3 +73,20 @@ def is_cycle(oracle, cycle):
 
 def is_negative_cycle(oracle, cycle):
     return is_cycle(oracle, cycle) and nx.path_weight(oracle, [*cycle, cycle[0]], "weight") < 0
+
+
+def possible_readings(read, *arguments, **options):
+    """The options that a refusal offers, each with the graph that they give. Further questions are followed too."""
+    with pytest.raises(AmbiguityError) as refusal:
+        read(*arguments, **options)
+    readings = []
+    for candidate in refusal.value.candidates:
+        chosen = options | candidate.options
+        assert chosen != options, "the refusal names an option that was given"
+        try:
+            readings.append((chosen, edges_of(read(*arguments, **chosen))))
+        except AmbiguityError:
+            readings += possible_readings(read, *arguments, **chosen)
+        except mg.InputError:
+            pass  # that reading proves impossible
+    return readings

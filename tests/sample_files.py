@@ -232,7 +232,6 @@ _SAMPLES_BY_KIND = {
         ),
         ("any", "A title\n*Vertices 3\n*Arcs\n1 2 5\n2 3 7\n", TRIO, True),
         ("g.net", "*Arcs\n1 2 5\n2 3 7\n", TRIO, True),
-        ("any", PAJEK_PROJECT, TRIO[:1], True),
     ],
     "binary table": [
         ("any", saved(lambda file: feather.write_feather(TRIO_TABLE, file, chunksize=1)), TRIO, True),

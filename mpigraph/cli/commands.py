@@ -106,48 +106,52 @@ add_algorithm(
     options.output(),
 )
 add_algorithm(
-    Command("bfs"),
+    Command("bfs", uses_weights=False),
     "Fewest edges from a source.",
     options.method(bfs.METHODS),
     options.search,
     options.output(),
 )
 add_algorithm(
-    Command("mst"),
+    Command("mst", uses_direction=False),
     "A minimum spanning forest. Direction is ignored.",
     options.method(mst.METHODS),
     options.output(),
 )
 add_algorithm(
-    Command("components"),
+    Command("components", uses_weights=False, uses_direction=False),
     "Connected components. Direction is ignored, unless --strong is given.",
     options.method(components.METHODS),
     click.option("--strong", is_flag=True, help="The groups whose vertices all reach each other."),
     options.output(),
 )
 add_algorithm(
-    Command("toposort"),
+    Command("toposort", uses_weights=False),
     "A topological order, with layers.",
     options.method(toposort.METHODS),
     options.output(),
 )
 add_algorithm(
-    Command("dfs"),
+    Command("dfs", uses_weights=False),
     "Depth-first search. It is sequential, and gathers the graph on one rank.",
     click.option("--source", multiple=True, metavar="V", help="Start here; repeatable. Default: the whole forest."),
     options.source_file,
     options.output(),
 )
-add_algorithm(Command("cycle"), "Some cycle, if there is one.", options.output())
-add_algorithm(Command("bipartite"), "Two sides, or an odd cycle. Direction is ignored.", options.output())
+add_algorithm(Command("cycle", uses_weights=False), "Some cycle, if there is one.", options.output())
 add_algorithm(
-    Command("mis"),
+    Command("bipartite", uses_weights=False, uses_direction=False),
+    "Two sides, or an odd cycle. Direction is ignored.",
+    options.output(),
+)
+add_algorithm(
+    Command("mis", uses_weights=False, uses_direction=False),
     "A maximal independent set. Direction is ignored.",
     options.method(mis.METHODS),
     options.output(),
 )
 add_algorithm(
-    Command("color"),
+    Command("color", uses_weights=False, uses_direction=False),
     "A proper colouring. Direction is ignored.",
     options.method(color.METHODS),
     options.output(),

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import mpigraph as mg
 from mpigraph.cli.request import Endpoints, Input, Request, Settings, only
 from mpigraph.cli.summary import print_json, print_summary
-from mpigraph.formats import TABLE_SUFFIXES
+from mpigraph.formats import OR_LONG_TABLE, TABLE_SUFFIXES
 from mpigraph.logs import show_progress
 from mpigraph.parallel import launcher, runtime
 from mpigraph.parallel.inputs import note_inputs, protecting
@@ -41,6 +41,8 @@ class Command(NamedTuple):
     # The result may not fit in memory, so the function itself verifies and writes the rows as it makes them. It takes
     # `output`, `verify` and `raw_names`, and `keep` for whether the rows also stay in memory.
     streams_rows: bool = False
+    uses_weights: bool = True  # or else they are not even read
+    uses_direction: bool = True
     weighs_sources: bool = False  # a column beside the vertices in --sources holds their weights
 
 
@@ -52,7 +54,8 @@ def run_algorithm(command: Command, request: Request) -> None:
         _check_request(team, command, request)
         _rehearse_if_cold(command, request)
         solve = _solver(team, command, request)
-        graph = _read(request.input)
+        uses_direction = command.uses_direction or bool(request.arguments.get("strong"))
+        graph = _read(request.input, command._replace(uses_direction=uses_direction))
         if target is not None:
             graph.names.find([target], "target")  # refuses an unknown name before the search
         try:
@@ -104,8 +107,11 @@ def run_report(command: Command, settings: Settings, given: Input, output: str |
     with _started(settings) as team:
         note_inputs(given.files())
         _check_output(team, output, command.suffixes)
-        make_report = getattr(mg, command.name)
-        report = make_report(_read(given), **arguments)
+        if command.name == "info":
+            report = _describe_likeliest(given, command)
+        else:
+            graph = _read(given, command._replace(uses_weights="weights" not in ",".join(arguments["drop"])))
+            report = getattr(mg, command.name)(graph, **arguments)
         if team.is_root:
             print_summary(report.summary, as_json=settings.as_json, output=output)
 
@@ -141,24 +147,46 @@ def _check_request(team: "Team", command: Command, request: Request) -> None:
         raise mg.InputError("--repeat would time runs that resume each other. Leave out --checkpoint")
     note_inputs([*request.input.files(), request.endpoints.source_file, request.endpoints.target_file])
     note_inputs(arguments[option] for option in command.further_inputs)
-    is_table = any(arguments[option] for option in command.table_options)
-    _check_output(team, request.delivery.output, TABLE_SUFFIXES if is_table else command.suffixes)
+    if any(arguments[option] for option in command.table_options):
+        _check_output(team, request.delivery.output, TABLE_SUFFIXES)
+    else:
+        _check_output(team, request.delivery.output, command.suffixes, OR_LONG_TABLE if command.table_options else "")
     _check_output(team, request.timing.timeline, [".json"])
     for option in command.further_outputs:
         _check_output(team, arguments[option], command.suffixes)
 
 
-def _check_output(team: "Team", output: str | None, suffixes: Sequence[str]) -> None:
+def _check_output(team: "Team", output: str | None, suffixes: Sequence[str], other_remedy: str = "") -> None:
     """Refuse an output that could not be written, or that would replace one of the inputs."""
     from mpigraph.parallel.files import require_suffix, require_writable
 
     if output is not None:
-        require_suffix(output, suffixes)
+        require_suffix(output, suffixes, other_remedy)
         require_writable(team, output)
 
 
-def _read(given: Input) -> "mg.Graph":
-    return mg.read(given.graph, seed=given.seed, **given.read_options)
+def _read(given: Input, command: Command) -> "mg.Graph":
+    from mpigraph.formats.reader import read_with
+
+    uses = {"uses_weights": command.uses_weights, "uses_direction": command.uses_direction}
+    return read_with(given.graph, seed=given.seed, **given.read_options, **uses)
+
+
+def _describe_likeliest(given: Input, command: Command) -> Any:
+    """`info` lists the possible readings where other commands refuse, and goes on with the first."""
+    from mpigraph.readings.reading import AmbiguityError, as_flags
+
+    try:
+        return mg.info(_read(given, command))
+    except AmbiguityError as error:
+        likeliest = error.candidates[0].options
+        if likeliest.items() <= given.read_options.items():
+            raise
+        report = _describe_likeliest(given._replace(read_options=given.read_options | dict(likeliest)), command)
+        candidates = [f"{as_flags(options)} to {purpose}" for options, purpose in error.candidates]
+        question = {"cause": error.cause, "candidates": candidates, "shown": as_flags(likeliest)}
+        report.summary["questions"] = [question, *report.summary.get("questions", [])]
+        return report
 
 
 def _solver(team: "Team", command: Command, request: Request) -> Solver:

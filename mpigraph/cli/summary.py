@@ -2,6 +2,7 @@
 
 import json
 import math
+from string import ascii_lowercase
 from typing import Any
 
 from mpigraph.cli.terminal import wipe_bar
@@ -97,7 +98,9 @@ def _fields(summary: dict[str, Any], output: str | None) -> dict[str, str]:
         )
     }
     for key, value in summary.items():
-        if key not in _COMMON_KEYS + _MEASURED_KEYS:
+        if key == "questions":
+            fields |= _question_fields(value)
+        elif key not in _COMMON_KEYS + _MEASURED_KEYS:
             fields[format_label(key)] = format_value(key, value)
     if summary["verified"]:
         fields["verified"] = "yes"
@@ -109,6 +112,15 @@ def _fields(summary: dict[str, Any], output: str | None) -> dict[str, str]:
     fields["memory"] = f"{format_bytes(summary['peak_memory'])} on the largest rank"
     if output is not None:
         fields["written to"] = output
+    return fields
+
+
+def _question_fields(questions: list[dict[str, Any]]) -> dict[str, str]:
+    fields = {}
+    for number, question in enumerate(questions, 1):
+        fields[f"question {number}"] = f"{question['cause']}; shown here as with {question['shown']}"
+        for letter, candidate in zip(ascii_lowercase, question["candidates"], strict=False):
+            fields[f"  {number}{letter}"] = candidate
     return fields
 
 

@@ -8,12 +8,14 @@ import numpy as np
 from mpigraph.compat.matrices import Dense, Matrix, Sparse
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.assemble import Rules
-from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.interop.compressed_rows import graph_from_lists
 from mpigraph.parallel.team import Team
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -34,20 +36,20 @@ class Input:
 
     def graph(self, team: Team | None = None) -> Graph:
         team = team or self.team
-        rules = Rules(undirected=not self.directed, no_edge="none")
         with team.turn():
             if isinstance(self.matrix, Sparse):
-                return graph_from_lists(team, self.lists(), self.matrix.weights, rules)
-            return _graph_from_dense(team, self.matrix, rules)
+                return graph_from_lists(team, self.lists(), self.matrix.weights, Rules(undirected=not self.directed))
+            return _graph_from_dense(team, self.matrix, directed=self.directed)
 
 
-def _graph_from_dense(team: Team, matrix: Dense, rules: Rules) -> Graph:
+def _graph_from_dense(team: Team, matrix: Dense, *, directed: bool) -> Graph:
     names = CountedNames(team, matrix.order)
     blocks = names.blocks
     rows = matrix.weights_at(slice(blocks.start, blocks.stop))
     if not matrix.has_loops:
         rows[np.arange(blocks.count), blocks.mine()] = np.inf
-    return graph_from_rows(names, rows, rules, origin="the matrix", weighted=matrix.is_weighted)
+    options = ReadOptions(undirected=not directed, unweighted=not matrix.is_weighted, no_edge="none")
+    return graph_from_matrix(names, rows, options, Reading("the matrix", is_file=False))
 
 
 def gathered(array: DistributedArray | None) -> Any:

@@ -1,8 +1,10 @@
-"""Reading and writing files: one module for each format, and detection."""
+"""Reading and writing files: one module for each format."""
 
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
+
+from mpigraph.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ FORMATS = {
 # What a result can be saved as.
 TABLE_SUFFIXES = (".csv", ".tsv", ".parquet")
 MATRIX_SUFFIXES = (".npy", ".csv", ".tsv")
+OR_LONG_TABLE = "; or add --long (long=True) for a table of pairs, which may be Parquet"
 
 # What a graph can be converted to, and what the user can agree to lose on the way.
 _WRITABLE = ("edges", "mtx", "dimacs", "metis", "parquet", "npz", "npy")
@@ -56,3 +59,13 @@ def format_of_suffix(suffix: str) -> str | None:
         if suffix.lower() in known.suffixes:
             return name
     return None
+
+
+def parse_format(name: str | None) -> str | None:
+    """The key in FORMATS for a format's name, or for one of its suffixes without the dot."""
+    if name is None or str(name).lower() in FORMATS:
+        return name and str(name).lower()
+    known = format_of_suffix(f".{name}")
+    if known is None:
+        raise InputError(f"there is no format {name!r}. Choose from {', '.join(FORMATS)}")
+    return known

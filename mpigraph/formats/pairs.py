@@ -1,7 +1,6 @@
 """A list of sources and targets, which keeps its order and its repeats. Rank 0 reads it, and every rank gets it all."""
 
 import os
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,20 +9,18 @@ import numpy as np
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.edgelines import EdgeLines
-from mpigraph.formats.guess.edgeheader import has_header
-from mpigraph.formats.guess.edgelayout import edge_layout
-from mpigraph.formats.guess.table import sample_table
-from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.whole_tables import whole_typed_table
-from mpigraph.graph.assemble import Rules
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.names import Name, Names
 from mpigraph.interop.columns import name_column, number_names
 from mpigraph.interop.frames import end_columns
 from mpigraph.parallel.team import Team
+from mpigraph.readings.edge_layout import edge_layout
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import AmbiguityError
+from mpigraph.readings.text_table import text_table
 
 
 def pair_names(team: Team, pairs: Any) -> tuple[list[Name], Array, Array]:
@@ -43,23 +40,23 @@ def pair_names(team: Team, pairs: Any) -> tuple[list[Name], Array, Array]:
 
 
 def _read_file(source: TextSource) -> tuple[Names, Edges]:
-    options = ReadOptions(Rules(undirected=True, unweighted=True))  # so that no further column is read
     table = whole_typed_table(source)
     if table is not None:
         return _from_memory(source.team, table)
-    sample = sample_table(source.head, None)
-    sample.note_titles()
-    # Saying whether there is a header keeps a first pair such as "3 2" from being taken for an edge list's counts.
-    header = has_header(sample, [row for row in sample.rows if row.filled], options)
-    layout = edge_layout(sample, replace(options, header=header))
-    lines = EdgeLines(layout, allows_marks=False)
-    parse_chunks(source, layout.after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
-    return lines.parts.numbered(partial(number_file_names, source))
+    options = ReadOptions(undirected=True, unweighted=True, direction="none", format="edges")  # so only ends are read
+    try:
+        layout = edge_layout(text_table(source.opening, options), options, may_have_counts=False)
+        lines = EdgeLines(layout, options, source.spellings)
+        lines.parse(source, layout.body.after)
+        return lines.parts.numbered(partial(number_file_names, source))
+    except AmbiguityError as error:  # whose options are for the graph's own file
+        remedy = "Save it as CSV in UTF-8, with the header source,target"
+        raise InputError(f"{source.name}: {error.cause}. {remedy}") from None
 
 
 def _from_memory(team: Team, pairs: Any) -> tuple[Names, Edges]:
     if hasattr(pairs, "columns"):
-        ends = end_columns(team, pairs, "the pairs")
+        ends = end_columns(pairs, "the pairs")
     else:
         rows = pairs if isinstance(pairs, np.ndarray) else np.array(list(pairs), object)
         if rows.size and (rows.ndim != 2 or rows.shape[1] != 2):

@@ -7,25 +7,35 @@ from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import InputError
-from mpigraph.formats import FORMATS
-from mpigraph.formats.guess.detect import detect
-from mpigraph.formats.options import ReadOptions, parse_encoding, parse_format
+from mpigraph.formats import FORMATS, format_of_suffix, parse_format
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.assemble import Rules
-from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.generators import generate
 from mpigraph.graph.graph import Graph, loading
-from mpigraph.graph.points import parse_metric
 from mpigraph.graph.recipes import is_recipe, parse_recipe
 from mpigraph.graph.zones import with_no_through
-from mpigraph.interop.column_roles import parse_columns
 from mpigraph.parallel.team import Team
+from mpigraph.readings.foreign import refuse_foreign_binary
+from mpigraph.readings.formats import binary_format, table_format, text_format
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import AmbiguityError
 
 _IN_PARTS = ("edges", "parquet", "arrow", "adjacency", "sif")
 
+# The formats to which each option applies. Elsewhere it is refused, not ignored.
+_WITH_ATTRIBUTES = ("graphml", "gml", "gexf", "json")
+_EDGE_TABLES = ("edges", "parquet", "arrow", "excel", "npy")
+_APPLIES = {
+    "columns": (*_EDGE_TABLES, *_WITH_ATTRIBUTES, "tntp", "points"),
+    "direction": _EDGE_TABLES,
+    "header": ("edges", "matrix", "excel", "points"),
+    "delimiter": ("edges", "matrix", "adjacency", "sif", "points"),
+    "vertices": (*_EDGE_TABLES, "adjacency", "sif"),
+    "member": ("graphml", "gexf", "pajek"),  # an archive or a workbook has used it up by then
+    "names": (*_WITH_ATTRIBUTES, "pajek", "dl", "points"),
+}
 
-@loading
+
 def read(
     path: str | os.PathLike[str],
     *,
@@ -33,10 +43,13 @@ def read(
     unweighted: bool = False,
     format: str | None = None,
     columns: str | Sequence[str | int] | None = None,
+    direction: str | None = None,
     header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
     encoding: str | None = None,
     no_edge: float | str | None = None,
-    duplicates: str = "min",
+    duplicates: str | None = None,
     vertices: str | os.PathLike[str] | None = None,
     member: str | None = None,
     names: str | None = None,
@@ -60,14 +73,21 @@ def read(
         The format, where it should not be detected.
     columns : str or sequence, optional
         The columns of the source, the target and perhaps the weight, by name or by number from 1.
+    direction : str, optional
+        The column that says which edges go both ways, or what the way back costs; or "none". By default it is found
+        by its title, unless `columns` is given.
     header : bool, optional
         Whether the first line is a header. By default that is detected.
+    delimiter : str, optional
+        The mark that parts a text file's fields, or "tab" or "space".
+    decimal : {"point", "comma"}, optional
+        The decimal mark. The other one may then group thousands.
     encoding : str, optional
         The text's encoding, such as "cp1252".
     no_edge : number or "none", optional
         The weight that means no edge.
-    duplicates : {"min", "max", "sum"}, default "min"
-        The weight that parallel edges become.
+    duplicates : {"min", "max", "sum"}, optional
+        The weight that parallel edges become. The default is "min", but a sparse matrix that has some is refused.
     vertices : path, optional
         A file that lists vertices which exist even without edges.
     member : str, optional
@@ -94,7 +114,8 @@ def read(
     Raises
     ------
     InputError
-        If the file is missing or cannot be read as a graph, an option is bad, or memory is short.
+        If the file is missing or cannot be read as a graph, an option is bad, or memory is short. If it can be read in
+        two ways, the message names the option for each.
 
     Examples
     --------
@@ -102,24 +123,23 @@ def read(
     >>> mg.read("dense:n=4", undirected=True)
     Graph(4 vertices, 6 edges, undirected, weighted)
     """
+    return read_with(**locals())
+
+
+@loading
+def read_with(path: Any, *, seed: int | None = None, no_through: Any = None, comm: Any = None, **given: Any) -> Graph:
+    """As `read`, with any field of ReadOptions."""
     team = Team.of(comm)
-    given = {"format": format, "columns": columns, "header": header, "vertices": vertices, "encoding": encoding}
-    given |= {"member": member, "names": names, "points": bool(points), "metric": metric, "no_through": no_through}
-    team.require_same("read", path=path, rules=(undirected, unweighted, duplicates, no_edge), seed=seed, **given)
+    team.require_same("read", path=path, seed=seed, no_through=no_through, **given)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes a file's name, not {type(path).__name__}. For data in memory, use from_*")
-    rules = Rules(bool(undirected), bool(unweighted), duplicates, no_edge)
-    if metric is not None and not points:
-        raise InputError("--metric is for points. Add --points, or leave it out")
-    chosen = parse_columns(columns, of_points=points)
-    options = ReadOptions(rules, parse_format(format), chosen, header, vertices, member, names)
-    if points:
-        options = replace(options, metric=parse_metric(metric))
+    given["format"] = parse_format(given.get("format"))
+    options = ReadOptions(**given)
     with team.meter.phase("load"):
         if names_generator(team, path):
             graph = _generate(team, str(path), seed, options)
         else:
-            graph = _read_file(open_input(team, path, parse_encoding(encoding), member), options)
+            graph = _read_until_settled(team, path, options)
         return with_no_through(graph, _zone_names(team, no_through))
 
 
@@ -142,57 +162,66 @@ def names_generator(team: Team, path: str | os.PathLike[str]) -> bool:
 
 
 def _generate(team: Team, recipe: str, seed: int | None, options: ReadOptions) -> Graph:
-    if options.metric is not None:
+    if options.points:
         raise InputError("--points does not apply to a generator. Leave it out")
-    replace(options, format=None).require_applicable("a generator")
+    _require_applicable(options, None, "a generator")
     graph = generate(team, parse_recipe(recipe, seed), options.rules)
     graph.origin = {"format": "generator"}
     return graph
 
 
+def _read_until_settled(team: Team, path: str | os.PathLike[str], options: ReadOptions) -> Graph:
+    """The end of a file may show that its beginning was misread, as 1,250.5 does for 1,250."""
+    while True:
+        try:
+            return _read_file(open_input(team, path, options.encoding, options.member), options)
+        except AmbiguityError as error:
+            if not error.is_decided:
+                raise
+            options = replace(options, **error.candidates[0].options)
+
+
 def _read_file(source: TextSource, options: ReadOptions) -> Graph:
-    with hinting_at(source.how.suspicions):
-        graph = _read_in_its_format(source, options) if options.metric is None else _read_as_points(source, options)
-    graph.doubt(source.name, source.how.suspicions)
+    source.spellings.decimal = options.decimal
+    if source.container:
+        options = replace(options, member=None)
+    is_tsplib = options.format == "tsplib" or (options.format is None and source.suffix == ".tsp")
+    if options.points and is_tsplib and options.metric not in (None, "euclidean"):
+        raise InputError(f"{source.name} is TSPLIB, which has its own metric. Leave out --metric")
+    if options.points and not is_tsplib:
+        from mpigraph.formats import points
+
+        name, title, reader = "points", "points", points.read
+    else:
+        name = options.format or detect(source, options)
+        title, reader = FORMATS[name].title, FORMATS[name].load().read
+    if source.parts and name not in _IN_PARTS:
+        raise InputError(f"{source.name} is read as {title}, which does not come in parts. Give one file")
+    _require_applicable(options, name, f"{source.name}, which is read as {title}")
+    if source.container == "workbook":  # whose sheet has been turned into CSV
+        options = replace(options, delimiter=",")
+    else:
+        source.how.kind = title
+    graph = reader(source, options)
+    source.spellings.confirm(source.team, source.how)
+    graph.origin = {"format": name} | source.how.summary(graph)
     return graph
 
 
-def _read_as_points(source: TextSource, options: ReadOptions) -> Graph:
-    from mpigraph.formats.points import read_points
-
-    if source.parts or options.vertices is not None:
-        raise InputError("points come in one file, which names all vertices. Give one, and leave out --vertices")
-    if options.format == "tsplib" or (options.format is None and source.suffix == ".tsp"):
-        if options.metric != "euclidean":
-            raise InputError(f"{source.name} is TSPLIB, which has its own metric. Leave out --metric")
-        return _read_in_its_format(source, options)
-    graph = read_points(source, options)
-    _check_decimal_marks(source)
-    graph.origin = {"format": "points"} | source.details | {"reading": source.how.line("points", graph)}
-    return graph
+def detect(source: TextSource, options: ReadOptions) -> str:
+    """The file's format, as a key of FORMATS. Collective."""
+    by_name = format_of_suffix(source.suffix)
+    if binary := binary_format(source.magic, by_name):
+        return binary
+    if source.container == "workbook":
+        return "excel"
+    refuse_foreign_binary(source.name, source.magic)
+    if known := text_format(source.opening, options, source.suffix, by_name):
+        return known
+    return "edges" if source.parts else table_format(source.opening, options)
 
 
-def _read_in_its_format(source: TextSource, options: ReadOptions) -> Graph:
-    format_name = options.format or detect(source, options)
-    file_format = FORMATS[format_name]
-    options = replace(options, format=format_name, member=None if source.container else options.member)
-    if source.parts and format_name not in _IN_PARTS:
-        raise InputError(f"{source.name} is read as {file_format.title}, which does not come in parts. Give one file")
-    options.require_applicable(f"{source.name}, which is read as {file_format.title}")
-    graph = file_format.load().read(source, options)
-    _check_decimal_marks(source)
-    graph.origin = {"format": format_name} | source.details
-    graph.origin["reading"] = source.how.line(file_format.title, graph)
-    return graph
-
-
-def _check_decimal_marks(source: TextSource) -> None:
-    """A comma can be a decimal mark only if no weight has a point, on any rank and in any part. Collective."""
-    commas, points = source.team.sums("," in source.decimal_marks, "." in source.decimal_marks)
-    if commas and points:
-        raise InputError(
-            f"{source.name} writes some weights with a point and some with a comma, so one of the two may "
-            "group thousands. Save it with one decimal mark and no grouping"
-        )
-    if commas:
-        source.team.note(f"{source.name}: a comma in a number is read as its decimal mark, so 1,250 is 1.25")
+def _require_applicable(options: ReadOptions, format_name: str | None, subject: str) -> None:
+    for option, formats in _APPLIES.items():
+        if getattr(options, option) is not None and format_name not in formats:
+            raise InputError(f"--{option} does not apply to {subject}. Leave it out, or correct --format")

@@ -4,11 +4,11 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
+from mpigraph.formats import parse_format
 from mpigraph.formats.graphs.npy import read_header
-from mpigraph.formats.guess.detect import detect
-from mpigraph.formats.options import ReadOptions, parse_format
+from mpigraph.formats.reader import detect
 from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.assemble import Rules
+from mpigraph.readings.options import ReadOptions
 
 _SAMPLE_LINES = 5000
 _GUESSED_COMPRESSION = 3  # how many times a compressed edge list expands; a rule of thumb
@@ -25,19 +25,19 @@ class Size(NamedTuple):
 
 def declared_size(source: TextSource, format: str | None) -> Size | None:
     """None where the opening does not tell. An edge list's size is a guess, from its first lines' length and ids."""
-    kind = parse_format(format) or detect(source, ReadOptions(Rules()))
+    kind = parse_format(format) or detect(source, ReadOptions())
     if kind == "npy" and not source.is_packed:
         return _npy_size(source)
     if kind not in ("mtx", "dimacs", "metis", "edges"):
         return None
     comments = "%#c" if kind == "dimacs" else "%#"
-    lines = [line.text for line in islice(source.head.content(comments), _SAMPLE_LINES)]
+    lines = [line.text for line in islice(source.opening.content(comments), _SAMPLE_LINES)]
     if not lines:
         return None
     if kind == "edges":
         return _edge_list_size(source, lines)
     if kind == "mtx":
-        banner = next(source.head.content("")).text
+        banner = next(source.opening.content("")).text
         return _matrix_market_size(banner.lower(), lines[0])
     return _dimacs_or_metis_size(lines[0])
 

@@ -7,7 +7,6 @@ import lzma
 import os
 import stat
 import tempfile
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -17,29 +16,22 @@ from typing import Any, NamedTuple, Self
 from mpigraph.errors import InputError
 from mpigraph.formats.packing import archives, workbooks
 from mpigraph.formats.packing.compression import SIGNATURE_BYTES, Metered, compression_of, decompressed, format_suffix
-from mpigraph.formats.reading import Reading
 from mpigraph.parallel.coherence import refresh, require_same_file
 from mpigraph.parallel.inputs import note_inputs
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.team import Team
+from mpigraph.readings.decimal_marks import Spellings
+from mpigraph.readings.reading import Reading
 from mpigraph.wording import format_bytes
-
-# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 # A compressed file may expand to this much, plus a multiple of its size, and to no more than a multiple of memory.
 FREE_EXPANSION = 1 << 30
 MAX_RATIO = 1000
 MAX_MEMORY_MULTIPLE = 8
 
-_BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 20
 _MAGIC_BYTES = 512
+_USUAL_RATIO = 50  # a file that expands further is measured before more of it is parsed
 _CAUSE_CHARACTERS = 200  # the most of another library's error that a message repeats
 
 
@@ -72,10 +64,13 @@ class Source:
         self.size = 0  # in bytes, on disk
         self.packing = Packing()
         self.magic = b""  # the first bytes of the content, by which formats are told apart
-        self.given_encoding = self.encoding = encoding
+        self.given_encoding = encoding
+        self.encoding = encoding or "utf-8"  # until its opening shows otherwise
         self.parts: list[Part] = []  # if it is the first of several
-        self.decimal_marks: set[str] = set()  # that this rank has met in weights
+        self.spellings = Spellings()  # of its numbers
+        self._is_measured = False  # it is known to stay within the limit when unpacked
         self._sheet = b""  # as CSV, on rank 0
+        self.how = Reading(self.name)  # readers add what they find out
         self._memory = allowance(team) * team.size
 
         note_inputs([path])
@@ -88,14 +83,11 @@ class Source:
 
         is_in_archive = self.container in ("zip", "tar")
         self.suffix = format_suffix(PurePosixPath(self.packing.member) if is_in_archive else self.path)
-        # None is UTF-8 unless some name proves otherwise, which is decided over the whole file.
-        self.encoding = _marked_encoding(self.magic) or encoding or _unmarked_utf16(self.magic)
-        # Readers add what they find out about the file. `info` reports the details, and every summary how it was read.
-        self.details: dict[str, Any] = {"compression": self.packing.compression or None}
-        self.how = Reading()
+        self.how.details["compression"] = self.packing.compression or None
         if self.container:
-            self.name = f"{self.name} ({self.packing.member})"
-            self.details["member"] = self.packing.member
+            self.name = self.how.origin = f"{self.name} ({self.packing.member})"
+            self.how.kind = self.container
+            self.how.details["member"] = self.packing.member
             self.how.remarks.append(f"{self.packing.member} of a {self.container}")
 
     def _inspect(self, wanted: str | None) -> None:
@@ -109,10 +101,11 @@ class Source:
         self.magic = self._first_bytes()
         container, members = self._container()
         if container == "workbook":
-            sheet, self._sheet = workbooks.read_sheet(self.path, self.name, wanted, self.team.note)
+            sheet, self._sheet = workbooks.read_sheet(self.path, self.how, wanted)
             self.packing = Packing(container=container, member=sheet)
         elif container:
-            member = archives.choose_member(self.name, members, wanted, self.team.note)
+            member = archives.choose_member(self.how, list(members), wanted)
+            self.require_expansion(members[member])
             self.packing = self.packing._replace(container=container, member=member, members=tuple(members))
             self.packing = self.packing._replace(member_compression=compression_of(self._first_bytes()))
         if container:
@@ -122,26 +115,25 @@ class Source:
         return self.first_block()[:_MAGIC_BYTES]
 
     def first_block(self) -> bytes:
-        return next(self._raw_blocks(), b"")
+        return next(self.blocks(), b"")
 
-    def _container(self) -> tuple[str, list[str]]:
-        """Its kind or "", and an archive's members. SciPy's `.npz` is a zip too, but is a format of its own."""
+    def _container(self) -> tuple[str, dict[str, int]]:
+        """Its kind or "", and the sizes of an archive's members. SciPy's `.npz` is a zip, but a format of its own."""
         if archives.is_tar(self.magic):
             with self._open() as file:
                 return "tar", archives.list_members("tar", file)
         if self.packing.compression:
-            return "", []  # the others need seeking
+            return "", {}  # the others need seeking
         if self.magic.startswith(workbooks.OLD_EXCEL_SIGNATURE):
-            return "workbook", []
+            return "workbook", {}
         if not self.magic.startswith(archives.ZIP_SIGNATURE):
-            return "", []
+            return "", {}
         with self.path.open("rb") as file:
             members = archives.list_members("zip", file)
         if workbooks.is_workbook(members):
-            with zipfile.ZipFile(self.path) as workbook:
-                self.require_expansion(sum(member.file_size for member in workbook.infolist()))
-            return "workbook", []
-        return ("", []) if "format.npy" in members or format_suffix(self.path) == ".npz" else ("zip", members)
+            self.require_expansion(sum(members.values()))
+            return "workbook", {}
+        return ("", {}) if "format.npy" in members or format_suffix(self.path) == ".npz" else ("zip", members)
 
     def for_this_rank(self) -> Self:
         """The same file, for this rank to read alone. What a reader finds out is noted in both."""
@@ -166,7 +158,7 @@ class Source:
     @property
     def is_seekable_text(self) -> bool:
         """Whether its bytes on disk are the bytes to parse, so that each rank can read its own."""
-        return not self.is_packed and self.encoding in (None, "utf-8")
+        return not self.is_packed and self.encoding == "utf-8"
 
     @contextmanager
     def reading(self, damage: tuple[type[Exception], ...] = ()) -> Iterator[None]:
@@ -174,8 +166,11 @@ class Source:
         with self.team.together():
             try:
                 yield
-            except (InputError, MemoryError):
+            except InputError:
                 raise
+            except MemoryError as error:
+                remedy = "Fetch it again, or run on more nodes"
+                raise InputError(f"{self.name} is damaged, or too large for this memory ({error}). {remedy}") from None
             except FileNotFoundError:
                 where = "Check the path" if self.team.is_root else "Put it on a file system that all nodes share"
                 raise InputError(f"{self.name} does not exist. {where}") from None
@@ -199,11 +194,11 @@ class Source:
 
     def text_blocks(self) -> Iterator[bytes]:
         """The whole content as UTF-8, for one rank to read."""
-        if self.encoding in (None, "utf-8"):
-            yield from self._raw_blocks()
+        if self.encoding == "utf-8":
+            yield from self.blocks()
             return
-        decoder = codecs.getincrementaldecoder(str(self.encoding))()
-        for block in self._raw_blocks():
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        for block in self.blocks():
             yield decoder.decode(block).encode()
         yield decoder.decode(b"", final=True).encode()
 
@@ -215,7 +210,7 @@ class Source:
                 yield self.path
                 return
             unpacked = cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="mpigraph-"))
-            unpacked.writelines(self._raw_blocks())
+            unpacked.writelines(self.blocks())
             unpacked.flush()
             yield Path(unpacked.name)
 
@@ -228,10 +223,18 @@ class Source:
                 "memory. If it really is a graph, decompress it first, or run on more nodes"
             )
 
-    def _raw_blocks(self) -> Iterator[bytes]:
+    def _hold_to_limits(self, expanded: int) -> None:
+        """Unpacking alone is many times as quick as parsing, and needs no memory."""
+        self.require_expansion(expanded)
+        if not self._is_measured and expanded > BLOCK_BYTES + _USUAL_RATIO * self.size:
+            self._is_measured = True
+            for _ in self.blocks():
+                pass
+
+    def blocks(self) -> Iterator[bytes]:
         """The whole content, unpacked, in its own encoding."""
         with self._open() as file:
-            while block := file.read(_BLOCK_BYTES):
+            while block := file.read(BLOCK_BYTES):
                 yield block
 
     @contextmanager
@@ -244,10 +247,10 @@ class Source:
         with ExitStack() as layers:
             file: Any = layers.enter_context(self.path.open("rb"))
             if packing.compression:
-                file = Metered(layers.enter_context(decompressed(file, packing.compression)), self.require_expansion)
+                file = Metered(layers.enter_context(decompressed(file, packing.compression)), self._hold_to_limits)
             if packing.container:
                 file = layers.enter_context(archives.open_member(packing.container, file, packing.member))
-                file = Metered(decompressed(file, packing.member_compression), self.require_expansion)
+                file = Metered(decompressed(file, packing.member_compression), self._hold_to_limits)
             yield file
 
     def fault(self, line: int, message: str) -> InputError:
@@ -258,18 +261,3 @@ class Source:
 def cause_of(error: BaseException) -> str:
     """Another library's error, in one short line."""
     return " ".join(str(error).split())[:_CAUSE_CHARACTERS] or type(error).__name__
-
-
-def _marked_encoding(start: bytes) -> str | None:
-    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
-
-
-def _unmarked_utf16(start: bytes) -> str | None:
-    """Mostly Latin text in UTF-16 has a zero in every second byte. The two thresholds are rules of thumb."""
-    even_zeros = start[0::2].count(0)
-    odd_zeros = start[1::2].count(0)
-    many_on_one_side = max(even_zeros, odd_zeros) > len(start) // 4
-    few_on_the_other = min(even_zeros, odd_zeros) <= len(start) // 64
-    if many_on_one_side and few_on_the_other:
-        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
-    return None

@@ -3,8 +3,8 @@
 from typing import Any
 
 from mpigraph.formats import FORMATS, format_of_suffix
-from mpigraph.formats.guess.detect import binary_format
 from mpigraph.formats.source import Source
+from mpigraph.readings.formats import binary_format
 
 
 def whole_typed_table(source: Source) -> Any:

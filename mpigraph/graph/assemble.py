@@ -1,14 +1,11 @@
 """From edges, as read, to a Graph: the rules for direction, duplicates, self loops and "no edge"."""
 
-import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from mpigraph.arrays import index_type
-from mpigraph.errors import InputError
-from mpigraph.graph.build import DUPLICATE_RULES, balanced_blocks, build_adjacency
+from mpigraph.graph.build import balanced_blocks, build_adjacency
 from mpigraph.graph.edges import Edges, joined, weight_type
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Names
@@ -16,50 +13,16 @@ from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.team import Team
 
 _BYTES_PER_VERTEX = 48  # for its offsets, and a result
-_NO_NUMBER = ("none", "-", "na", "")  # as values of --no-edge, these say that every number is a weight
 
 
 @dataclass(frozen=True)
 class Rules:
-    """The options of `read` that apply to every format."""
+    """What becomes of the edges that are given."""
 
     undirected: bool = False
     unweighted: bool = False
-    duplicates: str = "min"
-    no_edge: int | float | str | None = None  # as the user gave it
-
-    def __post_init__(self) -> None:
-        if self.duplicates not in DUPLICATE_RULES:
-            raise InputError(f"duplicates cannot be {self.duplicates!r}. Choose min, max or sum")
-        self.absent_weight()  # refuses a bad `no_edge`
-
-    def absent_weight(self) -> int | float | None:
-        """The number that the user has declared to mean "no edge", if any."""
-        if self.no_edge is None:
-            return None
-        text = str(self.no_edge).strip().lower()
-        if text in _NO_NUMBER:
-            return None
-        try:
-            return int(text) if text.lstrip("+-").isdigit() else float(text)
-        except ValueError:
-            raise InputError(f"--no-edge cannot be {self.no_edge!r}. Give a number, or none") from None
-
-    @property
-    def allows_marks(self) -> bool:
-        """Whether the user has said that a list of edges holds marks for no edge, such as inf or NA."""
-        absent = self.absent_weight()
-        if absent is None:
-            return self.no_edge is not None and str(self.no_edge).strip().lower() != "none"
-        return isinstance(absent, float) and not math.isfinite(absent)
-
-    def for_type(self, dtype: Any) -> "Rules":
-        """With `no_edge` rounded as weights of this type were when they were stored: float32 has no 1e20."""
-        absent = self.absent_weight()
-        if absent is None or dtype not in (np.float16, np.float32):
-            return self
-        with np.errstate(over="ignore"):
-            return replace(self, no_edge=float(np.dtype(dtype).type(absent)))
+    duplicates: str = "min"  # one of DUPLICATE_RULES
+    no_edge: int | float | None = None  # a weight that stands for none
 
 
 def require_vertex_memory(team: Team, order: int, origin: str) -> None:
@@ -71,9 +34,8 @@ def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool
     """Takes over `edges`, whose weights are finite numbers of any type."""
     team = names.blocks.team
     directed = directed and not rules.undirected
-    absent = rules.absent_weight()
-    if edges.weights is not None and absent is not None:
-        edges = edges.select(edges.weights != absent)
+    if edges.weights is not None and rules.no_edge is not None:
+        edges = edges.select(edges.weights != rules.no_edge)
 
     # Joining a single part converts it, and copies it only if need be.
     if edges.weights is not None and not rules.unweighted:

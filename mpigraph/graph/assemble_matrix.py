@@ -1,4 +1,4 @@
-"""From a matrix's rows, as read, to a Graph: which entries are edges, and what becomes of the diagonal."""
+"""From a matrix's rows to a Graph: the rules for "no edge", the diagonal and opposite edges."""
 
 import math
 from dataclasses import replace
@@ -6,121 +6,121 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, count, index_type, infinity
+from mpigraph.arrays import INT64_MAX, Array, index_type, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules, graph_from_edges
-from mpigraph.graph.doubts.matrices import Census, Evidence, matrix_doubts, take_census
 from mpigraph.graph.edges import Edges, weight_type
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.labels import Labels, diagonal_of, labelled_names, match_labels
 from mpigraph.graph.matrix import flipped, row_steps
 from mpigraph.graph.names import Names
+from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
 
-def graph_from_rows(names: Names, rows: Array, rules: Rules, *, origin: str, weighted: bool = True) -> Graph:
-    """Takes over this rank's even share of the rows, of any real type. nan, inf and the largest int64 mean no edge."""
-    team = names.blocks.team
-    blocks = Blocks.even(team, len(names))
-    stored_type = rows.dtype
-    weighted = weighted and not rules.unweighted and stored_type.kind != "b"
-    rows = _in_weight_type(team, rows)
-    diagonal = _take_diagonal(blocks, rows)
-    census = take_census(team, rows, diagonal_entries=len(diagonal))
-    _refuse_minus_infinity(team.any(census.lowest == -math.inf or (diagonal == -math.inf).any()), rules, origin)
-    no_edge = _no_edge(Evidence(team, rows, census, stored_type), rules)
+class Census(NamedTuple):
+    """What all ranks' entries are, off the diagonal. Both ends are 0 where all entries are marks."""
 
-    _apply_weight_rules(rows, no_edge.value, weighted=weighted)
-    loops = _loops_on_diagonal(blocks, diagonal, no_edge.value, weighted=weighted)
+    marks: int  # entries that plainly mean no edge
+    nans: int  # among those
+    zeros: int
+    others: int
+    lowest: int | float
+    highest: int | float
+
+
+class Cells:
+    """This rank's rows of a matrix, in a weight type. They have `infinity` for each mark, and on the diagonal.
+
+    It takes over rows of any real type, in which nan, inf and the largest int64 are marks. Making it is collective.
+    `columns` gives each column's vertex, where those are not the rows' own.
+    """
+
+    def __init__(self, blocks: Blocks, rows: Array, columns: Array | None = None) -> None:
+        self.team = blocks.team
+        self.blocks = blocks
+        self.columns = np.arange(blocks.total) if columns is None else columns
+        self.stored_type = rows.dtype
+        self.rows = _in_weight_type(self.team, rows)
+        looping_columns = np.flatnonzero(blocks.holds(self.columns))
+        self.looped = self.columns[looping_columns].astype(index_type(blocks.total))  # the vertices of `diagonal`
+        self.diagonal = self.rows[self.looped - blocks.start, looping_columns]
+        self.rows[self.looped - blocks.start, looping_columns] = infinity(self.rows.dtype)
+        self.census = self._take_census()
+        self.has_minus_infinity = self.team.any(self.census.lowest == -math.inf or (self.diagonal == -math.inf).any())
+
+    def _take_census(self) -> Census:
+        ends = np.full(2, infinity(self.rows.dtype))  # the highest is carried negated, so one reduction finds both
+        marks, nans, zeros = _normalise_and_count(self.rows.reshape(-1), ends)
+        others = self.rows.size - marks - zeros
+        marks, nans, zeros, others = self.team.sums(marks - len(self.diagonal), nans, zeros, others)
+        lowest, negated_highest = self.team.allreduce(ends, "min").tolist() if zeros + others else (0, 0)
+        return Census(marks, nans, zeros, others, lowest, -negated_highest)
+
+    def loops(self, absent: float | None) -> Edges:
+        """On the diagonal, 0 always means that there is no self loop."""
+        diagonal = self.diagonal
+        is_loop = ~(
+            (diagonal == 0) | (diagonal == infinity(diagonal.dtype)) | (diagonal == absent) | np.isnan(diagonal)
+        )
+        return Edges(self.looped[is_loop], self.looped[is_loop], diagonal[is_loop])
+
+
+@kernel
+def _normalise_and_count(entries: Array, ends: Array) -> tuple[int, int, int]:
+    """Turn nan into "no edge" and -0.0 into 0.0. Returns the numbers of marks, nans and zeros.
+
+    It lowers `ends` from "no edge" to the lowest and the negated highest entry.
+    """
+    no_edge = ends[0]
+    lowest = negated_highest = no_edge
+    marks = nans = zeros = 0
+    for i in range(len(entries)):
+        entry = entries[i]
+        if entry != entry:  # which only nan does
+            entry = no_edge
+            nans += 1
+        entries[i] = entry + 0  # -0.0 + 0 is 0.0
+        marks += entry == no_edge
+        zeros += entry == 0
+        lowest = min(lowest, entry)
+        negated_highest = min(negated_highest, no_edge if entry == no_edge else -entry)
+    ends[0] = lowest
+    ends[1] = negated_highest
+    return marks, nans, zeros
+
+
+def graph_from_rows(names: Names, rows: Array, rules: Rules) -> Graph:
+    """From this rank's even share of the rows of a matrix that leaves nothing to decide."""
+    return graph_from_cells(names, Cells(Blocks.even(names.blocks.team, len(names)), rows), rules)
+
+
+def graph_from_cells(names: Names, cells: Cells, rules: Rules) -> Graph:
+    weighted = not rules.unweighted and cells.stored_type.kind != "b"
+    rows = cells.rows
+    _apply_weight_rules(rows, rules.no_edge, weighted=weighted)
+    loops = cells.loops(rules.no_edge)
+    if not weighted:
+        loops.weights = None
     if not weighted and rows.dtype != np.int32:
         rows = np.where(rows == infinity(rows.dtype), infinity(np.int32), np.int32(1))
     if rules.undirected:
-        rows = _symmetric(blocks, rows, rules.duplicates)
+        rows = _symmetric(cells.blocks, rows, rules.duplicates)
     if rules.undirected and rules.duplicates == "sum" and not weighted:  # two opposite edges count as 2
         weighted = True
         loops.weights = np.ones(len(loops), rows.dtype)
-    graph = Graph(names, rows, loops, directed=not rules.undirected, weighted=weighted)
-    _report_no_edge(graph, no_edge, origin)
-    return graph
+    return Graph(names, rows, loops, directed=not rules.undirected, weighted=weighted)
 
 
-def graph_from_labelled_rows(blocks: Blocks, rows: Array, labels: Labels, rules: Rules, origin: str) -> Graph:
-    """As `graph_from_rows`, for this rank's block of a matrix that is labelled on both sides."""
-    team = blocks.team
-    matching = match_labels(labels, team.concatenate(diagonal_of(rows, blocks.start)), origin)
-    if matching.note:
-        team.note(f"{origin}: {matching.note}")
-    names = labelled_names(Blocks.even(team, len(matching.labels)), matching.labels, origin)
-    columns = np.array(matching.columns, np.int64)
-    if not matching.is_square(blocks.total):
-        return _graph_from_crossings(names, rows, (blocks.mine(), columns), rules, origin)
-    if (np.diff(columns) < 0).any():
-        rows = rows[:, np.argsort(columns)]
-    return graph_from_rows(names, rows, rules, origin=origin)
-
-
-def _graph_from_crossings(names: Names, rows: Array, ends: tuple[Array, Array], rules: Rules, origin: str) -> Graph:
-    """As `graph_from_rows`, for a matrix whose rows and columns stand for different vertices, and need not be as many.
-
-    `ends` holds the positions of this rank's rows, and those of all the columns.
-    """
-    team = names.blocks.team
-    sources, targets = ends
-    stored_type = rows.dtype
-    rows = _in_weight_type(team, rows)
-    # Where a vertex meets itself, a zero is no self loop, and neither it nor a mark says anything of the other entries.
-    is_blank_loop = (sources[:, None] == targets) & ((rows == 0) | (rows == infinity(rows.dtype)) | np.isnan(rows))
-    rows[is_blank_loop] = infinity(rows.dtype)
-    census = take_census(team, rows, diagonal_entries=count(is_blank_loop))
-    _refuse_minus_infinity(census.lowest == -math.inf, rules, origin)
-    no_edge = _no_edge(Evidence(team, rows, census, stored_type), rules)
-
-    _apply_weight_rules(rows, no_edge.value, weighted=True)
-    row, column = np.nonzero(rows != infinity(rows.dtype))
-    edges = Edges(sources[row], targets[column], None if stored_type.kind == "b" else rows[row, column])
-    graph = graph_from_edges(names, edges, replace(rules, no_edge=None), directed=True)
-    _report_no_edge(graph, no_edge, origin)
-    return graph
-
-
-class _NoEdge(NamedTuple):
-    """Which entries of a matrix are no edges, besides the marks that never are."""
-
-    value: int | float | None
-    is_guess: bool
-    reading: str
-    doubts: list[str]
-
-
-def _no_edge(evidence: Evidence, rules: Rules) -> _NoEdge:
-    """As the user has said; or else 0, if nothing else marks a missing edge. Collective."""
-    census = evidence.census
-    if evidence.stored_type.kind == "b" and rules.no_edge is None:
-        return _NoEdge(0, is_guess=False, reading="false is no edge", doubts=[])
-    if rules.no_edge is not None:
-        value = rules.for_type(evidence.stored_type).absent_weight()
-        return _NoEdge(value, is_guess=False, reading=_describe_no_edge(census, rules.absent_weight()), doubts=[])
-    value = 0 if census.zero_is_no_edge else None
-    return _NoEdge(value, value is not None, _describe_no_edge(census, value), matrix_doubts(evidence))
-
-
-def _describe_no_edge(census: Census, value: float | None) -> str:
-    if value is not None:
-        return f"{value} is no edge"
-    return "marked cells are no edges" if census.marks else "every cell is an edge"
-
-
-def _report_no_edge(graph: Graph, no_edge: _NoEdge, origin: str) -> None:
-    graph.no_edge_reading = no_edge.reading
-    if no_edge.is_guess and graph.weighted:
-        graph.team.note(f"{origin}: 0 is read as no edge, as nothing else marks one; --no-edge none makes it a weight")
-    graph.doubt(origin, no_edge.doubts)
-
-
-def _refuse_minus_infinity(is_present: bool, rules: Rules, origin: str) -> None:
-    if is_present and rules.absent_weight() != -math.inf:
-        raise InputError(f"{origin} holds -inf, which is no weight. If it means no edge, add --no-edge=-inf")
+def graph_from_crossings(names: Names, cells: Cells, rules: Rules) -> Graph:
+    """For a matrix whose rows and columns stand for different vertices, and need not be as many."""
+    _apply_weight_rules(cells.rows, rules.no_edge, weighted=True)
+    row, column = np.nonzero(cells.rows != infinity(cells.rows.dtype))
+    off_diagonal = Edges(row + cells.blocks.start, cells.columns[column], cells.rows[row, column])
+    edges = Edges.concatenated([off_diagonal, cells.loops(rules.no_edge)])
+    if cells.stored_type.kind == "b":
+        edges.weights = None
+    return graph_from_edges(names, edges, replace(rules, no_edge=None), directed=True)
 
 
 def _in_weight_type(team: Team, rows: Array) -> Array:
@@ -135,14 +135,6 @@ def _in_weight_type(team: Team, rows: Array) -> Array:
     return converted
 
 
-def _take_diagonal(blocks: Blocks, rows: Array) -> Array:
-    """Return this rank's part of the diagonal, and leave "no edge" in its place."""
-    own = np.arange(blocks.count)
-    diagonal = rows[own, own + blocks.start]
-    rows[own, own + blocks.start] = infinity(rows.dtype)
-    return diagonal
-
-
 def _apply_weight_rules(rows: Array, absent: float | None, *, weighted: bool) -> None:
     """Remove the edges whose weight is `absent`. In an unweighted graph, give the others a weight of 1."""
     no_edge = infinity(rows.dtype)
@@ -152,14 +144,6 @@ def _apply_weight_rules(rows: Array, absent: float | None, *, weighted: bool) ->
             part[part == absent] = no_edge
         if not weighted:
             part[part != no_edge] = 1
-
-
-def _loops_on_diagonal(blocks: Blocks, diagonal: Array, absent: float | None, *, weighted: bool) -> Edges:
-    """On the diagonal, 0 always means that there is no self loop."""
-    no_loop = (diagonal == 0) | (diagonal == infinity(diagonal.dtype)) | (diagonal == absent) | np.isnan(diagonal)
-    looped = np.flatnonzero(~no_loop)
-    vertices = (looped + blocks.start).astype(index_type(blocks.total))
-    return Edges(vertices, vertices, diagonal[looped] if weighted else None)
 
 
 def _symmetric(blocks: Blocks, rows: Array, duplicates: str) -> Array:

@@ -62,10 +62,8 @@ def generate(team: Team, recipe: Recipe, rules: Rules) -> Graph:
     names = CountedNames(team, recipe.order)
     undirected = rules.undirected or not recipe.directed
     if recipe.kind == "dense":
-        # Unless the user says otherwise, a weight of 0 is an edge like any other.
-        rules = replace(rules, undirected=undirected, no_edge=rules.no_edge or "none")
-        rows = _dense_rows(names.blocks, recipe)
-        return graph_from_rows(names, rows, rules, origin="dense", weighted=recipe.weights is not None)
+        rules = replace(rules, undirected=undirected, unweighted=rules.unweighted or recipe.weights is None)
+        return graph_from_rows(names, _dense_rows(names.blocks, recipe), rules)
     edges = recipe.draws * recipe.keep
     arcs = 2 * edges if undirected else edges
     peak_bytes = arcs * BYTES_PER_ARC + recipe.order * _BYTES_PER_VERTEX

@@ -2,7 +2,7 @@
 
 import functools
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
@@ -124,8 +124,6 @@ class Graph:
         self.zones = np.empty(0, np.int64)  # all positions that no path may pass through, in order; see zones.py
         self.inputs: Inputs = {}  # that it was read from
         self.origin: dict[str, Any] = {}  # what a reader detected
-        self.no_edge_reading = ""  # which entries of a matrix were taken for no edge, in words
-        self.doubts: list[str] = []  # about how the input was read; see `doubts`
         self.was_searched = False  # a second search suggests more, for which further layouts pay
         self.vertex_count = len(names)
         self.is_reversed = False  # it is the twin of the user's graph, whose cycles run the other way
@@ -135,12 +133,6 @@ class Graph:
             return False
         weights = self.loops.weights
         return self.team.any(weights is not None and (weights < 0).any())
-
-    def doubt(self, origin: str, doubts: Sequence[str]) -> None:
-        """Tell the user of these doubts about the input `origin`, and keep them for the messages of later errors."""
-        for doubt in doubts:
-            self.team.note(f"{origin}: {doubt}")
-        self.doubts += doubts
 
     def __repr__(self) -> str:
         facts = describe_graph(self.vertex_count, self.edge_count, directed=self.directed, weighted=self.weighted)

@@ -83,14 +83,11 @@ def graph_from_points(team: Team, points: Points | None, names: Names, rules: Ru
     require_copy_memory(team, 8 * math.prod(shape), "a copy of the points", "use fewer")
     flat = concatenate_on_nodes(team, np.empty(0) if points is None else points.coordinates.reshape(-1))
     graph = PointGraph(names, Points(flat.reshape(shape), metric))
-    if not rules.unweighted and rules.absent_weight() is None:
+    if not rules.unweighted and rules.no_edge is None:
         return graph
     rows = graph.matrix
     rows[np.arange(len(rows)), graph.blocks.mine()] = 0  # no self loops
-    rules = replace(
-        rules, undirected=True, duplicates="min", no_edge="none" if rules.no_edge is None else rules.no_edge
-    )
-    return graph_from_rows(names, rows, rules, origin="the points")
+    return graph_from_rows(names, rows, replace(rules, undirected=True, duplicates="min"))
 
 
 def _weight_type(points: Points) -> np.dtype[Any]:

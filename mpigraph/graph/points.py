@@ -25,13 +25,6 @@ class Points(NamedTuple):
 DescribeRow = Callable[[int], str]  # for a message, from a point's index
 
 
-def parse_metric(name: str | None) -> str:
-    metric = "euclidean" if name is None else str(name).lower()
-    if metric not in METRICS:
-        raise InputError(f"--metric cannot be {name!r}. Choose from {', '.join(METRICS)}")
-    return metric
-
-
 def prepared(coordinates: Array, metric: str, describe: DescribeRow) -> Points:
     """For one of METRICS. Refuses the first point that it cannot take."""
     coordinates = finite_coordinates(coordinates, describe)
@@ -39,10 +32,7 @@ def prepared(coordinates: Array, metric: str, describe: DescribeRow) -> Points:
         _refuse_first(~coordinates.any(axis=1), describe, "is all zeros, and so has no direction. Remove it")
         return Points(_unit_vectors(coordinates), Metric(COSINE, 0.5))  # 1 - cos is half of the squared chord
     if metric == "haversine":
-        if coordinates.shape[1] != 2:
-            found = f"these points have {coordinates.shape[1]} coordinates"
-            raise InputError(f"haversine takes a latitude and a longitude, but {found}. Pick them with --columns")
-        remedy = "Give the latitude first, and both in degrees"
+        remedy = "Give both in degrees, and the latitude first, as --columns 2,1 may do"
         _refuse_first(np.abs(coordinates[:, 0]) > 90, describe, f"has a latitude beyond ±90. {remedy}")
         _refuse_first(np.abs(coordinates[:, 1]) > 360, describe, f"has a longitude beyond ±360. {remedy}")
         return Points(on_unit_sphere(coordinates), Metric(GREAT_CIRCLE, EARTH_RADIUS))

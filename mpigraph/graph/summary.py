@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 
 from mpigraph.errors import InputError
-from mpigraph.graph.doubts import hinting_at
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.inputs import Inputs, protecting
 from mpigraph.parallel.memory import peak_memory
@@ -43,7 +42,7 @@ class Report:
             "vertices": graph.vertex_count,
             "edges": graph.edge_count,
             "directed": graph.directed,
-            "weighted": graph.weighted,
+            "weighted": graph.origin.get("weighted", graph.weighted),  # a file's weights may have been left unread
             "verified": False,
             "seconds": {"load": 0.0, "compute": 0.0, "write": 0.0},
             "traffic": {"rounds": 0, "bytes": 0, "peers": 0},
@@ -108,7 +107,7 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
             raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
         with graph.team.call(solve.__name__, graph=graph, **options), protecting(graph.inputs) as inputs:
             graph.team.meter.reset()
-            with graph.team.meter.phase("compute"), hinting_at(graph.doubts):
+            with graph.team.meter.phase("compute"):
                 result = solve(*args, **kwargs)
             result.summary["command"] = solve.__name__
             result._inputs = inputs

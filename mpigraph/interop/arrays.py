@@ -9,12 +9,10 @@ import numpy as np
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
-from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
-from mpigraph.graph.labels import Labels
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.graph.names import Column, CountedNames
+from mpigraph.graph.names import Column, CountedNames, Names
 from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.columns import (
     as_array,
@@ -28,6 +26,10 @@ from mpigraph.interop.columns import (
 from mpigraph.interop.gathering import all_arcs, gathered_edges, require_memory_on_root
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.readings.labels import Labels, graph_from_labelled_matrix
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Reading
 
 _OPENING_EDGES = 1000
 
@@ -83,24 +85,37 @@ def from_edges(
     Graph(3 vertices, 2 edges, directed, weighted)
     """
     team = Team.of(comm)
+    options = ReadOptions(undirected=not directed, duplicates=duplicates)
+    team.require_same("from_edges", directed=bool(directed), duplicates=duplicates, share=share)
+    with team.together():
+        ends = [name_column(sources, "sources"), name_column(targets, "targets")]
+        values = None if weights is None else weight_column(weights, "weights")
+        _require_equal_lengths(ends[0], ends[1], values)
+    names, edges = numbered_edges(team, ends, values, vertices)
+    return with_no_through(graph_from_shares(names, edges, options.rules, share=share), no_through)
+
+
+def numbered_edges(team: Team, ends: list[Column], weights: Array | None, vertices: Any) -> tuple[Names, Edges]:
+    """From this rank's sources and targets, by name. `vertices` is as for `from_edges`. Collective."""
     count = int(vertices) if isinstance(vertices, int | np.integer) else None
-    team.require_same("from_edges", directed=bool(directed), duplicates=duplicates, vertices=count, share=share)
-    rules = Rules(duplicates=duplicates)
+    team.require_same("a count of vertices", vertices=count)
     if count is not None:
         require_vertex_memory(team, count, "vertices=")
         vertices = Blocks.even(team, max(count, 0)).mine()
     with team.together():
-        columns = [name_column(sources, "sources"), name_column(targets, "targets"), name_column(vertices, "vertices")]
-        values = None if weights is None else weight_column(weights, "weights")
-        _require_equal_lengths(columns[0], columns[1], values)
-    values = _weights_on_all_or_none(team, values, edge_count=len(columns[0]))
-    names = number_names(team, columns)
+        ends.append(name_column(vertices, "vertices"))
+    weights = _weights_on_all_or_none(team, weights, edge_count=len(ends[0]))
+    names = number_names(team, ends)
     if count is not None and len(names) != count:
         raise InputError(f"vertices={count} declares 0 to {count - 1}, but an edge names another. Raise the count")
-    edges = Edges(columns[0], columns[1], values)
+    return names, Edges(ends[0], ends[1], weights)
+
+
+def graph_from_shares(names: Names, edges: Edges, rules: Rules, *, share: bool) -> Graph:
+    team = names.blocks.team
     if not share and _is_alike_on_all_ranks(team, edges):
         edges = edges.select(Blocks.even(team, len(edges)).mine())
-    return with_no_through(graph_from_edges(names, edges, rules, directed=bool(directed)), no_through)
+    return graph_from_edges(names, edges, rules, directed=True)
 
 
 def _is_alike_on_all_ranks(team: Team, edges: Edges) -> bool:
@@ -160,7 +175,8 @@ def from_numpy(
     Raises
     ------
     InputError
-        If the matrix is not square, is not of real numbers, holds -inf, or does not fit in memory.
+        If the matrix is not square, is not of real numbers, holds -inf, or does not fit in memory; or if it is
+        unclear which value means no edge.
 
     Examples
     --------
@@ -170,7 +186,8 @@ def from_numpy(
     """
     team = Team.of(comm)
     team.require_same("from_numpy", directed=bool(directed), no_edge=no_edge)
-    rules = Rules(undirected=not directed, no_edge=no_edge)
+    options = ReadOptions(undirected=not directed, no_edge=no_edge)
+    how = Reading("the matrix", is_file=False)
     labels = None
     with team.together():
         if team.is_root and is_pandas(matrix) and matrix.ndim == 2:
@@ -183,9 +200,9 @@ def from_numpy(
     shares = dict(enumerate(np.split(matrix, blocks.bounds[1:-1]))) if team.is_root else {}
     team.transfer(shares, {0: rows})
     if labels is None:
-        graph = graph_from_rows(CountedNames(team, height), rows, rules, origin="the matrix")
+        graph = graph_from_matrix(CountedNames(team, height), rows, options, how)
     else:
-        graph = graph_from_labelled_rows(blocks, rows, labels, rules, "the matrix")
+        graph = graph_from_labelled_matrix(blocks, rows, labels, options, how)
     return with_no_through(graph, no_through)
 
 

@@ -7,8 +7,6 @@ import numpy as np
 
 from mpigraph.arrays import INT64_MAX, Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.graph.assemble import Rules
-from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.distributed import DistanceMatrix, DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory
@@ -17,6 +15,9 @@ from mpigraph.interop.arrays import plain_matrix
 from mpigraph.interop.columns import as_array, is_sparse
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Reading
 
 
 def from_rows(block: Any, *, directed: bool = True, no_edge: float | str | None = None, comm: Any = None) -> Graph:
@@ -58,9 +59,10 @@ def from_rows(block: Any, *, directed: bool = True, no_edge: float | str | None 
         if isinstance(block, DistanceMatrix):
             names = block.names if block.team is team else None
             no_edge = "none" if no_edge is None else no_edge
-        rules = Rules(undirected=not directed, no_edge=no_edge)
+        options = ReadOptions(undirected=not directed, no_edge=no_edge)
         rows = _even_share(team, block)
-        graph = graph_from_rows(names or CountedNames(team, rows.shape[1]), rows, rules, origin="the matrix")
+        names = names or CountedNames(team, rows.shape[1])
+        graph = graph_from_matrix(names, rows, options, Reading("the matrix", is_file=False))
     graph.load_seconds = time.perf_counter() - began
     return graph
 

@@ -1,6 +1,7 @@
 """Edge tables with typed columns: pandas, Polars and Arrow, and so Parquet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,19 @@ import pyarrow as pa
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
-from mpigraph.graph.doubts.edge_tables import direction_doubt
 from mpigraph.graph.graph import Graph, loading
-from mpigraph.interop.arrays import from_edges
-from mpigraph.interop.column_roles import Choice, choose_columns, parse_columns, recognised_ends, sample_of
+from mpigraph.graph.zones import with_no_through
+from mpigraph.interop.arrays import graph_from_shares, numbered_edges
 from mpigraph.interop.columns import is_pandas
 from mpigraph.interop.gathering import require_memory_on_root
+from mpigraph.interop.typed_columns import TypedRows, plain, sampled, spelled_rows
 from mpigraph.parallel.team import Team
-
-SAMPLE_ROWS = 200
+from mpigraph.readings import SAMPLE_ROWS
+from mpigraph.readings.edge_columns import choose_roles
+from mpigraph.readings.ends import choose_ends
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import AmbiguityError, Reading
+from mpigraph.readings.titles import titled_ends
 
 
 @loading
@@ -25,6 +30,7 @@ def from_table(
     columns: str | Sequence[str | int] | None = None,
     *,
     directed: bool = True,
+    direction: str | None = None,
     vertices: int | Sequence[Any] | Array | None = None,
     duplicates: str = "min",
     share: bool = False,
@@ -41,6 +47,8 @@ def from_table(
         The source, the target and perhaps the weight, where their names do not say which they are.
     directed : bool, default True
         If False, each edge also leads the other way.
+    direction : str, optional
+        As for `read`: the column that says which edges go both ways, or "none".
     vertices : int or array-like, optional
         As for `from_edges`.
     duplicates : {"min", "max", "sum"}, default "min"
@@ -60,7 +68,7 @@ def from_table(
     Raises
     ------
     InputError
-        If the columns cannot be found or told apart, or a name or a weight cannot be used.
+        If the columns cannot be found, or can be read in two ways; or a name or a weight cannot be used.
 
     Examples
     --------
@@ -69,40 +77,29 @@ def from_table(
     Graph(2 vertices, 1 edges, directed, weighted)
     """
     team = Team.of(comm)
-    team.require_same("from_table", columns=columns)
-    wanted = parse_columns(columns)
+    given = {"columns": columns, "direction": direction, "duplicates": duplicates}
+    team.require_same("from_table", directed=bool(directed), share=share, **given)
+    options = ReadOptions(undirected=not directed, columns=columns, direction=direction, duplicates=duplicates)
     if is_pandas(table):
-        table = _with_useful_index(team, table, wanted)
-    by_label = _are_pandas_labels(table, columns)
-    if team.any(by_label):
-        # pandas' labels may be numbers, and its other columns may hold anything. So take out the wanted columns, and
-        # call them by their places from here on.
-        if by_label:
-            table = table[list(columns or ())]
-        wanted = ("1", "2", "3")[: len(wanted or ())]
+        table = _with_useful_index(table, options.columns)
+    if team.any(_are_pandas_labels(table, columns)):  # which may be numbers, and so are turned into places
+        places = None if table is None else [list(table.columns).index(label) + 1 for label in columns or ()]
+        options = replace(options, columns=next(filter(None, team.collect(places))))
     with team.together():
         table = as_arrow(table)
-    schema = _common_schema(team, table)
-    choice = _choose_fields(team, schema, wanted)
-    chosen = [column for column in choice if column is not None]
+    titles, sample = _common_opening(team, table)
+    rows = TypedRows(choose_roles(sampled(Reading("the table", is_file=False), titles, sample), options), options)
     with team.together():
-        edge_columns: list[Any] = [[] if table is None else _usable_column(table, column) for column in chosen]
-    graph = from_edges(
-        *edge_columns,
-        directed=directed,
-        vertices=vertices,
-        duplicates=duplicates,
-        share=share,
-        no_through=no_through,
-        comm=comm,
-    )
-    if graph.directed:
-        graph.doubt("the table", _direction_doubts(team, table, schema.names, choice))
-    return graph
+        own_columns = [pa.array([], pa.int64()) if not table else table[role.place] for role in rows.roles.in_use]
+        sources, targets, weights = rows.edges_of("the table", own_columns)
+    names, edges = numbered_edges(team, [sources, targets], weights, vertices)
+    edges, has_one_way_edges = rows.meanings.applied(team, edges)
+    rules = replace(options.rules, undirected=not (directed and has_one_way_edges))
+    return with_no_through(graph_from_shares(names, edges, rules, share=share), no_through)
 
 
-def _with_useful_index(team: Team, table: Any, wanted: Sequence[str] | None) -> Any:
-    """A pandas frame with its index as further columns, if the ends are there. OSMnx keeps u, v and key so."""
+def _with_useful_index(table: Any, wanted: Sequence[str] | None) -> Any:
+    """A pandas frame with its index as further columns, if the ends may be there. OSMnx keeps u, v and key so."""
     if table.ndim == 1:
         table = table.to_frame()  # a series, as `groupby` gives
     levels = [name for name in table.index.names if name is not None and name not in table.columns]
@@ -110,45 +107,38 @@ def _with_useful_index(team: Team, table: Any, wanted: Sequence[str] | None) -> 
     column_names = list(map(str, table.columns))
     if wanted is not None:
         is_useful = not set(wanted).isdisjoint(level_names)
-    elif recognised_ends(column_names):
-        is_useful = False
     else:
-        is_useful = recognised_ends(level_names + column_names) is not None or len(column_names) < 2
-        if len(levels) >= 2 and not is_useful:
-            team.note(f"the table: its index is not read; columns={level_names[:2]} reads the edges from there")
+        may_hold_ends = len(levels) >= 2 or len(column_names) < 2 or titled_ends(level_names + column_names)
+        is_useful = bool(may_hold_ends) and not titled_ends(column_names, surely=True)
     return table.reset_index(levels) if levels and is_useful else table
 
 
-def end_columns(team: Team, table: Any, origin: str) -> list[Any]:
+def end_columns(table: Any, origin: str) -> list[Any]:
     """The source's and the target's column of a table that this rank has whole."""
-    arrow_table = as_arrow(table)
-    assert arrow_table is not None
-    numeric = [is_numeric(field.type) for field in arrow_table.schema]
-    choice = choose_columns(origin, arrow_table.column_names, numeric, None, team.note, unweighted=True)
-    return [_usable_column(arrow_table, column) for column in (choice.source, choice.target)]
-
-
-def _usable_column(table: pa.Table, column: int) -> Any:
-    if len(table) and pa.types.is_null(table.schema[column].type):
-        name = table.column_names[column]
-        raise InputError(f"the column {name!r} holds no values, or values of several kinds. Give numbers or text")
-    return plain(table.column(column))
+    whole = as_arrow(table)
+    assert whole is not None
+    try:
+        ends = choose_ends(sampled(Reading(origin, is_file=False), whole.column_names, spelled_rows(whole)))
+    except AmbiguityError as error:  # whose options are for a graph
+        raise InputError(f"{origin}: {error.cause}. Title the two columns source and target") from None
+    return [plain(whole[end.place]) for end in ends]
 
 
 def _are_pandas_labels(table: Any, columns: str | Sequence[str | int] | None) -> bool:
     return isinstance(columns, list | tuple) and is_pandas(table) and all(label in table for label in columns)
 
 
-def _common_schema(team: Team, table: pa.Table | None) -> pa.Schema:
-    """The schema of the first rank that has rows, since an empty table's types may mean nothing. Collective."""
-    mine = None if table is None else (len(table) == 0, table.schema)
-    given = [share for share in team.collect(mine) if share is not None]
-    if not given:
+def _common_opening(team: Team, table: pa.Table | None) -> tuple[list[str], list[list[str]]]:
+    """The titles, and the first rows of all ranks' shares together. Collective."""
+    shares = [titles for titles in team.collect(None if table is None else table.column_names) if titles is not None]
+    if not shares:
         raise InputError("no rank gave a table. Give one on at least one rank")
-    schemas = [schema for _, schema in given]
-    if any(schema.names != schemas[0].names for schema in schemas):
+    if any(titles != shares[0] for titles in shares):
         raise InputError("the ranks' tables have different columns. Give the same ones on every rank")
-    return next((schema for is_empty, schema in given if not is_empty), schemas[0])
+    rows_before = int(team.counts(0 if table is None else len(table))[: team.rank].sum())
+    openings = team.collect(spelled_rows(table) if rows_before < SAMPLE_ROWS else [])
+    others = [rows for rows in openings[1:] if rows != openings[0]]  # every rank may have been given the whole
+    return shares[0], [row for rows in (openings[0], *others) for row in rows][:SAMPLE_ROWS]
 
 
 def to_table(graph: Graph, kind: str = "arrow", *, share: bool = False) -> Any:
@@ -225,48 +215,6 @@ def _to_pandas(table: pa.Table) -> Any:
         if column.null_count and pa.types.is_integer(column.type):  # Arrow makes floats of these, which rounds them
             result[name] = column.to_pandas(types_mapper=lambda _: pandas.Int64Dtype())
     return result
-
-
-def _choose_fields(team: Team, schema: pa.Schema, wanted: Sequence[str] | None) -> Choice:
-    numeric = [is_numeric(field.type) for field in schema]
-    return choose_columns("the table", schema.names, numeric, wanted, team.note, unweighted=False)
-
-
-def _direction_doubts(team: Team, table: pa.Table | None, header: list[str], choice: Choice) -> list[str]:
-    """Any rank's share may show that a column holds the direction. Collective."""
-    mine = direction_doubt(sample_of(header, rows_as_text(table), choice, is_chosen=True))
-    return [doubt for doubt in team.collect(mine) if doubt is not None][:1]
-
-
-def rows_as_text(table: Any) -> list[list[str]]:
-    """The first rows of an Arrow table or batch, for the checks of a reading. Only numbers and text are spelled out."""
-    if table is None:
-        return []
-    opening = table.slice(0, SAMPLE_ROWS)
-    columns = []
-    for column in opening.columns:
-        is_plain = is_numeric(column.type) or "string" in str(column.type)
-        columns.append(list(map(str, column.to_pylist())) if is_plain else [""] * len(column))
-    return list(map(list, zip(*columns, strict=True)))
-
-
-def is_numeric(kind: pa.DataType) -> bool:
-    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
-
-
-def plain(column: Any) -> Any:
-    """A column without categories, decimals or string views."""
-    if pa.types.is_dictionary(column.type):
-        value_type = _plain_type(column.type.value_type)
-        with_plain_categories = column.cast(pa.dictionary(column.type.index_type, value_type))
-        return with_plain_categories.cast(value_type)
-    return column.cast(_plain_type(column.type))
-
-
-def _plain_type(kind: pa.DataType) -> pa.DataType:
-    if pa.types.is_decimal(kind):
-        return pa.from_numpy_dtype(np.float64 if kind.scale else np.int64)
-    return pa.large_string() if pa.types.is_string_view(kind) else kind
 
 
 def as_arrow(table: Any) -> pa.Table | None:

@@ -15,7 +15,6 @@ from mpigraph.parallel.team import Team
 
 UNSTATED = object()  # the weight of an edge that has no such attribute
 
-_USUAL_WEIGHT_NAMES = ("weight", "value", "cost", "distance", "length")  # an earlier one wins
 _EMPTY = np.empty(0, np.int64)
 
 
@@ -30,15 +29,6 @@ class Listing:
     @cached_property
     def is_weighted(self) -> bool:
         return any(weight is not UNSTATED for _, _, weight in self.edges)
-
-
-def usual_weight_name(attributes: set[str]) -> str | None:
-    """The attribute that is likeliest to be the weight, by its name in any case."""
-    for name in _USUAL_WEIGHT_NAMES:
-        for attribute in sorted(attributes):
-            if attribute.lower() == name:
-                return attribute
-    return None
 
 
 def graph_from_listing(team: Team, listing: Listing | None, rules: Rules, origin: str) -> Graph:

@@ -1,16 +1,18 @@
 """To and from NetworkX's graphs, which live whole on rank 0."""
 
-from numbers import Real
 from typing import Any
 
 from mpigraph.errors import InputError, optional
-from mpigraph.graph.assemble import Rules
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import as_list
 from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.gathering import gathered_edges
-from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing, usual_weight_name
+from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing
 from mpigraph.parallel.team import Team
+from mpigraph.readings.attributes import attribute_columns
+from mpigraph.readings.edge_columns import possible_weights
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Candidate, Reading
 
 _ZONES = "no_through"  # an attribute of the whole graph
 
@@ -44,7 +46,7 @@ def from_networkx(
     Raises
     ------
     InputError
-        If the nodes or the weights cannot be used, or no edge has an attribute that was named.
+        If the nodes or the weights cannot be used, or no edge has the attribute though they have other numbers.
 
     Examples
     --------
@@ -58,10 +60,13 @@ def from_networkx(
     with team.together():
         if team.is_root:
             listing = _listing_of(graph, weight)
-            _note_unread_weights(team, graph, listing, weight)
+            if weight is not None and not listing.is_weighted:
+                _rule_out_other_weights(graph)
     if no_through is None:
         no_through = team.share(_own_zones(graph) if team.is_root else None)
-    return with_no_through(graph_from_listing(team, listing, Rules(duplicates=duplicates), "the graph"), no_through)
+    return with_no_through(
+        graph_from_listing(team, listing, ReadOptions(duplicates=duplicates).rules, "the graph"), no_through
+    )
 
 
 def _own_zones(graph: Any) -> list[Any]:
@@ -79,15 +84,15 @@ def _listing_of(graph: Any, key: str | None) -> Listing:
     return listing
 
 
-def _note_unread_weights(team: Team, graph: Any, listing: Listing, key: str | None) -> None:
+def _rule_out_other_weights(graph: Any) -> None:
     """For a graph whose weights go by another name, as OSMnx's lengths do."""
-    if key is None or listing.is_weighted:
-        return
-    attributes = (item for *_, data in graph.edges(data=True) for item in data.items())
-    numeric = {name for name, value in attributes if isinstance(value, Real) and not isinstance(value, bool)}
-    if numeric:
-        name = usual_weight_name(set(map(str, numeric))) or min(numeric, key=str)
-        team.note(f"no edge of the graph has a 'weight', so each counts as 1; weight={name!r} reads that attribute")
+    weights = possible_weights(attribute_columns(data for *_, data in graph.edges(data=True)))
+    if weights:
+        candidates = [Candidate({"weight": weight.title}, "weigh edges by that") for weight in weights]
+        none = Candidate({"weight": None}, "count each edge as 1")
+        raise Reading("the graph", is_file=False).ask(
+            "no edge has a 'weight', but they have numbers", *candidates, none
+        )
 
 
 @collective

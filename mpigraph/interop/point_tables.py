@@ -1,7 +1,6 @@
-"""Points from a table or an array, and which columns of one are their names and their coordinates."""
+"""Points from a table or an array."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,46 +8,52 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
-from mpigraph.graph.assemble import Rules
 from mpigraph.graph.graph import Graph, loading
-from mpigraph.graph.labels import labelled_names
-from mpigraph.graph.names import Names
 from mpigraph.graph.point_graph import graph_from_points
-from mpigraph.graph.points import Points, parse_metric, prepared
-from mpigraph.interop.column_roles import column_called
+from mpigraph.graph.points import prepared
+from mpigraph.interop.arrays import as_label
 from mpigraph.interop.columns import as_array, is_pandas, is_sparse
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.readings import SAMPLE_ROWS
+from mpigraph.readings.columns import Table
+from mpigraph.readings.labels import labelled_names
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.point_columns import choose_point_columns, rule_out_distances
+from mpigraph.readings.reading import Reading
+from mpigraph.readings.totals import is_called_total, refuse_if_total
 
-_NAME_TITLE = re.compile(r"(\w+[_ ])?(id|name)|label|index|point|node|vertex|unnamed: 0|")
-_CLASS_TITLE = re.compile(r"class|label|target|cluster|category|group")
-_LATITUDE = re.compile(r"(\w+[_ ])?lat(itude)?(_deg)?")
-_LONGITUDE = re.compile(r"(\w+[_ ])?(lon|lng|long|longitude)(_deg)?")
+_SAMPLE_CELLS = 20_000  # which the rules take a few hundredths of a second to judge
 
 
-class PointOptions(NamedTuple):
+class FoundPoints(NamedTuple):
+    coordinates: Array
     metric: str
-    columns: Sequence[str] | None = None  # the coordinates, by title or by number from 1
-    names: str | None = None  # the column of names, or "none"
-
-
-class PointColumns(NamedTuple):
-    """Numbered from 0."""
-
-    name: int | None
-    coordinates: list[int]
+    labels: list[str] | None = None
+    lines: Array | None = None  # of each point, in a text file
 
 
 @loading
-def from_points(points: Any, *, metric: str = "euclidean", comm: Any = None) -> Graph:
+def from_points(
+    points: Any,
+    *,
+    metric: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    names: str | None = None,
+    comm: Any = None,
+) -> Graph:
     """The complete, undirected graph of points that are given on rank 0. Its edges are not stored.
 
     Parameters
     ----------
     points : array-like or data frame
-        A row for each. A frame's first column of text, or a pandas index, names the vertices.
-    metric : {"euclidean", "manhattan", "cosine", "haversine"}, default "euclidean"
-        The last is for latitudes and longitudes in degrees, and gives kilometres.
+        A row for each. A frame is read by the rules for files, and a pandas index names the vertices.
+    metric : {"euclidean", "manhattan", "cosine", "haversine"}, optional
+        The last is for latitudes and longitudes in degrees, and gives kilometres. The default is the first.
+    columns : str or sequence, optional
+        The coordinates, by title or by number from 1.
+    names : str, optional
+        The column that names the points, or "none".
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that are to hold the graph. The default is all of the job's.
 
@@ -60,7 +65,8 @@ def from_points(points: Any, *, metric: str = "euclidean", comm: Any = None) -> 
     Raises
     ------
     InputError
-        If the metric is unknown, or a coordinate is missing, not finite or out of the metric's range.
+        If the metric is unknown, or a coordinate is missing, not finite or out of the metric's range; or if the
+        table can be read in two ways.
 
     Examples
     --------
@@ -69,24 +75,39 @@ def from_points(points: Any, *, metric: str = "euclidean", comm: Any = None) -> 
     10.0
     """
     team = Team.of(comm)
-    team.require_same("from_points", metric=metric)
-    options = PointOptions(parse_metric(metric))
-    ready = None
-    labels = None
+    team.require_same("from_points", metric=metric, columns=columns, names=names)
+    options = ReadOptions(points=True, metric=metric, columns=columns, names=names)
+    how = Reading("the points", is_file=False)
+    found = None
     with team.together():
-        if team.is_root:
-            if hasattr(points, "columns"):
-                coordinates, labels = table_points(team, _with_index(points), options, "the points")
-            else:
-                coordinates = array_points(points, "the points")
-            ready = prepared(coordinates, options.metric, lambda row: f"row {row} of the points (counting from 0)")
-    return graph_from_points(team, ready, point_names(team, ready, labels, "the points"), Rules())
+        if team.is_root and hasattr(points, "columns"):
+            found = table_points(how, _with_index(points), options)
+        elif team.is_root:
+            found = array_points(how, points, options)
+    return graph_from_found(team, found, options, how)
 
 
-def point_names(team: Team, points: Points | None, labels: list[str] | None, origin: str) -> Names:
-    """Only rank 0 gives the points and any labels. Collective."""
-    order, labels = team.share((0 if points is None else len(points.coordinates), labels))
-    return labelled_names(Blocks.even(team, order), labels, origin)
+def graph_from_found(team: Team, found: FoundPoints | None, options: ReadOptions, how: Reading) -> Graph:
+    """Only rank 0 gives the points. Collective."""
+    points = None
+    with team.together():
+        if found is not None:
+            rule_out_distances(how, found.coordinates, options)
+            if found.labels and is_called_total(found.labels[-1]):
+                refuse_if_total(how, found.labels[-1], found.coordinates[-1].sum(), found.coordinates.sum())
+            points = prepared(found.coordinates, found.metric, partial(_describe_row, how, found))
+    order, labels = team.share((0, None) if found is None else (len(found.coordinates), found.labels))
+    remedy = f"Give each point a name of its own, or number them with {how.spelled({'names': 'none'})}"
+    names = labelled_names(Blocks.even(team, order), labels, how.origin, remedy)
+    return graph_from_points(team, points, names, options.rules)
+
+
+def _describe_row(how: Reading, found: FoundPoints, row: int) -> str:
+    if not how.is_file:
+        return f"row {row} of the points (counting from 0)"
+    line = "" if found.lines is None else f", line {found.lines[row]}"
+    name = "" if found.labels is None else f" ({found.labels[row]!r})"
+    return f"{how.origin}{line}: the point in row {row + 1}{name}"
 
 
 def _with_index(frame: Any) -> Any:
@@ -96,66 +117,41 @@ def _with_index(frame: Any) -> Any:
     return frame.rename_axis("point name").reset_index() if frame.index.nlevels == 1 else frame
 
 
-def array_points(points: Any, origin: str) -> Array:
+def array_points(how: Reading, points: Any, options: ReadOptions) -> FoundPoints:
     if is_sparse(points):
-        raise InputError(f"{origin} are a sparse matrix. Give a dense array")
-    array = as_array(points, origin)
+        raise InputError(f"{how.origin} are a sparse matrix. Give a dense array")
+    array = as_array(points, how.origin)
     if array.ndim != 2 or array.shape[1] == 0 or array.dtype.kind not in "biuf":
         raise InputError(
-            f"{origin} hold {array.dtype} in the shape {array.shape}. Give a row of numbers for each point"
+            f"{how.origin}: {array.dtype} in the shape {array.shape}. Give a row of numbers for each point"
         )
-    return np.where(np.ma.getmaskarray(points), np.nan, array) if np.ma.is_masked(points) else array
+    if np.ma.is_masked(points):
+        array = np.where(np.ma.getmaskarray(points), np.nan, array)
+    height = min(SAMPLE_ROWS, _SAMPLE_CELLS // array.shape[1] + 1)
+    rows = np.nan_to_num(array[:height].astype(float)).astype(str).tolist()
+    chosen = choose_point_columns(Table(how, None, rows or [["0"] * array.shape[1]], array.shape[1]), options)
+    labels = None if chosen.name is None else list(map(as_label, array[:, chosen.name.place].tolist()))
+    is_whole = [column.place for column in chosen.coordinates] == list(range(array.shape[1]))
+    return FoundPoints(
+        array if is_whole else array[:, [column.place for column in chosen.coordinates]], chosen.metric, labels
+    )
 
 
-def table_points(team: Team, table: Any, options: PointOptions, origin: str) -> tuple[Array, list[str] | None]:
-    """The coordinates and any names in a data frame or an Arrow table."""
-    from mpigraph.interop.frames import as_arrow, is_numeric, plain  # loads pyarrow
+def table_points(how: Reading, table: Any, options: ReadOptions) -> FoundPoints:
+    """From a data frame or an Arrow table."""
+    from mpigraph.interop.frames import as_arrow  # loads pyarrow
+    from mpigraph.interop.typed_columns import plain, sampled, spelled_rows
 
-    arrow_table = as_arrow(table)
-    assert arrow_table is not None
-    numeric = [is_numeric(field.type) for field in arrow_table.schema]
-    chosen = choose_point_columns(origin, arrow_table.column_names, numeric, options, team.note)
-    coordinates = np.column_stack([plain(arrow_table.column(column)).to_numpy() for column in chosen.coordinates])
+    whole = as_arrow(table)
+    assert whole is not None
+    opening = whole.slice(0, _SAMPLE_CELLS // max(whole.num_columns, 1) + 1)
+    chosen = choose_point_columns(sampled(how, whole.column_names, spelled_rows(opening)), options)
+    columns = [as_array(plain(whole[column.place]), how.origin) for column in chosen.coordinates]
+    try:
+        coordinates = np.column_stack(columns).astype(np.float64, copy=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{how.origin}: a coordinate is no number ({error}). Mend that cell") from None
     if chosen.name is None:
-        return coordinates, None
-    names = arrow_table.column(chosen.name).to_pylist()
-    return coordinates, ["" if name is None else str(name) for name in names]
-
-
-def choose_point_columns(
-    origin: str,
-    header: Sequence[str] | None,
-    numeric: Sequence[bool],
-    options: PointOptions,
-    note: Callable[[str], None],
-) -> PointColumns:
-    """The arguments are as for `choose_columns`."""
-    find = partial(column_called, origin, header, len(numeric))
-    titles = [title.lower() for title in header or ()]
-    wanted = None if options.columns is None else list(map(find, options.columns))
-    if options.names is not None:
-        name = None if options.names.lower() == "none" else find(options.names)
-    else:
-        is_first_a_name = not numeric[0] or (bool(titles) and _NAME_TITLE.fullmatch(titles[0]) is not None)
-        name = 0 if is_first_a_name and 0 not in (wanted or ()) else None
-    if wanted is None and options.metric == "haversine":
-        wanted = _latitude_and_longitude(titles)
-    if wanted is None:
-        wanted = [column for column in range(len(numeric)) if numeric[column] and column != name]
-        for column in range(len(numeric)):
-            called = repr(header[column]) if header else f"column {column + 1}"
-            if column != name and not numeric[column]:
-                note(f"{origin}: {called} holds text, and is not read; --names makes a column the names")
-            elif column in wanted and titles and _CLASS_TITLE.fullmatch(titles[column]):
-                note(f"{origin}: {called} is read as a coordinate; --columns picks them")
-    if not wanted or not all(numeric[column] for column in wanted):
-        raise InputError(f"{origin}: the coordinates must be columns of numbers. Pick them with --columns")
-    return PointColumns(name, wanted)
-
-
-def _latitude_and_longitude(titles: list[str]) -> list[int] | None:
-    """In whichever order they stand, if just one column is called each."""
-    found = [
-        [column for column, title in enumerate(titles) if kind.fullmatch(title)] for kind in (_LATITUDE, _LONGITUDE)
-    ]
-    return [found[0][0], found[1][0]] if len(found[0]) == len(found[1]) == 1 else None
+        return FoundPoints(coordinates, chosen.metric)
+    names = whole[chosen.name.place].to_pylist()
+    return FoundPoints(coordinates, chosen.metric, ["" if name is None else as_label(name) for name in names])

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.errors import InputError, optional
-from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
-from mpigraph.graph.doubts.matrices import REPEATED_ENTRIES
+from mpigraph.graph.assemble import require_vertex_memory
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import CountedNames
@@ -14,13 +13,16 @@ from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.columns import is_sparse, require_square, weight_column
 from mpigraph.interop.gathering import all_arcs, gathered_edges
 from mpigraph.parallel.team import Team
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Reading
+from mpigraph.readings.repeats import graph_from_sparse
 
 _EMPTY = np.empty(0, np.int64)
 
 
 @loading
 def from_scipy(
-    matrix: Any, *, directed: bool = True, duplicates: str = "min", no_through: Any = None, comm: Any = None
+    matrix: Any, *, directed: bool = True, duplicates: str | None = None, no_through: Any = None, comm: Any = None
 ) -> Graph:
     """A graph from a square sparse matrix that is given on rank 0.
 
@@ -30,8 +32,8 @@ def from_scipy(
         Stored zeros are edges, except those that pad BSR and DIA. A boolean one is unweighted, and False is no edge.
     directed : bool, default True
         If False, each edge also leads the other way.
-    duplicates : {"min", "max", "sum"}, default "min"
-        The weight that parallel edges become.
+    duplicates : {"min", "max", "sum"}, optional
+        What entries become that are stored more than once. SciPy adds them up. It must be given if there are any.
     no_through : name or names, optional
         Zones: vertices at which a path may start or end, but which it may not pass through.
     comm : mpi4py.MPI.Intracomm, optional
@@ -55,20 +57,19 @@ def from_scipy(
     """
     team = Team.of(comm)
     team.require_same("from_scipy", directed=bool(directed), duplicates=duplicates)
-    rules = Rules(duplicates=duplicates)
+    options = ReadOptions(undirected=not directed, duplicates=duplicates)
+    how = Reading("the matrix", is_file=False)
     edges = Edges(_EMPTY, _EMPTY)
     order = 0
     with team.together():
         if team.is_root:
             edges = _stored_entries(matrix)
             order = matrix.shape[0]
-            if edges.weights is not None and duplicates == "min" and _has_repeats(matrix):
-                team.note(f"the matrix: {REPEATED_ENTRIES}")
     order, weighted = team.share((order, edges.weights is not None))
     require_vertex_memory(team, order, "the matrix")
     if weighted and not team.is_root:
         edges.weights = _EMPTY
-    graph = graph_from_edges(CountedNames(team, order), edges, rules, directed=bool(directed))
+    graph = graph_from_sparse(CountedNames(team, order), edges, options, how, directed=True)
     return with_no_through(graph, no_through)
 
 
@@ -81,13 +82,6 @@ def _stored_entries(matrix: Any) -> Edges:
     if matrix.dtype == bool or matrix.format == "bsr":  # whose blocks are padded with zeros
         return edges.select(entries.data != 0)
     return edges
-
-
-def _has_repeats(matrix: Any) -> bool:
-    """Whether some place is stored twice. Converting from COO sums such entries, and so leaves fewer."""
-    if getattr(matrix, "has_canonical_format", True):
-        return False
-    return bool(matrix.tocoo().tocsr().nnz < matrix.nnz)
 
 
 @collective

@@ -253,9 +253,9 @@ def _publish(opened: list[Draft], files: list[Path], companions: Companions) -> 
         publish_set({draft.target: draft.hidden for draft in opened}, files, companions)
 
 
-def require_suffix(path: PathLike, allowed: Sequence[str]) -> str:
+def require_suffix(path: PathLike, allowed: Sequence[str], other_remedy: str = "") -> str:
     """Returns the path's suffix, in lower case."""
     suffix = Path(path).suffix.lower()
     if suffix not in allowed:
-        raise InputError(f"cannot tell how to write {path}. End its name in {' or '.join(allowed)}")
+        raise InputError(f"cannot tell how to write {path}. End its name in {' or '.join(allowed)}{other_remedy}")
     return suffix

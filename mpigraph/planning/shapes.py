@@ -27,6 +27,7 @@ from mpigraph.graph.recipes import Recipe, parse_recipe
 from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.team import Team
 from mpigraph.planning.table_sizes import with_lines, with_table
+from mpigraph.readings.options import ReadOptions
 
 READABLE_BYTES = 1 << 28  # a file up to this size is read; of a larger one, only the opening
 
@@ -59,7 +60,7 @@ def estimate_graph(
         recipe = parse_recipe(str(graph))
         mean_weight = 1 if reading.get("unweighted") else sum(recipe.weight_bounds) / 2
         return _for_table(team, _from_recipe(recipe, reading), table, mean_weight)
-    source = open_input(team, graph, reading.get("encoding"), reading.get("member"))
+    source = open_input(team, graph, ReadOptions(encoding=reading.get("encoding")).encoding, reading.get("member"))
     if source.total_size > READABLE_BYTES and not reading.get("points"):
         estimate = _from_opening(source, reading)
         if estimate is not None:

@@ -12,13 +12,13 @@ import mpigraph as mg
 
 # The file's name, its content, and a pattern for the message.
 MALFORMED = [
-    ("g", "1 2 3\n2 3 4\n3 4\n4 5 6\n5 6 1\n", "line 3: 2 fields"),
+    ("g", "1 2 3\n2 3 4\n2 4\n4 5 6\n5 6 1\n", "line 3: 2 fields"),
     ("g", "1 2 3\n\n# c\n2 3 nan\n", "line 4: the weight 'nan'"),
     ("g", "1 2 9223372036854775808\n", "line 1: .*64 bits"),
     ("g", "3 5\n1 2 3\n2 3 4\n", "line 1: .*5 edges.* 2"),
     ("g", "3 2\n1 2 3\n2 9 4\n", "line 3: the vertex '9'"),
     ("g.csv", 'source,target\na,b\nb,"c\nd,e\n', "line 3: a quote"),
-    ("g.csv", "source,target,line,time\na,b,1,2\n", "'line' or 'time'.*--columns"),
+    ("g.csv", "source,target,line,time\na,b,1,2\n", "--columns source,target,line .* --columns source,target,time"),
     ("g.csv", "from;to;w\na;b;1,5\nb;c;1.5\n", "decimal mark"),
     ("g.csv", "from,to\na,\n", "line 2: .*empty"),
     ("g", "", "empty"),
@@ -61,6 +61,7 @@ MALFORMED = [
     ("g", "dl nr=2 nc=3\ndata:\n1 0 1\n0 1 1\n", "one mode"),
     ("g", zipped({"a.csv": "1,2\n", "b.csv": "1,2\n"}), "'a.csv', 'b.csv'.*--member"),
 ]
+BOMB = zipped({"g.txt": "1 2\n" * 1000})
 JUNK = [b"", b'"', b"\n", b"-", b"\xff", b",", b" ", b"\0", b"9" * 17, b"0"]
 
 
@@ -88,6 +89,13 @@ def test_a_file_that_expands_beyond_the_limit_is_refused(write, short_lines, mon
     monkeypatch.setattr("mpigraph.formats.source.FREE_EXPANSION", 0)
     with pytest.raises(mg.InputError, match="expands past"):
         mg.read(write("bomb", bz2.compress(b"1 2\n" * 500_000)))
+
+
+def test_a_zip_is_refused_by_the_size_in_its_directory(write, monkeypatch):
+    monkeypatch.setattr("mpigraph.formats.source.MAX_MEMORY_MULTIPLE", 0)
+    monkeypatch.setattr("zipfile.ZipFile.open", lambda *_: pytest.fail("the member was unpacked"))
+    with pytest.raises(mg.InputError, match="expands past"):
+        mg.read(write("bomb.zip", BOMB))
 
 
 def damaged(content, rng):

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from judging import edges_of
+from judging import edges_of, possible_readings
 from sample_files import GEXF, PAJEK_PROJECT, TNTP, TRIO, parquet, saved, tarred, workbook, zipped
 
 import mpigraph as mg
@@ -75,22 +75,29 @@ def test_a_folder_of_unlike_files_is_refused(folder, write):
 
 
 @pytest.mark.parametrize(
-    ("content", "member", "edges"),
+    ("content", "member"),
     [
-        (zipped({"x/edges.csv": "1,2\n", "x/other.csv": "2,3,7\n"}), "other.csv", TRIO[1:]),
-        (tarred({"x/x.gr": "a 1 2 5\n", "x/y.gr": "a 2 3 7\n"}, "gz"), "x/y.gr", TRIO[1:]),
-        (workbook(one=[TRIO[0]], two=[TRIO[1]]), "two", TRIO[1:]),
-        (PAJEK_PROJECT, "two", TRIO[1:]),
+        (zipped({"x/edges.csv": "1,2,5\n", "x/other.csv": "2,3,7\n"}), "other.csv"),
+        (tarred({"x/x.gr": "a 1 2 5\n", "x/y.gr": "a 2 3 7\n"}, "gz"), "x/y.gr"),
     ],
-    ids=["zip", "tar", "workbook", "pajek"],
+    ids=["zip", "tar"],
 )
-def test_one_of_several_graphs_is_noted_and_another_can_be_chosen(content, member, edges, write, notes):
+def test_the_member_that_is_named_like_a_graph_is_read_unless_another_is_chosen(content, member, write):
     path = write("g", content)
-    assert edges_of(mg.read(path)) != edges
-    assert "--member" in notes()
-    assert edges_of(mg.read(path, member=member)) == edges
+    assert edges_of(mg.read(path)) == TRIO[:1]
+    assert edges_of(mg.read(path, member=member)) == TRIO[1:]
     with pytest.raises(mg.InputError, match="--member"):
         mg.read(path, member="missing")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [zipped({"one": "1,2,5\n", "two": "2,3,7\n"}), workbook(one=[TRIO[0]], two=[TRIO[1]]), PAJEK_PROJECT],
+    ids=["zip", "workbook", "pajek"],
+)
+def test_of_several_graphs_that_are_as_likely_one_must_be_chosen(content, write):
+    expected = [({"member": "one"}, TRIO[:1]), ({"member": "two"}, TRIO[1:])]
+    assert possible_readings(mg.read, write("g", content)) == expected
 
 
 def test_a_member_is_refused_where_there_are_none(write):

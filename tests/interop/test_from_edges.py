@@ -46,7 +46,7 @@ def test_float_sums_do_not_depend_on_order(comm):
         (([[0]], [[1]]), {}, "flat"),
         (([0], [5]), {"vertices": 3}, "declares 0 to 2"),
         (([0, 0], [1, 1], [2**62, 2**62]), {"duplicates": "sum"}, "overflows"),
-        (([0], [1]), {"duplicates": "mean"}, "min, max or sum"),
+        (([0], [1]), {"duplicates": "mean"}, "'min', 'max', 'sum'"),
     ],
 )
 def test_bad_edges_on_one_rank_are_refused_on_all(columns, options, message, comm):

@@ -1,4 +1,4 @@
-"""Objects in memory mean what they mean to their own libraries, or else a note says how they differ."""
+"""Objects in memory mean what they mean to their own libraries, or else are refused with the options."""
 
 import networkx as nx
 import numpy as np
@@ -7,7 +7,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse
-from judging import edges_of, listed
+from judging import edges_of, listed, possible_readings
 from sample_files import saved
 
 import mpigraph as mg
@@ -35,14 +35,17 @@ def test_a_stored_false_is_no_edge(write):
 
 
 @pytest.mark.parametrize("from_file", [False, True])
-@pytest.mark.parametrize(("columns", "is_noted"), [([1, 1], True), ([1, 0], False)])
-def test_repeated_entries_are_noted(columns, is_noted, from_file, write, notes):
-    matrix = scipy.sparse.coo_array(([2, 3], ([0, 0], columns)), shape=(2, 2))
+def test_repeated_entries_may_add_up_or_be_parallel_edges(from_file, write):
+    matrix = scipy.sparse.coo_array(([2, 3], ([0, 0], [1, 1])), shape=(2, 2))
     given = write("m.npz", saved(scipy.sparse.save_npz, matrix)) if from_file else matrix
-    make = mg.read if from_file else mg.from_scipy
-    make(given)
-    assert ("duplicates" in notes()) == is_noted
-    assert sum(weight for *_, weight in edges_of(make(given, duplicates="sum"))) == 5
+    readings = possible_readings(mg.read if from_file else mg.from_scipy, given)
+    assert readings == [({"duplicates": "sum"}, [(0, 1, 5)]), ({"duplicates": "min"}, [(0, 1, 2)])]
+
+
+def test_a_frame_follows_the_rules_of_a_file(comm):
+    streets = pd.DataFrame({"from": [1, 2], "to": [2, 3], "oneway": [True, False], "lanes": [1, 2], "km": [5, 7]})
+    readings = [edges for _, edges in possible_readings(mg.from_table, on_first_rank(comm, streets))]
+    assert readings[1:] == [[(1, 2, 5), (2, 3, 7), (3, 2, 7)], [(1, 2), (2, 3), (3, 2)]]
 
 
 @pytest.mark.parametrize("fill", [None, 0])
@@ -110,12 +113,11 @@ def test_a_weight_of_none_is_no_edge_and_a_missing_one_is_1(any_comm):
     assert (converted.vertex_count, edges_of(converted)) == (4, [(1, 2, 4), (2, 3, 1)])
 
 
-def test_a_weight_by_another_name_is_noted(notes):
-    mg.from_networkx(nx.Graph([(0, 1, {"name": "High Street", "oneway": True})]))
-    mg.from_networkx(nx.Graph([(0, 1, {"length": 5})]), weight=None)
-    assert notes() == ""
-    assert not mg.from_networkx(nx.Graph([(0, 1, {"lanes": 2, "length": 5})])).weighted
-    assert "weight='length'" in notes()
+def test_a_weight_by_another_name_must_be_chosen():
+    assert not mg.from_networkx(nx.Graph([(0, 1, {"name": "High Street", "oneway": True})])).weighted
+    streets = nx.Graph([(0, 1, {"lanes": 2, "length": 5})])
+    expected = [({"weight": "length"}, [(0, 1, 5)]), ({"weight": None}, [(0, 1)])]
+    assert possible_readings(mg.from_networkx, streets) == expected
 
 
 @pytest.fixture

@@ -66,6 +66,16 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(cities):
     assert r"K\xf6ln -> Bonn -> Ulm" in job.stdout
 
 
+def test_info_shows_the_readings_where_a_command_that_needs_one_refuses():
+    Path("g.csv").write_text("from,to,lanes,km\n1,2,1,5\n2,3,2,7\n")
+    refused = run(2, "mst", "g.csv")
+    (question,) = summary(2, "info", "g.csv")["questions"]
+    assert refused.returncode == 2
+    assert all(candidate in refused.stderr for candidate in question["candidates"])
+    assert summary(2, "mst", "g.csv", *question["candidates"][1].split()[:2])["weight"] == 12
+    assert summary(2, "components", "g.csv")["components"] == 1
+
+
 def test_info_reads_what_convert_writes(cities):
     assert summary(2, "convert", cities, "g.parquet")["edges"] == 2
     assert summary(0, "info", "g.parquet")["edges"] == 2
@@ -77,6 +87,7 @@ def test_info_reads_what_convert_writes(cities):
         (["bfs", "g", "--method", "x"], 2, "is not one of"),
         (["bfs", "missing"], 2, "does not exist"),
         (["bfs", "g", "-o", "out.xlsx"], 2, "End its name"),
+        (["apsp", "g", "-o", "out.parquet"], 2, "add --long"),
         (["bfs", "g", "--vertices", "v.csv", "-o", "v.csv"], 2, "would replace"),
         (["bfs", "g.csv", "--sources", "t.json", "--timeline", "t.json"], 2, "would replace"),
         (["convert", "g.csv", "g.csv"], 2, "would replace"),

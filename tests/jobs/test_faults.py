@@ -113,7 +113,7 @@ def test_an_error_that_only_one_rank_has_ends_the_job(culprit):
 import mpigraph as mg
 from mpigraph.cli import job, process
 process._AGREEMENT_SECONDS = 0.2
-def refuse(_):
+def refuse(*_):
     raise mg.InputError("planted")
 if rank == {culprit}:
     job._read = refuse

@@ -5,7 +5,19 @@ import ast
 import networkx as nx
 from launching import ROOT
 
-LAYERS = ["kernels", "parallel", "workers", "graph", "interop", "formats", "algorithms", "planning", "compat", "cli"]
+LAYERS = [
+    "kernels",
+    "parallel",
+    "workers",
+    "graph",
+    "readings",
+    "interop",
+    "formats",
+    "algorithms",
+    "planning",
+    "compat",
+    "cli",
+]
 
 
 def module_name(path):

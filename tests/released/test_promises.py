@@ -12,11 +12,15 @@ import mpigraph as mg
 
 RELEASED = json.loads(Path(__file__).with_name("promises.json").read_text(encoding="utf-8"))
 
+# These keep their old default, except where the data leave it in doubt. docs/changes.md gives the upgrade step.
+NOW_ASKED_FOR = {("read", "duplicates"), ("from_scipy", "duplicates"), ("from_points", "metric")}
+
 
 def assert_takes_the_same_calls(name, now, then):
     """New parameters need defaults, and must not move the old ones."""
     positional = [parameter for parameter in then if parameter[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional, name
+    then = [[title, kind, "None" if (name, title) in NOW_ASKED_FOR else default] for title, kind, default in then]
     assert [parameter for parameter in then if parameter not in now] == [], name
     assert [parameter for parameter in now if parameter not in then and parameter[2] is None] == [], name
 
@@ -67,7 +71,7 @@ def test_exit_codes(error, status, monkeypatch):
     def fail(*_, **__):
         raise error("planted")
 
-    monkeypatch.setattr(mg, "read", fail, raising=False)
+    monkeypatch.setattr(mg, "bfs", fail, raising=False)
     monkeypatch.setattr(sys, "argv", ["mpigraph", "bfs", "grid:side=2"])
     monkeypatch.setattr("signal.signal", lambda *_: None)
     with pytest.raises(SystemExit) as leaving:

@@ -15,7 +15,7 @@ from mpigraph.algorithms.apsp.rows.uses import Room, RowUses
 from mpigraph.algorithms.apsp.table_result import KEPT_MEMORY_SHARE, TableResult
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.formats import MATRIX_SUFFIXES
+from mpigraph.formats import MATRIX_SUFFIXES, OR_LONG_TABLE
 from mpigraph.graph.distributed import DistanceMatrix, DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
@@ -121,7 +121,7 @@ class AllPairs(TableResult):
         >>> mg.apsp(mg.read("grid:side=4")).save("distances.npy")
         """
         with self._finishing("save", path=path, raw_names=raw_names):
-            require_suffix(path, MATRIX_SUFFIXES)
+            require_suffix(path, MATRIX_SUFFIXES, OR_LONG_TABLE)
             with self._writer(RowUses(self._dtype, output=path, raw_names=raw_names)) as write:
                 for batch in self._batches_again():
                     self._require_fit(batch)

@@ -16,12 +16,10 @@ import numpy as np
 
 from mpigraph.arrays import spans
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
-from mpigraph.formats.guess.cells import is_number, split
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.packing.folders import for_each_part
 from mpigraph.formats.parts import EdgeParts
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Line, TextSource, before
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.tokens import Tokens
@@ -29,23 +27,24 @@ from mpigraph.graph.assemble import graph_from_edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
 from mpigraph.kernels.interning import StringPool
-
-SAMPLE_LINES = 200
+from mpigraph.readings import SAMPLE_ROWS
+from mpigraph.readings.cells import is_number, split
+from mpigraph.readings.opening import Line, before
+from mpigraph.readings.options import ReadOptions
 
 
 class ListLayout(NamedTuple):
     dialect: Dialect
     first_neighbour: int = 1  # the column, from 0
     weighted: bool = False
-    directed: bool = True
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    lines = list(islice(source.head.content("#%"), SAMPLE_LINES))
-    return read_lists(source, options, _layout(source, lines))
+    lines = list(islice(source.opening.content("#%"), SAMPLE_ROWS))
+    return read_lists(source, options, _layout(source, lines, options.delimiter))
 
 
-def _layout(source: TextSource, lines: list[Line]) -> ListLayout:
+def _layout(source: TextSource, lines: list[Line], delimiter: str | None) -> ListLayout:
     """A comma comes before a weight if it only ever stands within a word such as "b,5". Or else it parts vertices."""
     for line in lines:
         if line.text.rstrip().endswith("}"):
@@ -53,8 +52,8 @@ def _layout(source: TextSource, lines: list[Line]) -> ListLayout:
     rows = [split(line.text, "") for line in lines]
     with_commas = [(place, word) for row in rows for place, word in enumerate(row) if "," in word]
     weighted = bool(with_commas) and all(place > 0 and _is_weighted_neighbour(word) for place, word in with_commas)
-    if not weighted and (delimiter := _delimiter_between_spaced_names(lines)):
-        return ListLayout(Dialect(delimiter))
+    if not weighted and (delimiter := delimiter or _delimiter_between_spaced_names(lines)):
+        return ListLayout(Dialect(delimiter.strip(" ")))
     # Only marks that the opening shows part vertices. One that comes later is kept, and makes a name that is text.
     separators = "".join(mark for mark in ",;" if any(mark in line.text for line in lines))
     if all(re.match(r"\s*[^\s:]+\s*:(\s|$)", line.text) for line in lines):
@@ -81,13 +80,13 @@ def _delimiter_between_spaced_names(lines: list[Line]) -> str:
 
 
 def read_lists(source: TextSource, options: ReadOptions, layout: ListLayout) -> Graph:
-    source.head.first("#%", "first vertex")  # refuses an empty file
-    parts = EdgeParts(weighted=layout.weighted)
+    source.opening.first("#%", "first vertex")  # refuses an empty file
+    parts = EdgeParts(weighted=options.reads_weights(source.how, present=layout.weighted))
     listed: list[Column] = []  # the vertices that have lines, and so exist even without edges
     parse = partial(_parse_lists, layout, parts, listed, StringPool())
 
     def read_part(part: TextSource) -> None:
-        parse_chunks(part, before(next(part.head.lines())), layout.dialect, parse)
+        parse_chunks(part, before(next(part.opening.lines())), layout.dialect, parse)
 
     if source.parts:
         for_each_part(source, read_part)
@@ -96,7 +95,7 @@ def read_lists(source: TextSource, options: ReadOptions, layout: ListLayout) -> 
     if options.vertices:
         listed += read_vertex_list(TextSource(source.team, options.vertices, source.given_encoding))
     names, edges = parts.numbered(partial(number_file_names, source), listed)
-    return graph_from_edges(names, edges, options.rules, directed=layout.directed)
+    return graph_from_edges(names, edges, options.rules, directed=True)
 
 
 def _parse_lists(layout: ListLayout, parts: EdgeParts, listed: list[Column], pool: StringPool, tokens: Tokens) -> None:
@@ -115,7 +114,7 @@ def _parse_lists(layout: ListLayout, parts: EdgeParts, listed: list[Column], poo
     is_neighbour = ~is_weight & (tokens.lengths(fields) > 0)
 
     weights = None
-    if layout.weighted:
+    if parts.weighted:
         stated = tokens.weights(fields[is_weight])
         weights = np.ones(len(fields), stated.dtype)
         weights[has_weight] = stated

@@ -8,10 +8,10 @@ import pyarrow as pa
 from pyarrow import feather
 
 from mpigraph.formats.graphs.typedtable import TableFile, read_typed_table
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.options import ReadOptions
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:

@@ -13,18 +13,19 @@ from functools import partial
 from typing import NamedTuple
 
 from mpigraph.arrays import INT64_MAX, index_type
-from mpigraph.formats.guess.dimacslayout import COMMENTS, EdgeShape, edge_shape
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Line, TextSource, before
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.files import Draft
+from mpigraph.readings.dimacs import COMMENTS, EdgeShape, edge_shape
+from mpigraph.readings.opening import Line, before
+from mpigraph.readings.options import ReadOptions
 
 _SKIPPED = COMMENTS + "nN"  # "n" lines describe vertices
 
@@ -39,13 +40,13 @@ class _Problem(NamedTuple):
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
-    opening = source.head.first(_SKIPPED, "first edge")
+    opening = source.opening.first(_SKIPPED, "first edge")
     problem = _problem(source, opening)
     after = opening if problem else before(opening)
-    first_edge = next(source.head.content(_SKIPPED, after=after), None)
+    first_edge = next(source.opening.content(_SKIPPED, after=after), None)
     shape = edge_shape(first_edge, problem.kind if problem else "")
 
-    parts = EdgeParts(weighted=shape.weighted)
+    parts = EdgeParts(weighted=options.reads_weights(source.how, present=shape.weighted))
     dialect = Dialect(comments=_SKIPPED)
     allowed = range(1, problem.order + 1) if problem else range(INT64_MAX)
     found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, allowed, parts)).records
@@ -72,8 +73,7 @@ def _require_edge_count(source: TextSource, line: Line, problem: _Problem, shape
     if not shape.directed and found == 2 * problem.edges:
         return
     if not shape.directed and found and 2 * found == problem.edges:
-        counted = f"line {line.number} counts {problem.edges:,} edges, and the file has half as many"
-        source.team.note(f"{source.name}: {counted}; each is taken to be counted from both its ends")
+        source.how.remarks.append("each edge counted from both its ends")
         return
     require_count(source, line.number, problem.edges, found, "edges")
 
@@ -84,7 +84,7 @@ def _problem(source: TextSource, line: Line) -> _Problem | None:
     if words[0] != "p":
         return None
     counts = words[2:] if len(words) == 4 else [""]  # an empty word is refused as no count
-    order, edges = source.head.counts(line, counts, "'p sp VERTICES EDGES'")
+    order, edges = source.opening.counts(line, counts, "'p sp VERTICES EDGES'")
     require_vertex_memory(source.team, order, source.name)
     return _Problem(words[1], order, edges)
 
@@ -105,7 +105,7 @@ def _parse_edges(shape: EdgeShape, allowed: range, parts: EdgeParts, tokens: Tok
     is_stray = (ids < allowed.start) | (ids >= allowed.stop)
     tokens.reject(ends, is_stray, f"the vertex {{}} is outside 1 to {allowed.stop - 1}. Mend it, or the header")
     ids = ids.astype(index_type(int(ids.max(initial=0)) + 1))
-    parts.add(ids[0::2], ids[1::2], tokens.weights(fields + 2) if shape.weighted else None)
+    parts.add(ids[0::2], ids[1::2], tokens.weights(fields + 2) if parts.weighted else None)
 
 
 def abilities(suffix: str) -> Abilities:

@@ -2,15 +2,15 @@
 
 A line holds an edge: its source, its target and perhaps its weight. Reading takes four steps, on all ranks at once.
 
-1. Every rank looks at the same opening lines, and guesses the same layout from them (see `guess/edgelayout.py`).
+1. Every rank looks at the same opening lines, and tells the same layout from them (see `readings/edge_layout.py`).
 2. The rest is dealt out as ranges of bytes, and each rank hands its unfinished last record to the next (see
    `text/chunks.py`). A rank parses the chunks that result, and keeps the edges that it finds.
 3. What the file declares is applied: a line of counts, a list of vertices, KONECT's opening comments.
-4. The vertices' names are numbered across the ranks, and the guesses are checked against all the edges (see
-   `graph/doubts`). Each edge is then sent to the rank that owns it.
+4. The vertices' names are numbered across the ranks. Each edge is then sent to the rank that owns it.
 """
 
 import re
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -20,103 +20,114 @@ import numpy as np
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.edgelines import EdgeLines
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
-from mpigraph.formats.guess.counts import Counts, IdRange, are_counts_after_all
-from mpigraph.formats.guess.edgelayout import EdgeLayout, edge_layout, start_of_part
-from mpigraph.formats.guess.konect import COUNTS_LINE, konect_header
-from mpigraph.formats.guess.table import sample_table
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.packing.folders import for_each_part
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Head, TextSource
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
-from mpigraph.graph.doubts.edge_tables import Evidence, edge_table_doubts
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.readings.counts import Counts, IdRange, are_counts_after_all, rule_out_three_counts
+from mpigraph.readings.edge_layout import EdgeLayout, edge_layout, start_of_part
+from mpigraph.readings.konect import COUNTS_LINE, konect_header, opens_like_konect
+from mpigraph.readings.opening import Opening
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.strays import rule_out_lone_first_line, rule_out_word_among_ids
+from mpigraph.readings.text_table import text_table
 
 _DELIMITER_OF_SUFFIX = {".csv": ",", ".tsv": "\t"}
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
+    how = source.how
 
-    # 1. Guess the layout.
-    table = sample_table(_telling_head(source), options.header)
-    table.note_titles()
-    layout = edge_layout(table, options)
+    # 1. Tell the layout.
+    opening = _telling_opening(source)
+    if source.suffix == ".e" or opens_like_konect(opening):
+        options = _as_the_format_has_it(opening, options)
+    layout = edge_layout(text_table(opening, options), options, may_have_counts=not source.parts)
 
-    # 2. Parse the edges. Each chunk is offered to the fast parser first, and goes to the general one if that declines.
-    lines = EdgeLines(layout, allows_marks=options.rules.allows_marks)
+    # 2. Parse the edges.
+    lines = EdgeLines(layout, options, source.spellings)
     if source.parts:
-        for_each_part(source, partial(_read_part, layout, lines))
+        for_each_part(source, lambda part: lines.parse(part, start_of_part(part.opening, layout)))
     else:
-        parse_chunks(source, layout.after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
+        lines.parse(source, layout.body.after)
     parts = lines.parts
     edge_count, repeated_headers = team.sums(lines.line_count, lines.repeated_headers)
     if repeated_headers:
-        team.note(f"{source.name}: lines that repeat the header are skipped ({repeated_headers:,} in all)")
+        how.remarks.append(f"{repeated_headers:,} more skipped")
+    may_misread_first_line = options.header is None and layout.body.header is None and layout.counts is None
+    if may_misread_first_line:
+        rule_out_three_counts(how, layout.body.rows, edge_count)
 
     # 3. Apply what the file declares.
     declared_vertices: list[Column] = []  # these exist even if no edge names them
     if layout.counts is not None:
-        declared_vertices += _apply_counts(source, layout, layout.counts, parts, edge_count)
+        declared_vertices += _apply_counts(source, layout, layout.counts, lines, edge_count)
     vertex_list = _vertex_list(source, options)
     if vertex_list is not None:
         declared_vertices += read_vertex_list(vertex_list)
     elif edge_count == 0 and layout.counts is None:
         raise InputError(f"{source.name} has no edges. Check that it is the file you meant")
-    konect = konect_header(source.head)
+    konect = konect_header(source.opening)
     if konect.edges is not None and edge_count < konect.edges:  # only a file that is cut short is refused
         require_count(source, COUNTS_LINE, konect.edges, edge_count, "edges")
     if konect.bipartite:
         _separate_sides(source, parts)
 
-    # 4. Replace the names by positions, check the guesses against all the edges, and build the graph.
-    names, edges = parts.numbered(partial(number_file_names, source), declared_vertices)
-    source.how.suspicions += edge_table_doubts(Evidence(layout.sample, names, edges))
-    edges, has_one_way_edges = lines.settled(team, edges)
+    # 4. Replace the names by positions, and build the graph.
+    names, rows = parts.numbered(partial(number_file_names, source), declared_vertices)
+    if may_misread_first_line:
+        rule_out_lone_first_line(how, layout, names, rows)
+    if options.columns is None and vertex_list is None:
+        rule_out_word_among_ids(how, layout, names, rows)
+    edges, has_one_way_edges = lines.meanings.applied(team, rows)
+    del rows  # so that their memory goes as the graph is built
     return graph_from_edges(names, edges, options.rules, directed=konect.directed and has_one_way_edges)
 
 
-def _telling_head(source: TextSource) -> Head:
-    """The opening to guess the layout from. Spark and Dask write parts that hold only a header, and so tell little."""
-    head = source.head
+def _as_the_format_has_it(opening: Opening, options: ReadOptions) -> ReadOptions:
+    """The lists of LDBC and KONECT have no header, and then the ends and any weight."""
+    header = bool(options.header)
+    width = len(text_table(opening, replace(options, header=header)).rows[0].filled)
+    return replace(options, header=header, columns=options.columns or (1, 2, 3)[: max(width, 2)])
+
+
+def _telling_opening(source: TextSource) -> Opening:
+    """The one to tell the layout from. Spark and Dask write parts that hold only a header, and so tell little."""
+    opening = source.opening
     for part in source.parts[1:]:
-        lines = [line.text for line in islice(head.content("#%"), 2)]
+        lines = [line.text for line in islice(opening.content("#%"), 2)]
         if len(lines) != 1:
             break
-        following = TextSource(source.team, part.path, source.given_encoding).head
+        following = TextSource(source.team, part.path, source.given_encoding).opening
         if [line.text for line in islice(following.content("#%"), 1)] != lines:
             break
-        following.source = source  # which collects what is found
-        head = following
-    return head
-
-
-def _read_part(layout: EdgeLayout, lines: EdgeLines, part: TextSource) -> None:
-    after = start_of_part(part.head, layout)
-    parse_chunks(part, after, layout.dialect, lines.parse_fields, lines.parse_plain_chunk)
+        opening = following._replace(how=source.how)
+    return opening
 
 
 def _apply_counts(
-    source: TextSource, layout: EdgeLayout, counts: Counts, parts: EdgeParts, edge_count: int
+    source: TextSource, layout: EdgeLayout, counts: Counts, lines: EdgeLines, edge_count: int
 ) -> list[Column]:
     """Check the edges against the file's opening counts, and return this rank's share of the vertices counted.
 
-    If the line turns out to be an edge, it is added to `parts` instead.
+    If the line turns out to be an edge, it is added to the others instead.
     """
     team = source.team
-    ids = _id_range(team, parts)
-    if not counts.certain and not are_counts_after_all(source, counts, ids, edge_count):
+    ids = _id_range(team, lines.parts)
+    if not counts.is_certain and not are_counts_after_all(source.how, counts, ids, edge_count):
         if team.is_root:
             cells = np.array([[counts.vertices], [counts.edges]])  # two columns of one row
-            parts.add(cells[layout.columns.source], cells[layout.columns.target], None)
+            lines.parts.add(cells[layout.roles.source.place], cells[layout.roles.target.place], None)
         return []
 
     source.how.remarks.append(f"counts on line {counts.line.number}")
@@ -128,10 +139,8 @@ def _apply_counts(
     require_vertex_memory(team, order, source.name)
     if not ids.fits(order):
         # The edges do not remember their lines, so the file is read again to say where the fault is.
-        parse_chunks(source, layout.after, layout.dialect, partial(_reject_stray_ids, layout, ids.first, order))
-    could_start_at_zero = ids.first == 1 and ids.highest < order
-    if could_start_at_zero and edge_count > 0:
-        team.note(f"{source.name}: its vertices are taken to be 1 to {order}; no edge shows whether they start at 0")
+        parse_chunks(source, layout.body.after, lines.dialect, partial(_reject_stray_ids, layout, ids.first, order))
+    source.how.remarks.append(f"vertices from {ids.first}")
     return [Blocks.even(team, order).mine() + ids.first]
 
 
@@ -152,7 +161,7 @@ def _id_range(team: Team, parts: EdgeParts) -> IdRange | None:
 
 def _reject_stray_ids(layout: EdgeLayout, first: int, order: int, tokens: Tokens) -> None:
     """Refuse the chunk's first vertex that is not among the `order` ids from `first` on."""
-    end_columns = (layout.columns.source, layout.columns.target)
+    end_columns = (layout.roles.source.place, layout.roles.target.place)
     fields = (tokens.first_fields[:, None] + end_columns).reshape(-1)
     ids = tokens.integers(fields, "vertex")
     last = first + order - 1
@@ -164,7 +173,7 @@ def _vertex_list(source: TextSource, options: ReadOptions) -> TextSource | None:
     """The file that --vertices names, or else the one that lies beside an LDBC file."""
     team = source.team
     if options.vertices:
-        return TextSource(team, options.vertices, source.encoding)
+        return TextSource(team, options.vertices, source.given_encoding)
     if source.container:
         sibling = re.sub(r"\.e$", ".v", source.packing.member)
         is_there = source.suffix == ".e" and sibling != source.packing.member and sibling in source.packing.members

@@ -1,17 +1,18 @@
-"""Gephi's GEXF, in any version. Times are ignored, so a dynamic graph has all the edges that it ever has."""
+"""Gephi's GEXF, in any version. Times are ignored, so a dynamic graph has every edge that it ever has."""
 
 from xml.etree.ElementTree import Element
 
 from mpigraph.formats.graphs.markup import Attributes, Link, Network, read_markup
 from mpigraph.formats.graphs.xmltree import parse_xml, typed
-from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.options import ReadOptions
 
 _Declarations = dict[str, Element]  # of the attributes of nodes or of edges, by id
+_UNDECLARED = Element("attribute")
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: TextSource, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 
@@ -38,15 +39,18 @@ def _declarations(graph: Element, owner: str) -> _Declarations:
 
 
 def _attributes(element: Element, declarations: _Declarations, built_in: str) -> Attributes:
-    """The declared attributes, and the one that is written in the element's own tag."""
-    values = {key: entry.findtext("default") for key, entry in declarations.items()}
+    """The declared attributes, and the one in the element's own tag. One that changes over time becomes a list."""
+    stated: dict[str, list[str]] = {}
     for value in element.findall("attvalues/attvalue"):
-        values[value.get("for") or value.attrib["id"]] = value.get("value")
-    attributes = {}
-    for key, text in values.items():
-        entry = declarations.get(key, Element("attribute"))
-        if text is not None:
-            attributes[entry.get("title", key)] = typed(text, entry.get("type"))
-    if built_in in element.attrib:
+        stated.setdefault(value.get("for") or value.attrib["id"], []).append(value.get("value", ""))
+    defaults = {key: [default] for key, entry in declarations.items() if (default := entry.findtext("default"))}
+    attributes: Attributes = {}
+    for key, texts in (defaults | stated).items():
+        entry = declarations.get(key, _UNDECLARED)
+        values = list(dict.fromkeys(typed(text, entry.get("type")) for text in texts))
+        title = entry.get("title", key)
+        attributes[built_in if title.lower() == built_in else title] = values[0] if len(values) == 1 else values
+    is_stated = any(declarations.get(key, _UNDECLARED).get("title", key).lower() == built_in for key in stated)
+    if built_in in element.attrib and not is_stated:
         attributes[built_in] = element.attrib[built_in]
     return attributes

@@ -4,15 +4,15 @@ import re
 
 from mpigraph.errors import optional
 from mpigraph.formats.graphs.markup import Link, Network, read_markup
-from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.options import ReadOptions
 
 # Quoted text is matched too, so that nothing inside it is taken for a number.
 _QUOTED_OR_FLOAT_WITHOUT_POINT = re.compile(r'"[^"]*"|(\s[-+]?\d+)([eE][-+]?\d+)\b')
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: TextSource, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 

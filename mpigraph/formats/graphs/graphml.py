@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.markup import Attributes, Link, Network, read_markup
 from mpigraph.formats.graphs.xmltree import parse_xml, typed
-from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.options import ReadOptions
 
 
 class _Key(NamedTuple):
@@ -23,7 +23,7 @@ class _Key(NamedTuple):
     default: str | None
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: TextSource, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mpigraph.errors import InputError
-from mpigraph.formats import FORMATS
-from mpigraph.formats.guess.attributes import weight_attribute
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.source import Source, cause_of
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
 from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing
+from mpigraph.readings.attributes import weight_attribute
+from mpigraph.readings.members import only_member
+from mpigraph.readings.options import ReadOptions
 
 _PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")  # with no padding, and short enough for 64 bits
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.([\w-]+)")
@@ -39,61 +40,43 @@ class Network:
     label: str | None = None  # the attribute that names the nodes in place of their ids, if all have distinct ones
 
 
-def read_markup(source: Source, options: ReadOptions, parse: Callable[[str], list[Network]]) -> Graph:
+def read_markup(source: TextSource, options: ReadOptions, parse: Callable[[str], list[Network]]) -> Graph:
     """`parse` takes the file's text. It may raise anything."""
     listing = None
-    weight = None
     with source.reading():
         if source.team.is_root:
-            networks = _parsed(source, FORMATS[str(options.format)].title, parse)
-            network = _choose_network(source, networks, options.member)
-            weight = weight_attribute(source, options, {name for link in network.links for name in link.attributes})
+            network = _choose_network(source, _parsed(source, parse), options.member)
+            weight = weight_attribute(source.how, options, (link.attributes for link in network.links))
             listing = _listing(source, network, _names(source, network, options.names), weight)
-    weight = source.team.share(weight)
-    if weight is not None and not options.rules.unweighted:
-        source.how.roles = f"weight {weight}"
+    source.how = source.team.share(source.how)
     return graph_from_listing(source.team, listing, options.rules, source.name)
 
 
-def _parsed(source: Source, title: str, parse: Callable[[str], list[Network]]) -> list[Network]:
-    data = b"".join(source.text_blocks())
+def _parsed(source: TextSource, parse: Callable[[str], list[Network]]) -> list[Network]:
+    data = b"".join(source.blocks())
+    declared = _XML_ENCODING.match(data)
+    source.encoding = source.given_encoding or (declared[1].decode() if declared else source.encoding_of(data))
     try:
         with warnings.catch_warnings(action="ignore"):
-            return parse(_decoded(source, data))
-    except MemoryError:
+            return parse(data.decode(source.encoding).lstrip("\ufeff"))
+    except (MemoryError, UnicodeError):
         raise
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     except Exception as error:
         remedy = "Fetch it again if it is cut short, or else export it as an edge list"
-        raise InputError(f"{source.name} cannot be read as {title} ({cause_of(error)}). {remedy}") from None
-
-
-def _decoded(source: Source, data: bytes) -> str:
-    """Unless the source knows its encoding, that is the one which an XML declaration names, or UTF-8, or cp1252."""
-    declared = None if source.encoding else _XML_ENCODING.match(data)
-    try:
-        return data.decode(declared[1].decode() if declared else "utf-8-sig")
-    except UnicodeDecodeError:
-        source.team.note(f"{source.name} is not UTF-8, and is read as cp1252; --encoding overrides")
-        return data.decode("cp1252")
+        raise InputError(f"{source.name} cannot be read as {source.how.kind} ({cause_of(error)}). {remedy}") from None
 
 
 def _choose_network(source: Source, networks: list[Network], wanted: str | None) -> Network:
-    """The one that --member names, by its title or by its number from 1; or else the first."""
-    if not networks:
-        raise InputError(f"{source.name} holds no graph. Check that it is the file you meant")
-    if wanted is None:
-        if len(networks) > 1:
-            source.team.note(f"{source.name}: of its {len(networks)} networks, the first is read; --member picks one")
-        return networks[0]
+    """The one that --member names, by its title or by its number from 1; or else the only one."""
     by_number = {str(number): network for number, network in enumerate(networks, 1)}
-    by_title = {network.title: network for network in reversed(networks)}
-    choices = by_number | by_title
-    if wanted not in choices:
-        titles = [network.title or number for number, network in by_number.items()]
-        raise InputError(f"{source.name} has no network {wanted!r}. It has {titles}; correct --member")
-    return choices[wanted]
+    titles = [network.title for network in networks]
+    members = [
+        title if title and titles.count(title) == 1 else number for title, number in zip(titles, by_number, strict=True)
+    ]
+    likely = members if wanted is None else [members[int(wanted) - 1]] if wanted in by_number else []
+    return networks[members.index(only_member(source.how, members, likely, wanted))]
 
 
 def _names(source: Source, network: Network, wanted: str | None) -> dict[str, Any]:
@@ -129,6 +112,9 @@ def _listing(source: Source, network: Network, names: dict[str, Any], weight: st
 
 def _as_number(source: Source, value: Any) -> Any:
     """Some tools store numbers as text."""
+    if isinstance(value, list):
+        remedy = "Export one moment or a summary, or add --unweighted"
+        raise InputError(f"{source.name}: an edge's weight is dynamic, or has several values, {value}. {remedy}")
     if not isinstance(value, str):
         return value
     try:

@@ -18,19 +18,21 @@ import numpy as np
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries, listed_count, mirrored
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Line, TextSource
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
-from mpigraph.graph.assemble_matrix import graph_from_rows
+from mpigraph.graph.assemble import require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped
 from mpigraph.graph.names import CountedNames
 from mpigraph.parallel.files import Draft
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.opening import Line
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.repeats import graph_from_sparse
 
 _FIELDS = "pattern|integer|unsigned-integer|real|double|complex"
 _BANNER = rf"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+({_FIELDS})\s+([a-z-]+)"
@@ -64,12 +66,12 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     require_vertex_memory(source.team, sizes.order, source.name)
     names = CountedNames(source.team, sizes.order, 1)
     if banner.layout == "array":
-        return _read_array(source, options.rules, banner, sizes, names)
-    return _read_coordinates(source, options.rules, banner, sizes, names)
+        return _read_array(source, options, banner, sizes, names)
+    return _read_coordinates(source, options, banner, sizes, names)
 
 
 def _banner(source: TextSource) -> _Banner:
-    line = source.head.first("#", "banner")
+    line = source.opening.first("#", "banner")
     match = re.match(_BANNER, line.text.strip().lower())
     banner = _Banner(*match.groups()) if match else None
     if banner is None or banner.symmetry not in _SYMMETRIES:
@@ -81,29 +83,32 @@ def _banner(source: TextSource) -> _Banner:
 
 
 def _sizes(source: TextSource, banner: _Banner) -> _Sizes:
-    line = source.head.first("%#", "line of sizes")
+    line = source.opening.first("%#", "line of sizes")
     shape = "ROWS COLUMNS ENTRIES" if banner.layout == "coordinate" else "ROWS COLUMNS"
     words = line.text.split()
     if len(words) != len(shape.split()):
         words = [""]  # which is refused as no count
-    rows, columns, *declared = source.head.counts(line, words, shape)
+    rows, columns, *declared = source.opening.counts(line, words, shape)
     if rows != columns:
         raise source.fault(line.number, f"the matrix is {rows} × {columns}, but a graph's is square. Give another")
     entries = declared[0] if declared else listed_count(rows, _listed_part(banner), diagonal=not banner.is_skew)
     return _Sizes(line, rows, entries)
 
 
-def _read_coordinates(source: TextSource, rules: Rules, banner: _Banner, sizes: _Sizes, names: CountedNames) -> Graph:
-    parts = EdgeParts(weighted=banner.field != "pattern")
+def _read_coordinates(
+    source: TextSource, options: ReadOptions, banner: _Banner, sizes: _Sizes, names: CountedNames
+) -> Graph:
+    parts = EdgeParts(weighted=options.reads_weights(source.how, present=banner.field != "pattern"))
     parse = partial(_parse_coordinates, banner, sizes.order, parts)
     found = parse_chunks(source, sizes.line, Dialect(), parse).records
     require_count(source, sizes.line.number, sizes.entries, found, "entries")
-    return graph_from_edges(names, parts.joined(source.team, sizes.order), rules, directed=not banner.is_symmetric)
+    entries = parts.joined(source.team, sizes.order)
+    return graph_from_sparse(names, entries, options, source.how, directed=not banner.is_symmetric)
 
 
 def _parse_coordinates(banner: _Banner, order: int, parts: EdgeParts, tokens: Tokens) -> None:
     """Add a chunk's entries to `parts`, as edges."""
-    width = 3 if parts.weighted else 2
+    width = 2 if banner.field == "pattern" else 3
     tokens.require_widths(width, width, f"a {banner.field} entry has {width}")
     rows, columns = tokens.edge_ends(tokens.first_fields, order)
     weights = tokens.weights(tokens.first_fields + 2) if parts.weighted else None
@@ -119,7 +124,7 @@ def _listed_part(banner: _Banner) -> str:
     return "full" if banner.symmetry == "general" else "upper"
 
 
-def _read_array(source: TextSource, rules: Rules, banner: _Banner, sizes: _Sizes, names: CountedNames) -> Graph:
+def _read_array(source: TextSource, options: ReadOptions, banner: _Banner, sizes: _Sizes, names: CountedNames) -> Graph:
     """The file's columns are read as rows, which gives the transposed matrix, and that is then flipped."""
     entries = Entries()
 
@@ -134,8 +139,8 @@ def _read_array(source: TextSource, rules: Rules, banner: _Banner, sizes: _Sizes
         transposed = mirrored(names.blocks, transposed, -1 if banner.is_skew else 1)
     rows = flipped(names.blocks, transposed)
     if banner.is_symmetric:
-        rules = replace(rules, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
-    return graph_from_rows(names, rows, rules, origin=source.name)
+        options = replace(options, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
+    return graph_from_matrix(names, rows, options, source.how)
 
 
 def abilities(suffix: str) -> Abilities:

@@ -11,8 +11,6 @@ Each edge is listed at both of its ends, as two arcs. A vertex without edges has
 import numpy as np
 
 from mpigraph.arrays import Array, count, spans
-from mpigraph.formats.guess.metislayout import MetisHeader, metis_header
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
@@ -24,16 +22,18 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.kernels.hashing import hashes
 from mpigraph.parallel.files import Draft
+from mpigraph.readings.metis import MetisHeader, metis_header
+from mpigraph.readings.options import ReadOptions
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
-    line = source.head.first("%#", "header")
+    line = source.opening.first("%#", "header")
     header = metis_header(line)
     if header is None:
         raise source.fault(line.number, "expected 'VERTICES EDGES [FLAGS]'. Mend the line, or correct --format")
     require_vertex_memory(team, header.order, source.name)
-    parts = EdgeParts(weighted=header.weighted)
+    parts = EdgeParts(weighted=options.reads_weights(source.how, present=header.weighted))
     sums = np.zeros(3, np.int64)  # of what `_parse_lists` returns; in one array, so that one reduction adds all
 
     def parse(tokens: Tokens) -> None:
@@ -59,7 +59,7 @@ def _parse_lists(header: MetisHeader, parts: EdgeParts, tokens: Tokens) -> tuple
     sources, fields = _neighbour_fields(tokens, header)
     targets = tokens.positions(fields, header.order)
     sources = sources.astype(targets.dtype)
-    weights = tokens.weights(fields + 1) if header.weighted else None
+    weights = tokens.weights(fields + 1) if parts.weighted else None
     upward = sources <= targets
     parts.add(sources[upward], targets[upward], None if weights is None else weights[upward])
     return len(fields), count(sources == targets), _imbalance(sources, targets, weights)

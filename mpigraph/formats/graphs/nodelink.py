@@ -10,14 +10,14 @@ from typing import Any
 
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.markup import Link, Network, read_markup
-from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.options import ReadOptions
 
 _END_KEYS = ("source", "target")
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: TextSource, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 

@@ -15,11 +15,9 @@ from numpy.lib import format as npy_format
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped, require_matrix_memory, row_steps
@@ -27,26 +25,25 @@ from mpigraph.graph.names import CountedNames
 from mpigraph.interop.columns import require_square
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.readings.ends import WIDEST_PLAIN_LIST
+from mpigraph.readings.matrix_or_edges import rule_out_edge_rows
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
 
 _LEAST_ENTRY_BYTES = 4  # the memory check counts a narrower entry as this much
 _COPIES_WHILE_FLIPPING = 3  # the memory check's allowance for transposing a matrix
-_WIDEST_EDGE_TABLE = 4
 _ENTRIES_PER_WRITE = 1 << 20
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     with source.reading():
         shape, _, dtype = read_header(io.BytesIO(source.first_block()), source.name)
-    is_narrow = len(shape) == 2 and shape[0] != shape[1] and 2 <= min(shape) <= _WIDEST_EDGE_TABLE
+    is_narrow = len(shape) == 2 and shape[0] != shape[1] and 2 <= min(shape) <= WIDEST_PLAIN_LIST
     if is_narrow or dtype.names or options.columns or options.vertices:
         from mpigraph.formats.graphs import npyedges  # loads pyarrow
 
         return npyedges.read(source, options)
-    graph = _read_matrix(source, options)
-    if graph.vertex_count in (2, 3) and graph.loop_count:
-        columns = "1,2" if graph.vertex_count == 2 else "1,2,3"
-        graph.doubt(source.name, [f"it is square, and so is read as a matrix; --columns {columns} reads it as edges"])
-    return graph
+    return _read_matrix(source, options)
 
 
 def _read_matrix(source: Source, options: ReadOptions) -> Graph:
@@ -71,7 +68,9 @@ def _read_matrix(source: Source, options: ReadOptions) -> Graph:
         if rows.itemsize > 8:
             rows = rows.astype(np.float64)  # from long doubles
         rows = flipped(names.blocks, rows)
-    return graph_from_rows(names, rows, options.rules, origin=source.name)
+    if order in (2, 3) and options.format is None and options.no_edge is None:
+        rule_out_edge_rows(source.how, source.team.concatenate(rows))
+    return graph_from_matrix(names, rows, options, source.how)
 
 
 def read_header(file: IO[bytes], origin: str) -> tuple[tuple[int, ...], bool, Any]:

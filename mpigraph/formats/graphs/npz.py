@@ -15,17 +15,17 @@ import numpy as np
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.npy import read_header, write_header
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
-from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
-from mpigraph.graph.doubts.matrices import REPEATED_ENTRIES
+from mpigraph.graph.assemble import require_vertex_memory
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.interop.columns import require_square, weight_column
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.repeats import graph_from_sparse
 
 # What a bad archive raises. The checks in this file raise ValueError, and so are reported as damage too.
 _DAMAGE = (zipfile.BadZipFile, KeyError, IndexError, ValueError, TypeError, RuntimeError, OverflowError)
@@ -94,13 +94,9 @@ def read(source: Source, options: ReadOptions) -> Graph:
         with source.reading(damage=_DAMAGE):
             entries = _own_entries(archive, Blocks.even(team, archive.length("data")), order)
             edges = _edges(entries, order, source.name)
-    rules = options.rules.for_type(entries.values.dtype)
+    options = options.for_type(entries.values.dtype)
     del entries  # so that the edges are freed as the graph is built
-    stored = team.sum(len(edges))
-    graph = graph_from_edges(CountedNames(team, order), edges, rules, directed=True)
-    if graph.weighted and rules == Rules() and graph.arc_count + graph.loop_count < stored:
-        graph.doubt(source.name, [REPEATED_ENTRIES])
-    return graph
+    return graph_from_sparse(CountedNames(team, order), edges, options, source.how, directed=True)
 
 
 def _edges(entries: _Coordinates, order: int, origin: str) -> Edges:

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.markup import Link, Network, read_markup, require_plausible_order
-from mpigraph.formats.options import ReadOptions
-from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.options import ReadOptions
 
 _HEADING = re.compile(r"(?m)^\*(\w+)(.*)$")
 _ID_AND_LABEL = re.compile(r'(\d+)\s+(?:"([^"]+)"|(\S+))')
@@ -33,7 +33,7 @@ class _Section(NamedTuple):
     rows: list[str]
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: TextSource, options: ReadOptions) -> Graph:
     return read_markup(source, options, _parse)
 
 

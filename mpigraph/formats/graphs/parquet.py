@@ -11,7 +11,6 @@ import pyarrow.parquet as pq
 
 from mpigraph.arrays import starts_of
 from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, NO_THROUGH, TableFile, read_typed_table
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.results.tables import write_parquet
 from mpigraph.formats.source import Source
@@ -19,6 +18,7 @@ from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.readings.options import ReadOptions
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
@@ -32,7 +32,7 @@ def open_table(source: Source) -> Iterator[TableFile]:
         row_count = max(sum(group_sizes), 0)  # a damaged file may declare fewer than none
 
         def opening(count: int) -> pa.RecordBatch | None:
-            return next(file.iter_batches(count, [0], use_threads=False), None) if group_sizes else None
+            return next(file.iter_batches(count, use_threads=False), None) if group_sizes else None
 
         own_batches = partial(_batches, file, group_sizes, Blocks.even(source.team, row_count))
         yield TableFile(file.schema_arrow, row_count, opening, own_batches)

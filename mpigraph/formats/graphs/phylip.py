@@ -12,27 +12,27 @@ import numpy as np
 
 from mpigraph.arrays import starts_of
 from mpigraph.formats.entries import Entries, mirrored
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.parts import require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.spelling import decoded_labels
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.labels import labelled_names
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.parallel.partition import Blocks
+from mpigraph.readings.labels import labelled_names
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
-    opening = source.head.first("#", "number of rows")
-    (order,) = source.head.counts(opening, [opening.text.strip()], "the number of rows")
+    opening = source.opening.first("#", "number of rows")
+    (order,) = source.opening.counts(opening, [opening.text.strip()], "the number of rows")
     blocks = Blocks.even(team, order)
     require_matrix_memory(blocks, itemsize=8)
-    has_diagonal = len(source.head.first("#", "first row", after=opening).text.split()) > 1
+    has_diagonal = len(source.opening.first("#", "first row", after=opening).text.split()) > 1
     row_starts = starts_of(np.arange(order) + 1 + has_diagonal)  # among all the fields; each row opens with its label
 
     entries = Entries()
@@ -52,6 +52,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     all_labels = sorted(label for share in team.collect(own_labels) for label in share)
     names = labelled_names(blocks, decoded_labels(source, [label for _, label in all_labels]), source.name)
     rows = mirrored(blocks, entries.rows(blocks, "lower", diagonal=has_diagonal))
-    no_edge = "none" if options.rules.no_edge is None else options.rules.no_edge
-    rules = replace(options.rules, no_edge=no_edge, undirected=True, duplicates="min")
-    return graph_from_rows(names, rows, rules, origin=source.name)
+    no_edge = "none" if options.no_edge is None else options.no_edge
+    return graph_from_matrix(
+        names, rows, replace(options, no_edge=no_edge, undirected=True, duplicates="min"), source.how
+    )

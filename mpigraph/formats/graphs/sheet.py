@@ -2,17 +2,14 @@
 
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs import edgelist, textmatrix
-from mpigraph.formats.guess.matrixoredges import is_matrix
-from mpigraph.formats.guess.table import sample_table
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
+from mpigraph.readings.formats import table_format
+from mpigraph.readings.options import ReadOptions
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     if source.container != "workbook":
         raise InputError(f"{source.name} is no workbook. Correct --format, or leave it out")
-    may_be_matrix = options.columns is None and options.vertices is None
-    if may_be_matrix and is_matrix(sample_table(source.head, options.header), options.header):
-        return textmatrix.read(source, options)
-    return edgelist.read(source, options)
+    is_matrix = table_format(source.opening, options) == "matrix"
+    return (textmatrix if is_matrix else edgelist).read(source, options)

@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.formats.entries import Entries
-from mpigraph.formats.guess.cells import is_marker
-from mpigraph.formats.guess.matrixlayout import MatrixLayout, matrix_layout
-from mpigraph.formats.guess.table import Table, sample_table
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.spelling import decoded_labels
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble_matrix import graph_from_labelled_rows, graph_from_rows
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.labels import Labels, labelled_names
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.parallel.partition import Blocks
+from mpigraph.readings.cells import BLANKS, is_marker
+from mpigraph.readings.labels import Labels, graph_from_labelled_matrix, labelled_names
+from mpigraph.readings.matrix_layout import MatrixLayout, matrix_layout
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Candidate
+from mpigraph.readings.text_table import text_table
 
 
 class _RowSummary(NamedTuple):
@@ -35,11 +36,11 @@ _PlainSummary = tuple[int, bool, bytes]  # the same fields, as they are sent bet
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
-    table = sample_table(source.head, options.header)
-    table.note_titles()
+    table = text_table(source.opening, options)
+    table.record("matrix")
     layout = matrix_layout(table, options.header)
     labelled = layout.row_labels is not None
-    _describe(source, table, layout)
+    _describe(source, layout)
     if not labelled or layout.column_labels is None:  # or else it need not be square
         require_matrix_memory(Blocks.even(team, layout.order), itemsize=8)
 
@@ -50,23 +51,26 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     rows = sorted(_RowSummary(*row) for share in team.collect(own_rows) for row in share)
     row_labels = decoded_labels(source, [row.label for row in rows]) if labelled else None
 
+    source.spellings.confirm(team, source.how)  # before the values are judged
+    marks = [cell for i, row in enumerate(layout.entries) for j, cell in enumerate(row) if i != j and is_marker(cell)]
+    blanks = all(mark.lower() in BLANKS for mark in marks)
+
     if row_labels is not None and layout.column_labels is not None:
-        if _lacks_rows(row_labels, layout.column_labels):
-            if not is_marker(layout.entries[0][0]):  # a pivot table's diagonal is empty
-                _require_square(source, rows, layout.order, totals.last_line)
-            source.how.suspicions.append(f"it has no row for {layout.column_labels[-1]!r}, so it may be cut short")
+        if _lacks_rows(row_labels, layout.column_labels) and options.format is None:
+            cause = f"it ends after {len(rows)} rows, with none for {layout.column_labels[-1]!r}, and may be cut short"
+            raise source.how.ask(cause, Candidate({"format": "matrix"}, "read it as it is"))
         blocks = Blocks.even(team, len(rows))
         labels = Labels(row_labels, layout.column_labels)
-        return graph_from_labelled_rows(blocks, entries.table(blocks, layout.order), labels, options.rules, source.name)
+        own_entries = entries.table(blocks, layout.order)
+        return graph_from_labelled_matrix(blocks, own_entries, labels, options, source.how, blanks=blanks)
 
     _require_square(source, rows, layout.order, totals.last_line)
     blocks = Blocks.even(team, layout.order)
     names = labelled_names(blocks, row_labels or layout.column_labels, source.name)
-    return graph_from_rows(names, entries.rows(blocks), options.rules, origin=source.name)
+    return graph_from_matrix(names, entries.rows(blocks), options, source.how, blanks=blanks)
 
 
-def _describe(source: TextSource, table: Table, layout: MatrixLayout) -> None:
-    source.how.kind = f"matrix in {table.kind}"
+def _describe(source: TextSource, layout: MatrixLayout) -> None:
     if layout.has_count:
         source.how.remarks.append("its order above it")
     if layout.header is not None:

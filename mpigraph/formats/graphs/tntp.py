@@ -10,24 +10,29 @@
 """
 
 import re
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
-from mpigraph.formats.options import ReadOptions
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Line, TextSource, before
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column, Names, number_integers
-from mpigraph.interop.column_roles import Choice, choose_columns
 from mpigraph.parallel.partition import Blocks
+from mpigraph.readings import SAMPLE_ROWS
+from mpigraph.readings.columns import Table
+from mpigraph.readings.edge_columns import Roles, choose_roles
+from mpigraph.readings.opening import Line, before
+from mpigraph.readings.options import ReadOptions
 
 _SKIPPED = "<~#"
 _SETTING = re.compile(r"\s*<([^>]*)>\s*([0-9]{1,18})\s*")
@@ -53,23 +58,19 @@ class _Setting(NamedTuple):
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
-    first_link = source.head.first(_SKIPPED, "first link")
-    above = source.head.lines_above(first_link)
+    first_link = source.opening.first(_SKIPPED, "first link")
+    above = source.opening.lines_above(first_link)
     settings = _settings(above)
     if "NUMBER OF LINKS" not in settings:
         raise InputError(f"{source.name} lacks <NUMBER OF LINKS>, so it is no network. Give the file named _net.tntp")
-    titles = _titles(above, width=len(first_link.text.replace(";", " ").split()))
-    wanted = options.columns or _USUAL_COLUMNS
-    unweighted = options.rules.unweighted
-    columns = choose_columns(source.name, titles, [True] * len(titles), wanted, team.note, unweighted=unweighted)
-    source.details["columns"] = [titles[column] for column in columns if column is not None]
-    source.how.set_roles(source.details["columns"])
+    links = islice(source.opening.content(_SKIPPED), SAMPLE_ROWS)
+    titles = _titles(above, width=max(len(link.text.replace(";", " ").split()) for link in links))
+    options = replace(options, columns=options.columns or _USUAL_COLUMNS)
+    roles = choose_roles(Table(source.how, titles, [], len(titles)), options)
 
-    parts = EdgeParts(weighted=columns.weight is not None)
+    parts = EdgeParts(weighted=roles.weight is not None)
     dialect = Dialect(comments=_SKIPPED, spaces=Dialect.spaces + ";")
-    found = parse_chunks(
-        source, before(first_link), dialect, partial(_parse_links, columns, len(titles), parts)
-    ).records
+    found = parse_chunks(source, before(first_link), dialect, partial(_parse_links, roles, len(titles), parts)).records
     require_count(source, *settings["NUMBER OF LINKS"], found, "links")
 
     declared = _declared_vertices(source, settings.get("NUMBER OF NODES"), parts)
@@ -85,22 +86,45 @@ def _settings(lines: list[Line]) -> dict[str, _Setting]:
 
 
 def _titles(lines: list[Line], width: int) -> list[str]:
-    """Those of the last "~" line, if it has one for each column. Titles that hold spaces are parted by tabs."""
+    """Those of the last "~" line, if it has one for each column. Titles that hold spaces are parted by tabs.
+
+    `width` is the most fields that a link has, which a column of empty cells makes one too few.
+    """
     headers = [line.text.strip(" \t~;") for line in lines if line.text.lstrip().startswith("~")]
     for header in headers[-1:]:
-        for cells in (header.split("\t"), header.split()):
-            titles = [cell.strip() for cell in cells if cell.strip()]
-            if len(titles) == width:
-                return titles
+        between_tabs = [cell.strip() for cell in header.split("\t") if cell.strip()]
+        if len(between_tabs) >= width:
+            return between_tabs
+        if len(header.split()) == width:
+            return header.split()
     further = [f"column {column + 1}" for column in range(len(_USUAL_TITLES), width)]
     return [*_USUAL_TITLES[:width], *further]
 
 
-def _parse_links(columns: Choice, width: int, parts: EdgeParts, tokens: Tokens) -> None:
-    tokens.require_widths(width, width, f"a link has {width}")
-    lines = tokens.first_fields
-    weights = None if columns.weight is None else tokens.weights(lines + columns.weight)
-    parts.add(tokens.integers(lines + columns.source, "node"), tokens.integers(lines + columns.target, "node"), weights)
+def _parse_links(roles: Roles, width: int, parts: EdgeParts, tokens: Tokens) -> None:
+    tokens.require_widths(len(roles.in_use), width, f"a link has {width}")
+    weights = None if roles.weight is None else tokens.weights(_fields_of(tokens, roles.weight.place, width))
+    sources, targets = (
+        tokens.integers(_fields_of(tokens, end.place, width), "node") for end in (roles.source, roles.target)
+    )
+    parts.add(sources, targets, weights)
+
+
+def _fields_of(tokens: Tokens, column: int, width: int) -> Array:
+    """A line that has empty cells is short of fields. There, the tabs tell which one is the column's."""
+    fields = tokens.first_fields + column
+    short = np.flatnonzero(tokens.widths < width)
+    if not len(short):
+        return fields
+    firsts = tokens.first_fields[short]
+    is_found = np.zeros(len(short), bool)
+    for place in range(column + 1):
+        field = firsts + np.minimum(place, tokens.widths[short] - 1)
+        fits = (tokens.tabs_between(firsts, field) == column) & (tokens.next_bytes(field) == ord("\t"))
+        fields[short[fits]] = field[fits]
+        is_found |= fits
+    tokens.reject(firsts, ~is_found, f"the link from {{}} lacks some of its {width} fields. Mend the line")
+    return fields
 
 
 def _zones(names: Names, first_through: _Setting | None) -> Array:

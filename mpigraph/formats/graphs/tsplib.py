@@ -10,7 +10,7 @@ For example:
     EDGE_WEIGHT_FORMAT: UPPER_ROW
     EDGE_WEIGHT_SECTION
     5 0 7                               the weights, with line breaks anywhere
-    EOF                                 or another section, which is ignored
+    EOF                                 or a section that is only for display, which is ignored
 """
 
 import re
@@ -22,17 +22,18 @@ import numpy as np
 
 from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries, listed_count, mirrored
-from mpigraph.formats.graphs.tsplib_cities import COORDINATE_TYPES, read_cities
-from mpigraph.formats.options import ReadOptions
+from mpigraph.formats.graphs.tsplib_cities import COORDINATE_TYPES, SOME_EDGES, read_cities, reject_edge_data
 from mpigraph.formats.parts import require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Line, TextSource
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory
 from mpigraph.graph.names import CountedNames
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.opening import Line
+from mpigraph.readings.options import ReadOptions
 
 
 class _Setting(NamedTuple):
@@ -52,7 +53,7 @@ class _Listed(NamedTuple):
 def read(source: TextSource, options: ReadOptions) -> Graph:
     settings = _settings(source)
     dimension = settings["DIMENSION"]
-    (order,) = source.head.counts(dimension.line, [dimension.value], "'DIMENSION: CITIES'")
+    (order,) = source.opening.counts(dimension.line, [dimension.value], "'DIMENSION: CITIES'")
     if _has_cities(settings):
         weight_type = settings["EDGE_WEIGHT_TYPE"].value
         return read_cities(source, options.rules, weight_type, order, after=settings["NODE_COORD_SECTION"].line)
@@ -72,23 +73,24 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         rows = mirrored(blocks, rows)
     rows[np.arange(blocks.count), blocks.mine()] = 0  # the diagonal
 
-    rules = options.rules
-    if rules.no_edge is None:
-        rules = replace(rules, no_edge="none")
+    if options.no_edge is None:
+        options = replace(options, no_edge="none")
     if listed.part != "full" or _is_symmetric_problem(settings.get("TYPE")):
-        rules = replace(rules, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
-    return graph_from_rows(names, rows, rules, origin=source.name)
+        options = replace(options, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
+    return graph_from_matrix(names, rows, options, source.how)
 
 
 def _settings(source: TextSource) -> dict[str, _Setting]:
     """The lines above the weights, by keyword. DIMENSION is among them, and the last opens a section."""
     settings = {}
-    for line in source.head.content("#"):
+    for line in source.opening.content("#"):
         keyword, _, value = (part.strip().upper() for part in line.text.partition(":"))
         settings[keyword] = _Setting(line, value)
         if keyword == "TYPE" and value.startswith("SOP"):
             message = "TSPLIB's sequential ordering problems (SOP) mix precedences with weights, and are not read"
             raise source.fault(line.number, f"{message}. Save the weights as a matrix")
+        if keyword.startswith("EDGE_DATA"):
+            raise source.fault(line.number, SOME_EDGES)
         if keyword == "EDGE_WEIGHT_TYPE" and value not in ("EXPLICIT", *COORDINATE_TYPES):
             raise source.fault(line.number, f"{value} weights are not read. Save the distances as a matrix")
         if (keyword == "EDGE_WEIGHT_SECTION" or _has_cities(settings)) and "DIMENSION" in settings:
@@ -121,6 +123,7 @@ def _is_symmetric_problem(problem: _Setting | None) -> bool:
 
 def _parse_weights(needed: int, entries: Entries, tokens: Tokens) -> None:
     """Add the chunk's share of the file's first `needed` fields to `entries`. Only a keyword may follow those."""
+    reject_edge_data(tokens)
     fields = np.arange(tokens.field_count)
     needed_here = needed - tokens.fields_before
     following = fields[fields == needed_here]  # one field, if it is in this chunk

@@ -12,7 +12,7 @@ import numpy as np
 from mpigraph.arrays import Array, distinct
 from mpigraph.formats.parts import require_count
 from mpigraph.formats.text.chunks import parse_chunks
-from mpigraph.formats.text.head import Line, TextSource
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import Rules
@@ -21,6 +21,7 @@ from mpigraph.graph.names import CountedNames
 from mpigraph.graph.point_graph import graph_from_points
 from mpigraph.graph.points import Points, finite_coordinates, in_space, on_unit_sphere
 from mpigraph.kernels.metrics import ATT, CEILING, GEO, ROUNDED, ROUNDED_MANHATTAN, Metric
+from mpigraph.readings.opening import Line
 
 # For each EDGE_WEIGHT_TYPE: the kind of metric, and the number of coordinates.
 COORDINATE_TYPES = {
@@ -32,6 +33,8 @@ COORDINATE_TYPES = {
     "MAN_2D": (ROUNDED_MANHATTAN, 2),
     "MAN_3D": (ROUNDED_MANHATTAN, 3),
 }
+SOME_EDGES = "TSPLIB's EDGE_DATA_SECTION, which keeps only some edges, is not read. Save those as an edge list"
+
 # As TSPLIB defines them for GEO.
 _PI = 3.141592
 _EARTH_RADIUS = 6378.388
@@ -63,6 +66,7 @@ def _coordinates(source: TextSource, after: Line, order: int, dimensions: int) -
     coordinates = []
 
     def parse(tokens: Tokens) -> None:
+        reject_edge_data(tokens)
         records = np.arange(len(tokens))
         is_number = tokens.first_bytes(tokens.first_fields) < ord("A")  # digits and signs precede the letters in ASCII
         is_city = tokens.first_record + records < order
@@ -82,6 +86,10 @@ def _coordinates(source: TextSource, after: Line, order: int, dimensions: int) -
     if len(distinct(numbers)) < order:
         raise source.fault(after.number, "two cities have the same number. Give each its own")
     return np.concatenate(coordinates)[np.argsort(numbers)]
+
+
+def reject_edge_data(tokens: Tokens) -> None:
+    tokens.reject(tokens.first_fields, tokens.spelled(tokens.first_fields, "EDGE_DATA_SECTION"), SOME_EDGES)
 
 
 def _in_degrees(coordinates: Array) -> Array:

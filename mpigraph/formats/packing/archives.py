@@ -3,7 +3,7 @@
 import re
 import tarfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import Any
@@ -11,12 +11,13 @@ from typing import Any
 from mpigraph.errors import InputError
 from mpigraph.formats import format_of_suffix
 from mpigraph.formats.packing.compression import format_suffix
+from mpigraph.readings.members import only_member
+from mpigraph.readings.reading import Reading
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 DAMAGE = (zipfile.BadZipFile, tarfile.TarError)
 
 _TAR_SIGNATURE = slice(257, 262)
-_LISTED_MEMBERS = 12
 _NO_DATA = re.compile(r"(readme|licen[cs]e|citation|changes|meta\.).*|.*\.(md|pdf|html?|png|jpe?g|v)", re.IGNORECASE)
 
 
@@ -24,13 +25,13 @@ def is_tar(first_bytes: bytes) -> bool:
     return first_bytes[_TAR_SIGNATURE] == b"ustar"
 
 
-def list_members(kind: str, file: Any) -> list[str]:
-    """The names of the files in a "zip" or a "tar". A tar is read through for them."""
+def list_members(kind: str, file: Any) -> dict[str, int]:
+    """The sizes of the files in a "zip" or a "tar", by name. A tar is read through for them."""
     if kind == "zip":
         with _zip(file) as archive:
-            return [member.filename for member in archive.infolist() if not member.is_dir()]
+            return {member.filename: member.file_size for member in archive.infolist() if not member.is_dir()}
     with tarfile.open(fileobj=file, mode="r|") as tar:
-        return [member.name for member in tar if member.isfile()]
+        return {member.name: member.size for member in tar if member.isfile()}
 
 
 @contextmanager
@@ -53,30 +54,16 @@ def _zip(file: Any) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{file.name} cannot be unpacked here ({error}). Unpack it with another tool") from None
 
 
-def choose_member(origin: str, members: list[str], wanted: str | None, note: Callable[[str], None]) -> str:
+def choose_member(how: Reading, members: list[str], wanted: str | None) -> str:
     """The one that --member names, with or without its folder; or else the only one that looks like a graph."""
     if wanted is not None:
-        candidates = [name for name in members if name == wanted] or [
-            name for name in members if PurePosixPath(name).name == wanted
-        ]
-        if len(candidates) != 1:
-            raise _question(f"{origin} has no one member {wanted!r}", members)
-        return candidates[0]
-
-    candidates = data = [name for name in members if _may_be_data(PurePosixPath(name))]
+        return only_member(
+            how, members, [name for name in members if wanted in (name, PurePosixPath(name).name)], wanted
+        )
+    candidates = [name for name in members if _may_be_data(PurePosixPath(name))]
     for is_likelier in _SIGNS_OF_A_GRAPH:
         candidates = [name for name in candidates if is_likelier(PurePosixPath(name))] or candidates
-    if len(candidates) != 1:
-        raise _question(f"it is unclear which member of {origin} is the graph", data or members)
-    if len(data) > 1:
-        note(f"{origin}: of its {len(data)} files, {candidates[0]} is read; --member picks another")
-    return candidates[0]
-
-
-def _question(doubt: str, members: list[str]) -> InputError:
-    listing = ", ".join(map(repr, members[:_LISTED_MEMBERS])) or "no files"
-    more = " and more" if len(members) > _LISTED_MEMBERS else ""
-    return InputError(f"{doubt}. It holds {listing}{more}; choose with --member NAME")
+    return only_member(how, members, candidates, None)
 
 
 def _may_be_data(path: PurePosixPath) -> bool:

@@ -70,8 +70,8 @@ def for_each_part(source: TextSource, read_part: Callable[[TextSource], None]) -
     def read(readers: Team, parts: list[Part]) -> None:
         for part in parts:
             part_source = TextSource(readers, part.path, source.given_encoding)
+            part_source.spellings = source.spellings
             read_part(part_source)
-            source.decimal_marks |= part_source.decimal_marks
 
     if len(source.parts) < team.size:
         read(team, source.parts)

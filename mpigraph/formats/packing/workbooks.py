@@ -2,47 +2,44 @@
 
 import csv
 import io
-from collections.abc import Callable
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import InputError, optional
+from mpigraph.readings.members import only_member
+from mpigraph.readings.reading import Reading
 
 OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _TELLING_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
-def is_workbook(zip_members: list[str]) -> bool:
+def is_workbook(zip_members: Iterable[str]) -> bool:
     return not _TELLING_MEMBERS.isdisjoint(zip_members)
 
 
-def read_sheet(path: Path, origin: str, wanted: str | None, note: Callable[[str], None]) -> tuple[str, bytes]:
-    """A sheet's name and its cells as CSV: the sheet that is wanted, or one that is called edges, or else the first."""
-    calamine = optional("python_calamine", f"reading {origin}")
+def read_sheet(path: Path, how: Reading, wanted: str | None) -> tuple[str, bytes]:
+    """A sheet's name and its cells as CSV: the sheet that is wanted, or is called edges, or is not empty."""
+    calamine = optional("python_calamine", f"reading {how.origin}")
     try:
         with path.open("rb") as file:
             workbook = calamine.CalamineWorkbook.from_filelike(file)
-        name = _choose_sheet(workbook.sheet_names, origin, wanted, note)
+        name = only_member(how, workbook.sheet_names, [] if wanted else _likely_sheets(workbook), wanted)
         rows = workbook.get_sheet_by_name(name).to_python()
     except BaseException as error:
         # A panic in the library's Rust code arrives as an exception that derives from BaseException alone.
         if not isinstance(error, calamine.CalamineError) and type(error).__name__ != "PanicException":
             raise
-        raise InputError(f"{origin} cannot be read as a workbook ({error}). Save its sheet as CSV") from None
+        raise InputError(f"{how.origin} cannot be read as a workbook ({error}). Save its sheet as CSV") from None
     text = io.StringIO()
     csv.writer(text).writerows(map(_as_text, row) for row in rows)
     return name, text.getvalue().encode()
 
 
-def _choose_sheet(names: list[str], origin: str, wanted: str | None, note: Callable[[str], None]) -> str:
-    if wanted in names:
-        return wanted
-    if wanted is not None or not names:
-        raise InputError(f"{origin} has no such sheet. Its sheets are {names}; choose one with --member NAME")
-    name = next((name for name in names if name.lower() in ("edges", "links")), names[0])
-    if len(names) > 1:
-        note(f"{origin}: of its {len(names)} sheets, {name!r} is read; --member picks another")
-    return name
+def _likely_sheets(workbook: Any) -> list[str]:
+    named = [name for name in workbook.sheet_names if re.search("edge|link", name.lower())]
+    return named or [name for name in workbook.sheet_names if workbook.get_sheet_by_name(name).height]
 
 
 def _as_text(cell: Any) -> str:

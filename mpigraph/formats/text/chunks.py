@@ -87,7 +87,6 @@ def parse_chunks(
             if tokens is not None:
                 tokens.place(first_line=before.last_line + 1, first_record=before.records, fields_before=before.fields)
                 take(tokens)
-                source.decimal_marks |= tokens.marks_met()
             _check_held_over(source, chunk, line=totals.last_line + 1)
         progress.reach(totals.last_line)
     return totals

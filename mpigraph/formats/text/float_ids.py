@@ -20,7 +20,7 @@ _WITHOUT_EXPONENT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$"  # 7, 7.0 or 7,00
 _WITH_EXPONENT = r"^-?[0-9](\.[0-9]+[eE]|e)\+[0-9]+$"  # 7.5e+01, 1.2E+11 or 1e+05; only its value shows if it is whole
 _WHOLE_FLOAT = f"{_WITHOUT_EXPONENT}|{_WITH_EXPONENT}"
 _MISSING = r"^(NA|na|[Nn]/[Aa]|#N/A|<NA>|NaN|NAN|nan|NULL|null|None|none|\\N|#[A-Z/0]+[!?]|[-?.])$"
-_SPREADSHEET_EXPONENT = r"E\+"
+_SPREADSHEET_EXPONENT = r"^-?[0-9](\.[0-9]{1,5})?E\+(1[1-9]|[2-9][0-9])$"  # six digits of twelve or more
 _SAMPLE = 64  # names that are looked at first; in most files of text, one of them shows that it is text
 
 
@@ -56,7 +56,8 @@ def convert_float_ids(source: Source, columns: list[Column]) -> bool:
     if team.any(conversion.has_missing):
         raise InputError(f"{source.name} has a missing value such as n/a among its integer ids. Remove those rows")
     if team.any(conversion.has_shortened):
-        team.note(f"{source.name} has ids such as 1.2E+11; if a spreadsheet wrote them, they have lost digits")
+        remedy = "Export them again, formatted as text or as whole numbers"
+        raise InputError(f"{source.name} has ids such as 1.2E+11, of which a spreadsheet has dropped digits. {remedy}")
 
     columns[:] = conversion.columns
     for pool in pools:

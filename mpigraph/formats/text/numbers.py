@@ -7,6 +7,8 @@ from mpigraph.formats.text.decimals import nearest_float
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import lowest_one
 from mpigraph.kernels.words import ONES, word_at
+from mpigraph.readings.cells import MARKERS
+from mpigraph.readings.decimal_marks import COMMA, COMMA_OR_GROUP, NEEDLESS_ZERO, POINT, POINT_OR_GROUP
 
 # What a field can be. The two kinds that an int64 holds come first.
 INTEGER = 0  # spelled just as its value would be written, so that the value can serve as a vertex's name
@@ -17,12 +19,7 @@ HUGE_INTEGER = 4  # beyond 64 bits
 NO_VALUE = 5  # one of the MARKERS
 NOT_A_NUMBER = 6
 
-# Decimal marks, as bits.
-POINT = 1
-COMMA = 2
-
-# What stands for "no edge", in upper or lower case. Each has at most eight bytes, and so can be compared as one word.
-MARKERS = ("", "-", "na", "nan", "inf", "+inf", "infinity", "∞")
+# Each marker has at most eight bytes, and so can be compared as one word.
 _MARKER_WORDS = np.array([int.from_bytes(marker.encode()) for marker in MARKERS], np.uint64)
 
 # For each count of digits from 0 to 8: ten to that power, and the most that so many digits can follow within 64 bits.
@@ -41,7 +38,7 @@ _MAX_PLAIN_DIGITS = 9  # so many always fit in an int32
 
 @kernel
 def parse_numbers(text: Array, starts: Array, ends: Array, kinds: Array, integers: Array, floats: Array) -> int:
-    """Classify the fields and fill in the values that are quick to get exactly. Returns the decimal marks seen."""
+    """Classify the fields and fill in the values that are quick to get exactly. Returns the spellings of marks seen."""
     marks = 0
     for i in range(len(starts)):
         kinds[i], integers[i], floats[i], mark = _parse_number(text, i64(starts[i]), i64(ends[i]))
@@ -105,7 +102,7 @@ def parse_plain_integers(text: Array, delimiter: int, columns: Array) -> int:
 
 @inline
 def _parse_number(text: Array, start: int, end: int) -> tuple[int, int, float, int]:
-    """A field's kind, its value as an integer and as a float, and its decimal mark. What it does not have is 0."""
+    """A field's kind, its value as an integer and as a float, and the spelling of its mark. What it lacks is 0."""
     first_digit, negative = _sign(text, start, end)
 
     # The digits on both sides of a decimal mark make up one integer, the mantissa.
@@ -119,6 +116,9 @@ def _parse_number(text: Array, start: int, end: int) -> tuple[int, int, float, i
         at, mantissa, decimals_overflow = _append_digits(text, first_decimal, end, mantissa)
         overflow |= decimals_overflow
         decimals = at - first_decimal
+        if decimals == 3 and at == end and 1 <= whole_digits <= 3 and text[first_digit] != _ZERO:
+            mark = POINT_OR_GROUP if mark == POINT else COMMA_OR_GROUP
+            mark |= NEEDLESS_ZERO * (text[end - 1] == _ZERO)
     if whole_digits + decimals == 0:
         kind = NO_VALUE if _is_marker(text, start, end) else NOT_A_NUMBER
         return kind, 0, 0.0, 0

@@ -1,23 +1,23 @@
-"""Turning the names read from a text file into vertices.
+"""Turning the names read from a text file into vertices. Whether they are integers is decided over the whole file."""
 
-Whether they are integers or text, and in which encoding, is decided over the whole file.
-"""
-
-from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
-from mpigraph.arrays import Array
 from mpigraph.errors import InputError
-from mpigraph.formats.source import Source
 from mpigraph.formats.text.float_ids import convert_float_ids
+from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.names import Column, Names, number_integers
-from mpigraph.graph.text_names import PooledColumn, number_text, to_arrow
+from mpigraph.graph.text_names import PooledColumn, number_text
 from mpigraph.kernels.strings import Strings
-from mpigraph.parallel.team import Team
+from mpigraph.readings.reading import Candidate
+
+_BEYOND_ASCII = bytes(range(128, 256))
+_CONTINUATIONS = bytes(range(128, 192))  # with which no character begins
+_SAMPLED_NAMES = 1000
 
 
-def number_file_names(source: Source, columns: list[Column]) -> Names:
+def number_file_names(source: TextSource, columns: list[Column]) -> Names:
     """Replace columns from `Tokens.names` by positions in vertex order, and return the names. Collective.
 
     Names sort as numbers if all are whole numbers, 7.0 included. Otherwise all are text, and sort as UTF-8 bytes: one
@@ -25,87 +25,44 @@ def number_file_names(source: Source, columns: list[Column]) -> Names:
     """
     team = source.team
     is_text = team.any(any(isinstance(column, PooledColumn) for column in columns))
-    if is_text:
-        is_text = not convert_float_ids(source, columns)
-    if is_text:
-        return number_text(team, columns, lambda names, mentions: decoded(source, names, mentions))
+    if is_text and not convert_float_ids(source, columns):
+        return number_text(team, columns, lambda names, _: _checked(source, names))
     return number_integers(team, columns)
 
 
-def decoded(source: Source, names: Strings, columns: list[Array]) -> Strings:
-    """Names as valid UTF-8. A file that is not UTF-8, and does not say what it is, is taken for Windows-1252.
+def decoded_labels(source: TextSource, labels: list[bytes]) -> list[str]:
+    """For labels that every rank has. Collective."""
+    return [label.decode() for label in _checked(source, Strings.of(labels)).tolist()]
 
-    `columns` hold indices into the names, and serve to pick the name that an error shows. Collective.
-    """
+
+def _checked(source: TextSource, names: Strings) -> Strings:
+    """The encoding was told from the file's opening, which may be unlike the rest. Collective."""
     team = source.team
-    if not team.any(not _is_utf8(names)):
+    is_guessed_cp1252 = source.given_encoding is None and source.encoding == "cp1252"
+    is_faulty = team.any(not _are_utf8(names))
+    if not (is_faulty or is_guessed_cp1252):
         return names
-    raw = names.tolist()
-    with team.together():
-        _refuse_mixed_encodings(source, raw, columns)
-        words = _decode_all(source, raw, columns)
-    example = _least_beyond_ascii(team, words)
-    team.note(f"{source.name} is not UTF-8; read as cp1252, it has names like {example!r}. --encoding overrides")
-    source.details["encoding"] = "cp1252"
-    return Strings.of([word.encode() for word in words])
+    unusual = names.take(np.flatnonzero(names.holding(anywhere=_BEYOND_ASCII))).tolist()
+    as_stored = unusual if is_faulty else [name.decode().encode("cp1252", "replace") for name in unusual]
+    in_utf8 = [name for name in team.collect(next(filter(_is_utf8, as_stored), b"")) if name]
+    if in_utf8 or source.given_encoding is not None:
+        fault = (
+            f"is UTF-8 in some names, such as {in_utf8[0].decode()!r}, and not in others" if in_utf8 else "is not UTF-8"
+        )
+        raise InputError(f"{source.name} {fault}. Save it again in one encoding, or name that with --encoding")
+    if is_faulty:
+        encoding = source.encoding_of(b"\n".join(team.collect(b"\n".join(unusual[:_SAMPLED_NAMES]))))
+        raise source.how.ask("it is not UTF-8", Candidate({"encoding": encoding}, "read it"), is_decided=True)
+    return names
 
 
-def decoded_labels(source: Source, labels: list[bytes]) -> list[str]:
-    """As `decoded`, for a matrix's labels, which every rank has."""
-    as_utf8 = decoded(source, Strings.of(labels), [np.arange(len(labels))])
-    return [label.decode() for label in as_utf8.tolist()]
-
-
-def _is_utf8(names: Strings) -> bool:
-    is_ascii = names.data.max(initial=0) < 128
-    if is_ascii:
+def _are_utf8(names: Strings) -> bool:
+    if names.data.max(initial=0) < 128:
         return True
-    import pyarrow as pa
-
-    try:
-        to_arrow(names).validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
+    return _is_utf8(names.data.data) and not names.holding(first=_CONTINUATIONS).any()
 
 
-def _refuse_mixed_encodings(source: Source, names: list[bytes], columns: list[Array]) -> None:
-    """Some name in the file is not UTF-8. Reading all as Windows-1252 would garble any that are."""
-    utf8_name = _first_mentioned(names, columns, lambda name: not name.isascii() and _decodes(name, "utf-8"))
-    if utf8_name:
-        mixture = f"{source.name} is UTF-8 in some names, such as {utf8_name.decode()!r}, and not in others"
-        raise InputError(f"{mixture}. Save it again in one encoding, or give --encoding")
-
-
-def _decode_all(source: Source, names: list[bytes], columns: list[Array]) -> list[str]:
-    encoding = source.encoding or "cp1252"
-    try:
-        # The scanner trims no-break spaces only as UTF-8 writes them.
-        return [name.decode(encoding).strip("\N{NO-BREAK SPACE}") for name in names]
-    except UnicodeDecodeError:
-        culprit = _first_mentioned(names, columns, lambda name: not _decodes(name, encoding))
-        raise InputError(f"{source.name}: the name {culprit!r} is not UTF-8. Give --encoding") from None
-
-
-def _least_beyond_ascii(team: Team, words: list[str]) -> str:
-    """The least of all ranks' words that are not ASCII: an example that does not depend on the number of ranks."""
-    mine = min((word for word in words if not word.isascii()), default="")
-    return min((word for word in team.collect(mine) if word), default="")
-
-
-def _first_mentioned(names: list[bytes], columns: list[Array], wanted: Callable[[bytes], bool]) -> bytes | None:
-    """The first wanted name in the columns, which hold indices into the names."""
-    is_wanted = np.fromiter(map(wanted, names), bool, len(names))
-    for column in columns:
-        found = column[is_wanted[column]]
-        if found.size:
-            return names[found[0]]
-    return None
-
-
-def _decodes(name: bytes, encoding: str) -> bool:
-    try:
-        name.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_utf8(text: bytes | memoryview) -> bool:
+    with suppress(UnicodeDecodeError):
+        return bool(str(text, "utf-8"))
+    return False

@@ -8,12 +8,12 @@ from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.formats.text import numbers
-from mpigraph.formats.text.head import QUOTED_CHARACTERS
 from mpigraph.formats.text.scanner import Dialect, scan
 from mpigraph.graph.names import Column
-from mpigraph.graph.text_names import PooledColumn, to_arrow
+from mpigraph.graph.text_names import PooledColumn, from_arrow, to_arrow
 from mpigraph.kernels.interning import StringPool
 from mpigraph.kernels.strings import Strings
+from mpigraph.readings.opening import QUOTED_CHARACTERS
 
 
 class _Numbers(NamedTuple):
@@ -22,7 +22,7 @@ class _Numbers(NamedTuple):
     kinds: Array  # `numbers.INTEGER`, `numbers.FLOAT` and so on
     integers: Array  # the value of an integer, and otherwise 0
     floats: Array  # the value of an integer or a FLOAT, and otherwise 0
-    decimal_marks: int  # `numbers.POINT` and `numbers.COMMA`, if any field has them
+    spellings: int  # of all their marks, as the bits of readings/decimal_marks.py
 
 
 class Tokens:
@@ -53,7 +53,6 @@ class Tokens:
         self.widths = np.diff(found.record_bounds)  # for each record: how many fields it has
         self.line_count = found.line_count
         self.field_count = len(found.starts)
-        self.decimal_marks = 0  # those that `weights` has met, as bits
         self.place(first_line=0, first_record=0, fields_before=0)
 
     def __len__(self) -> int:
@@ -138,6 +137,10 @@ class Tokens:
         """The byte that follows each field."""
         return self._text[self._ends[fields]]
 
+    def tabs_between(self, fields: Array, later_fields: Array) -> Array:
+        tabs = np.flatnonzero(self._text == ord("\t"))
+        return tabs.searchsorted(self._starts[later_fields]) - tabs.searchsorted(self._starts[fields])
+
     def spelled(self, fields: Array, word: str, *, any_case: bool = False) -> Array:
         """Marks the fields that are this word. With `any_case`, it must be all small letters."""
         spelling = word.encode()
@@ -208,14 +211,12 @@ class Tokens:
         """
         parsed = self._parse(fields)
         kinds = parsed.kinds
-        self.decimal_marks |= parsed.decimal_marks
+        self._note_spellings(fields, parsed)
 
         self.reject(fields, kinds == numbers.NOT_A_NUMBER, f"the {what} {{}} is not a number. {remedy}")
         if not markers:
             message = f"the {what} {{}} is not a finite number. {mark_remedy or remedy}"
             self.reject(fields, kinds == numbers.NO_VALUE, message)
-        if parsed.decimal_marks & numbers.COMMA and self._dialect.delimiter == ",":
-            self._reject_grouped_thousands(fields)
         self._reject_huge_integers(fields, parsed)
 
         has_floats = ((kinds == numbers.FLOAT) | (kinds == numbers.LONG_FLOAT)).any()
@@ -228,25 +229,28 @@ class Tokens:
             values[kinds == numbers.NO_VALUE] = np.inf if has_floats else INT64_MAX
         return values
 
-    def marks_met(self) -> set[str]:
-        """The decimal marks of all weights so far."""
-        return {mark for mark, bit in ((".", numbers.POINT), (",", numbers.COMMA)) if self.decimal_marks & bit}
-
     def _parse(self, fields: Array) -> _Numbers:
-        kinds = np.empty(len(fields), np.uint8)
-        integers = np.empty(len(fields), np.int64)
-        floats = np.empty(len(fields), np.float64)
-        marks = numbers.parse_numbers(self._text, self._starts[fields], self._ends[fields], kinds, integers, floats)
-        return _Numbers(kinds, integers, floats, marks)
+        return _parsed(self._text, self._starts[fields], self._ends[fields])
 
-    def _reject_grouped_thousands(self, fields: Array) -> None:
-        """Refuse a weight such as "1,250". In a file parted by commas, it is as likely to be 1250 as 1.25."""
-        group = len(",250")
-        ends = self._ends[fields].astype(np.int64)
-        ends_with_group = (self.lengths(fields) > group) & (self._text[ends - group] == ord(","))
-        is_ambiguous = ends_with_group & (self.first_bytes(fields) != ord("0"))  # "0,250" can only be a fraction
-        message = "the comma in {} may group thousands or mark decimals. Save it without commas"
-        self.reject(fields, is_ambiguous, message)
+    def _note_spellings(self, fields: Array, parsed: _Numbers) -> None:
+        """And correct the numbers whose thousands are grouped, which the kernel has refused or taken for decimals."""
+        spellings = self.source.spellings
+        spellings.met |= parsed.spellings
+        spellings.note_integers(parsed.integers)
+        if not parsed.spellings & spellings.of_grouping and not (parsed.kinds == numbers.NOT_A_NUMBER).any():
+            return
+        import pyarrow.compute as pc
+
+        text = to_arrow(self.text(fields))
+        has_other_mark = self.text(fields).holding(anywhere={".": b",", ",": b".", None: b""}[spellings.decimal])
+        for grouping in spellings.groupings():
+            places = np.flatnonzero(pc.match_substring_regex(text, grouping.number).to_numpy(zero_copy_only=False))
+            offsets, data = from_arrow(pc.replace_substring_regex(text.take(places), grouping.separator, ""))
+            plain = _parsed(data.copy(), offsets[:-1].astype(np.uint32), offsets[1:].astype(np.uint32))
+            parsed.kinds[places], parsed.integers[places], parsed.floats[places] = plain[:3]
+            spellings.met |= (grouping.shows | plain.spellings) if len(places) else 0
+            has_other_mark[places] = False
+        self.reject(fields, has_other_mark, "the mark in {} groups no thousands. Mend it, or correct --decimal")
 
     def _reject_huge_integers(self, fields: Array, parsed: _Numbers) -> None:
         """The largest int64 stands for `infinity`, so an integer weight must be less than that in magnitude."""
@@ -260,9 +264,16 @@ class Tokens:
         import pyarrow.compute as pc
 
         text = to_arrow(self.text(fields))
-        if self.decimal_marks & numbers.COMMA:
-            text = pc.replace_substring(text, ",", ".")
+        text = pc.replace_substring(pc.replace_substring(text, ",", "."), "\N{MINUS SIGN}", "-")
         try:
-            return text.cast(pa.float64()).to_numpy()
-        except pa.ArrowInvalid:  # a spelling that Arrow does not take
-            return np.array([float(word.replace("\N{MINUS SIGN}", "-")) for word in text.to_pylist()])
+            return pc.utf8_ltrim(text, "+").cast(pa.float64()).to_numpy()
+        except pa.ArrowInvalid:
+            line = self.line_of(self.record_of(fields[0]))
+            raise self.source.fault(line, "from here on, some number has too many digits. Write it plainly") from None
+
+
+def _parsed(text: Array, starts: Array, ends: Array) -> _Numbers:
+    kinds = np.empty(len(starts), np.uint8)
+    integers = np.empty(len(starts), np.int64)
+    floats = np.empty(len(starts), np.float64)
+    return _Numbers(kinds, integers, floats, numbers.parse_numbers(text, starts, ends, kinds, integers, floats))

@@ -9,6 +9,7 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.arrays import Array
+from mpigraph.formats import MATRIX_SUFFIXES, OR_LONG_TABLE
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.companions import Companions
 from mpigraph.parallel.files import require_suffix, require_writable
@@ -80,7 +81,7 @@ class RowUses:
 
     def require_writable(self, graph: Graph, scope: Scope, suffixes: Sequence[str]) -> None:
         if self.output is not None:
-            require_suffix(self.output, suffixes)
+            require_suffix(self.output, suffixes, OR_LONG_TABLE if suffixes == MATRIX_SUFFIXES else "")
         if self.predecessor_file is not None:
             require_suffix(self.predecessor_file, [".npy"])
         if self.files:

@@ -1,0 +1,57 @@
+"""Whether a file is in the DIMACS format, and what its lines of edges look like."""
+
+import re
+from itertools import islice
+from typing import NamedTuple
+
+from mpigraph.readings.opening import Line, Opening
+
+COMMENTS = "cC#%"
+_SAMPLE_LINES = 20
+
+
+class EdgeShape(NamedTuple):
+    """What all of a file's edges have in common."""
+
+    letter: str  # that each line starts with: "a" for an arc, "e" for an undirected edge, or none in PACE's files
+    weighted: bool
+
+    @property
+    def directed(self) -> bool:
+        return self.letter == "a"
+
+
+def looks_like_dimacs(opening: Opening, *, has_suffix: bool) -> bool:
+    """`has_suffix` says that the file is named like a DIMACS file, so that less evidence will do."""
+    lines = [line.text.strip().lower() for line in islice(opening.content(COMMENTS), _SAMPLE_LINES)]
+    if not lines:
+        return False
+    if has_suffix:
+        return _has_dimacs_letters(lines)
+    return _is_problem_line(lines[0]) or all(map(_is_weighted_arc, lines))
+
+
+def _has_dimacs_letters(lines: list[str]) -> bool:
+    """For a `.gr` or `.col` file, even a faulty one: it opens with "p", or some line starts with "a" or "e"."""
+    return re.match(r"p\s", lines[0]) is not None or any(re.match(r"[ae]\s", line) for line in lines)
+
+
+def _is_problem_line(line: str) -> bool:
+    """For a file of any name that opens with a line such as "p sp 264346 733846"."""
+    return re.fullmatch(r"p\s+[a-z]+\s+\d+\s+\d+", line) is not None
+
+
+def _is_weighted_arc(line: str) -> bool:
+    """For a file that lacks its "p" line, and has only lines such as "a 1 2 803"."""
+    return re.fullmatch(r"a\s+\d+\s+\d+\s+\S+", line) is not None
+
+
+def edge_shape(first_edge: Line | None, problem: str) -> EdgeShape:
+    """The first edge sets the shape for all. If the "p" line's `problem` is shortest paths, there must be weights."""
+    shortest_paths = problem == "sp"
+    if first_edge is None:
+        return EdgeShape("a" if shortest_paths else "e", weighted=shortest_paths)
+    words = first_edge.text.lower().split()
+    if problem and not shortest_paths and words[0].isdecimal():
+        return EdgeShape("", weighted=len(words) > 2)
+    return EdgeShape("e" if words[0] == "e" else "a", weighted=shortest_paths or len(words) > 3)

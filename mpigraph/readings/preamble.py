@@ -1,0 +1,84 @@
+"""What stands above a table and is no part of it: empty rows, and titles such as "Routes of 2024"."""
+
+from collections import Counter
+
+from mpigraph.readings.cells import Row, is_value, is_word
+from mpigraph.readings.titles import titled_ends
+
+_MAX_TITLE_ROWS = 12
+
+
+def without_empty_opening(rows: list[Row]) -> list[Row]:
+    """For a spreadsheet that opens with rows such as ",,," above its title or its header.
+
+    Above nothing but numbers they stay, since in a matrix such a row is a vertex with no edges.
+    """
+    while rows and not rows[0].filled and any(row.filled and row.has_no_numbers for row in rows[:_MAX_TITLE_ROWS]):
+        rows = rows[1:]
+    return rows
+
+
+def count_titles(rows: list[Row]) -> int:
+    """How many of the rows are titles. The lower half of the rows shows what the table itself looks like."""
+    candidates = rows[:-1][:_MAX_TITLE_ROWS]
+    body = [row for row in rows[len(rows) // 2 :] if row.filled] or rows
+    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+
+    for index, row in enumerate(candidates):
+        if _is_usual_header(row, candidates[:index], width):
+            return index
+
+    body_is_numeric = not any(map(_has_words_after_first_cell, body))
+    for index, row in enumerate(candidates):
+        below = rows[index + 1]
+        if _is_plainly_data(row, is_first=index == 0):
+            return index
+        if _is_lone_cell(row, below, width):
+            continue
+        if body_is_numeric and (_is_prose(row, width) or _is_words_above_header(row, below)):
+            continue
+        return index
+    return len(candidates)
+
+
+def _is_usual_header(row: Row, above: list[Row], width: int) -> bool:
+    """For an edge table with a header such as "source,target": whatever stands above that is a title.
+
+    Below a row that is as wide as the data, names such as "u,v" do not count, since they may well be an edge.
+    """
+    if not row.has_no_numbers or abs(len(row.cells) - width) > 1:
+        return False
+    may_follow_data = any(len(earlier.filled) == width for earlier in above)
+    return bool(titled_ends(row.cells, surely=may_follow_data))
+
+
+def _is_plainly_data(row: Row, *, is_first: bool) -> bool:
+    """A row of numbers, or a line of NetworkX's with its dictionary. An empty row below a title is only a gap."""
+    if row.line.text.rstrip().endswith("}"):
+        return True
+    if not row.filled:
+        return is_first
+    return all(map(is_value, row.cells))
+
+
+def _is_lone_cell(row: Row, below: Row, width: int) -> bool:
+    """For a title in one cell: "Routes" above wider rows, or a spreadsheet's "Routes,," above a header."""
+    if len(row.filled) > 1 or _has_words_after_first_cell(row):
+        return False
+    is_above_corner = all(map(is_word, row.filled)) and below.cells[0] == "" and bool(below.filled)
+    return len(row.cells) < width or below.has_no_numbers or is_above_corner
+
+
+def _is_prose(row: Row, width: int) -> bool:
+    """For a sentence above numbers: it has too few or too many words for a header, which may only lack its corner."""
+    return _has_words_after_first_cell(row) and len(row.cells) not in (width, width - 1)
+
+
+def _is_words_above_header(row: Row, below: Row) -> bool:
+    """For two rows of words above numbers: only the lower one can be the header."""
+    return row.has_no_numbers and below.has_no_numbers and _has_words_after_first_cell(below)
+
+
+def _has_words_after_first_cell(row: Row) -> bool:
+    """The first cell says little, since a row of a matrix may have its label there."""
+    return any(map(is_word, row.cells[1:]))
