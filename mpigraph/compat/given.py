@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.compat.compressed_rows import graph_from_lists
 from mpigraph.compat.matrices import Dense, Matrix, Sparse
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
-from mpigraph.interop.compressed_rows import graph_from_lists
 from mpigraph.parallel.team import Team
 from mpigraph.readings.no_edge import graph_from_matrix
 from mpigraph.readings.options import ReadOptions

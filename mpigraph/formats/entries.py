@@ -12,20 +12,8 @@ from mpigraph.parallel.team import Team
 _BYTES_PER_ENTRY = 24  # room for three 64-bit copies while the entries move
 
 
-def listed_columns(order: int, part: str, *, diagonal: bool = True) -> tuple[Array, Array]:
-    """Where each row starts and stops, in a file that lists the "full" matrix or its "upper" or "lower" triangle."""
-    rows = np.arange(order)
-    starts = np.zeros(order, np.int64)
-    stops = np.full(order, order)
-    if part == "upper":
-        starts = rows if diagonal else rows + 1
-    elif part == "lower":
-        stops = rows + 1 if diagonal else rows
-    return starts, stops
-
-
 def listed_count(order: int, part: str, *, diagonal: bool = True) -> int:
-    """How many entries such a file lists."""
+    """How many entries a file lists, of the "full" matrix or of a triangle."""
     if part == "full":
         return order * order
     off_diagonal = order * (order - 1) // 2
@@ -47,25 +35,24 @@ class Entries:
             self._lines.append(line)
             self._runs.append(values)
 
-    def rows(self, blocks: Blocks, part: str = "full", *, diagonal: bool = True) -> Array:
-        """This rank's rows, with `infinity` where the file lists nothing. Entries past the last row are dropped."""
-        require_matrix_memory(blocks, _BYTES_PER_ENTRY)
-        starts, stops = listed_columns(blocks.total, part, diagonal=diagonal)
-        row_places = starts_of(stops - starts)
-        values = self._send_to_owners(Blocks(blocks.team, row_places[blocks.bounds]))
-        if part == "full":
-            return values.reshape(blocks.count, blocks.total)
-
-        rows = np.full((blocks.count, blocks.total), infinity(values.dtype))
-        columns = np.arange(blocks.total)
-        is_listed = (columns >= starts[blocks.mine(), None]) & (columns < stops[blocks.mine(), None])
-        rows[is_listed] = values
-        return rows
-
-    def table(self, blocks: Blocks, width: int) -> Array:
-        """This rank's rows of a full matrix that need not be square."""
+    def rows(self, blocks: Blocks, width: int) -> Array:
+        """This rank's rows of a full matrix. Entries past the last row are dropped."""
         require_matrix_memory(blocks, _BYTES_PER_ENTRY, width=width)
         return self._send_to_owners(Blocks(blocks.team, blocks.bounds * width)).reshape(blocks.count, width)
+
+    def square(self, blocks: Blocks, part: str, *, diagonal: bool, sign: int = 1) -> Array:
+        """The same from the "full" matrix, or its "upper" or "lower" triangle. A `sign` of -1 makes that skew."""
+        order = blocks.total
+        if part == "full":
+            return self.rows(blocks, order)
+        require_matrix_memory(blocks, _BYTES_PER_ENTRY)
+        from_margin = np.arange(order)[:: 1 if part == "lower" else -1]  # a column's distance from the triangle's side
+        lengths = from_margin + diagonal
+        values = self._send_to_owners(Blocks(blocks.team, starts_of(lengths)[blocks.bounds]))
+        triangle = np.full((blocks.count, order), infinity(values.dtype))
+        triangle[from_margin < lengths[blocks.mine(), None]] = values
+        other = flipped(blocks, triangle)
+        return np.where(other != infinity(other.dtype), other * sign, triangle)
 
     def _send_to_owners(self, shares: Blocks) -> Array:
         """The entries whose places are in this rank's share, in the file's order."""
@@ -107,9 +94,3 @@ class Entries:
             if run.dtype != np.float64:
                 self._runs[i] = np.where(run == INT64_MAX, np.inf, run)  # "no edge" must remain so
         return np.float64
-
-
-def mirrored(blocks: Blocks, triangle: Array, sign: int = 1) -> Array:
-    """This rank's rows of the whole matrix, from its rows of one triangle. A `sign` of -1 makes it skew-symmetric."""
-    other = flipped(blocks, triangle)
-    return np.where(other != infinity(other.dtype), other * sign, triangle)

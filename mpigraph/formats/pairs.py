@@ -19,7 +19,6 @@ from mpigraph.interop.frames import end_columns
 from mpigraph.parallel.team import Team
 from mpigraph.readings.edge_layout import edge_layout
 from mpigraph.readings.options import ReadOptions
-from mpigraph.readings.reading import AmbiguityError
 from mpigraph.readings.text_table import text_table
 
 
@@ -44,14 +43,11 @@ def _read_file(source: TextSource) -> tuple[Names, Edges]:
     if table is not None:
         return _from_memory(source.team, table)
     options = ReadOptions(undirected=True, unweighted=True, direction="none", format="edges")  # so only ends are read
-    try:
-        layout = edge_layout(text_table(source.opening, options), options, may_have_counts=False)
-        lines = EdgeLines(layout, options, source.spellings)
-        lines.parse(source, layout.body.after)
-        return lines.parts.numbered(partial(number_file_names, source))
-    except AmbiguityError as error:  # whose options are for the graph's own file
-        remedy = "Save it as CSV in UTF-8, with the header source,target"
-        raise InputError(f"{source.name}: {error.cause}. {remedy}") from None
+    source.how.sole_remedy = "Save it as CSV in UTF-8, with the header source,target"
+    layout = edge_layout(text_table(source.opening, options), options, may_have_counts=False)
+    lines = EdgeLines(layout, options, source.spellings)
+    lines.parse(source, layout.body.after)
+    return lines.parts.numbered(partial(number_file_names, source))
 
 
 def _from_memory(team: Team, pairs: Any) -> tuple[Names, Edges]:

@@ -11,6 +11,7 @@ from mpigraph.graph.edges import Edges, joined, weight_type
 from mpigraph.graph.names import Column, Names
 from mpigraph.graph.text_names import PooledColumn
 from mpigraph.parallel.team import Team
+from mpigraph.readings.counts import IdRange
 
 # The C library returns a block of this size to the system when it is freed. A chunk's own arrays would come from its
 # heap, which keeps them for the rest of the run.
@@ -55,6 +56,14 @@ class EdgeParts:
         self.targets.append(self._arenas["targets"].keep(targets))
         if weights is not None:
             self.weights.append(self._arenas["weights"].keep(_narrowed(weights)))
+
+    def id_range(self, team: Team) -> IdRange | None:
+        """Over the edges of all ranks; or None if some name is text. Collective."""
+        columns = [column for column in self.sources + self.targets if len(column)]
+        if team.any(any(not isinstance(column, np.ndarray) for column in columns)):
+            return None
+        lowest = team.min(min((int(column.min()) for column in columns), default=1))
+        return IdRange(lowest, team.max(max((int(column.max()) for column in columns), default=0)))
 
     def joined(self, team: Team, order: int) -> Edges:
         """All parts as one, where the ends are positions already, among `order` vertices. Collective."""

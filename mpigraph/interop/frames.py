@@ -20,7 +20,7 @@ from mpigraph.readings import SAMPLE_ROWS
 from mpigraph.readings.edge_columns import choose_roles
 from mpigraph.readings.ends import choose_ends
 from mpigraph.readings.options import ReadOptions
-from mpigraph.readings.reading import AmbiguityError, Reading
+from mpigraph.readings.reading import Reading
 from mpigraph.readings.titles import titled_ends
 
 
@@ -117,10 +117,8 @@ def end_columns(table: Any, origin: str) -> list[Any]:
     """The source's and the target's column of a table that this rank has whole."""
     whole = as_arrow(table)
     assert whole is not None
-    try:
-        ends = choose_ends(sampled(Reading(origin, is_file=False), whole.column_names, spelled_rows(whole)))
-    except AmbiguityError as error:  # whose options are for a graph
-        raise InputError(f"{origin}: {error.cause}. Title the two columns source and target") from None
+    how = Reading(origin, is_file=False, sole_remedy="Title the two columns source and target")
+    ends = choose_ends(sampled(how, whole.column_names, spelled_rows(whole)))
     return [plain(whole[end.place]) for end in ends]
 
 

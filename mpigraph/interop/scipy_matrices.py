@@ -63,7 +63,7 @@ def from_scipy(
     order = 0
     with team.together():
         if team.is_root:
-            edges = _stored_entries(matrix)
+            edges = as_edges(stored_entries(matrix), "the matrix")
             order = matrix.shape[0]
     order, weighted = team.share((order, edges.weights is not None))
     require_vertex_memory(team, order, "the matrix")
@@ -73,15 +73,21 @@ def from_scipy(
     return with_no_through(graph, no_through)
 
 
-def _stored_entries(matrix: Any) -> Edges:
+def stored_entries(matrix: Any) -> Edges:
     if not is_sparse(matrix):
         raise InputError(f"from_scipy takes a sparse matrix, not {type(matrix).__name__}. Try from_numpy")
     require_square(matrix.shape, matrix.dtype, "the matrix on rank 0")
     entries = matrix.tocoo()
-    edges = Edges(entries.row, entries.col, None if matrix.dtype == bool else weight_column(entries.data, "the matrix"))
-    if matrix.dtype == bool or matrix.format == "bsr":  # whose blocks are padded with zeros
-        return edges.select(entries.data != 0)
-    return edges
+    stored = Edges(entries.row, entries.col, entries.data)
+    return stored.select(entries.data != 0) if matrix.format == "bsr" else stored  # whose blocks are padded with zeros
+
+
+def as_edges(entries: Edges, origin: str) -> Edges:
+    """A matrix of booleans has no weights, and no edge where it stores False."""
+    values = weight_column(entries.weights, origin)
+    if entries.weights is not None and entries.weights.dtype == bool:
+        return Edges(entries.sources[entries.weights], entries.targets[entries.weights])
+    return Edges(entries.sources, entries.targets, values)
 
 
 @collective

@@ -17,7 +17,6 @@ from mpigraph.algorithms.common.result import total
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.reader import names_generator, read
-from mpigraph.formats.sizes import declared_size
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
@@ -26,6 +25,7 @@ from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.recipes import Recipe, parse_recipe
 from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.team import Team
+from mpigraph.planning.declared_sizes import declared_size
 from mpigraph.planning.table_sizes import with_lines, with_table
 from mpigraph.readings.options import ReadOptions
 

@@ -6,7 +6,7 @@ from itertools import islice
 from mpigraph.readings.cells import is_value, is_word
 from mpigraph.readings.dimacs import looks_like_dimacs
 from mpigraph.readings.foreign import refuse_foreign_text
-from mpigraph.readings.konect import opens_like_konect
+from mpigraph.readings.konect import konect_header
 from mpigraph.readings.matrix_or_edges import is_matrix
 from mpigraph.readings.metis import looks_like_metis
 from mpigraph.readings.opening import Opening, is_count
@@ -55,7 +55,7 @@ def text_format(opening: Opening, options: ReadOptions, suffix: str, by_name: st
     if by_name in _KNOWN_BY_SUFFIX or (by_name == "pajek" and opening.data.startswith(b"*")):
         return by_name
     refuse_foreign_text(opening, suffix)
-    if _asks_for_edge_list(options) or opens_like_konect(opening) or suffix == ".e":
+    if _asks_for_edge_list(options) or konect_header(opening) or suffix == ".e":
         return "edges"
     if looks_like_dimacs(opening, has_suffix=by_name == "dimacs"):
         return "dimacs"

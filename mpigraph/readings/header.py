@@ -4,12 +4,13 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
+from mpigraph.errors import InputError
 from mpigraph.readings import titles
 from mpigraph.readings.cells import Row, cell_at, extent, is_number, is_word, split, value_of
 from mpigraph.readings.columns import Column, Kind, Table
 from mpigraph.readings.opening import Line, before, is_count
 from mpigraph.readings.options import ReadOptions
-from mpigraph.readings.reading import AmbiguityError, Candidate, Reading
+from mpigraph.readings.reading import Candidate, Reading
 from mpigraph.readings.text_table import TextTable
 
 _LEAST_FAR_ID = 10  # beside ids from here on, 0 and 1 stand apart
@@ -48,7 +49,7 @@ def body_of(table: TextTable, options: ReadOptions) -> Body:
     return Body(before(rows[0].line), rows)
 
 
-def first_line_question(how: Reading, line: Line, cause: str) -> AmbiguityError:
+def first_line_question(how: Reading, line: Line, cause: str) -> InputError:
     return how.ask(
         f"line {line.number} {cause}",
         Candidate({"header": True}, "skip it"),

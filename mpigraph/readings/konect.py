@@ -17,31 +17,14 @@ COUNTS_LINE = 2
 
 
 class KonectHeader(NamedTuple):
-    """The defaults describe an edge list that has no such comments."""
-
-    directed: bool = True
-    bipartite: bool = False
-    edges: int | None = None
+    directed: bool
+    bipartite: bool
+    edges: int | None
 
 
-def opens_like_konect(opening: Opening) -> bool:
-    """Whether the first line marks the file as an edge list."""
-    first, _ = _first_two_lines(opening)
-    return _KIND.match(first.lower()) is not None
-
-
-def konect_header(opening: Opening) -> KonectHeader:
-    """What the opening comments of an edge list declare."""
-    first, second = _first_two_lines(opening)
-    kind = _KIND.match(first.lower())
-    if kind is None:
-        return KonectHeader()
-    counts = _COUNTS.fullmatch(second)
-    edges = int(counts[1]) if counts else None
-    return KonectHeader(directed=kind[1] == "asym", bipartite=kind[1] == "bip", edges=edges)
-
-
-def _first_two_lines(opening: Opening) -> tuple[str, str]:
-    """Blank lines are passed over, and a line that the file lacks is empty."""
+def konect_header(opening: Opening) -> KonectHeader | None:
+    """None for a file that does not open so."""
     texts = (line.text for line in opening.content(""))
-    return next(texts, ""), next(texts, "")
+    kind = _KIND.match(next(texts, "").lower())
+    counts = _COUNTS.fullmatch(next(texts, ""))
+    return kind and KonectHeader(kind[1] == "asym", kind[1] == "bip", int(counts[1]) if counts else None)

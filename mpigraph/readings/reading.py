@@ -43,14 +43,17 @@ class Reading:
 
     origin: str  # what messages call the file or the object
     is_file: bool = True
+    sole_remedy: str = ""  # for an input beside the graph, to which the options do not apply
     kind: str = ""  # such as "CSV"
     remarks: list[str] = field(default_factory=list)  # such as "header on line 1"
     roles: str = ""  # which part of the file is the source, the target and the weight
     has_unread_weights: bool = False  # as the command has no use for them
     details: dict[str, Any] = field(default_factory=dict)  # for `info`
 
-    def ask(self, cause: str, *candidates: Candidate, is_decided: bool = False) -> AmbiguityError:
+    def ask(self, cause: str, *candidates: Candidate, is_decided: bool = False) -> InputError:
         """An error for the caller to raise."""
+        if self.sole_remedy:
+            return InputError(f"{self.origin}: {cause}. {self.sole_remedy}")
         choices = ", or ".join(f"{self.spelled(options)} to {purpose}" for options, purpose in candidates)
         error = AmbiguityError(f"{self.origin}: {cause}. Add {choices}")
         error.cause = cause

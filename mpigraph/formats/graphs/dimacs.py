@@ -12,7 +12,7 @@ without the "e". For example:
 from functools import partial
 from typing import NamedTuple
 
-from mpigraph.arrays import INT64_MAX, index_type
+from mpigraph.arrays import INT64_MAX
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
@@ -48,23 +48,21 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
 
     parts = EdgeParts(weighted=options.reads_weights(source.how, present=shape.weighted))
     dialect = Dialect(comments=_SKIPPED)
-    allowed = range(1, problem.order + 1) if problem else range(INT64_MAX)
-    found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, allowed, parts)).records
-    filled = [ends for ends in parts.sources + parts.targets if len(ends)]
-    first_id = team.min(min((min(int(ends.min()), 1) for ends in filled), default=1))
-    highest_id = team.max(max((int(ends.max()) for ends in filled), default=0))
-
-    if problem is None:
-        order = highest_id - first_id + 1
-        require_vertex_memory(team, order, source.name)
-    else:
-        order = problem.order
+    # Without a "p" line the ids are read as they stand, and are moved once the lowest is known.
+    order, first_id = (problem.order, 1) if problem else (INT64_MAX, 0)
+    found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, order, first_id, parts)).records
+    if problem is not None:
         _require_edge_count(source, opening, problem, shape, found)
-    if first_id == 0:
-        source.how.remarks.append("ids from 0")
-    edges = parts.joined(team, order + 1)
-    edges.sources -= first_id
-    edges.targets -= first_id
+        edges = parts.joined(team, order)
+    else:
+        ids = parts.id_range(team)
+        assert ids is not None
+        order, first_id = ids.highest - ids.first + 1, ids.first
+        require_vertex_memory(team, order, source.name)
+        source.how.remarks.append(f"ids from {first_id}")
+        edges = parts.joined(team, order + 1)
+        edges.sources -= first_id
+        edges.targets -= first_id
     return graph_from_edges(CountedNames(team, order, first_id), edges, options.rules, directed=shape.directed)
 
 
@@ -89,23 +87,18 @@ def _problem(source: TextSource, line: Line) -> _Problem | None:
     return _Problem(words[1], order, edges)
 
 
-def _parse_edges(shape: EdgeShape, allowed: range, parts: EdgeParts, tokens: Tokens) -> None:
-    """Add a chunk's edges to `parts`, or refuse a line that has another shape, or an id that is not `allowed`."""
+def _parse_edges(shape: EdgeShape, order: int, first_id: int, parts: EdgeParts, tokens: Tokens) -> None:
+    """Add a chunk's edges to `parts`, or refuse a line that has another shape."""
     pattern = (f"{shape.letter} U V WEIGHT" if shape.weighted else f"{shape.letter} U V").strip()
     width = len(pattern.split())
     fields = tokens.first_fields
     if shape.letter:
         wrong = ~tokens.spelled(fields, shape.letter, any_case=True)
         tokens.reject(fields, wrong, f"the line starts with {{}}, but an edge reads '{pattern}'. Mend or remove it")
-        fields = fields + 1
     tokens.require_widths(width, width, f"an edge reads '{pattern}'")
-
-    ends = (fields[:, None] + (0, 1)).reshape(-1)  # sources and targets in turn, so that an error is the earliest
-    ids = tokens.integers(ends, "vertex")
-    is_stray = (ids < allowed.start) | (ids >= allowed.stop)
-    tokens.reject(ends, is_stray, f"the vertex {{}} is outside 1 to {allowed.stop - 1}. Mend it, or the header")
-    ids = ids.astype(index_type(int(ids.max(initial=0)) + 1))
-    parts.add(ids[0::2], ids[1::2], tokens.weights(fields + 2) if parts.weighted else None)
+    column = len(shape.letter)
+    sources, targets = tokens.edge_ends((column, column + 1), order, first_id)
+    parts.add(sources, targets, tokens.weights(fields + column + 2) if parts.weighted else None)
 
 
 def abilities(suffix: str) -> Abilities:

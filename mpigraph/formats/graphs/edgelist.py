@@ -26,16 +26,14 @@ from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.spelling import number_file_names
-from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.team import Team
-from mpigraph.readings.counts import Counts, IdRange, are_counts_after_all, rule_out_three_counts
+from mpigraph.readings.counts import Counts, are_counts_after_all, rule_out_three_counts
 from mpigraph.readings.edge_layout import EdgeLayout, edge_layout, start_of_part
-from mpigraph.readings.konect import COUNTS_LINE, konect_header, opens_like_konect
+from mpigraph.readings.konect import COUNTS_LINE, konect_header
 from mpigraph.readings.opening import Opening
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.strays import rule_out_lone_first_line, rule_out_word_among_ids
@@ -50,7 +48,8 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
 
     # 1. Tell the layout.
     opening = _telling_opening(source)
-    if source.suffix == ".e" or opens_like_konect(opening):
+    konect = konect_header(opening)
+    if source.suffix == ".e" or konect:
         options = _as_the_format_has_it(opening, options)
     layout = edge_layout(text_table(opening, options), options, may_have_counts=not source.parts)
 
@@ -77,10 +76,9 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         declared_vertices += read_vertex_list(vertex_list)
     elif edge_count == 0 and layout.counts is None:
         raise InputError(f"{source.name} has no edges. Check that it is the file you meant")
-    konect = konect_header(source.opening)
-    if konect.edges is not None and edge_count < konect.edges:  # only a file that is cut short is refused
+    if konect and konect.edges is not None and edge_count < konect.edges:  # only a file that is cut short is refused
         require_count(source, COUNTS_LINE, konect.edges, edge_count, "edges")
-    if konect.bipartite:
+    if konect and konect.bipartite:
         _separate_sides(source, parts)
 
     # 4. Replace the names by positions, and build the graph.
@@ -91,7 +89,8 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         rule_out_word_among_ids(how, layout, names, rows)
     edges, has_one_way_edges = lines.meanings.applied(team, rows)
     del rows  # so that their memory goes as the graph is built
-    return graph_from_edges(names, edges, options.rules, directed=konect.directed and has_one_way_edges)
+    directed = konect.directed if konect else has_one_way_edges
+    return graph_from_edges(names, edges, options.rules, directed=directed)
 
 
 def _as_the_format_has_it(opening: Opening, options: ReadOptions) -> ReadOptions:
@@ -123,11 +122,12 @@ def _apply_counts(
     If the line turns out to be an edge, it is added to the others instead.
     """
     team = source.team
-    ids = _id_range(team, lines.parts)
+    ids = lines.parts.id_range(team)
+    columns = (layout.roles.source.place, layout.roles.target.place)
     if not counts.is_certain and not are_counts_after_all(source.how, counts, ids, edge_count):
         if team.is_root:
             cells = np.array([[counts.vertices], [counts.edges]])  # two columns of one row
-            lines.parts.add(cells[layout.roles.source.place], cells[layout.roles.target.place], None)
+            lines.parts.add(cells[columns[0]], cells[columns[1]], None)
         return []
 
     source.how.remarks.append(f"counts on line {counts.line.number}")
@@ -139,34 +139,11 @@ def _apply_counts(
     require_vertex_memory(team, order, source.name)
     if not ids.fits(order):
         # The edges do not remember their lines, so the file is read again to say where the fault is.
-        parse_chunks(source, layout.body.after, lines.dialect, partial(_reject_stray_ids, layout, ids.first, order))
+        parse_chunks(
+            source, layout.body.after, lines.dialect, lambda tokens: tokens.edge_ends(columns, order, ids.first)
+        )
     source.how.remarks.append(f"vertices from {ids.first}")
     return [Blocks.even(team, order).mine() + ids.first]
-
-
-def _ends_are_integers(team: Team, parts: EdgeParts) -> bool:
-    """Whether no rank has met a text name. Integer names are kept in plain arrays, and text names in a pool."""
-    has_text = any(not isinstance(column, np.ndarray) for column in parts.sources + parts.targets)
-    return not team.any(has_text)
-
-
-def _id_range(team: Team, parts: EdgeParts) -> IdRange | None:
-    """Over the edges of all ranks; or None if some name is text."""
-    are_integers = _ends_are_integers(team, parts)
-    columns = [column for column in parts.sources + parts.targets if are_integers and len(column)]
-    lowest = team.min(min((int(column.min()) for column in columns), default=1))
-    highest = team.max(max((int(column.max()) for column in columns), default=0))
-    return IdRange(lowest, highest) if are_integers else None
-
-
-def _reject_stray_ids(layout: EdgeLayout, first: int, order: int, tokens: Tokens) -> None:
-    """Refuse the chunk's first vertex that is not among the `order` ids from `first` on."""
-    end_columns = (layout.roles.source.place, layout.roles.target.place)
-    fields = (tokens.first_fields[:, None] + end_columns).reshape(-1)
-    ids = tokens.integers(fields, "vertex")
-    last = first + order - 1
-    stray = (ids < first) | (ids > last)
-    tokens.reject(fields, stray, f"the vertex {{}} is outside {first} to {last}. Mend it, or the counts at the top")
 
 
 def _vertex_list(source: TextSource, options: ReadOptions) -> TextSource | None:
@@ -202,7 +179,7 @@ def _as_vertex_suffix(match: re.Match[str]) -> str:
 def _separate_sides(source: TextSource, parts: EdgeParts) -> None:
     """KONECT numbers each side of a bipartite graph from 1, so the targets' ids are moved past the sources'."""
     team = source.team
-    if not _ends_are_integers(team, parts):
+    if parts.id_range(team) is None:
         return
     shift = team.max(max((int(column.max(initial=0)) for column in parts.sources), default=0))
     parts.targets = [column.astype(np.int64) + shift for column in parts.targets]

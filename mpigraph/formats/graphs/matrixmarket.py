@@ -17,7 +17,7 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
-from mpigraph.formats.entries import Entries, listed_count, mirrored
+from mpigraph.formats.entries import Entries, listed_count
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
@@ -110,7 +110,7 @@ def _parse_coordinates(banner: _Banner, order: int, parts: EdgeParts, tokens: To
     """Add a chunk's entries to `parts`, as edges."""
     width = 2 if banner.field == "pattern" else 3
     tokens.require_widths(width, width, f"a {banner.field} entry has {width}")
-    rows, columns = tokens.edge_ends(tokens.first_fields, order)
+    rows, columns = tokens.edge_ends((0, 1), order)
     weights = tokens.weights(tokens.first_fields + 2) if parts.weighted else None
     parts.add(rows, columns, weights)
     if banner.is_skew:
@@ -133,10 +133,8 @@ def _read_array(source: TextSource, options: ReadOptions, banner: _Banner, sizes
 
     found = parse_chunks(source, sizes.line, Dialect(), parse).fields
     require_count(source, sizes.line.number, sizes.entries, found, "entries")
-    part = _listed_part(banner)
-    transposed = entries.rows(names.blocks, part, diagonal=not banner.is_skew)
-    if part != "full":
-        transposed = mirrored(names.blocks, transposed, -1 if banner.is_skew else 1)
+    sign = -1 if banner.is_skew else 1
+    transposed = entries.square(names.blocks, _listed_part(banner), diagonal=not banner.is_skew, sign=sign)
     rows = flipped(names.blocks, transposed)
     if banner.is_symmetric:
         options = replace(options, undirected=True, duplicates="min")  # an entry and its mirror image are one edge

@@ -8,12 +8,12 @@ import io
 import math
 import zipfile
 from contextlib import ExitStack
-from typing import NamedTuple
+from pathlib import Path
 
 import numpy as np
 
 from mpigraph.arrays import Array
-from mpigraph.errors import InputError
+from mpigraph.errors import InputError, optional
 from mpigraph.formats.graphs.npy import read_header, write_header
 from mpigraph.formats.outgoing import Abilities, Outgoing
 from mpigraph.formats.source import Source
@@ -21,9 +21,11 @@ from mpigraph.graph.assemble import require_vertex_memory
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
-from mpigraph.interop.columns import require_square, weight_column
+from mpigraph.interop.columns import require_square
+from mpigraph.interop.scipy_matrices import as_edges, stored_entries
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.team import Team
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.repeats import graph_from_sparse
 
@@ -35,17 +37,6 @@ _PIECE_BYTES = 1 << 24  # about the most that a rank sends to rank 0 at a time
 _INTEGERS = "iu"
 _NUMBERS = "biuf"
 _TEXT = "SU"
-
-
-class _Coordinates(NamedTuple):
-    """Some of a matrix's entries."""
-
-    rows: Array
-    columns: Array
-    values: Array
-
-    def where(self, kept: Array) -> "_Coordinates":
-        return _Coordinates(self.rows[kept], self.columns[kept], self.values[kept])
 
 
 class _Archive:
@@ -66,19 +57,16 @@ class _Archive:
         return math.prod(shape)
 
     def array(self, name: str, share: Blocks | None = None, kinds: str = _INTEGERS) -> Array:
-        """A whole array in its own shape, or this rank's share of a flat one. Indices come as int64."""
+        """All of a flat array, or this rank's share of it. Indices come as int64."""
         with self._file.open(f"{name}.npy") as member:
-            shape, by_columns, dtype = read_header(member, self._source.name)
+            shape, _, dtype = read_header(member, self._source.name)
             if dtype.kind not in kinds:
                 raise ValueError(f"its {name} holds {dtype}")
             start = 0 if share is None else share.start
             count = math.prod(shape) if share is None else share.count
             member.seek(start * dtype.itemsize, io.SEEK_CUR)
             values = np.frombuffer(member.read(count * dtype.itemsize), dtype, count)
-        values = values.astype(np.int64 if kinds == _INTEGERS else dtype.newbyteorder("="))
-        if share is not None:
-            return values
-        return values.reshape(shape, order="F" if by_columns else "C")
+        return values.astype(np.int64 if kinds == _INTEGERS else dtype.newbyteorder("="))
 
 
 def read(source: Source, options: ReadOptions) -> Graph:
@@ -92,87 +80,34 @@ def read(source: Source, options: ReadOptions) -> Graph:
         order = shape[0]
         require_vertex_memory(team, order, source.name)
         with source.reading(damage=_DAMAGE):
-            entries = _own_entries(archive, Blocks.even(team, archive.length("data")), order)
-            edges = _edges(entries, order, source.name)
-    options = options.for_type(entries.values.dtype)
-    del entries  # so that the edges are freed as the graph is built
-    return graph_from_sparse(CountedNames(team, order), edges, options, source.how, directed=True)
+            layout = archive.array("format", kinds=_TEXT).astype(str).item()
+            entries = _padded_entries(path, team) if layout in ("dia", "bsr") else _own_entries(archive, layout, team)
+            if any(((ends < 0) | (ends >= order)).any() for ends in (entries.sources, entries.targets)):
+                raise ValueError("an index is out of range")
+            assert entries.weights is not None
+            options = options.for_type(entries.weights.dtype)
+            entries = as_edges(entries, source.name)
+    return graph_from_sparse(CountedNames(team, order), entries, options, source.how, directed=True)
 
 
-def _edges(entries: _Coordinates, order: int, origin: str) -> Edges:
-    """An edge for each entry. A matrix of booleans has no weights, and no edge where it stores False."""
-    rows, columns, values = entries
-    if len(rows) != len(columns) or _out_of_range(rows, order) or _out_of_range(columns, order):
-        raise ValueError("an index is out of range")
-    if values.dtype == bool:
-        return Edges(rows[values], columns[values])
-    return Edges(rows, columns, weight_column(values, origin))
-
-
-def _out_of_range(indices: Array, order: int) -> bool:
-    return bool(((indices < 0) | (indices >= order)).any())
-
-
-def _own_entries(archive: _Archive, share: Blocks, order: int) -> _Coordinates:
-    layout = archive.array("format", kinds=_TEXT).astype(str).item()
-    is_flat = layout in ("csr", "csc", "coo")
-    data = archive.array("data", share if is_flat else None, _NUMBERS)
+def _own_entries(archive: _Archive, layout: str, team: Team) -> Edges:
+    """In CSR, row i has the entries from pointers[i] up to pointers[i + 1]. CSC has the same for its columns."""
+    share = Blocks.even(team, archive.length("data"))
+    values = archive.array("data", share, _NUMBERS)
     if layout == "coo":
-        return _Coordinates(archive.array("row", share), archive.array("col", share), data)
-    if layout == "dia":
-        return _diagonal_entries(archive, share, data, order)
-    if layout == "bsr":
-        return _block_entries(archive, share, data)
-    return _compressed_entries(archive, share, data, layout)
-
-
-def _diagonal_entries(archive: _Archive, share: Blocks, data: Array, order: int) -> _Coordinates:
-    """DIA: data[d, j] lies in column j, offsets[d] to the right of the main diagonal.
-
-    The diagonals are padded with zeros, and stick out of the matrix. Neither makes an edge.
-    """
-    diagonals, columns = np.divmod(share.mine(), data.shape[1])
-    rows = columns - archive.array("offsets")[diagonals]
-    values = data.reshape(-1)[share.start : share.stop]
-    is_edge = (rows >= 0) & (rows < order) & (columns < order) & (values != 0)
-    return _Coordinates(rows, columns, values).where(is_edge)
-
-
-def _block_entries(archive: _Archive, share: Blocks, data: Array) -> _Coordinates:
-    """BSR: like CSR, but each item data[b] is a small dense block. Zeros only pad the blocks, and make no edges."""
-    pointers = _pointers(archive)
-    blocks, rows_within, columns_within = np.unravel_index(share.mine(), data.shape)
-    _, height, width = data.shape
-    rows = (np.searchsorted(pointers, blocks, "right") - 1) * height + rows_within
-    columns = archive.array("indices")[blocks] * width + columns_within
-    values = data.reshape(-1)[share.start : share.stop]
-    return _Coordinates(rows, columns, values).where(values != 0)
-
-
-def _compressed_entries(archive: _Archive, share: Blocks, values: Array, layout: str) -> _Coordinates:
-    """CSR: row i has the entries from pointers[i] up to pointers[i + 1], and "indices" has their columns.
-
-    CSC is the same with rows and columns exchanged. The major index is the one that the pointers stand for.
-    """
-    pointers = _pointers(archive)
-    if layout not in ("csr", "csc") or pointers[-1] != share.total:
-        raise ValueError(f"its layout is {layout!r}, with {pointers[-1]} indices and {share.total} values")
-    major = _major_indices(pointers, share)
-    minor = archive.array("indices", share)
-    return _Coordinates(major, minor, values) if layout == "csr" else _Coordinates(minor, major, values)
-
-
-def _major_indices(pointers: Array, share: Blocks) -> Array:
-    """Each row's number, once for each of its entries that lies in this rank's share."""
-    counts = np.diff(pointers.clip(share.start, share.stop))
-    return np.repeat(np.arange(len(counts)), counts)
-
-
-def _pointers(archive: _Archive) -> Array:
+        return Edges(archive.array("row", share), archive.array("col", share), values)
     pointers = archive.array("indptr")
-    if pointers[0] != 0 or pointers[-1] != archive.length("indices") or (np.diff(pointers) < 0).any():
-        raise ValueError("its indptr does not match its indices")
-    return pointers
+    if layout not in ("csr", "csc") or pointers[0] or pointers[-1] != share.total or (np.diff(pointers) < 0).any():
+        raise ValueError(f"its layout is {layout!r}, and its indptr does not match its {share.total} values")
+    counts = np.diff(pointers.clip(share.start, share.stop))
+    entries = Edges(np.repeat(np.arange(len(counts)), counts), archive.array("indices", share), values)
+    return entries if layout == "csr" else entries.reversed()
+
+
+def _padded_entries(path: Path, team: Team) -> Edges:
+    """DIA and BSR are rare, and have no flat list of entries to share out. So SciPy unpacks them whole."""
+    entries = stored_entries(optional("scipy.sparse", "reading a DIA or BSR matrix").load_npz(path))
+    return entries.select(Blocks.even(team, len(entries)).mine())
 
 
 def abilities(suffix: str) -> Abilities:

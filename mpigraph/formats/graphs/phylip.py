@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpigraph.arrays import starts_of
-from mpigraph.formats.entries import Entries, mirrored
+from mpigraph.formats.entries import Entries
 from mpigraph.formats.parts import require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -51,8 +51,6 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     require_count(source, opening.number, int(row_starts[-1]), found, "labels and entries")
     all_labels = sorted(label for share in team.collect(own_labels) for label in share)
     names = labelled_names(blocks, decoded_labels(source, [label for _, label in all_labels]), source.name)
-    rows = mirrored(blocks, entries.rows(blocks, "lower", diagonal=has_diagonal))
-    no_edge = "none" if options.no_edge is None else options.no_edge
-    return graph_from_matrix(
-        names, rows, replace(options, no_edge=no_edge, undirected=True, duplicates="min"), source.how
-    )
+    rows = entries.square(blocks, "lower", diagonal=has_diagonal)
+    options = replace(options, no_edge="none" if options.no_edge is None else options.no_edge)
+    return graph_from_matrix(names, rows, replace(options, undirected=True, duplicates="min"), source.how)

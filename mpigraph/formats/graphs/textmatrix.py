@@ -61,13 +61,13 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
             raise source.how.ask(cause, Candidate({"format": "matrix"}, "read it as it is"))
         blocks = Blocks.even(team, len(rows))
         labels = Labels(row_labels, layout.column_labels)
-        own_entries = entries.table(blocks, layout.order)
+        own_entries = entries.rows(blocks, layout.order)
         return graph_from_labelled_matrix(blocks, own_entries, labels, options, source.how, blanks=blanks)
 
     _require_square(source, rows, layout.order, totals.last_line)
     blocks = Blocks.even(team, layout.order)
     names = labelled_names(blocks, row_labels or layout.column_labels, source.name)
-    return graph_from_matrix(names, entries.rows(blocks), options, source.how, blanks=blanks)
+    return graph_from_matrix(names, entries.rows(blocks, layout.order), options, source.how, blanks=blanks)
 
 
 def _describe(source: TextSource, layout: MatrixLayout) -> None:

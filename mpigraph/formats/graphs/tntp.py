@@ -36,18 +36,7 @@ from mpigraph.readings.options import ReadOptions
 
 _SKIPPED = "<~#"
 _SETTING = re.compile(r"\s*<([^>]*)>\s*([0-9]{1,18})\s*")
-_USUAL_TITLES = (
-    "init_node",
-    "term_node",
-    "capacity",
-    "length",
-    "free_flow_time",
-    "b",
-    "power",
-    "speed",
-    "toll",
-    "type",
-)
+_USUAL_HEADER = "init_node term_node capacity length free_flow_time b power speed toll type"
 _USUAL_COLUMNS = ("1", "2", "4")
 
 
@@ -97,8 +86,7 @@ def _titles(lines: list[Line], width: int) -> list[str]:
             return between_tabs
         if len(header.split()) == width:
             return header.split()
-    further = [f"column {column + 1}" for column in range(len(_USUAL_TITLES), width)]
-    return [*_USUAL_TITLES[:width], *further]
+    return (_USUAL_HEADER.split() + [""] * width)[:width]
 
 
 def _parse_links(roles: Roles, width: int, parts: EdgeParts, tokens: Tokens) -> None:
@@ -137,10 +125,8 @@ def _zones(names: Names, first_through: _Setting | None) -> Array:
 
 def _declared_vertices(source: TextSource, count: _Setting | None, parts: EdgeParts) -> list[Column]:
     """This rank's share of 1 to n; or none, where the links show that the nodes are numbered otherwise."""
-    if count is None:
-        return []
-    has_strays = any(((ids < 1) | (ids > count.value)).any() for ids in parts.sources + parts.targets)
-    if source.team.any(has_strays):
+    ids = parts.id_range(source.team)
+    if count is None or ids is None or ids.lowest < 1 or ids.highest > count.value:
         return []
     require_vertex_memory(source.team, count.value, source.name)
     return [Blocks.even(source.team, count.value).mine() + 1]

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.errors import InputError
-from mpigraph.formats.entries import Entries, listed_count, mirrored
+from mpigraph.formats.entries import Entries, listed_count
 from mpigraph.formats.graphs.tsplib_cities import COORDINATE_TYPES, SOME_EDGES, read_cities, reject_edge_data
 from mpigraph.formats.parts import require_count
 from mpigraph.formats.text.chunks import parse_chunks
@@ -68,9 +68,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     found = parse_chunks(source, after, Dialect(), partial(_parse_weights, needed, entries)).fields
     require_count(source, dimension.line.number, needed, min(found, needed), "weights")
 
-    rows = entries.rows(blocks, listed.part, diagonal=listed.diagonal)
-    if listed.part != "full":
-        rows = mirrored(blocks, rows)
+    rows = entries.square(blocks, listed.part, diagonal=listed.diagonal)
     rows[np.arange(blocks.count), blocks.mine()] = 0  # the diagonal
 
     if options.no_edge is None:

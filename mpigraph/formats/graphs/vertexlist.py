@@ -1,12 +1,10 @@
 """A file that declares vertices: one a line, in the column with a usual name, or else the first."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from mpigraph.errors import InputError
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
@@ -15,7 +13,6 @@ from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.edges import joined
 from mpigraph.graph.names import Column, Name
 from mpigraph.kernels.interning import StringPool
-from mpigraph.readings.reading import AmbiguityError
 from mpigraph.readings.vertex_lists import VertexLayout, vertex_layout
 
 
@@ -29,8 +26,7 @@ def read_vertex_list(source: TextSource) -> list[Column]:
 def listed_names(source: TextSource) -> list[Name]:
     """All of a short list's names, on every rank."""
     columns = read_vertex_list(source)
-    with _without_options(source):
-        names = number_file_names(source, columns)  # which replaces the names in `columns` by their positions
+    names = number_file_names(source, columns)  # which replaces the names in `columns` by their positions
     positions = source.team.concatenate(joined(columns, np.int64))
     return names.spell(positions)
 
@@ -42,28 +38,18 @@ def listed_weights(source: TextSource) -> list[float] | None:
         return None
     weights = _read_column(source, layout, layout.weight, Tokens.weights)
     source.how.details["delimiter"] = layout.delimiter
-    with _without_options(source):
-        source.spellings.confirm(source.team, source.how)
+    source.spellings.confirm(source.team, source.how)
     return source.team.concatenate(joined(weights, np.float64)).tolist()
 
 
 def _read_column(source: TextSource, layout: VertexLayout, column: int, parse: Callable[..., Column]) -> list[Column]:
+    source.how.sole_remedy = "Save it in UTF-8, and its numbers without grouping"
     parts = []
 
     def take(tokens: Tokens) -> None:
         tokens.require_widths(column + 1, None, f"column {column + 1} is needed")
         parts.append(parse(tokens, tokens.first_fields + column))
 
-    parse_chunks(
-        source, layout.after, Dialect(layout.delimiter, names_may_start_with_mark=bool(layout.delimiter)), take
-    )
+    dialect = Dialect(layout.delimiter, names_may_start_with_mark=bool(layout.delimiter))
+    parse_chunks(source, layout.after, dialect, take)
     return parts
-
-
-@contextmanager
-def _without_options(source: TextSource) -> Iterator[None]:
-    """The options that settle a reading are for the graph's own file."""
-    try:
-        yield
-    except AmbiguityError as error:
-        raise InputError(f"{source.name}: {error.cause}. Save it in UTF-8, and its numbers without grouping") from None

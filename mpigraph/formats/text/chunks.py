@@ -59,7 +59,7 @@ def parse_chunks(
     source: Source,
     after: Line,
     dialect: Dialect,
-    take: Callable[[Tokens], None],
+    take: Callable[[Tokens], object],
     fast_parser: Callable[[Array], tuple[int, int] | None] | None = None,
 ) -> Totals:
     """Call `take` on each of this rank's chunks of what follows the line `after`. Collective.

@@ -4,7 +4,6 @@
 """
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.graph.names import Column
 from mpigraph.graph.text_names import PooledColumn, to_arrow
-from mpigraph.kernels.interning import StringPool
 from mpigraph.kernels.strings import Strings
 
 _WITHOUT_EXPONENT = r"^-?(0|[1-9][0-9]*)([.,]0+)?$"  # 7, 7.0 or 7,00
@@ -21,24 +19,11 @@ _WITH_EXPONENT = r"^-?[0-9](\.[0-9]+[eE]|e)\+[0-9]+$"  # 7.5e+01, 1.2E+11 or 1e+
 _WHOLE_FLOAT = f"{_WITHOUT_EXPONENT}|{_WITH_EXPONENT}"
 _MISSING = r"^(NA|na|[Nn]/[Aa]|#N/A|<NA>|NaN|NAN|nan|NULL|null|None|none|\\N|#[A-Z/0]+[!?]|[-?.])$"
 _SPREADSHEET_EXPONENT = r"^-?[0-9](\.[0-9]{1,5})?E\+(1[1-9]|[2-9][0-9])$"  # six digits of twelve or more
+_FAULTS = {
+    _MISSING: "a missing value such as n/a among its integer ids. Remove those rows",
+    _SPREADSHEET_EXPONENT: "ids such as 1.2E+11, of which a spreadsheet has dropped digits. Export them again as text",
+}
 _SAMPLE = 64  # names that are looked at first; in most files of text, one of them shows that it is text
-
-
-class _Reading(NamedTuple):
-    """A pool's names as numbers. The arrays have an item for each name."""
-
-    values: Array  # 0 where it is missing or inexact
-    missing: Array  # marks a missing value, as NA does
-    inexact: Array  # not a whole number that a float holds exactly
-    shortened: Array  # written as a spreadsheet does when it drops digits
-
-
-class _Conversion(NamedTuple):
-    """This rank's columns as integers."""
-
-    columns: list[Column]
-    has_missing: bool
-    has_shortened: bool
 
 
 def convert_float_ids(source: Source, columns: list[Column]) -> bool:
@@ -47,19 +32,16 @@ def convert_float_ids(source: Source, columns: list[Column]) -> bool:
     pools = dict.fromkeys(column.pool for column in columns if isinstance(column, PooledColumn))
     if team.any(any(_is_plainly_text(pool.strings) for pool in pools)):
         return False
-
-    readings = {pool: _as_numbers(pool.strings) for pool in pools}
-    conversion = _converted(columns, readings)
-    if team.any(conversion is None):
+    values = {pool: _as_integers(pool.strings) for pool in pools}
+    if team.any(any(integers is None for integers in values.values())):
         return False
-    assert conversion is not None
-    if team.any(conversion.has_missing):
-        raise InputError(f"{source.name} has a missing value such as n/a among its integer ids. Remove those rows")
-    if team.any(conversion.has_shortened):
-        remedy = "Export them again, formatted as text or as whole numbers"
-        raise InputError(f"{source.name} has ids such as 1.2E+11, of which a spreadsheet has dropped digits. {remedy}")
+    for pattern, fault in _FAULTS.items():
+        if team.any(any(_matching(pool.strings, pattern).any() for pool in pools)):
+            raise InputError(f"{source.name} has {fault}")
 
-    columns[:] = conversion.columns
+    for place, column in enumerate(columns):
+        if isinstance(column, PooledColumn):
+            columns[place] = np.asarray(values[column.pool])[column.codes]
     for pool in pools:
         pool.drain()
     return True
@@ -73,45 +55,23 @@ def _is_plainly_text(names: Strings) -> bool:
     return not all(re.search(pattern, name) for name in sample)
 
 
-def _as_numbers(names: Strings) -> _Reading | None:
-    """None if some name is neither written as a whole number nor marks a missing one."""
+def _as_integers(names: Strings) -> Array | None:
+    """With 0 for a missing one. None if some other name is no whole number that a float holds exactly."""
+    import pyarrow.compute as pc
+
+    is_whole = _matching(names, _WHOLE_FLOAT)
+    if not (is_whole | _matching(names, _MISSING)).all():
+        return None
+    values = np.zeros(names.size)
+    written = to_arrow(names.take(np.flatnonzero(is_whole)))
+    values[is_whole] = pc.replace_substring(written, ",", ".").cast("float64").to_numpy()
+    are_exact = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
+    return values.astype(np.int64) if are_exact else None
+
+
+def _matching(names: Strings, pattern: str) -> Array:
     import pyarrow as pa
     import pyarrow.compute as pc
 
     raw = to_arrow(names).view(pa.large_binary())  # the names need not be valid UTF-8
-
-    def matching(pattern: str) -> Array:
-        return pc.match_substring_regex(raw, pattern).to_numpy(zero_copy_only=False)
-
-    whole = matching(_WHOLE_FLOAT)
-    missing = matching(_MISSING)
-    if not (whole | missing).all():
-        return None
-    values = np.zeros(names.size)
-    written = to_arrow(names.take(np.flatnonzero(whole)))
-    values[whole] = pc.replace_substring(written, ",", ".").cast(pa.float64()).to_numpy()
-    inexact = (np.abs(values) >= 2**53) | (values != np.floor(values))
-    values[inexact] = 0
-    return _Reading(values.astype(np.int64), missing, inexact, shortened=matching(_SPREADSHEET_EXPONENT))
-
-
-def _converted(columns: list[Column], readings: dict[StringPool, _Reading | None]) -> _Conversion | None:
-    """None if the names in some column are text after all."""
-    converted: list[Column] = []
-    has_missing = False
-    has_shortened = False
-    for column in columns:
-        if not isinstance(column, PooledColumn):
-            converted.append(column)
-            continue
-        reading = readings[column.pool]
-        if reading is None:
-            return None
-        if reading.shortened[column.codes].any():
-            has_shortened = True
-        if reading.missing[column.codes].any():
-            has_missing = True
-        elif reading.inexact[column.codes].any():
-            return None
-        converted.append(reading.values[column.codes])
-    return _Conversion(converted, has_missing, has_shortened)
+    return pc.match_substring_regex(raw, pattern).to_numpy(zero_copy_only=False)

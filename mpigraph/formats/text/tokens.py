@@ -172,18 +172,18 @@ class Tokens:
         fit_uint32 = (integers >> 32 == 0).all()  # a negative integer has its high bits set
         return integers.astype(np.uint32) if fit_uint32 else integers
 
-    def positions(self, fields: Array, count: int) -> Array:
-        """Vertex ids from 1 to `count`, as positions from 0."""
-        ids = self.integers(fields, "vertex")
-        message = f"the vertex {{}} is outside 1 to {count}. Mend it, or the header"
-        self.reject(fields, (ids < 1) | (ids > count), message)
-        return (ids - 1).astype(np.uint32 if count < 2**32 else np.int64)
+    def positions(self, fields: Array, count: int, first: int = 1) -> Array:
+        """`count` ids from `first` on, as positions from 0."""
+        ids = self.integers(fields, "vertex") - first
+        message = f"the vertex {{}} is outside {first} to {first + count - 1}. Mend it, or the header"
+        self.reject(fields, (ids < 0) | (ids >= count), message)
+        return ids.astype(np.uint32 if count < 2**32 else np.int64)
 
-    def edge_ends(self, fields: Array, count: int) -> tuple[Array, Array]:
-        """The `positions` of the sources, which are in these fields, and of the targets, which follow them."""
+    def edge_ends(self, columns: tuple[int, int], count: int, first: int = 1) -> tuple[Array, Array]:
+        """The `positions` of the sources and of the targets, which stand in these columns."""
         # Taking sources and targets alternately makes an error name the earliest line.
-        alternating = (fields[:, None] + (0, 1)).reshape(-1)
-        ends = self.positions(alternating, count)
+        alternating = (self.first_fields[:, None] + columns).reshape(-1)
+        ends = self.positions(alternating, count, first)
         return ends[0::2], ends[1::2]
 
     # Fields as numbers
