@@ -9,8 +9,10 @@ import numpy as np
 from mpigraph.arrays import Array
 from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
+from mpigraph.formats.results.cells import name_column
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.text_names import TextNames
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Outgoing:
 
     def _written_names(self, positions: Array) -> Any:
         if self.first_name is None:
-            return self.names.take(positions)
+            return name_column(self.names, positions)
         return np.add(positions, self.first_name, dtype=np.int64)
 
     @cached_property
@@ -82,9 +84,9 @@ class Outgoing:
         """Whether the format numbers the vertices itself, and those numbers are not their names. Collective."""
         if self.first_name is None:
             return False
-        names = self.names.take(self.blocks.mine())
-        are_text = not isinstance(names, np.ndarray)
-        return self.team.any(are_text or (names != self.blocks.mine() + self.first_name).any())
+        if isinstance(self.names, TextNames):
+            return True
+        return self.team.any((self.names.take(self.blocks.mine()) != self.blocks.mine() + self.first_name).any())
 
     def _refuse_losses(self, abilities: Abilities, target: str) -> None:
         loop_count = 0 if "loops" in self._drop else self._graph.loop_count

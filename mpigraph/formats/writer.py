@@ -6,7 +6,7 @@ from pathlib import Path
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS, GRAPH_SUFFIXES, LOSSES, format_of_suffix
 from mpigraph.formats.outgoing import Outgoing
-from mpigraph.formats.results.cells import spell_names
+from mpigraph.formats.results.cells import name_column, spell_names
 from mpigraph.formats.results.tables import write_companion, write_lines
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import Report, command
@@ -86,5 +86,5 @@ def _parse_losses(drop: str | Collection[str]) -> list[str]:
 
 
 def _write_ldbc_vertices(graph: Graph, draft: Draft) -> None:
-    names = spell_names(graph.names.take(graph.blocks.mine()), raw=True, spaced=True)
+    names = spell_names(name_column(graph.names, graph.blocks.mine()), raw=True, spaced=True)
     write_lines(draft, "", [names], " ")

@@ -45,21 +45,21 @@ class TextNames(Names):
         self._is_sorted = is_sorted
 
     def take(self, positions: Array) -> Column:
-        return to_arrow(self._fetch(positions))
+        return to_arrow(self._strings_at(positions))
 
     def spell(self, positions: Sequence[int] | Array) -> list[Name]:
-        return [name.decode() for name in self._fetch(np.asarray(positions, np.int64)).tolist()]
+        return [name.decode() for name in self._strings_at(np.asarray(positions, np.int64)).tolist()]
 
-    def _fetch(self, positions: Array) -> Strings:
-        """The names at these positions. Each distinct one is asked of its owner only once."""
-        team = self.blocks.team
-        if team.size == 1:
-            return self.local.take(positions.astype(np.int64, copy=False))
+    def _strings_at(self, positions: Array) -> Strings:
+        distinct, indices = self.fetch(positions)
+        return distinct.take(indices)
+
+    def fetch(self, positions: Array) -> tuple[Strings, Array]:
+        """The distinct names at these positions, each asked of its owner once; and each position's index among them."""
         wanted, (indices,) = numbered(len(self), positions)
-        route = self.blocks.route_sorted(wanted.astype(np.int64))
-        answers = self.local.take(route.send(wanted).astype(np.int64) - self.blocks.start)
-        received = _send(team, answers, route.arriving)[0]
-        return received.take(indices)
+        route = self.blocks.route_sorted(wanted)
+        answers = self.local.take(route.send(wanted) - wanted.dtype.type(self.blocks.start))
+        return _send(self.blocks.team, answers, route.arriving)[0], indices
 
     def _search(self, names: Sequence[Any]) -> Array:
         if not self.local.size:

@@ -1,17 +1,41 @@
 """Byte strings laid end to end: picking, comparing and searching them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.arrays import Array, starts_of, u64
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import lowest_one, prefetch
 from mpigraph.kernels.words import copy_bytes, word_at
 
 AHEAD = 16  # how many strings early a prefetch is issued: enough to cover a trip to memory
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Strings that lie anywhere in their data: string i is data[starts[i] : starts[i] + lengths[i]]."""
+
+    data: Array
+    starts: Array
+    lengths: Array
+
+    @staticmethod
+    def repeated(string: bytes, count: int) -> "Spans":
+        return Spans(Strings.of([string]).data, np.zeros(count, np.int64), np.full(count, len(string)))
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, part: slice) -> "Spans":
+        return Spans(self.data, self.starts[part], self.lengths[part])
+
+    def put(self, target: Array, cursors: Array, ending: int) -> None:
+        """Write each string and then the byte `ending` at its own cursor, which moves past them."""
+        _put(self.data, self.starts, self.lengths, target, cursors, ending)
 
 
 class Strings(NamedTuple):
@@ -28,20 +52,35 @@ class Strings(NamedTuple):
     @staticmethod
     def cut_from(text: Array, starts: Array, lengths: Array) -> "Strings":
         """A copy of each text[start : start + length]."""
-        offsets = starts_of(lengths)
+        return Strings._copied(text, starts.astype(np.int64, copy=False), starts_of(lengths))
+
+    @staticmethod
+    def _copied(text: Array, starts: Array, offsets: Array) -> "Strings":
         strings = Strings(offsets, np.empty(offsets[-1], np.uint8))
-        _copy(text, starts.astype(np.int64, copy=False), strings)
+        _copy(text, starts, strings)
         return strings
 
     @property
     def size(self) -> int:
         return len(self.offsets) - 1
 
+    def spans(self) -> Spans:
+        return Spans(self.data, self.offsets[:-1], np.diff(self.offsets))
+
+    def located(self, indices: Array) -> Spans:
+        """As `take`, without a copy of the bytes."""
+        starts, offsets = self._places_of(indices)
+        return Spans(self.data, starts, np.diff(offsets))
+
     def take(self, indices: Array) -> "Strings":
+        return Strings._copied(self.data, *self._places_of(indices))
+
+    def _places_of(self, indices: Array) -> tuple[Array, Array]:
+        """Where these strings begin, and their offsets if they were laid end to end."""
         starts = np.empty(len(indices), np.int64)
-        lengths = np.empty(len(indices), np.int64)
-        _locate(self.offsets, indices, starts, lengths)
-        return Strings.cut_from(self.data, starts, lengths)
+        offsets = np.empty(len(indices) + 1, np.int64)
+        _locate(self.offsets, indices, starts, offsets)
+        return starts, offsets
 
     def tolist(self) -> list[bytes]:
         data = self.data.tobytes()
@@ -83,12 +122,14 @@ def common_prefix(first: Array, first_at: int, second: Array, second_at: int, li
 
 
 @kernel
-def _locate(offsets: Array, indices: Array, starts: Array, lengths: Array) -> None:
+def _locate(offsets: Array, indices: Array, starts: Array, new_offsets: Array) -> None:
+    total = new_offsets[0] = 0
     for i in range(len(indices)):
         prefetch(offsets, indices[min(i + 2 * AHEAD, len(indices) - 1)])
-        index = i64(indices[i])
+        index = u64(indices[i])
         starts[i] = offsets[index]
-        lengths[i] = offsets[index + 1] - offsets[index]
+        total += offsets[index + u64(1)] - offsets[index]
+        new_offsets[i + 1] = total
 
 
 @kernel
@@ -99,6 +140,17 @@ def _copy(text: Array, starts: Array, strings: Strings) -> None:
         prefetch(text, soon)
         prefetch(text, soon + end - at)  # that string is likely to be as long as this one
         copy_bytes(text, starts[i], strings.data, at, end - at)
+
+
+@kernel
+def _put(text: Array, starts: Array, lengths: Array, target: Array, cursors: Array, ending: int) -> None:
+    for i in range(len(starts)):
+        soon = starts[min(i + AHEAD, len(starts) - 1)]
+        prefetch(text, soon)
+        prefetch(text, soon + lengths[i])
+        copy_bytes(text, starts[i], target, cursors[i], lengths[i])
+        target[u64(cursors[i] + lengths[i])] = ending
+        cursors[i] += lengths[i] + 1
 
 
 @kernel

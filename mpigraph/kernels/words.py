@@ -18,6 +18,11 @@ def load(text: Array, at: Any) -> Any:
 
 
 @instruction
+def store(text: Array, at: Any, word: Any) -> None:
+    """Write a word at any byte. All eight bytes must exist."""
+
+
+@instruction
 def load_few(text: Array, at: Any, count: Any) -> Any:
     """A word of so many bytes, padded with zeros."""
 

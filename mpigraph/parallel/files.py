@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -101,18 +101,28 @@ class Draft:
         return self._run
 
     @contextmanager
-    def in_rank_order(self) -> Iterator[IO[bytes]]:
-        """The same for runs whose lengths are not known yet: a stream for each rank.
-
-        Only rank 0 knows where its run begins, and writes in place. The others write temporary files, which are copied
-        into the draft once all lengths are known.
-        """
+    def own_stream(self) -> Iterator[IO[bytes]]:
+        """The draft itself on rank 0, and a temporary file beside it on each other rank."""
         assert self.file is not None
         stream = self.file
         try:
             with self.together():
                 if not self.team.is_root:
                     stream = tempfile.TemporaryFile(dir=self.hidden.parent)  # noqa: SIM115
+            yield stream
+        finally:
+            if stream is not self.file:
+                with suppress(OSError):  # closing flushes, and so repeats an error already raised
+                    stream.close()
+
+    @contextmanager
+    def in_rank_order(self) -> Iterator[IO[bytes]]:
+        """As `begin_runs`, for runs whose lengths are not known yet: a stream for each rank.
+
+        Only rank 0 knows where its run begins, and writes in place. The others write temporary files, which are copied
+        into the draft once all lengths are known.
+        """
+        with self.own_stream() as stream:
             yield stream
             run = self.begin_runs(stream.tell())
             with self.together():
@@ -123,10 +133,6 @@ class Draft:
                     stream.seek(0)
                     while piece := stream.read(_COPY_BYTES):
                         run.write(piece)
-        finally:
-            if stream is not self.file:
-                with suppress(OSError):  # closing flushes, and so repeats an error already raised
-                    stream.close()
 
     def require_space(self, size: int) -> None:
         """Refuse a file of so many bytes if its disk has no room. Call it inside `together`."""
@@ -138,25 +144,18 @@ class Draft:
             if self.team.is_root:
                 self.file.write(content)
 
-    def write_in_rank_order(self, pieces: Iterable[Any]) -> None:
-        """Write each rank's pieces, whose making must not communicate."""
-        with self.in_rank_order() as stream, self.together():
-            for piece in pieces:
-                stream.write(piece)
-
     @contextmanager
     def from_all_ranks(self, pieces: Iterable[Array]) -> Iterator[tuple[IO[bytes] | None, Iterator[Array]]]:
         """For a format that only one process can write: on rank 0, the file and every rank's bytes in turn."""
-        if self.team.is_root:
-            file = self.file
-            arriving = _receive_in_turn(self.team, pieces)
-        else:
-            _send_in_turn(self.team, pieces)
-            file = None
-            arriving = iter(())
+        if not self.team.is_root:
+            with self.together():  # rank 0 awaits these messages whether or not either side has failed
+                _send_in_turn(self.team, pieces)
+                yield None, iter(())
+            return
+        arriving = _receive_in_turn(self.team, pieces)
         with self.together():
             try:
-                yield file, arriving
+                yield self.file, arriving
             finally:
                 for _ in arriving:  # after a failure the other ranks are still sending
                     pass
@@ -196,10 +195,12 @@ def _receive_in_turn(team: Team, own_pieces: Iterable[Array]) -> Iterator[Array]
 def _send_in_turn(team: Team, pieces: Iterable[Array]) -> None:
     """Wait until rank 0 asks, and send it the pieces. An empty one marks the end."""
     team.receive(np.uint8, 0)
-    for piece in pieces:
-        if len(piece):
-            team.send(piece, 0)
-    team.send(np.empty(0, np.uint8), 0)
+    try:
+        for piece in pieces:
+            if len(piece):
+                team.send(piece, 0)
+    finally:
+        team.send(np.empty(0, np.uint8), 0)
 
 
 @contextmanager

@@ -23,8 +23,8 @@ WORLD = MPI.COMM_WORLD
 def test_ranks_write_in_order(folder, small_pieces):
     # Every third rank has nothing to write.
     runs = [(np.arange(rank % 3 * 17) + 100 * rank).tobytes() for rank in range(WORLD.size)]
-    with drafts(Team.of(), folder / "out") as (draft,):
-        draft.write_in_rank_order([runs[WORLD.rank]])
+    with drafts(Team.of(), folder / "out") as (draft,), draft.in_rank_order() as stream:
+        stream.write(runs[WORLD.rank])
     assert (folder / "out").read_bytes() == b"".join(runs)
 
 

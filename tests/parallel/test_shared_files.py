@@ -63,8 +63,8 @@ def test_runs_of_any_lengths_are_joined(seed, nfs, folder):
     lengths = np.random.default_rng(seed).choice([0, 0, 1, PAGE - 1, PAGE, 3 * PAGE + 5], WORLD.size)
     runs = [bytes([rank + 1]) * length for rank, length in enumerate(lengths)]
     mine = runs[WORLD.rank]
-    with drafts(Team.of(), folder / "out") as (draft,):
-        draft.write_in_rank_order([mine[:7], mine[7:]])
+    with drafts(Team.of(), folder / "out") as (draft,), draft.in_rank_order() as stream:
+        stream.writelines([mine[:7], mine[7:]])
     assert (folder / "out").read_bytes() == b"".join(runs)
 
 

@@ -1,6 +1,5 @@
 """The results of `apsp` that are tables of source, target and distance: all reachable pairs, or listed ones."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +19,8 @@ from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import Array, u64
 from mpigraph.errors import InputError
 from mpigraph.formats import TABLE_SUFFIXES
+from mpigraph.formats.results.cells import distance_column
+from mpigraph.formats.results.tables import table_stream, write_table
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
@@ -29,16 +30,6 @@ from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.partition import Blocks
 
 _BYTES_A_KEPT_LINE = 48  # three words, and their copies while the batches are joined
-_SECTION_PAIRS = 1 << 18  # a section has room for at least so many pairs,
-_MOST_SECTIONS = 1024  # and there are no more sections than this
-
-
-def sources_in_a_section(source_count: int, width: int) -> int:
-    """A long table is cut into *sections* that do not depend on the rank count, and a rank has whole ones.
-
-    So each rank can encode its own row groups of a Parquet file, and the file's bytes are still the same.
-    """
-    return max(math.ceil(source_count / _MOST_SECTIONS), math.ceil(_SECTION_PAIRS / max(width, 1)))
 
 
 class _Lines(NamedTuple):
@@ -78,10 +69,8 @@ class _PairTable(TableResult):
         return self._named(self._require_kept()[1])
 
     def _named(self, lines: _Lines) -> dict[str, Any]:
-        from mpigraph.formats.results.cells import distance_column
-
-        take = self.graph.names.take
-        return {"source": take(lines.source), "target": take(lines.target), "distance": distance_column(lines.distance)}
+        ends = {"source": self._names(lines.source), "target": self._names(lines.target)}
+        return ends | {"distance": distance_column(lines.distance)}
 
     def _require_lines(self, claimed: _Lines, verified: _Lines) -> None:
         differs = not all(map(np.array_equal, claimed, verified))
@@ -127,8 +116,8 @@ class LongTable(_PairTable):
         """
         with self._finishing("save", path=path, raw_names=raw_names):
             with self._writer(path, raw_names=raw_names) as write:
-                for step, lines in self._lines_again():
-                    write(step, lines)
+                for lines in self._lines_again():
+                    write(lines)
             self.clear_checkpoint()
 
     def _use_rows(self, uses: RowUses) -> Array:
@@ -147,7 +136,7 @@ class LongTable(_PairTable):
                 if kept or uses.output is not None:
                     lines = self._lines_of(batch)
                     with team.meter.phase("write"):
-                        write(batch.step, lines)
+                        write(lines)
                     if kept:
                         kept.append(lines)
                         room -= len(lines.distance)
@@ -183,12 +172,12 @@ class LongTable(_PairTable):
         start, stop = np.searchsorted(lines.source, [sources[0], sources[-1] + 1]) if len(sources) else (0, 0)
         return _Lines(*(column[start:stop] for column in lines))
 
-    def _lines_again(self) -> Iterator[tuple[slice, _Lines]]:
+    def _lines_again(self) -> Iterator[_Lines]:
         """From memory if they were kept, or else from the method."""
         table = self._table
         if self._kept is None:
-            return ((batch.step, self._lines_of(batch)) for batch in table.batches(dense=False))
-        return ((step, self._kept_lines(sources)) for step, sources in table.steps(table.batch_size(dense=False)))
+            return (self._lines_of(batch) for batch in table.batches(dense=False))
+        return (self._kept_lines(sources) for _, sources in table.steps(table.batch_size(dense=False)))
 
     def _verify(self) -> None:
         check = self._table.checker()
@@ -202,28 +191,20 @@ class LongTable(_PairTable):
                 line_count += len(lines.distance)
 
     @contextmanager
-    def _writer(self, path: PathLike | None, *, raw_names: bool) -> Iterator[Callable[[slice, _Lines], None]]:
+    def _writer(self, path: PathLike | None, *, raw_names: bool) -> Iterator[Callable[[_Lines], None]]:
         """Yields a collective function that takes this rank's batches in order."""
         if path is None:
-            yield lambda step, lines: None
+            yield lambda lines: None
             return
-        from mpigraph.formats.results.streams import table_stream
-
-        table = self._table
-        section = sources_in_a_section(table.blocks.total, table.width)
-        spells_integers = table.problem.is_integral and require_suffix(path, TABLE_SUFFIXES) != ".parquet"
+        spells_integers = self._table.problem.is_integral and require_suffix(path, TABLE_SUFFIXES) != ".parquet"
 
         def columns_of(lines: _Lines) -> dict[str, Any]:
             if spells_integers:  # so that no whole number gets an exponent
                 lines = lines._replace(distance=lines.distance.astype(np.int64))
             return self._named(lines)
 
-        def write(step: slice, lines: _Lines) -> None:
-            first_of_sections = table.own_sources[step][-step.start % section :: section]
-            stream.write(columns_of(lines), breaks=np.searchsorted(lines.source, first_of_sections).tolist())
-
-        with table_stream(self._team, path, columns_of(self._no_lines()), raw_names=raw_names) as stream:
-            yield write
+        with table_stream(self._team, path, columns_of(self._no_lines()), raw_names=raw_names) as write:
+            yield lambda lines: write(list(columns_of(lines).values()))
 
 
 class ListedPairs(_PairTable):
@@ -250,8 +231,6 @@ class ListedPairs(_PairTable):
         self._pairs = Pairs(pairs.sources[mine], pairs.targets[mine])
         self._summarise(rows.fact_table())
         if uses.output is not None:
-            from mpigraph.formats.results.tables import write_table
-
             with self._team.meter.phase("write"):
                 write_table(self._team, uses.output, self._columns(), raw_names=uses.raw_names)
             self.clear_checkpoint()

@@ -6,7 +6,7 @@ import numpy as np
 
 from mpigraph.algorithms.apsp import DTYPES, METHODS
 from mpigraph.algorithms.apsp.arguments import Listed, scope_of
-from mpigraph.algorithms.apsp.long_table import ListedPairs, LongTable, sources_in_a_section
+from mpigraph.algorithms.apsp.long_table import ListedPairs, LongTable
 from mpigraph.algorithms.apsp.preparing import Approach, check_method, prepare
 from mpigraph.algorithms.apsp.result import AllPairs
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
@@ -141,13 +141,11 @@ def apsp(
             rows = METHODS[method](searched)
             if scope.pairs is not None:
                 return ListedPairs(graph, method, ForwardTable(searched, rows), uses, scope.pairs)
-            width = graph.vertex_count if scope.targets is None else len(scope.targets)
-            unit = sources_in_a_section(len(scope.sources), width) if long else 1
             table: DistanceTable
             if is_turned:
-                table = TurnedTable(ForwardTable(searched, rows), unit)
+                table = TurnedTable(ForwardTable(searched, rows))
             else:
-                table = ForwardTable(searched, rows, unit=unit, whole=bool(predecessors))
+                table = ForwardTable(searched, rows, whole=bool(predecessors))
             return LongTable(graph, method, table, uses) if long else AllPairs(graph, method, table, uses)
 
 

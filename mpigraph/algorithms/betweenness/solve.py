@@ -56,7 +56,7 @@ class Betweenness(Result):
         verify_betweenness(task, self.summary["method"], self.betweenness.local / self._scale)
 
     def _columns(self) -> dict[str, Any]:
-        names = {title: self.graph.names.take(end) for title, end in self._ends.items()}
+        names = {title: self._names(end) for title, end in self._ends.items()}
         return names | {"betweenness": self.betweenness.local}
 
 

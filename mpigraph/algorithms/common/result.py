@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from mpigraph.arrays import Array, count
+from mpigraph.formats.results.cells import Cells, name_column, with_gaps
 from mpigraph.graph.summary import Report
 from mpigraph.kernels.sums import exact_sum
 from mpigraph.parallel.inputs import PathLike, protecting
@@ -129,16 +130,17 @@ class Result(Report, ABC):
     def _columns(self) -> dict[str, Any]:
         """This rank's rows of the output table."""
 
-    def _vertex_names(self) -> Any:
+    def _names(self, positions: Array) -> Cells:
+        return name_column(self.graph.names, positions)
+
+    def _vertex_names(self) -> Cells:
         """The names of this rank's vertices."""
-        return self.graph.names.take(self.graph.blocks.mine())
+        return self._names(self.graph.blocks.mine())
 
-    def _names_or_gaps(self, positions: Array) -> Any:
+    def _names_or_gaps(self, positions: Array) -> Cells:
         """The names at these positions, and nothing where one is -1."""
-        from mpigraph.formats.results.cells import with_gaps
-
         is_present = positions >= 0
-        return with_gaps(self.graph.names.take(positions[is_present]), is_present)
+        return with_gaps(self._names(positions[is_present]), is_present)
 
     @contextmanager
     def _finishing(self, call: str, **arguments: object) -> Iterator[None]:

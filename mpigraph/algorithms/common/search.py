@@ -11,6 +11,7 @@ from mpigraph.algorithms.common.pointers import follow, shortcut
 from mpigraph.algorithms.common.result import Result, total
 from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
+from mpigraph.formats.results.cells import distance_column
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name, as_list
 from mpigraph.graph.zones import open_to
@@ -208,8 +209,6 @@ class ShortestPaths(Result):
             verify_nearest(searched, self.distance.local, self._tree, self.nearest.local)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.cells import distance_column
-
         columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
         if self.parent is not None:
             columns["parent"] = self._names_or_gaps(self.parent.local)

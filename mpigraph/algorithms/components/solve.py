@@ -32,7 +32,7 @@ class Components(Result):
         verify(self.graph, self.component.local)
 
     def _columns(self) -> dict[str, Any]:
-        return {"vertex": self._vertex_names(), "component": self.graph.names.take(self.component.local)}
+        return {"vertex": self._vertex_names(), "component": self._names(self.component.local)}
 
 
 @command

@@ -8,6 +8,7 @@ from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.cycles.forest import SearchForest
 from mpigraph.algorithms.toposort.layers import directed_cycle, peel
 from mpigraph.arrays import Array
+from mpigraph.formats.results.cells import unless_negative
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
@@ -36,7 +37,7 @@ class Cycle(Result):
         positions = self.graph.names.find(self.cycle, "vertex")
         if not self._team.is_root:  # every rank knows the cycle, but only one may list it
             positions = positions[:0]
-        return {"vertex": self.graph.names.take(positions)}
+        return {"vertex": self._names(positions)}
 
 
 class Sides(Result):
@@ -57,8 +58,6 @@ class Sides(Result):
             verify_sides(self.graph, self.side.local)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.cells import unless_negative
-
         sides = np.full(self.graph.blocks.count, -1) if self.side is None else self.side.local
         return {"vertex": self._vertex_names(), "side": unless_negative(sides)}
 

@@ -9,6 +9,7 @@ from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.algorithms.dfs.frontier import Priority, SearchTree, names_for_rule, search
 from mpigraph.algorithms.dfs.gathering import gathered, scattered
 from mpigraph.arrays import count
+from mpigraph.formats.results.cells import unless_negative
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 from mpigraph.graph.zones import open_to
@@ -36,8 +37,6 @@ class Visits(Result):
         )
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.cells import unless_negative
-
         return {
             "vertex": self._vertex_names(),
             "visited": unless_negative(self.visited.local),

@@ -10,6 +10,7 @@ from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.algorithms.dfs.gathering import gathered, scattered
 from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk
 from mpigraph.arrays import Array
+from mpigraph.formats.results.cells import unless_negative
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.summary import command
 from mpigraph.graph.zones import open_to
@@ -37,8 +38,6 @@ class DepthFirstForest(Result):
         verify_walk(_searched(self.graph, self._sources), self._sources, forest, counts)
 
     def _columns(self) -> dict[str, Any]:
-        from mpigraph.formats.results.cells import unless_negative
-
         return {
             "vertex": self._vertex_names(),
             "discovered": unless_negative(self.discovered.local),

@@ -25,7 +25,7 @@ class IndependentSet(Result):
 
     def _columns(self) -> dict[str, Any]:
         members = self.graph.blocks.mine()[self.member.local]
-        return {"vertex": self.graph.names.take(members)}
+        return {"vertex": self._names(members)}
 
 
 @command

@@ -77,8 +77,8 @@ class Forest(Result):
             verify_forest(self.graph, edges)
 
     def _columns(self) -> dict[str, Any]:
-        take = self.graph.names.take
-        return {"source": take(self.source.local), "target": take(self.target.local), "weight": self.weight.local}
+        ends = {"source": self._names(self.source.local), "target": self._names(self.target.local)}
+        return ends | {"weight": self.weight.local}
 
 
 @command

@@ -35,7 +35,7 @@ class Order(Result):
 
     def _columns(self) -> dict[str, Any]:
         order = self.order.local
-        return {"vertex": self.graph.names.take(order), "layer": self.graph.blocks.fetch(self.layer.local, order)}
+        return {"vertex": self._names(order), "layer": self.graph.blocks.fetch(self.layer.local, order)}
 
 
 @command

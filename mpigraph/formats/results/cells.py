@@ -1,120 +1,136 @@
-"""What a table's cells hold: gaps, the spelling of numbers, and quotes round names. Nothing here communicates."""
+"""What a table's cells hold, and their text. Only `name_column` communicates.
+
+A column is a NumPy array or `Cells`, and Arrow takes either. One that goes to a text file may also be `Spans`, or one
+string for all rows.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from mpigraph.arrays import Array, infinity
-from mpigraph.graph.text_names import from_arrow
-
-# A spreadsheet runs a cell that opens with one of these as a formula, unless it is just a signed number.
-_FORMULA_OPENERS = b"=+-@\t\r"
-_SIGNED_NUMBER = r"^[-+][0-9]+\.?[0-9]*$"
-
-# A name is quoted if it holds anything that some reader takes for the end of a field.
-_SEPARATORS = b'",;|\t\r\n'
+from mpigraph.arrays import Array, infinity, starts_of
+from mpigraph.formats.results.digits import spell_numbers
+from mpigraph.formats.results.quoting import quoted
+from mpigraph.graph.names import Names
+from mpigraph.graph.text_names import TextNames, to_arrow
+from mpigraph.kernels.strings import Spans, Strings
 
 
-# Columns with gaps
+@dataclass(frozen=True)
+class Cells:
+    """A column of text, or one with gaps."""
+
+    values: Array  # numbers, or indices into `text`
+    text: Strings | None = None
+    is_gap: Array | None = None
+    gap: bytes = b""  # how a text file shows a gap among numbers, in at most eight bytes
+    formulas: int = 0  # how many strings `spell_names` has defused
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    def __getitem__(self, rows: Any) -> "Cells":
+        return replace(self, values=self.values[rows], is_gap=None if self.is_gap is None else self.is_gap[rows])
+
+    def __arrow_array__(self, type: Any = None) -> Any:
+        import pyarrow as pa
+
+        values = pa.array(self.values, mask=self.is_gap)
+        return values if self.text is None else to_arrow(self.text).take(values)
 
 
-def with_gaps(values: Any, present: Array) -> pa.Array:
-    """A column that holds `values` in the rows marked present, and nothing in the others."""
-    indices = pa.array(np.cumsum(present) - 1, mask=~present)
-    return pa.array(values).take(indices)
+def name_column(names: Names, positions: Array) -> Cells:
+    """The names at these positions. Collective."""
+    if isinstance(names, TextNames):
+        text, indices = names.fetch(positions)
+        return Cells(indices, text)
+    return Cells(names.take(positions))
 
 
-def unless_negative(values: Array) -> pa.Array:
+def with_gaps(cells: Cells, is_present: Array) -> Cells:
+    """A column that holds these cells in the rows marked present, and nothing in the others."""
+    values = np.zeros(len(is_present), cells.values.dtype)
+    values[is_present] = cells.values
+    return Cells(values, cells.text, ~is_present)
+
+
+def unless_negative(values: Array) -> Cells:
     """A column that holds nothing where a value is negative."""
-    return pa.array(values, mask=values < 0)
+    return Cells(values, is_gap=values < 0)
 
 
-def distance_column(distances: Array) -> pa.Array:
-    """Integers have no inf, so an unreachable one is null, which text shows as inf."""
+def distance_column(distances: Array) -> Cells:
+    """Integers have no inf, so an unreachable one is a gap, which text shows as inf."""
     if distances.dtype.kind == "f":
-        return pa.array(distances)
-    return pa.array(distances, mask=distances == infinity(distances.dtype))
+        return Cells(distances)
+    return Cells(distances, is_gap=distances == infinity(distances.dtype), gap=b"inf")
 
 
-# Cells and lines, as Arrow's arrays of text
+def spell_names(column: Any, *, raw: bool, spaced: bool = False) -> Any:
+    """Text as `quoted` makes it. Numbers pass through."""
+    if not isinstance(column, Cells) or column.text is None:
+        return column
+    text, formulas = quoted(column.text, raw=raw, spaced=spaced)
+    return replace(column, text=text, formulas=formulas)
 
 
-def spell(values: Any) -> pa.Array:
-    """Numbers in their shortest spelling that reads back exactly."""
-    column = values if isinstance(values, pa.Array) else pa.array(values)
-    return column.cast(pa.large_string())
+def spell(column: Array | Cells) -> Spans:
+    """The text of each cell, row by row."""
+    cells = column if isinstance(column, Cells) else Cells(column)
+    values = cells.values.reshape(-1)
+    text = Strings.of([b"false", b"true"]) if values.dtype == bool else cells.text
+    if text is None:
+        spans = spell_numbers(values).spans()
+        spans.data[: len(cells.gap)] = list(cells.gap)
+    elif text.size:
+        spans = text.located(values.astype(np.int64))
+    else:  # all cells are gaps
+        spans = Spans.repeated(b"", len(values))
+    if cells.is_gap is not None:
+        gaps = np.flatnonzero(cells.is_gap)
+        spans.starts[gaps] = 0
+        spans.lengths[gaps] = len(cells.gap)
+    return spans
 
 
-def spell_names(names: Any, *, raw: bool, spaced: bool = False) -> Any:
-    """Quote text where any reader could mistake it. Numbers pass through.
-
-    Unless `raw`, a leading ' keeps a spreadsheet from running a name. `spaced` is for a file that spaces delimit.
-    """
-    if not _is_text(names):
-        return names
-    if not raw:
-        names = _disarm_formulas(names)
-    needs_quotes = _needs_quotes(names, spaced=spaced)
-    if not needs_quotes.any():
-        return names
-    quoted = joined_cells(['"', pc.replace_substring(names, '"', '""'), '"'], "")
-    return pc.if_else(needs_quotes, quoted, names)
+def joined_cells(columns: Sequence[Any], delimiter: str) -> Spans:
+    """Each row's cells as one string. In their data the strings lie end to end, each with a line feed after it."""
+    rows = row_count(columns)
+    spelled = [_row_texts(column, rows, delimiter) for column in columns]
+    lengths = sum((spans.lengths for spans in spelled), np.full(rows, len(columns) - 1))
+    starts = starts_of(lengths + 1)
+    data = np.empty(starts[-1], np.uint8)
+    cursors = starts[:-1].copy()
+    for spans, ending in zip(spelled, delimiter * (len(columns) - 1) + "\n", strict=True):
+        spans.put(data, cursors, ord(ending))
+    return Spans(data, starts[:-1], lengths)
 
 
-def _needs_quotes(names: pa.Array, *, spaced: bool) -> Array:
-    """Marks the names that a reader would split, trim, take for a comment or, being empty, overlook."""
-    separators = _SEPARATORS + b" " if spaced else _SEPARATORS
-    marks = from_arrow(names).holding(anywhere=separators, first=b" #%", last=b" ")
-    marks |= _as_mask(pc.equal(names, _text_scalar("")))
-    return marks
-
-
-def has_formulas(*columns: Any) -> bool:
-    return any(_is_text(column) and _looks_like_formula(column).any() for column in columns)
-
-
-def _disarm_formulas(names: pa.Array) -> pa.Array:
-    is_formula = _looks_like_formula(names)
-    if not is_formula.any():
-        return names
-    return pc.if_else(is_formula, joined_cells(["'", names], ""), names)
-
-
-def _looks_like_formula(names: pa.Array) -> Array:
-    marks = from_arrow(names).holding(first=_FORMULA_OPENERS)
-    if marks.any():
-        marks &= _as_mask(pc.invert(pc.match_substring_regex(names, _SIGNED_NUMBER)))
-    return marks
-
-
-def joined_cells(cells: Sequence[Any], delimiter: str) -> pa.Array:
-    """Each row's cells as one string. An item of `cells` is a column, or one string for all rows."""
-    columns = [_text_scalar(cell) if isinstance(cell, str) else cell for cell in cells]
-    return pc.binary_join_element_wise(*columns, _text_scalar(delimiter))
-
-
-def joined_runs(cells: pa.Array, offsets: Array, delimiter: str) -> pa.Array:
+def joined_runs(cells: Spans, offsets: Array, delimiter: str) -> Spans:
     """For each i, cells[offsets[i] : offsets[i + 1]] as one string."""
-    return pc.binary_join(pa.LargeListArray.from_arrays(offsets, cells), _text_scalar(delimiter))
+    starts = starts_of(cells.lengths + 1)
+    data = np.empty(starts[-1], np.uint8)
+    bounds = starts[offsets]
+    cells.put(data, starts[:-1], ord(delimiter))
+    return Spans(data, bounds[:-1], np.maximum(np.diff(bounds) - 1, 0))  # without the delimiter after the last cell
 
 
-def line_bytes(lines: pa.Array) -> Any:
-    """The lines end to end, each with a line feed, as a buffer to write."""
-    ended_lines = from_arrow(joined_cells([lines, "\n"], ""))
-    return ended_lines.data.data  # Arrow keeps an array's strings end to end already
+def row_count(columns: Sequence[Any]) -> int:
+    return next(len(column) for column in columns if not isinstance(column, str))
 
 
-def _text_scalar(text: str) -> pa.Scalar:
-    return pa.scalar(text, pa.large_string())
-
-
-def _is_text(column: Any) -> bool:
-    return isinstance(column, pa.Array) and column.type == pa.large_string()
-
-
-def _as_mask(flags: pa.Array) -> Array:
-    """Arrow's booleans as NumPy's, with False for a null."""
-    return flags.fill_null(False).to_numpy(zero_copy_only=False)
+def _row_texts(column: Any, rows: int, delimiter: str) -> Spans:
+    """A column with two dimensions has several cells in each row."""
+    if isinstance(column, str):
+        return Spans.repeated(column.encode(), rows)
+    if isinstance(column, Spans):
+        return column
+    if len(column.shape) == 2:
+        return joined_runs(spell(column), np.arange(rows + 1) * column.shape[1], delimiter)
+    return spell(column)

@@ -1,17 +1,16 @@
-"""Writing a distributed table. Each rank formats its own rows, and the bytes do not depend on how they are shared.
+"""Writing a distributed table, at once or a batch at a time. Its bytes depend on neither the ranks nor the batches.
 
-The functions are collective: each rank gives its own rows, and they are written in rank order.
+The functions are collective, and so is the `write` that a *stream* yields. Each rank gives its own rows, and they come
+to stand in rank order.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
-
-import numpy as np
-import pyarrow as pa
 
 from mpigraph.arrays import Array
 from mpigraph.formats import TABLE_SUFFIXES
-from mpigraph.formats.results.cells import has_formulas, joined_cells, line_bytes, spell, spell_names
+from mpigraph.formats.results.cells import Cells, joined_cells, name_column, row_count, spell_names
 from mpigraph.graph.names import Names
 from mpigraph.parallel import companions
 from mpigraph.parallel.files import Draft, drafts, require_suffix
@@ -19,83 +18,87 @@ from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 
-_BATCH_ROWS = 1 << 18  # so many rows are formatted at a time, and make a row group in Parquet
+Write = Callable[[Sequence[Any]], None]  # takes some rows, as a list of columns
+
+_BATCH_CELLS = 1 << 14  # of one column, that are spelled at a time: their text stays in the cache
 
 
 def write_table(team: Team, path: PathLike, columns: Mapping[str, Any], *, raw_names: bool = False) -> None:
     """Write CSV, TSV or Parquet, as the suffix says."""
-    suffix = require_suffix(path, TABLE_SUFFIXES)
-    with drafts(team, path) as (draft,):
-        if suffix == ".parquet":
-            write_parquet(draft, pa.table(dict(columns)))
-        else:
-            write_delimited(draft, columns, "," if suffix == ".csv" else "\t", raw_names=raw_names)
-
-
-def write_delimited(draft: Draft, columns: Mapping[str, Any], delimiter: str, *, raw_names: bool = False) -> None:
-    """Write a header, and then the rows."""
-    cells = [spell_names(column, raw=raw_names) for column in columns.values()]
-    if not raw_names:
-        note_formulas(draft, *columns.values())
-    header = delimiter.join(columns) + "\n"
-    absent = ["inf" if name == "distance" else "" for name in columns]
-    write_lines(draft, header, cells, delimiter, absent)
+    with table_stream(team, path, columns, raw_names=raw_names) as write:
+        write(list(columns.values()))
 
 
 def write_companion(draft: Draft, names: Names, vertices: Array | None, *, raw_names: bool) -> None:
     """List the names of these vertices, which every rank gives alike; or with None, of all."""
     mine = names.blocks.mine() if vertices is None else vertices[Blocks.even(draft.team, len(vertices)).mine()]
-    write_delimited(draft, {companions.TITLE: names.take(mine)}, ",", raw_names=raw_names)
+    write_delimited(draft, {companions.TITLE: name_column(names, mine)}, ",", raw_names=raw_names)
 
 
-def write_lines(draft: Draft, opening: str, columns: Sequence[Any], delimiter: str, absent: Sequence[str] = ()) -> None:
-    """Write `opening` and then a line for each row.
-
-    A column may be one string, for all rows. `absent` gives, for each column, what to write where it holds nothing.
-    """
-
-    def pieces() -> Iterator[Any]:
-        if draft.team.is_root:
-            yield opening.encode()
-        row_count = next(len(column) for column in columns if not isinstance(column, str))
-        for start in range(0, row_count, _BATCH_ROWS):
-            cells = [_spell_batch(column, start) for column in columns]
-            for i, text in enumerate(absent):
-                cells[i] = cells[i].fill_null(text)
-            yield line_bytes(joined_cells(cells, delimiter))
-
-    draft.write_in_rank_order(pieces())
+def write_delimited(draft: Draft, columns: Mapping[str, Any], delimiter: str, *, raw_names: bool = False) -> None:
+    """Write a header, and then the rows."""
+    with delimited_stream(draft, list(columns), delimiter, raw_names=raw_names) as write:
+        write(list(columns.values()))
 
 
-def _spell_batch(column: Any, start: int) -> Any:
-    return column if isinstance(column, str) else spell(column[start : start + _BATCH_ROWS])
+def write_lines(draft: Draft, opening: str, columns: Sequence[Any], delimiter: str) -> None:
+    """Write `opening` and then a line for each row, with any text as it is."""
+    with _line_stream(draft, opening, delimiter) as write:
+        write(columns)
 
 
-def note_formulas(draft: Draft, *columns: Any) -> None:
-    """Tell the user if `spell_names` alters a name in these columns, on any rank."""
-    if draft.team.any(has_formulas(*columns)):
+@contextmanager
+def table_stream(team: Team, path: PathLike, model: Mapping[str, Any], *, raw_names: bool) -> Iterator[Write]:
+    """For CSV, TSV or Parquet, as the suffix says. Only the titles and the types of the `model` count."""
+    suffix = require_suffix(path, TABLE_SUFFIXES)
+    with drafts(team, path) as (draft,):
+        stream: AbstractContextManager[Write]
+        if suffix == ".parquet":
+            from mpigraph.formats.results.row_groups import parquet_stream  # loads pyarrow
+
+            stream = parquet_stream(draft, model)
+        else:
+            stream = delimited_stream(draft, list(model), "," if suffix == ".csv" else "\t", raw_names=raw_names)
+        with stream as write:
+            yield write
+
+
+@contextmanager
+def delimited_stream(draft: Draft, titles: Sequence[str], delimiter: str, *, raw_names: bool) -> Iterator[Write]:
+    """For CSV or TSV, with a header if there are titles. Tells the user if any name was defused."""
+    formulas = 0
+
+    def write(columns: Sequence[Any]) -> None:
+        nonlocal formulas
+        spelled = [spell_names(column, raw=raw_names) for column in columns]
+        formulas += sum(column.formulas for column in spelled if isinstance(column, Cells))
+        write_spelled(spelled)
+
+    with _line_stream(draft, delimiter.join(titles) + "\n" if titles else "", delimiter) as write_spelled:
+        yield write
+    if draft.team.any(formulas):
         advice = "--raw-names writes them as they are"
         draft.team.note(f"{draft.path}: names that a spreadsheet would run as formulas got a leading '; {advice}")
 
 
-def write_parquet(draft: Draft, table: pa.Table) -> None:
-    """Rank 0 writes row groups of one size as the rows reach it, rank by rank; it never holds more than two."""
-    import pyarrow.parquet as pq
+@contextmanager
+def _line_stream(draft: Draft, opening: str, delimiter: str) -> Iterator[Write]:
+    def write(columns: Sequence[Any]) -> None:
+        widths = [column.shape[1] for column in columns if len(getattr(column, "shape", ())) == 2]
+        step = _BATCH_CELLS // max([1, *widths]) + 1
+        with draft.together():
+            for start in range(0, row_count(columns), step):
+                batch = [column if isinstance(column, str) else column[start : start + step] for column in columns]
+                stream.write(joined_cells(batch, delimiter).data.data)
 
-    with draft.from_all_ranks(_serialized(table)) as (file, pieces):
-        if file is None:  # this rank only sends
-            return
-        with pq.ParquetWriter(file, table.schema) as writer:
-            waiting = table.slice(0, 0)  # rows that do not yet fill a group
-            for piece in pieces:
-                batch = pa.ipc.read_record_batch(pa.py_buffer(piece), table.schema)
-                waiting = pa.concat_tables([waiting, pa.table(batch)])
-                if len(waiting) >= _BATCH_ROWS:
-                    writer.write_table(waiting.slice(0, _BATCH_ROWS).combine_chunks())
-                    waiting = waiting.slice(_BATCH_ROWS)
-            writer.write_table(waiting.combine_chunks())
+    draft.write_from_root(opening.encode())
+    with draft.in_rank_order() as stream:
+        yield write
 
 
-def _serialized(table: pa.Table) -> Iterator[Array]:
-    """The table in batches, each as bytes to send."""
-    return (np.frombuffer(batch.serialize(), np.uint8) for batch in table.to_batches(_BATCH_ROWS) if len(batch))
+def write_parquet(draft: Draft, table: Any) -> None:
+    from mpigraph.formats.results.row_groups import parquet_stream
+
+    columns = [column.combine_chunks() for column in table.columns]
+    with parquet_stream(draft, dict(zip(table.column_names, columns, strict=True)), table.schema.metadata) as write:
+        write(columns)

@@ -30,6 +30,15 @@ def _load(typing: Any, text: Any, at: Any) -> Any:
     return (types.uint64(text, types.int64), emit) if _is_text(text) else None
 
 
+@emits(words.store)
+def _store(typing: Any, text: Any, at: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, text, *args[:2])
+        builder.store(args[2], builder.bitcast(address, _WORD.as_pointer()), align=1)
+
+    return (types.void(text, types.int64, types.uint64), emit) if _is_text(text) else None
+
+
 @emits(words.load_few)
 def _load_few(typing: Any, text: Any, at: Any, count: Any) -> Any:
     # A loop over the bytes would be unrolled into each caller, and slow it down even where it never runs.

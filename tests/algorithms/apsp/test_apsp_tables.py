@@ -81,8 +81,7 @@ def test_a_matrix_of_some_sources_and_targets_within_a_limit(method, any_comm, s
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_long_table_has_the_reachable_pairs_in_order(method, small_batches, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.apsp.long_table._SECTION_PAIRS", 20)
+def test_a_long_table_has_the_reachable_pairs_in_order(method, small_batches):
     for case, options, matrix in requests(cases_for(method, seed=20 + METHODS.index(method))):
         sources, targets = (options[role] or range(case.order) for role in ("source", "target"))
         pairs = [(u, v) for u in sources for v in targets if u != v and matrix[u, v] < np.inf]
@@ -191,8 +190,7 @@ def test_a_table_resumes_to_the_same_bytes(method, options, folder, small_batche
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".parquet"])
 @pytest.mark.parametrize("limit", [0, 25])
 def test_a_long_file_has_the_same_bytes_however_it_is_written(suffix, limit, folder, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.apsp.long_table._SECTION_PAIRS", 100)
-    monkeypatch.setattr("mpigraph.formats.results.streams._GROUP_ROWS", 30)
+    monkeypatch.setattr("mpigraph.formats.results.row_groups._GROUP_ROWS", 30)
     ring = [f"stop {v:02}" for v in range(60)]
 
     def graph_on(comm):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from mpigraph.algorithms.apsp.rows.table import DistanceTable
 from mpigraph.algorithms.apsp.rows.uses import RowUses, is_npy
 from mpigraph.arrays import Array
 from mpigraph.formats.graphs import npy
-from mpigraph.formats.results.cells import distance_column, joined_cells, joined_runs, line_bytes, spell, spell_names
-from mpigraph.formats.results.tables import note_formulas, write_companion
+from mpigraph.formats.results.cells import distance_column, name_column
+from mpigraph.formats.results.tables import delimited_stream, write_companion
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import Draft, drafts
 
@@ -37,8 +36,7 @@ def matrix_writer(
             if is_npy(draft.path):
                 write_distances = _npy_writer(table, draft, uses)
             else:
-                stream = streams.enter_context(draft.in_rank_order())
-                write_distances = _text_writer(graph, table, draft, stream, uses)
+                write_distances = streams.enter_context(_text_writer(graph, table, draft, uses))
         write_predecessors = None
         if uses.predecessor_file is not None:
             write_predecessors = npy.row_writer(matrix_drafts[-1], table.blocks, order, predecessor_type(order))
@@ -57,28 +55,19 @@ def _npy_writer(table: DistanceTable, draft: Draft, uses: RowUses) -> Callable[[
     return lambda batch: write_rows(batch.as_type(uses.dtype))
 
 
+@contextmanager
 def _text_writer(
-    graph: Graph, table: DistanceTable, draft: Draft, stream: IO[bytes], uses: RowUses
-) -> Callable[[DenseBatch], None]:
-    """Write a header of the targets. Returns a function that writes a line for each row, led by its source."""
-    team = graph.team
-    delimiter = "\t" if draft.path.suffix.lower() == ".tsv" else ","
-    columns = np.arange(table.width if team.is_root else 0)
-    names = graph.names.take(table.scope.vertices_of(columns))  # collective, though only the root needs any
-    if not uses.raw_names:
-        note_formulas(draft, names)
-    with draft.together():
-        if team.is_root:
-            header = ["vertex", *spell(spell_names(names, raw=uses.raw_names)).to_pylist()]
-            stream.write((delimiter.join(header) + "\n").encode())
+    graph: Graph, table: DistanceTable, draft: Draft, uses: RowUses
+) -> Iterator[Callable[[DenseBatch], None]]:
+    """Write a header of the targets. Yields a function that writes a line for each row, led by its source."""
 
     def write(batch: DenseBatch) -> None:
-        labels = spell(spell_names(graph.names.take(batch.sources), raw=uses.raw_names))
         dtype = np.int64 if batch.is_integral else uses.dtype  # whole numbers are written without a decimal point
-        with draft.together():
-            cells = spell(distance_column(batch.as_type(dtype).reshape(-1)))
-            row_starts = np.arange(len(labels) + 1) * table.width
-            rows = joined_runs(cells.fill_null("inf"), row_starts, delimiter)
-            stream.write(line_bytes(joined_cells([labels, rows], delimiter)))
+        write_rows([name_column(graph.names, batch.sources), distance_column(batch.as_type(dtype))])
 
-    return write
+    is_root = graph.team.is_root
+    delimiter = "\t" if draft.path.suffix.lower() == ".tsv" else ","
+    targets = name_column(graph.names, table.scope.vertices_of(np.arange(table.width if is_root else 0)))
+    with delimited_stream(draft, [], delimiter, raw_names=uses.raw_names) as write_rows:
+        write_rows(["vertex", targets[np.newaxis] if is_root else targets])  # one row on rank 0, and none elsewhere
+        yield write

@@ -32,15 +32,14 @@ _MOST_SPARSE_ROWS = 1024  # in a batch, since some rows may be far longer than t
 
 
 class DistanceTable(ABC):
-    """Each rank has a block of the rows, which is a multiple of `unit` long. Every method is collective."""
+    """Each rank has a block of the rows. Every method is collective."""
 
-    def __init__(self, problem: Problem, scope: Scope, unit: int) -> None:
+    def __init__(self, problem: Problem, scope: Scope) -> None:
         self.problem = problem  # which may be that of the reversed graph
         self.team = problem.team
         self.scope = scope
         self.width = problem.split.order if scope.targets is None else len(scope.targets)
-        units = Blocks.even(self.team, math.ceil(len(scope.sources) / unit))
-        self.blocks = Blocks(self.team, np.minimum(units.bounds * unit, len(scope.sources)))
+        self.blocks = Blocks.even(self.team, len(scope.sources))
         self.own_sources = scope.sources[self.blocks.start : self.blocks.stop]
         self.unreachable = true_unreachable(problem)
         self.held_bytes = 0  # a rank's share of the memory that the table takes
@@ -95,8 +94,8 @@ class ForwardTable(DistanceTable):
     The table's scope and batches have the user's positions, and the problem's scope and whole rows have the method's.
     """
 
-    def __init__(self, problem: Problem, rows: Rows, *, unit: int = 1, whole: bool = False) -> None:
-        super().__init__(problem, problem.asked, unit)
+    def __init__(self, problem: Problem, rows: Rows, *, whole: bool = False) -> None:
+        super().__init__(problem, problem.asked)
         if whole or not problem.may_skip:
             rows = replace(rows, at_targets=None, nearby=None)
         self._rows = rows

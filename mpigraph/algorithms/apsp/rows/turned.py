@@ -23,8 +23,8 @@ class TurnedTable(DistanceTable):
     of the next sources of every rank. So memory decides how long it takes, but never what comes out.
     """
 
-    def __init__(self, backward: ForwardTable, unit: int) -> None:
-        super().__init__(backward.problem, backward.scope.turned(), unit)
+    def __init__(self, backward: ForwardTable) -> None:
+        super().__init__(backward.problem, backward.scope.turned())
         self._backward = backward
         # A rank finds the entries of its own targets for all ranks' rows, which is the more where targets are few.
         entries_a_row = math.ceil(self.width / self.team.size) * self.team.size

@@ -1,0 +1,66 @@
+"""Names as fields of a text table: quoted where any reader could mistake them, and kept from running as formulas."""
+
+import numpy as np
+
+from mpigraph.arrays import Array
+from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.strings import Strings, span
+
+# A spreadsheet runs a cell that opens with one of these as a formula, unless it is just a signed number.
+_FORMULA_OPENERS = b"=+-@\t\r"
+
+# A name is quoted if it holds anything that some reader takes for the end of a field; or if a reader would trim it,
+# take it for a comment or, being empty, overlook it.
+_SEPARATORS = b'",;|\t\r\n'
+_BAD_OPENERS = b" #%"
+
+_QUOTE, _APOSTROPHE, _PLUS, _MINUS, _POINT, _ZERO, _NINE = b"\"'+-.09"
+
+
+def quoted(names: Strings, *, raw: bool, spaced: bool) -> tuple[Strings, int]:
+    """Unless `raw`, a formula gets a leading ', and is counted. `spaced` is for a file that spaces delimit."""
+    separators = _SEPARATORS + b" " if spaced else _SEPARATORS
+    needs_quotes = names.holding(anywhere=separators, first=_BAD_OPENERS, last=b" ")
+    needs_quotes |= names.offsets[1:] == names.offsets[:-1]
+    is_suspect = names.holding(first=b"" if raw else _FORMULA_OPENERS)
+    if not (needs_quotes.any() or is_suspect.any()):
+        return names, 0
+    room = 2 * len(names.data) + 3 * names.size  # each byte may be doubled, between two quotes and after a '
+    fields = Strings(np.zeros(names.size + 1, np.int64), np.empty(room, np.uint8))
+    return fields, _quote(names, needs_quotes, is_suspect, fields)
+
+
+@kernel
+def _quote(names: Strings, needs_quotes: Array, is_suspect: Array, fields: Strings) -> int:
+    at = formulas = 0
+    for i in range(len(needs_quotes)):
+        start, end = span(names, i)
+        is_formula = is_suspect[i] and not _is_signed_number(names.data[start:end])
+        formulas += is_formula
+        at = _append_if(fields.data, at, _QUOTE, needs_quotes[i])
+        at = _append_if(fields.data, at, _APOSTROPHE, is_formula)
+        for byte in names.data[start:end]:
+            at = _append_if(fields.data, at, byte, True)
+            at = _append_if(fields.data, at, byte, byte == _QUOTE)
+        at = _append_if(fields.data, at, _QUOTE, needs_quotes[i])
+        fields.offsets[i + 1] = at
+    return formulas
+
+
+@inline
+def _append_if(data: Array, at: int, byte: int, is_wanted: bool) -> int:
+    if is_wanted:
+        data[at] = byte
+    return at + is_wanted
+
+
+@inline
+def _is_signed_number(name: Array) -> bool:
+    """A sign and a digit, and then only digits and at most one point."""
+    if len(name) < 2 or name[0] not in (_PLUS, _MINUS) or name[1] == _POINT:
+        return False
+    digits = points = 0
+    for byte in name:
+        digits += _ZERO <= byte <= _NINE
+        points += byte == _POINT
+    return points <= 1 and 1 + digits + points == len(name)
