@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from mpigraph.arrays import starts_of
 from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, NO_THROUGH, TableFile, read_typed_table
 from mpigraph.formats.outgoing import Abilities, Outgoing
-from mpigraph.formats.results.tables import write_parquet
+from mpigraph.formats.results.row_groups import parquet_stream
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
@@ -63,4 +63,5 @@ def write(graph: Outgoing, draft: Draft) -> None:
     metadata = {DIRECTED: b"true" if graph.directed else b"false"}
     if len(graph.zones):
         metadata[NO_THROUGH] = json.dumps(graph.names.spell(graph.zones)).encode()
-    write_parquet(draft, pa.table(columns, metadata=metadata))
+    with parquet_stream(draft, columns, metadata) as write_rows:
+        write_rows(list(columns.values()))

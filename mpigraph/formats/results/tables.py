@@ -94,11 +94,3 @@ def _line_stream(draft: Draft, opening: str, delimiter: str) -> Iterator[Write]:
     draft.write_from_root(opening.encode())
     with draft.in_rank_order() as stream:
         yield write
-
-
-def write_parquet(draft: Draft, table: Any) -> None:
-    from mpigraph.formats.results.row_groups import parquet_stream
-
-    columns = [column.combine_chunks() for column in table.columns]
-    with parquet_stream(draft, dict(zip(table.column_names, columns, strict=True)), table.schema.metadata) as write:
-        write(columns)
