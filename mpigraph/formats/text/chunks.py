@@ -26,6 +26,7 @@ from mpigraph.formats.text.head import Line
 from mpigraph.formats.text.ranges import ByteRange, byte_ranges
 from mpigraph.formats.text.scanner import CR, LF, QUOTE, Dialect, scan
 from mpigraph.formats.text.tokens import Tokens
+from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 CHUNK_BYTES = 1 << 21  # the most that a rank takes from the file in one step
@@ -45,14 +46,6 @@ class _Chunk(NamedTuple):
     text: Array  # whole records, ending with a line feed; or empty
     held_over: int  # the length of the rest that waits for the next step; only the last rank has one
     is_last_step: bool
-
-
-class _Cut(NamedTuple):
-    """A prefix and a range, joined, and then cut after the last whole record."""
-
-    text: bytearray
-    end: int  # of the whole records
-    rest: bytearray  # text[end:]
 
 
 def parse_chunks(
@@ -112,45 +105,39 @@ def _check_held_over(source: Source, chunk: _Chunk, line: int) -> None:
 def _chunks(source: Source, start: int, dialect: Dialect) -> Iterator[_Chunk]:
     """This rank's chunk for each step through the text from byte `start` on."""
     team = source.team
-    rest = bytearray()
+    received = bytearray()
     for byte_range in byte_ranges(source, start, CHUNK_BYTES):
-        prefix = _pass_from_last_rank_to_first(team, rest)
-        text, end, rest = _hand_on_rests(team, prefix, byte_range, dialect)
+        text, end, received = _hand_on_rests(team, received if team.is_root else bytearray(), byte_range, dialect)
         if end and text[end - 1] == CR:
             text[end - 1] = LF  # the scanner needs a line feed at the end
-        held_over = len(rest) if _is_last_rank(team) else 0
+        held_over = len(text) - end if _is_last_rank(team) else 0
         yield _Chunk(np.frombuffer(text, np.uint8)[:end], held_over, byte_range.is_last_step)
 
 
-def _hand_on_rests(team: Team, prefix: bytearray, byte_range: ByteRange, dialect: Dialect) -> _Cut:
-    """Hand each rank's rest to the next rank, within one step. Returns this rank's final cut.
+def _hand_on_rests(
+    team: Team, prefix: bytearray, byte_range: ByteRange, dialect: Dialect
+) -> tuple[bytearray, int, bytearray]:
+    """Returns the prefix and the range as one text, where its whole records end, and the rest of the rank before.
 
     A rank's rest can depend on its prefix: the prefix may open a quote, or the range may hold no line break at all.
     But only rank 0 knows its prefix at the outset. So that the ranks need not wait for each other in turn, the others
     begin with an empty one. All ranks cut and pass on their rests, and do so again until none receives a prefix other
-    than the one that it has just used.
+    than the one that it has just used. What rank 0 receives is for the next step.
 
     That usually takes two passes: one delivers the rests, and one confirms them. It takes at most one for each rank,
     since each pass settles the prefix of at least one more rank.
     """
-    ends_file = byte_range.is_last_step and _is_last_rank(team)
     while True:
-        cut = _cut(prefix + byte_range.data, dialect, ends_file=ends_file)
-        if team.size == 1:
-            return cut
-        received = _pass_to_next_rank(team, cut.rest)
+        text = prefix + byte_range.data
+        if byte_range.is_last_step and _is_last_rank(team) and text and text[-1] != LF:
+            text.append(LF)  # a file's last line need not have a line break of its own
+        end = _end_of_records(text, dialect)
+        received = _pass_to_next_rank(team, text[end:])
         has_new_prefix = not team.is_root and received != prefix
         if not team.any(has_new_prefix):
-            return cut
+            return text, end, received
         if has_new_prefix:
             prefix = received
-
-
-def _cut(text: bytearray, dialect: Dialect, *, ends_file: bool) -> _Cut:
-    if ends_file and text and text[-1] != LF:
-        text.append(LF)  # a file's last line need not have a line break of its own
-    end = _end_of_records(text, dialect)
-    return _Cut(text, end, rest=text[end:])
 
 
 def _end_of_records(text: bytearray, dialect: Dialect) -> int:
@@ -178,29 +165,7 @@ def _is_last_rank(team: Team) -> bool:
 
 
 def _pass_to_next_rank(team: Team, rest: bytearray) -> bytearray:
-    """Returns the rest of the rank before, or no bytes on rank 0. The last rank's rest stays where it is."""
-    receivers = [] if _is_last_rank(team) else [team.rank + 1]
-    senders = [] if team.is_root else [team.rank - 1]
-    return _send_and_receive(team, rest, receivers, senders)
-
-
-def _pass_from_last_rank_to_first(team: Team, rest: bytearray) -> bytearray:
-    """Returns the last rank's rest on rank 0, and no bytes on the others."""
-    if team.size == 1:
-        return rest
-    receivers = [0] if _is_last_rank(team) else []
-    senders = [team.size - 1] if team.is_root else []
-    return _send_and_receive(team, rest, receivers, senders)
-
-
-def _send_and_receive(team: Team, data: bytearray, receivers: list[int], senders: list[int]) -> bytearray:
-    """Send `data`, and return what arrives. Each list holds one rank or none. The length goes ahead of the bytes."""
-
-    def transfer(leaving: Array, arriving: Array) -> None:
-        team.transfer(dict.fromkeys(receivers, leaving), dict.fromkeys(senders, arriving))
-
-    length = np.zeros(1, np.int64)
-    transfer(np.array([len(data)]), length)
-    received = bytearray(int(length[0]))
-    transfer(np.frombuffer(data, np.uint8), np.frombuffer(received, np.uint8))
-    return received
+    """The ranks form a ring."""
+    counts = np.zeros(team.size, np.int64)
+    counts[(team.rank + 1) % team.size] = len(rest)
+    return bytearray(Route(team, counts).send(np.frombuffer(rest, np.uint8)).data)

@@ -4,17 +4,17 @@ The ranks go through the file in steps. In each step they take consecutive range
 same number of steps, so some ranges may be empty.
 """
 
+import math
 import os
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.team import Team
+from mpigraph.parallel.route import Route
 
 _MAX_STREAMED_RANGES = 64  # rank 0 holds a whole step of a stream, so with more ranks than this the ranges get shorter
 
@@ -37,8 +37,8 @@ def _read_by_each_rank(source: Source, start: int, max_bytes: int) -> Iterator[B
     """Each rank reads its own ranges from the file. They are of one length, so that the ranks finish together."""
     team = source.team
     length = max(source.size - start, 0)
-    steps = max(_divide_rounding_up(length, max_bytes * team.size), 1)
-    range_bytes = _divide_rounding_up(length, steps * team.size)
+    steps = max(math.ceil(length / (max_bytes * team.size)), 1)
+    range_bytes = (length - 1) // (steps * team.size) + 1
     for step in range(steps):
         offset = start + (step * team.size + team.rank) * range_bytes
         left_in_file = max(source.size - offset, 0)
@@ -66,17 +66,9 @@ def _streamed_from_root(source: Source, start: int, max_bytes: int) -> Iterator[
         del buffered[:stop]
         start = 0  # only the first step has bytes to skip
 
-        length, has_ended = team.share((len(batch), has_ended))
-        yield ByteRange(_scatter(team, batch, length).data, is_last_step=has_ended)
-
-
-def _scatter(team: Team, batch: Array, length: int) -> Array:
-    """This rank's even share of rank 0's batch, which has `length` bytes."""
-    shares = Blocks.even(team, length)
-    mine = np.empty(shares.count, np.uint8)
-    sends = dict(enumerate(np.split(batch, shares.bounds[1:-1]))) if team.is_root else {}
-    team.transfer(sends, {0: mine})
-    return mine
+        has_ended = team.share(has_ended)
+        even_shares = np.diff(Blocks.even(team, len(batch)).bounds)
+        yield ByteRange(Route(team, even_shares).send(batch).data, is_last_step=has_ended)
 
 
 def _fill(buffered: bytearray, blocks: Iterator[bytes], length: int) -> bool:
@@ -87,7 +79,3 @@ def _fill(buffered: bytearray, blocks: Iterator[bytes], length: int) -> bool:
             return False
         buffered += block
     return True
-
-
-def _divide_rounding_up(dividend: int, divisor: int) -> int:
-    return (dividend + divisor - 1) // divisor

@@ -72,26 +72,17 @@ class _Syntax(NamedTuple):
     keep_blank: bool
 
 
-class _Found(NamedTuple):
-    """The arrays of a `Scan`, for the kernel to fill."""
-
-    starts: Array
-    ends: Array
-    record_bounds: Array
-    lines_before: Array
-
-
 def scan(text: Array, dialect: Dialect) -> Scan:
     """Find the records and fields of a text that ends with a line feed. Doubled quotes are undone in place."""
     # Room for the worst case costs nothing: pages are mapped only when written.
-    found = _Found(*(np.empty(len(text) + 2, np.uint32) for _ in _Found._fields))
+    starts, ends, record_bounds, lines_before = found = tuple(np.empty(len(text) + 2, np.uint32) for _ in range(4))
     record_count, line_count, complete_bytes = _scan(text, _syntax_of(dialect), found)
-    field_count = found.record_bounds[record_count]
+    field_count = record_bounds[record_count]
     return Scan(
-        starts=found.starts[:field_count],
-        ends=found.ends[:field_count],
-        record_bounds=found.record_bounds[: record_count + 1].astype(np.int64),
-        lines_before=found.lines_before[:record_count],
+        starts=starts[:field_count],
+        ends=ends[:field_count],
+        record_bounds=record_bounds[: record_count + 1].astype(np.int64),
+        lines_before=lines_before[:record_count],
         line_count=line_count,
         complete_bytes=complete_bytes,
     )
@@ -114,8 +105,8 @@ def _syntax_of(dialect: Dialect) -> _Syntax:
 
 
 @kernel
-def _scan(text: Array, syntax: _Syntax, found: _Found) -> tuple[int, int, int]:
-    """Fill `found`. Returns the numbers of records, of lines and of complete bytes."""
+def _scan(text: Array, syntax: _Syntax, found: tuple[Array, ...]) -> tuple[int, int, int]:
+    """Fill the arrays of a `Scan`. Returns the numbers of records, of lines and of complete bytes."""
     classes, _, delimiter, stops_below, names_may_start_with_mark, keep_blank = syntax
     starts, ends, record_bounds, lines_before = found
     is_delimited = delimiter != 0
