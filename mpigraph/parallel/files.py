@@ -1,6 +1,7 @@
 """Output files that all ranks write at once, and that appear whole or not at all."""
 
 import errno
+import io
 import os
 import shutil
 import tempfile
@@ -8,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -18,11 +19,11 @@ from mpigraph.parallel.coherence import refresh
 from mpigraph.parallel.companions import NO_COMPANIONS, Companions, outdated_companions, publish_set
 from mpigraph.parallel.inputs import PathLike, require_no_input
 from mpigraph.parallel.orphans import hidden_name, kept_fresh, remove_orphans
-from mpigraph.parallel.stripes import StripeWriter
+from mpigraph.parallel.stripes import StripeWriter, start_writing_back
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
 
-_COPY_BYTES = 1 << 24  # copied at a time from a rank's temporary file into a draft
+_COPY_BYTES = 1 << 20  # copied at a time from a rank's temporary file into a draft; they stay in the cache
 _PERMISSION_BITS = 0o777
 
 # Drafts that this process has open, for whoever ends it abruptly.
@@ -56,6 +57,16 @@ def require_space(folder: Path, size: int) -> None:
         raise OSError(errno.ENOSPC, f"it needs {format_bytes(size)}, but the disk has {format_bytes(disk.free)} free")
 
 
+class _EagerFile(io.FileIO):
+    """Goes to disk while more is still being written."""
+
+    def write(self, data: Any, /) -> int:
+        start = self.tell()
+        written = super().write(data)
+        start_writing_back(self.fileno(), start, start + written)
+        return written
+
+
 class Draft:
     """A hidden file beside `path`, open on every rank, which takes its place when it is complete.
 
@@ -80,7 +91,7 @@ class Draft:
                 require_no_input(self.path)
                 if self.target.exists() and not self.target.is_file():
                     raise OSError(errno.EISDIR, "it is not a regular file")
-                self.file = self.hidden.open("x+b")
+                self.file = io.BufferedRandom(_EagerFile(self.hidden, "x+"))
                 self._while_open.enter_context(kept_fresh(self.hidden))
                 remove_orphans(self.target, self.hidden)
         with self.together():

@@ -6,6 +6,7 @@ the ranks that go on from there send it theirs.
 """
 
 import os
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,17 @@ from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 STRIPE_BYTES = 1 << 22  # a multiple of any page, and of the usual stripes and blocks of parallel file systems
+
+
+def start_writing_back(descriptor: int, start: int, stop: int) -> None:
+    """Have the disk begin on the stripes that a write of these bytes has completed, so that fsync waits less.
+
+    Linux answers this advice by writing the pages out in the background. It drops only those that are on disk already.
+    """
+    first, last = start // STRIPE_BYTES, stop // STRIPE_BYTES
+    if first < last and hasattr(os, "posix_fadvise"):
+        with suppress(OSError):
+            os.posix_fadvise(descriptor, first * STRIPE_BYTES, (last - first) * STRIPE_BYTES, os.POSIX_FADV_DONTNEED)
 
 
 class StripeWriter:
@@ -50,6 +62,7 @@ class StripeWriter:
         view = view[len(foreign) :]
         while view:
             written = os.pwrite(self._descriptor, view[: messages.PIECE_BYTES], self._position)
+            start_writing_back(self._descriptor, self._position, self._position + written)
             self._position += written
             view = view[written:]
 
