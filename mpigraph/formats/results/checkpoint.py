@@ -249,29 +249,26 @@ class RowReader:
     def read(self, numbers: Array, width: int, dtype: Any) -> Array:
         """The rows with these consecutive numbers. Collective."""
         rows = np.empty((len(numbers), width), dtype)
-        done = 0
         with self._folder.team.together(), writing(self._folder.path, "read"):
-            while done < len(numbers):
-                done += self._read_from_one_run(int(numbers[done]), rows[done:])
+            for name, first, part in self._pieces(numbers):
+                with (self._folder.path / name).open("rb") as file:
+                    file.seek(first * rows[0].nbytes)
+                    if file.readinto(_bytes_of(rows[part])) < rows[part].nbytes:
+                        raise OSError(errno.EIO, f"{name} lacks rows")
         return rows
 
     def read_uneven(self, numbers: Array, dtype: Any) -> tuple[Array, Array]:
         """The entries of the uneven rows with these consecutive numbers, and the rows' lengths. Collective."""
         entries = [np.empty(0, dtype)]
         lengths = np.empty(len(numbers), np.int64)
-        done = 0
         with self._folder.team.together(), writing(self._folder.path, "read"):
-            while done < len(numbers):
-                first = int(numbers[done])
-                run = self._run_of(first)
-                count = min(run.stop - first, len(numbers) - done)
-                starts = self._starts_in(run.file)[run.rows_before + first - run.start :][: count + 1]
-                path = self._folder.path / run.file
+            for name, first, part in self._pieces(numbers):
+                starts = self._starts_in(name)[first:][: part.stop - part.start + 1]
+                path = self._folder.path / name
                 entries.append(np.fromfile(path, dtype, starts[-1] - starts[0], offset=starts[0] * dtype.itemsize))
                 if len(entries[-1]) < starts[-1] - starts[0]:
-                    raise OSError(errno.EIO, f"{run.file} lacks rows")
-                lengths[done : done + count] = np.diff(starts)
-                done += count
+                    raise OSError(errno.EIO, f"{name} lacks rows")
+                lengths[part] = np.diff(starts)
         return np.concatenate(entries), lengths
 
     def _starts_in(self, name: str) -> Array:
@@ -281,18 +278,17 @@ class RowReader:
                 self._entry_starts[name] = starts_of(np.frombuffer(file.read(), _LENGTH))
         return self._entry_starts[name]
 
-    def _run_of(self, number: int) -> _Run:
-        return self._runs[np.searchsorted(self._starts, number, "right") - 1]
-
-    def _read_from_one_run(self, first: int, rows: Array) -> int:
-        """Fill `rows` from row number `first` on, as far as its run goes. Returns how many were filled."""
-        run = self._run_of(first)
-        piece = rows[: run.stop - first]
-        with (self._folder.path / run.file).open("rb") as file:
-            file.seek((run.rows_before + first - run.start) * rows[0].nbytes)
-            if len(piece) == 0 or file.readinto(_bytes_of(piece)) < piece.nbytes:
+    def _pieces(self, numbers: Array) -> Iterator[tuple[str, int, slice]]:
+        """For each run that holds some of these rows: its file, the first one's row there, and which ones they are."""
+        done = 0
+        while done < len(numbers):
+            first = int(numbers[done])
+            run = self._runs[np.searchsorted(self._starts, first, "right") - 1]
+            count = min(run.stop - first, len(numbers) - done)
+            if count <= 0:
                 raise OSError(errno.EIO, f"{run.file} lacks rows")
-        return len(piece)
+            yield run.file, run.rows_before + first - run.start, slice(done, done + count)
+            done += count
 
 
 def _runs_of(part: Part) -> Iterator[_Run]:
