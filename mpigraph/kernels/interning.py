@@ -1,7 +1,7 @@
 """Numbering distinct strings as they come, in a hash table with linear probing.
 
 A large table costs three cache misses a string: its slot, the offset of the string found there, and that string's
-bytes. So strings go in batches, and each of the three is prefetched for a whole batch before any of it is used.
+bytes. So the strings pass through a pipeline, in which each stage prefetches what the next will read.
 """
 
 from typing import NamedTuple
@@ -12,10 +12,10 @@ from mpigraph.arrays import Array, i64, u64
 from mpigraph.errors import InputError
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import high_product, prefetch
-from mpigraph.kernels.strings import Strings, common_prefix, span
-from mpigraph.kernels.words import copy_bytes, word_at
+from mpigraph.kernels.strings import AHEAD, Strings, span
+from mpigraph.kernels.words import copy_bytes, load, word_at
 
-_BATCH = 128  # its prefetched lines fit in the first-level cache
+_RING = 4 * AHEAD  # room for the strings in the pipeline, whose four stages are AHEAD apart
 _STEP = 1 << 16  # strings for which room is made at once, as if all were new
 _MOST_STRINGS = 2**31  # a slot has 32 bits of hash to choose a place with, and half of the places stay empty
 _GOLDEN = u64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio: its multiples spread evenly
@@ -55,14 +55,13 @@ class StringPool:
     def add(self, text: Array, starts: Array, ends: Array) -> Array:
         """The code of each text[start:end]."""
         codes = np.empty(len(starts), np.uint32)
-        tags = np.empty(_BATCH, np.uint64)
-        candidates = np.empty(_BATCH, np.int64)
+        tags, places = np.empty((2, _RING), np.uint64)
         for first in range(0, len(codes), _STEP):
             step = slice(first, first + _STEP)
             fields = _Fields(text, starts[step].astype(np.int64), ends[step].astype(np.int64))
             self._reserve(len(fields.starts), int((fields.ends - fields.starts).sum()))
             table = _Table(self._slots, Strings(self._offsets, self._data))
-            self.size = _intern(table, self.size, fields, tags, candidates, codes[step])
+            self.size = _intern(table, self.size, fields, tags, places, codes[step])
         return codes
 
     def add_strings(self, strings: Strings) -> Array:
@@ -93,7 +92,7 @@ def _with_room(items: Array, used: int, more: int) -> Array:
     """The array itself if `more` items fit behind the `used` ones, or else a longer copy."""
     if used + more <= len(items):
         return items
-    larger = np.empty(2 * (used + more), items.dtype)
+    larger = np.empty(4 * (used + more), items.dtype)  # the spare pages take no memory until they are written
     larger[:used] = items[:used]
     return larger
 
@@ -102,12 +101,23 @@ def _with_room(items: Array, used: int, more: int) -> Array:
 def _tag(text: Array, start: int, end: int) -> np.uint64:
     """A 32-bit hash of text[start:end]."""
     state = u64(end - start)
-    while start < end:
-        state ^= word_at(text, start, end)
-        # Folding the product's halves together lets every bit of the word reach every bit of the state.
-        state = state * _GOLDEN ^ high_product(state, _GOLDEN)
-        start += 8
-    return state * _GOLDEN >> _HALF
+    at = start
+    while at + 8 < end:
+        state = _mixed(state ^ load(text, at))
+        at += 8
+    return _mixed(state ^ _last_word(text, start, end)) * _GOLDEN >> _HALF
+
+
+@inline
+def _mixed(word: np.uint64) -> np.uint64:
+    """Folding a product's halves together lets every bit of the word reach every bit of the result."""
+    return word * _GOLDEN ^ high_product(word, _GOLDEN)
+
+
+@inline
+def _last_word(text: Array, start: int, end: int) -> np.uint64:
+    """The last eight bytes, or all of fewer. They may overlap the word before, which spares a mask."""
+    return load(text, end - 8) if end - start >= 8 else word_at(text, start, end)
 
 
 @inline
@@ -140,58 +150,77 @@ def _code(slot: np.uint64) -> int:
 
 @kernel
 def _rehash(old: Array, slots: Array) -> None:
-    for slot in old:
-        if slot:
-            place = _home(slots, slot >> _HALF)
-            while slots[place]:
-                place = _next_place(slots, place)
-            slots[place] = slot
+    """Overwrites `old`: its filled slots are first moved together, since a test of each would be mispredicted."""
+    filled = 0
+    for i in range(len(old)):
+        slot = old[u64(filled)] = old[i]
+        filled += slot != 0
+    for slot in old[:filled]:
+        place = _home(slots, slot >> _HALF)
+        while slots[place]:
+            place = _next_place(slots, place)
+        slots[place] = slot
 
 
 @kernel
-def _intern(table: _Table, size: int, fields: _Fields, tags: Array, candidates: Array, codes: Array) -> int:
+def _intern(table: _Table, size: int, fields: _Fields, tags: Array, places: Array, codes: Array) -> int:
     """Fill in the fields' codes, and return how many strings the table then holds.
 
-    Three loops prefetch a batch's slots, offsets and bytes, and the fourth does the work. `tags` and `candidates` are
-    scratch space for a batch; a candidate is the code of the first string that bears a field's tag.
+    `tags` and `places` are rings, for the fields in the pipeline. A field's place is as far as its probing has come.
     """
     slots, strings = table
-    for first in range(0, len(codes), _BATCH):
-        count = min(_BATCH, len(codes) - first)
-        starts, ends = fields.starts[first:], fields.ends[first:]
-        for i in range(count):
-            tags[i] = _tag(fields.text, starts[i], ends[i])
-            prefetch(slots, _home(slots, tags[i]))
-        for i in range(count):
-            place = _probe(slots, _home(slots, tags[i]), tags[i])
-            candidates[i] = max(_code(slots[place]), 0)
-            prefetch(strings.offsets, candidates[i])
-        for i in range(count):
-            start = strings.offsets[u64(candidates[i])]
+    text, starts, ends = fields
+    count = u64(len(codes))
+    ring = u64(_RING)
+    for newest in range(len(codes) + 3 * AHEAD):
+        i = u64(newest)  # each stage's field. While the pipeline fills, a negative one wraps round past `count`.
+        if i < count:
+            tags[i % ring] = _tag(text, starts[i], ends[i])
+            prefetch(slots, _home(slots, tags[i % ring]))
+            prefetch(slots, _home(slots, tags[i % ring]) + u64(2))  # a probe may run into the next cache line
+        i -= u64(AHEAD)
+        if i < count:
+            places[i % ring] = _probe(slots, _home(slots, tags[i % ring]), tags[i % ring])
+            prefetch(strings.offsets, _code(slots[places[i % ring]]))
+        i -= u64(AHEAD)
+        if i < count:
+            start = strings.offsets[u64(max(_code(slots[places[i % ring]]), 0))]
             prefetch(strings.data, start)
             prefetch(strings.data, start + ends[i] - starts[i])
-        for i in range(count):
-            code = _find_or_add(table, size, tags[i], fields.text, (starts[i], ends[i]))
-            codes[first + i] = code
+        i -= u64(AHEAD)
+        if i < count:
+            code = _find_or_add(table, size, tags[i % ring], places[i % ring], text, (starts[i], ends[i]))
+            codes[i] = code
             size += code == size  # a new string has taken the next code
     return size
 
 
 @inline
-def _find_or_add(table: _Table, new_code: int, tag: np.uint64, text: Array, field: tuple[int, int]) -> int:
+def _find_or_add(
+    table: _Table, new_code: int, tag: np.uint64, place: np.uint64, text: Array, field: tuple[int, int]
+) -> int:
     """The code of the string in this range of `text`. If it is not in the table yet, it is added under `new_code`."""
     slots, strings = table
     start, end = field
-    length = end - start
-    place = _probe(slots, _home(slots, tag), tag)
     while slots[place]:
         # Equal tags only make a candidate; the bytes decide.
-        at, stop = span(strings, _code(slots[place]))
-        if stop - at == length and common_prefix(text, start, strings.data, at, length) == length:
+        if slots[place] >> _HALF == tag and _is_spelled(strings, _code(slots[place]), text, start, end):
             return _code(slots[place])
-        place = _probe(slots, _next_place(slots, place), tag)
+        place = _next_place(slots, place)
     slots[place] = tag << _HALF | u64(new_code + 1)
-    at = strings.offsets[new_code]
-    copy_bytes(text, start, strings.data, at, length)
-    strings.offsets[new_code + 1] = at + length
+    at = strings.offsets[u64(new_code)]
+    copy_bytes(text, start, strings.data, at, end - start)
+    strings.offsets[u64(new_code + 1)] = at + end - start
     return new_code
+
+
+@inline
+def _is_spelled(strings: Strings, code: int, text: Array, start: int, end: int) -> bool:
+    """Whether the string with this code is text[start:end]."""
+    at, stop = span(strings, code)
+    if stop - at != end - start:
+        return False
+    done = 0
+    while done + 8 < end - start and load(text, start + done) == load(strings.data, at + done):
+        done += 8
+    return done + 8 >= end - start and _last_word(text, start, end) == _last_word(strings.data, at, stop)
