@@ -44,11 +44,6 @@ def like(array: Array, value: Any) -> Any:
 
 
 @instruction
-def swap_bytes(word: Any) -> Any:
-    """With the first byte highest, so that words compare as text does."""
-
-
-@instruction
 def leading_zeros(word: Any) -> Any:
     """How many bits stand above the highest set one."""
 

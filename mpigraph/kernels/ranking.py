@@ -5,19 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, first_of_runs, i64, index_type, u64
+from mpigraph.arrays import Array, first_of_runs, index_type, u64
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import leading_zeros, prefetch, swap_bytes
+from mpigraph.kernels.machine import leading_zeros, prefetch
 from mpigraph.kernels.strings import AHEAD, Strings, common_prefix, span
-from mpigraph.kernels.words import word_at
 
-_DIGIT_BITS = 12  # spans two decimal digits of a name, and its buckets still fit in the cache
+_DIGIT_BITS = 12  # the most whose buckets still fit in the cache
 _FEW = 24  # up to so many keys, an insertion sort is quicker
 _SIGN = u64(1 << 63)
-
-# A string's key holds its next seven bytes, and below them how many bytes are left, counted up to eight.
-_KEY_BYTES = 7
-_LOW_BYTE = u64(0xFF)
 
 # The columns of a table of runs of items. A run of strings has a depth: how many first bytes they are known to share.
 _START, _STOP, _DEPTH = range(3)
@@ -26,6 +21,17 @@ _START, _STOP, _DEPTH = range(3)
 class _Items(NamedTuple):
     keys: Array
     order: Array  # each key's index in the input
+
+
+class _Alphabet(NamedTuple):
+    """The bytes that occur, numbered from 1 in their order. Names use few, so a key holds more than eight of them.
+
+    A string's key is made of its next symbols, and of zeros after its end.
+    """
+
+    symbols: Array  # for each byte
+    bits: int  # of a symbol
+    key_length: int  # in symbols
 
 
 class _Scratch(NamedTuple):
@@ -55,14 +61,21 @@ def rank_strings(strings: Strings) -> tuple[Array, Array]:
     items = _Items(np.empty(count, np.uint64), np.arange(count, dtype=index_type(count)))
     is_first = np.ones(count, bool)  # whether a string differs from the one before it
     ties = np.array([[0, count, 0]])
+    alphabet = _alphabet_of(strings)
     while count and len(ties):
-        _load_keys(strings, items, ties)
+        _load_keys(strings, alphabet, items, ties)
         _sort(items, ties)
         most_ties = int(_lengths(ties).sum()) // 2  # a tie has two strings or more
         remaining = np.empty((most_ties, 3), np.int64)
-        tie_count = _find_ties(items.keys, ties, is_first, remaining)
+        tie_count = _find_ties(items.keys, alphabet, ties, is_first, remaining)
         ties = remaining[:tie_count]
     return items.order[is_first], _ranks(items.order, is_first)
+
+
+def _alphabet_of(strings: Strings) -> _Alphabet:
+    symbols = np.cumsum(strings.bytes_used(), dtype=np.uint64)
+    bits = max(int(symbols[-1]).bit_length(), 1)
+    return _Alphabet(symbols, bits, 64 // bits)
 
 
 def _lengths(runs: Array) -> Array:
@@ -167,7 +180,7 @@ def sizes_to_starts(cursors: Array, start: int) -> None:
 
 
 @kernel
-def _load_keys(strings: Strings, items: _Items, ties: Array) -> None:
+def _load_keys(strings: Strings, alphabet: _Alphabet, items: _Items, ties: Array) -> None:
     """Move each tie's depth past the bytes that all of its strings share, and take their keys from there."""
     keys, order = items
     for tie in range(len(ties)):
@@ -186,8 +199,18 @@ def _load_keys(strings: Strings, items: _Items, ties: Array) -> None:
         for i in range(start, stop):
             _prefetch_string(strings, order, i, depth - shared)
             at, end = span(strings, order[i])
-            following = swap_bytes(word_at(strings.data, at + depth, end)) & ~_LOW_BYTE
-            keys[i] = following | u64(min(end - at - depth, _KEY_BYTES + 1))
+            keys[i] = _key(alphabet, strings.data, at + depth, end)
+
+
+@inline
+def _key(alphabet: _Alphabet, text: Array, start: int, end: int) -> np.uint64:
+    symbols, bits, key_length = alphabet
+    key = u64(0)
+    shift = u64(bits * key_length)
+    for at in range(u64(start), u64(min(end, start + key_length))):
+        shift -= u64(bits)
+        key |= symbols[text[at]] << shift
+    return key
 
 
 @inline
@@ -201,21 +224,23 @@ def _prefetch_string(strings: Strings, order: Array, i: int, depth: int) -> None
 
 
 @kernel
-def _find_ties(keys: Array, ties: Array, is_first: Array, remaining: Array) -> int:
-    """Mark where the sorted keys change, and list the runs of equal keys whose strings go on. Returns how many."""
+def _find_ties(keys: Array, alphabet: _Alphabet, ties: Array, is_first: Array, remaining: Array) -> int:
+    """Mark where the sorted keys change, and list the runs of equal keys whose strings may go on. Returns how many."""
+    last_symbol = u64((1 << alphabet.bits) - 1)
     count = 0
     for tie in range(len(ties)):
         start, stop = ties[tie, _START], ties[tie, _STOP]
+        for i in range(start + 1, stop):
+            is_first[u64(i)] = keys[u64(i)] != keys[u64(i - 1)]
         while start < stop:
-            is_first[start] = True
             end = start + 1
-            while end < stop and keys[end] == keys[start]:
-                is_first[end] = False
-                end += 1
-            if end - start > 1 and i64(keys[start] & _LOW_BYTE) > _KEY_BYTES:
+            if keys[u64(start)] & last_symbol:  # or else the string has ended, and its ties are equal to it
+                while end < stop and not is_first[u64(end)]:
+                    end += 1
+            if end - start > 1:
                 remaining[count, _START] = start
                 remaining[count, _STOP] = end
-                remaining[count, _DEPTH] = ties[tie, _DEPTH] + _KEY_BYTES
+                remaining[count, _DEPTH] = ties[tie, _DEPTH] + alphabet.key_length
                 count += 1
             start = end
     return count

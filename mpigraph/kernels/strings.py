@@ -92,13 +92,21 @@ class Strings(NamedTuple):
         _bisect(self, wanted, counts)
         return counts
 
+    def bytes_used(self) -> Array:
+        """Marks those of the 256 bytes that occur."""
+        is_used = np.zeros(256, bool)
+        _mark_bytes(self.data[: self.offsets[-1]], is_used)
+        return is_used
+
     def holding(self, *, anywhere: bytes = b"", first: bytes = b"", last: bytes = b"") -> Array:
         """Marks the strings that hold one of the given bytes in the given place."""
         table = np.zeros((3, 256), bool)  # for each of the three places, whether each byte is wanted there
         for row, wanted in zip(table, (anywhere, first, last), strict=True):
             row[list(wanted)] = True
         marks = np.empty(self.size, bool)
-        _mark(self, table, marks)
+        # One loop over all bytes is quicker than a loop for each string, and as a rule finds nothing.
+        is_anywhere = bool(anywhere) and self.bytes_used()[table[0]].any()
+        _mark(self, table, is_anywhere, marks)
         return marks
 
 
@@ -154,12 +162,18 @@ def _put(text: Array, starts: Array, lengths: Array, target: Array, cursors: Arr
 
 
 @kernel
-def _mark(strings: Strings, table: Array, marks: Array) -> None:
+def _mark_bytes(data: Array, is_used: Array) -> None:
+    for i in range(len(data)):
+        is_used[data[i]] = True
+
+
+@kernel
+def _mark(strings: Strings, table: Array, is_anywhere: bool, marks: Array) -> None:
     anywhere, first, last = table[0], table[1], table[2]
     for i in range(len(marks)):
         start, end = span(strings, i)
         found = start < end and (first[strings.data[start]] or last[strings.data[end - 1]])
-        for at in range(u64(start), u64(end)):
+        for at in range(u64(start), u64(end if is_anywhere else start)):
             found |= anywhere[strings.data[at]]
         marks[i] = found
 

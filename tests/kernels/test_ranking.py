@@ -12,10 +12,11 @@ COUNTS = [0, 1, 24, 25, 9000]
 
 
 @pytest.mark.parametrize("count", COUNTS)
-def test_strings_are_ranked_as_sorted_ranks_them(count):
+@pytest.mark.parametrize("letters", [b"\0", b"\0a\xff", b"\0\1a\xff", bytes(range(255)), bytes(range(256))], ids=len)
+def test_strings_are_ranked_as_sorted_ranks_them(count, letters):
     rng = random.Random(count)
-    stems = [bytes(rng.choices(b"\0\1a\xff", k=rng.randrange(30))) for _ in range(8)]
-    words = [rng.choice(stems) + bytes(rng.choices(b"\0a\xff", k=rng.randrange(10))) for _ in range(count)]
+    stems = [bytes(rng.choices(letters, k=rng.randrange(70))) for _ in range(8)]
+    words = [rng.choice(stems) + bytes(rng.choices(letters, k=rng.randrange(10))) for _ in range(count)]
     order, ranks = rank_strings(Strings.of(words))
     ordered = [words[index] for index in order]
     assert ordered == sorted(set(words))

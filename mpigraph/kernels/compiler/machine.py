@@ -84,14 +84,6 @@ def _like(typing: Any, array: Any, value: Any) -> Any:
     return array.dtype(array, value), emit
 
 
-@emits(machine.swap_bytes)
-def _swap_bytes(typing: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bswap(args[0])
-
-    return types.uint64(types.uint64), emit
-
-
 @emits(machine.leading_zeros)
 def _leading_zeros(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
