@@ -8,13 +8,13 @@ from mpigraph.arrays import Array, infinity, starts_of
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.edges import Edges
-from mpigraph.kernels.arcs import Arcs, deal, sort_buckets
+from mpigraph.kernels.arcs import Arcs, Owners, count_by_owner, deal, group_by_owner, sort_buckets
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.grouping import group_sizes
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.sorting import sort_pairs
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.route import Route
+from mpigraph.parallel.route import Route, by_rank
 from mpigraph.parallel.team import Team
 
 DUPLICATE_RULES = ("min", "max", "sum")
@@ -50,7 +50,7 @@ def balanced_blocks(team: Team, order: int, sources: Array, vertex_cost: float =
 
 def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, keep_loops: bool = False) -> Adjacency:
     """Send arcs to the owners of their sources, and merge parallel ones. Empties `arcs` as it goes, to save memory."""
-    send_arcs(blocks.route(arcs.sources), arcs)
+    send_to_owners(blocks, arcs)
     # Every target and every own vertex gets a slot, and the targets are replaced by their slots.
     mine = blocks.mine().astype(arcs.targets.dtype)
     vertex_of, (arcs.targets, _) = numbered(blocks.total, arcs.targets, mine, roughly=True)
@@ -68,6 +68,40 @@ def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, kee
     if weights is not None:
         weights = weights[:kept]
     return Adjacency(blocks, lists._replace(neighbours=neighbours[:kept]), weights, vertex_of)
+
+
+def send_to_owners(blocks: Blocks, arcs: Edges) -> None:
+    """Move arcs to the owners of their sources, in no certain order.
+
+    Each column gets one array, for the arcs that stay, those that arrive and those that leave. Its end is then cut off.
+    So one pass groups all columns, and what stays is not copied again.
+    """
+    team = blocks.team
+    if team.size == 1:
+        return
+    owners = Owners.of(blocks.bounds)
+    leaving = np.zeros(team.size, np.int64)
+    count_by_owner(arcs.sources, owners, leaving)
+    staying = leaving[team.rank]
+    leaving[team.rank] = 0
+    arrival_starts = staying + starts_of(team.announce(leaving))
+    departure_starts = arrival_starts[-1] + starts_of(leaving)
+    cursors = departure_starts.copy()
+    cursors[team.rank] = 0
+
+    def room_for(column: Array) -> Array:
+        return np.empty(departure_starts[-1], column.dtype)
+
+    given = Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights))
+    arcs.sources = room_for(arcs.sources)
+    arcs.targets = room_for(arcs.targets)
+    arcs.weights = None if arcs.weights is None else room_for(arcs.weights)
+    group_by_owner(given, owners, cursors, Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights)))
+    del given
+    for column in (arcs.sources, arcs.targets, arcs.weights):
+        if column is not None:
+            team.transfer(by_rank(column, departure_starts), by_rank(column, arrival_starts))
+            column.resize(arrival_starts[-1], refcheck=False)  # no view of it is left
 
 
 def send_arcs(route: Route, arcs: Edges) -> None:

@@ -8,7 +8,7 @@ from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.common.result import Result, total
 from mpigraph.algorithms.mst import METHODS, auto_method
 from mpigraph.arrays import Array, sum_type
-from mpigraph.graph.build import balanced_blocks, send_arcs, sort_arcs
+from mpigraph.graph.build import balanced_blocks, send_to_owners, sort_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
@@ -126,7 +126,7 @@ def _sorted(order: int, team: Team, edges: Edges) -> Edges:
     Most first ends are low, so the graph's own blocks would leave the first rank most of the work.
     """
     blocks = balanced_blocks(team, order, edges.sources, vertex_cost=_VERTEX_COST)
-    send_arcs(blocks.route(edges.sources), edges)
+    send_to_owners(blocks, edges)
     offsets, targets, weights = sort_arcs(edges, blocks.start, blocks.count, order)
     assert weights is not None
     # Counting the lists that end before each edge gives its source. On lists this short, np.repeat is much slower.
