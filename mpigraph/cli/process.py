@@ -1,6 +1,7 @@
 """The life of one process of a job: who speaks, and how it ends without leaving the others hanging."""
 
 import contextlib
+import ctypes
 import gc
 import io
 import os
@@ -31,10 +32,16 @@ _INTERRUPTIONS = (signal.SIGINT, signal.SIGTERM)
 # Imports make some fifty thousand objects that all stay alive. By default Python looks for garbage after each 700.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
+# Two settings of glibc's `mallopt`, with room for the temporary arrays of a chunk of text: each one, and all together.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_LEAST_MAPPED_BYTES = 12 << 20
+_MOST_IDLE_BYTES = 64 << 20
+
 
 def main() -> NoReturn:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _choose_threads()
+    _keep_small_blocks()
     sys.meta_path.insert(0, _WithoutPandas())
     _set_up_messages()
     _handle_signals()
@@ -56,6 +63,16 @@ def _choose_threads() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Only the main thread calls MPI here, and support for more can cost Open MPI its fast network.
     os.environ.setdefault("MPI4PY_RC_THREAD_LEVEL", "funneled")
+
+
+def _keep_small_blocks() -> None:
+    """Have the C library reuse a chunk's temporary arrays, and return large ones to the system at once.
+
+    Left to itself it gives back the first, whose pages then fault again for each chunk, and keeps many of the second.
+    """
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, _LEAST_MAPPED_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, _MOST_IDLE_BYTES)
 
 
 class _WithoutPandas:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, index_type
+from mpigraph.arrays import INT64_MAX, Array, index_type, starts_of
 from mpigraph.errors import InputError
 from mpigraph.graph.edges import joined
 from mpigraph.kernels.bits import add_bits, bitmap, members_of, number_members
@@ -179,8 +179,11 @@ def _number_by_bitmap(team: Team, columns: list[Array], low: int, high: int) -> 
         add_bits(present, column, low)
     team.allreduce(present, "or")  # in place
     count = int(np.bitwise_count(present).sum())
+    # One array serves all columns, since only a large one gets huge pages.
+    bounds = starts_of(np.array([len(column) for column in columns]))
+    positions = np.empty(bounds[-1], index_type(count))
     for i, column in enumerate(columns):
-        columns[i] = np.empty(len(column), index_type(count))
+        columns[i] = positions[bounds[i] : bounds[i + 1]]
         number_members(present, column, low, columns[i])
     if count == high - low + 1:
         return CountedNames(team, count, low)
