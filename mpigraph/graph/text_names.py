@@ -58,7 +58,9 @@ class TextNames(Names):
         """The distinct names at these positions, each asked of its owner once; and each position's index among them."""
         wanted, (indices,) = numbered(len(self), positions)
         route = self.blocks.route_sorted(wanted)
-        answers = self.local.take(route.send(wanted) - wanted.dtype.type(self.blocks.start))
+        rows = route.send(wanted) - wanted.dtype.type(self.blocks.start)
+        is_whole_block = len(rows) == self.local.size and (rows[1:] > rows[:-1]).all()  # as for a column of vertices
+        answers = self.local if is_whole_block else self.local.take(rows)
         return _send(self.blocks.team, answers, route.arriving)[0], indices
 
     def _search(self, names: Sequence[Any]) -> Array:
@@ -119,7 +121,7 @@ def number_text(
         names, positions = _number_share(team, strings)
         positions = picked(route.reply(positions), places)
     for i, codes in enumerate(columns):
-        columns[i] = positions.take(codes)
+        columns[i] = picked(positions, codes)
     return names
 
 

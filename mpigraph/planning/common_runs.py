@@ -68,7 +68,7 @@ KINDS = (
     Kind("plain mesh.txt", int, None, is_mesh=True),
     Kind("short.txt", int, 9, is_mesh=False),
     Kind("decimals.txt", int, 9.5, is_mesh=False),
-    Kind("whole floats.csv", lambda vertex: f"v{vertex}", 9.0, is_mesh=True, decimals=0),
+    Kind("whole floats.csv", lambda vertex: f"@{vertex}", 9.0, is_mesh=True, decimals=0),  # with names to defuse
     Kind("long floats.txt", int, 3000.0, is_mesh=True, decimals=0),
 )
 

@@ -47,6 +47,12 @@ def test_a_lone_search_of_a_plain_file_loads_neither_mpi_nor_arrow_nor_another_m
     )
 
 
+@pytest.mark.parametrize("ranks", [0, 2])
+def test_writing_csv_needs_no_arrow(ranks):
+    Path("g.csv").write_text('source,target,weight\na,"b, c",0.5\n=d,a,1.5\n')
+    assert "pyarrow" not in modules_after(ranks, "sssp g.csv -o paths.csv", "apsp g.csv -o all.tsv")
+
+
 REHEARSE_AND_RUN = """
 import json, sys
 import mpigraph as mg

@@ -46,7 +46,7 @@ def _spell_integers(words: Array, is_signed: bool, text: Strings) -> None:
         is_negative = is_signed & (i64(word) < 0)
         magnitude = u64(0) - word if is_negative else word
         at = _put_digits(text.data, at, magnitude, _digit_count(magnitude))
-        at = _put_if(text.data, at, _MINUS, is_negative)
+        at = put_if(text.data, at, _MINUS, is_negative)
         text.offsets[u64(i)] = at
 
 
@@ -67,13 +67,13 @@ def _spell_floats(words: Array, fraction_bits: int, exponent_bits: int, text: St
             at -= 3
             is_negative &= fraction == 0
         elif exponent == 0 and fraction == 0:
-            at = _put_if(text.data, at, _ZERO, True)
+            at = put_if(text.data, at, _ZERO, True)
         else:
             mantissa = fraction + implied_one if exponent else fraction
             is_lopsided = fraction == 0 and exponent > 1
             digits, power = shortest_decimal(u64(mantissa), max(exponent, 1) - bias, is_lopsided)
             at = _put_decimal(text.data, at, digits, power)
-        at = _put_if(text.data, at, _MINUS, is_negative)
+        at = put_if(text.data, at, _MINUS, is_negative)
         text.offsets[u64(i)] = at
 
 
@@ -87,12 +87,12 @@ def _put_decimal(data: Array, at: int, digits: np.uint64, power: int) -> int:
     exponent = power + count - 1
     if not _LEAST_PLAIN <= exponent <= _MOST_PLAIN:
         at = _put_digits(data, at, u64(abs(exponent)), _digit_count(u64(abs(exponent))))
-        at = _put_if(data, at, _MINUS if exponent < 0 else _PLUS, True)
-        at = _put_if(data, at, _E, True)
+        at = put_if(data, at, _MINUS if exponent < 0 else _PLUS, True)
+        at = put_if(data, at, _E, True)
         power = 1 - count
     decimals = max(-power, 0)
     at = _put_digits(data, at, digits, decimals)
-    at = _put_if(data, at, _POINT, decimals > 0)
+    at = put_if(data, at, _POINT, decimals > 0)
     whole = digits * _TENS[u64(max(power, 0))] // _TENS[u64(min(decimals, count))]
     return _put_digits(data, at, whole, max(count + power, 1))
 
@@ -109,7 +109,7 @@ def _put_digits(data: Array, at: int, value: np.uint64, count: int) -> int:
 
 
 @inline
-def _put_if(data: Array, at: int, byte: int, is_wanted: bool) -> int:
+def put_if(data: Array, at: int, byte: int, is_wanted: bool) -> int:
     data[u64(at - 1)] = byte
     return at - is_wanted
 
