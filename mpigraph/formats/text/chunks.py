@@ -121,22 +121,25 @@ def _hand_on_rests(
 
     A rank's rest can depend on its prefix: the prefix may open a quote, or the range may hold no line break at all.
     But only rank 0 knows its prefix at the outset. So that the ranks need not wait for each other in turn, the others
-    begin with an empty one. All ranks cut and pass on their rests, and do so again until none receives a prefix other
-    than the one that it has just used. What rank 0 receives is for the next step.
+    begin with an empty one. All ranks cut and pass on their rests, and cut again with the prefixes that arrive, until
+    no rest changes. What rank 0 receives is for the next step.
 
-    That usually takes two passes: one delivers the rests, and one confirms them. It takes at most one for each rank,
-    since each pass settles the prefix of at least one more rank.
+    That usually takes one exchange. It takes at most one for each rank, since each settles at least one more prefix.
     """
+    sent = None
+    received = bytearray()
     while True:
         text = prefix + byte_range.data
         if byte_range.is_last_step and _is_last_rank(team) and text and text[-1] != LF:
             text.append(LF)  # a file's last line need not have a line break of its own
         end = _end_of_records(text, dialect)
-        received = _pass_to_next_rank(team, text[end:])
-        has_new_prefix = not team.is_root and received != prefix
-        if not team.any(has_new_prefix):
+        if team.size == 1:
+            return text, end, text[end:]
+        if sent is not None and not team.any(text[end:] != sent):
             return text, end, received
-        if has_new_prefix:
+        sent = text[end:]
+        received = _pass_to_next_rank(team, sent)
+        if not team.is_root:
             prefix = received
 
 
