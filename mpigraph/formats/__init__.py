@@ -14,7 +14,7 @@ class Format:
     suffixes: tuple[str, ...]
 
     def load(self) -> Any:
-        """The module, with `read(source, options)` and perhaps `abilities(suffix)` and `write(graph, draft)`."""
+        """The module, with `read(source, options)` and perhaps `write(graph, draft)`."""
         return import_module(f"{__name__}.graphs.{self.module}")
 
 

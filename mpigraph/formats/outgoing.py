@@ -1,6 +1,6 @@
 """A graph on its way to a file: what the format can hold of it, and what the user has agreed to lose."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from mpigraph.arrays import Array
 from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
+from mpigraph.formats import format_of_suffix
 from mpigraph.formats.results.cells import name_column
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
@@ -27,6 +28,24 @@ class Abilities:
     any_weight: bool = True  # or else only positive integers
     zones: bool = False  # it can list the vertices that no path may pass through
     matrix: bool = False  # a zero is read as no edge on the diagonal, and anywhere in a matrix with no other gaps
+
+
+_ABILITIES = {  # by format, or by suffix where that matters
+    "edges": Abilities(),
+    "mtx": Abilities(first_name=1),
+    "dimacs": Abilities(first_name=1, undirected=False),
+    "metis": Abilities(first_name=1, directed=False, loops=False, any_weight=False),
+    "parquet": Abilities(zones=True),
+    "npz": Abilities(first_name=0, undirected=False),
+    "npy": Abilities(first_name=0, undirected=False, matrix=True),
+    ".e": Abilities(isolated=True, undirected=False),
+    **dict.fromkeys([".csv", ".tsv"], Abilities(undirected=False)),
+    **dict.fromkeys([".col", ".clq"], Abilities(first_name=1, directed=False)),
+}
+
+
+def abilities_of(suffix: str) -> Abilities:
+    return _ABILITIES.get(suffix) or _ABILITIES[str(format_of_suffix(suffix))]
 
 
 class Outgoing:
@@ -49,7 +68,10 @@ class Outgoing:
         self._drop = drop
         self._lists = graph.either_way() if "direction" in drop else graph.outgoing()
 
-        self._refuse_losses(abilities, target)
+        losses = {loss: what for loss, what in self._losses(abilities) if loss not in drop}
+        if losses:
+            remedy = f"Choose another format, or add --drop {','.join(losses)}"
+            raise InputError(f"{target} cannot hold {', nor '.join(losses.values())}. {remedy}")
         if not self.directed and not abilities.undirected:
             self.team.note(f"{target} has no mark for undirected, so each edge is written both ways (see --undirected)")
             self.directed = True
@@ -88,65 +110,33 @@ class Outgoing:
             return True
         return self.team.any((self.names.take(self.blocks.mine()) != self.blocks.mine() + self.first_name).any())
 
-    def _refuse_losses(self, abilities: Abilities, target: str) -> None:
-        loop_count = 0 if "loops" in self._drop else self._graph.loop_count
-        # Each check describes what would be lost, or gives None.
-        described = {
-            "names": self._lost_names(),
-            "direction": self._lost_direction(abilities),
-            "loops": self._lost_loops(abilities, loop_count),
-            "weights": self._lost_weights(abilities),
-            "isolated": self._lost_isolated(abilities, loop_count),
-            "no-through": self._lost_zones(abilities),
-        }
-        losses = {loss: what for loss, what in described.items() if what and loss not in self._drop}
-        if losses:
-            remedy = f"Choose another format, or add --drop {','.join(losses)}"
-            raise InputError(f"{target} cannot hold {', nor '.join(losses.values())}. {remedy}")
-
-    def _lost_names(self) -> str | None:
+    def _losses(self, abilities: Abilities) -> Iterator[tuple[str, str]]:
+        """What the format cannot hold: each as `drop` calls it, and in a message's words."""
+        graph = self._graph
+        loop_count = 0 if "loops" in self._drop else graph.loop_count
         if self.renumbered:
-            return f"the vertices' names (it counts them from {self.first_name})"
-        return None
-
-    def _lost_zones(self, abilities: Abilities) -> str | None:
-        if len(self.zones) and not abilities.zones:
-            return f"the {len(self.zones):,} zones that no path may pass through (.parquet can)"
-        return None
-
-    def _lost_direction(self, abilities: Abilities) -> str | None:
+            yield "names", f"the vertices' names (it counts them from {self.first_name})"
         if self.directed and not abilities.directed:
-            return "the edges' direction"
-        return None
-
-    def _lost_loops(self, abilities: Abilities, loop_count: int) -> str | None:
-        if loop_count == 0:
-            return None
-        if self.weighted and abilities.matrix and self.team.any(np.any(self._graph.loops.weights == 0)):
-            return "self loops of weight 0"
-        if not abilities.loops:
-            return f"the {loop_count:,} self loops"
-        return None
-
-    def _lost_weights(self, abilities: Abilities) -> str | None:
-        if not self.weighted:
-            return None
-        if abilities.matrix:
+            yield "direction", "the edges' direction"
+        if loop_count and not abilities.loops:
+            yield "loops", f"the {loop_count:,} self loops"
+        if self.weighted and abilities.matrix:
+            if loop_count and self.team.any(np.any(graph.loops.weights == 0)):
+                yield "loops", "self loops of weight 0"
             is_complete = self.team.sum(len(self._lists.neighbours)) == self.order * (self.order - 1)
             if is_complete and self.team.any((self._lists.weights == 0).any()):
-                return "the zero weights of a complete graph (they would be read as no edge)"
-        if not abilities.any_weight and self._graph.arc_count:
-            weights = self._graph.weight_range
-            are_positive_integers = weights.whole and weights.lightest > 0 and weights.heaviest < 2**63
-            if not are_positive_integers:
-                return "weights that are not positive integers"
-        return None
+                yield "weights", "the zero weights of a complete graph (they would be read as no edge)"
+        if self.weighted and not abilities.any_weight and graph.arc_count:
+            weights = graph.weight_range
+            if not (weights.whole and weights.lightest > 0 and weights.heaviest < 2**63):
+                yield "weights", "weights that are not positive integers"
+        if not abilities.isolated and abilities.first_name is None and (count := self._unmentioned(loop_count)):
+            yield "isolated", f"the {count:,} vertices without edges"
+        if len(self.zones) and not abilities.zones:
+            yield "no-through", f"the {len(self.zones):,} zones that no path may pass through (.parquet can)"
 
-    def _lost_isolated(self, abilities: Abilities, loop_count: int) -> str | None:
-        if abilities.isolated or abilities.first_name is not None:
-            return None
+    def _unmentioned(self, loop_count: int) -> int:
         is_isolated = self._graph.either_way().degrees() == 0
         if loop_count:  # a loop that is written mentions its vertex
             is_isolated[self._graph.loops.sources - self.blocks.start] = False
-        count = self.team.sum(np.count_nonzero(is_isolated))
-        return f"the {count:,} vertices without edges" if count else None
+        return self.team.sum(np.count_nonzero(is_isolated))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS, GRAPH_SUFFIXES, LOSSES, format_of_suffix
-from mpigraph.formats.outgoing import Outgoing
+from mpigraph.formats.outgoing import Outgoing, abilities_of
 from mpigraph.formats.results.cells import name_column, spell_names
 from mpigraph.formats.results.tables import write_companion, write_lines
 from mpigraph.graph.graph import Graph
@@ -56,7 +56,7 @@ def _write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, r
     suffix = require_suffix(path, GRAPH_SUFFIXES)
     losses = _parse_losses(drop)
     module = FORMATS[str(format_of_suffix(suffix))].load()
-    outgoing = Outgoing(graph, module.abilities(suffix), losses, str(path), raw_names)
+    outgoing = Outgoing(graph, abilities_of(suffix), losses, str(path), raw_names)
 
     # LDBC's format always has a second file, of the vertices. Others get a companion if they cannot hold the names.
     files = [path, Path(path).with_suffix(".v")] if suffix == ".e" else [path]

@@ -104,7 +104,7 @@ def numbered_edges(team: Team, ends: list[Column], weights: Array | None, vertic
         vertices = Blocks.even(team, max(count, 0)).mine()
     with team.together():
         ends.append(name_column(vertices, "vertices"))
-    weights = _weights_on_all_or_none(team, weights, edge_count=len(ends[0]))
+    weights = weights_on_all_or_none(team, weights, edge_count=len(ends[0]))
     names = number_names(team, ends)
     if count is not None and len(names) != count:
         raise InputError(f"vertices={count} declares 0 to {count - 1}, but an edge names another. Raise the count")
@@ -137,7 +137,7 @@ def _require_equal_lengths(sources: Column, targets: Column, weights: Array | No
         raise InputError(f"the edge columns have different lengths, {lengths}. Give one item an edge in each")
 
 
-def _weights_on_all_or_none(team: Team, weights: Array | None, edge_count: int) -> Array | None:
+def weights_on_all_or_none(team: Team, weights: Array | None, edge_count: int) -> Array | None:
     """If any rank gives weights, so must all that have edges. The others get an empty array."""
     if not team.any(weights is not None):
         return None

@@ -10,6 +10,7 @@ from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.names import CountedNames
 from mpigraph.graph.zones import with_no_through
+from mpigraph.interop.arrays import weights_on_all_or_none
 from mpigraph.interop.columns import is_sparse, require_square, weight_column
 from mpigraph.interop.gathering import all_arcs, gathered_edges
 from mpigraph.parallel.team import Team
@@ -65,10 +66,9 @@ def from_scipy(
         if team.is_root:
             edges = as_edges(stored_entries(matrix), "the matrix")
             order = matrix.shape[0]
-    order, weighted = team.share((order, edges.weights is not None))
+    order = team.share(order)
     require_vertex_memory(team, order, "the matrix")
-    if weighted and not team.is_root:
-        edges.weights = _EMPTY
+    edges.weights = weights_on_all_or_none(team, edges.weights, len(edges))
     graph = graph_from_sparse(CountedNames(team, order), edges, options, how, directed=True)
     return with_no_through(graph, no_through)
 

@@ -7,6 +7,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from mpigraph.readings.opening import Line
@@ -85,21 +86,10 @@ def most(conditions: Iterable[bool]) -> bool:
 def split(text: str, delimiter: str) -> list[str]:
     """A line's cells, without their quotes and padding. An empty delimiter stands for runs of white space."""
     if not delimiter:
-        return _split_at_spaces(text)
-    return [cell.strip(_PADDING) for cell in _split_at_delimiter(text, delimiter)]
-
-
-def _split_at_spaces(text: str) -> list[str]:
-    before_comment = _COMMENT_MARK.split(text, maxsplit=1)[0]
-    words = [bare or quoted.replace('""', '"') for quoted, bare in _QUOTED_OR_BARE_WORD.findall(before_comment)]
-    cells = [word.strip(_PADDING) for word in words]
-    return [cell for cell in cells if cell]
-
-
-def _split_at_delimiter(text: str, delimiter: str) -> list[str]:
-    if '"' not in text:
-        return text.split(delimiter)
-    try:
-        return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [cell.strip(' "') for cell in text.split(delimiter)]
+        words = _QUOTED_OR_BARE_WORD.findall(_COMMENT_MARK.split(text, maxsplit=1)[0])
+        return list(filter(None, ((bare or quoted.replace('""', '"')).strip(_PADDING) for quoted, bare in words)))
+    cells = text.split(delimiter)
+    if '"' in text:
+        with suppress(csv.Error):
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip(_PADDING) for cell in cells]

@@ -8,6 +8,8 @@ from mpigraph.readings.opening import Line, Opening
 
 COMMENTS = "cC#%"
 _SAMPLE_LINES = 20
+_PROBLEM = re.compile(r"p\s+[a-z]+\s+\d+\s+\d+")  # such as "p sp 264346 733846"
+_WEIGHTED_ARC = re.compile(r"a\s+\d+\s+\d+\s+\S+")  # some files have only such lines
 
 
 class EdgeShape(NamedTuple):
@@ -24,26 +26,10 @@ class EdgeShape(NamedTuple):
 def looks_like_dimacs(opening: Opening, *, has_suffix: bool) -> bool:
     """`has_suffix` says that the file is named like a DIMACS file, so that less evidence will do."""
     lines = [line.text.strip().lower() for line in islice(opening.content(COMMENTS), _SAMPLE_LINES)]
-    if not lines:
-        return False
     if has_suffix:
-        return _has_dimacs_letters(lines)
-    return _is_problem_line(lines[0]) or all(map(_is_weighted_arc, lines))
-
-
-def _has_dimacs_letters(lines: list[str]) -> bool:
-    """For a `.gr` or `.col` file, even a faulty one: it opens with "p", or some line starts with "a" or "e"."""
-    return re.match(r"p\s", lines[0]) is not None or any(re.match(r"[ae]\s", line) for line in lines)
-
-
-def _is_problem_line(line: str) -> bool:
-    """For a file of any name that opens with a line such as "p sp 264346 733846"."""
-    return re.fullmatch(r"p\s+[a-z]+\s+\d+\s+\d+", line) is not None
-
-
-def _is_weighted_arc(line: str) -> bool:
-    """For a file that lacks its "p" line, and has only lines such as "a 1 2 803"."""
-    return re.fullmatch(r"a\s+\d+\s+\d+\s+\S+", line) is not None
+        return any(re.match(r"[pae]\s", line) for line in lines)
+    has_problem_line = bool(lines) and _PROBLEM.fullmatch(lines[0]) is not None
+    return has_problem_line or (bool(lines) and all(map(_WEIGHTED_ARC.fullmatch, lines)))
 
 
 def edge_shape(first_edge: Line | None, problem: str) -> EdgeShape:

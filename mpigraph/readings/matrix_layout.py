@@ -100,13 +100,10 @@ def _opens_with_labels(table: TextTable, rows: list[Row]) -> bool:
     if _is_mostly_words(first):
         return True
     labels = first.filled[1:] if is_word(first.cells[0]) else first.filled  # a word there is the corner
-    if _come_again_down_the_side(labels, below):
-        return _has_corner(first, labels) or _is_short_of_corner(labels, below)
-    if _has_corner(first, labels) and _come_again_in_any_order(labels, below):
+    if _leaves_room_for_side(first, labels, below) and _come_again_down_the_side(labels, below):
         return True
-    if len(labels) >= _LEAST_ORDER_KNOWN_BY_NUMBERS and counts_up(first.cells):
-        return _is_square_below(table, len(labels), below)
-    return False
+    is_numbering = len(labels) >= _LEAST_ORDER_KNOWN_BY_NUMBERS and counts_up(first.cells)
+    return is_numbering and _is_square(table, len(labels), [row.cells for row in below])
 
 
 def _is_mostly_words(first: Row) -> bool:
@@ -115,35 +112,25 @@ def _is_mostly_words(first: Row) -> bool:
     return 2 * len(words) > len(first.filled[1:])
 
 
+def _leaves_room_for_side(first: Row, labels: list[str], below: list[Row]) -> bool:
+    """By a corner, as in ",30,7"; or by being short, as R's header is. Two numbers could be an edge list's counts."""
+    has_corner = not is_number(first.cells[0]) and len(labels) + 1 >= extent(first.cells)
+    return has_corner or (len(labels) > 2 and len(below[0].cells) > len(labels))
+
+
 def _come_again_down_the_side(labels: list[str], below: list[Row]) -> bool:
-    """For a matrix that is labelled on both sides, with distinct labels in the same order."""
+    """In the same order; or in any, if they are too many to match by chance."""
     side = [row.cells[0] for row in below]
-    return labels[: len(side)] == side and len(set(labels)) == len(labels)
-
-
-def _come_again_in_any_order(labels: list[str], below: list[Row]) -> bool:
-    """For numeric labels that are shuffled or repeated. Entries could match by chance, unless there are enough."""
-    side = {row.cells[0] for row in below}
-    fits = all(len(row.cells) > len(labels) for row in below)
     agree = most if len(labels) >= _LEAST_ORDER_KNOWN_BY_NUMBERS else all
-    return len(side) > 2 and fits and agree(label in labels for label in side)
+    are_shuffled = len(set(side)) > 2 and agree(label in labels for label in set(side))
+    return labels[: len(side)] == side or (are_shuffled and all(len(row.cells) > len(labels) for row in below))
 
 
-def _has_corner(first: Row, labels: list[str]) -> bool:
-    """For a header such as "vertex,30,7" or ",30,7": a cell that is no number, and then labels with no gaps."""
-    return not is_number(first.cells[0]) and len(labels) + 1 >= extent(first.cells)
-
-
-def _is_short_of_corner(labels: list[str], below: list[Row]) -> bool:
-    """For R's `write.table`, whose header is shorter than its rows. Two numbers could be an edge list's counts."""
-    return len(labels) > 2 and len(below[0].cells) > len(labels)
-
-
-def _is_square_below(table: TextTable, order: int, below: list[Row]) -> bool:
-    """Whether the rows make a matrix without the first. If they cannot all be counted, the diagonal must show it."""
+def _is_square(table: TextTable, order: int, entries: list[list[str]]) -> bool:
+    """If the rows cannot all be counted, the diagonal must show it."""
     if table.is_whole:
-        return len(below) == order and all(len(row.cells) >= order for row in below)
-    return has_blank_diagonal([row.cells for row in below])
+        return len(entries) == order and all(len(row) >= order for row in entries)
+    return has_blank_diagonal(entries)
 
 
 def _has_row_labels(table: TextTable, header: Row | None, rows: list[Row]) -> bool:
@@ -154,8 +141,9 @@ def _has_row_labels(table: TextTable, header: Row | None, rows: list[Row]) -> bo
         return True
     if header is not None:
         return _has_corner_above(header, side) or width > extent(header.cells)
-    order = width - 1
-    return order >= _LEAST_ORDER_KNOWN_BY_NUMBERS and counts_up(side) and _is_square_beside(table, order, rows)
+    entries = [row.cells[1:] for row in rows]
+    is_numbering = width > _LEAST_ORDER_KNOWN_BY_NUMBERS and counts_up(side)
+    return is_numbering and _is_square(table, width - 1, entries) and has_blank_diagonal(entries)
 
 
 def _has_corner_above(header: Row, side: list[str]) -> bool:
@@ -164,13 +152,6 @@ def _has_corner_above(header: Row, side: list[str]) -> bool:
         return True
     corner, *labels = header.filled
     return not is_number(corner) and most(label in labels for label in side)
-
-
-def _is_square_beside(table: TextTable, order: int, rows: list[Row]) -> bool:
-    """Whether the rows make a matrix with a blank diagonal once their first cells are taken away."""
-    if table.is_whole and len(rows) != order:
-        return False
-    return has_blank_diagonal([row.cells[1:] for row in rows])
 
 
 def _widest(entries: list[list[str]]) -> int:

@@ -54,15 +54,12 @@ def looks_like_metis(opening: Opening, *, has_suffix: bool) -> bool:
     sampled_arcs = [(vertex, other) for vertex, others in neighbours.items() for other in others if other in neighbours]
 
     is_symmetric = all(vertex in neighbours[other] for vertex, other in sampled_arcs)
-    is_valid = is_symmetric and _ids_start_at_one(neighbours) and _fits_header(opening, header, rows, neighbours)
+    are_ids = all(re.fullmatch("[1-9][0-9]*", other) for others in neighbours.values() for other in others)
+    is_valid = is_symmetric and are_ids and _fits_header(opening, header, rows, neighbours)
+    is_unlike_edges = {len(row) for row in rows if row} not in ({2}, {3}, {4})
     if has_suffix:
-        return is_valid or not _has_width_of_edge_list(rows)
-    return is_valid and bool(sampled_arcs) and not _has_width_of_edge_list(rows)
-
-
-def _ids_start_at_one(neighbours: dict[str, set[str]]) -> bool:
-    """A zero, a float or a name is no vertex of a METIS file."""
-    return all(re.fullmatch("[1-9][0-9]*", other) for others in neighbours.values() for other in others)
+        return is_valid or is_unlike_edges
+    return is_valid and is_unlike_edges and bool(sampled_arcs)
 
 
 def _fits_header(opening: Opening, header: MetisHeader, rows: list[list[str]], neighbours: dict[str, set[str]]) -> bool:
@@ -74,9 +71,3 @@ def _fits_header(opening: Opening, header: MetisHeader, rows: list[list[str]], n
         return True
     arc_count = sum(map(len, neighbours.values()))
     return arc_count == 2 * header.edges and len(rows) >= header.order
-
-
-def _has_width_of_edge_list(rows: list[list[str]]) -> bool:
-    """For an edge list, whose rows all have two fields, or all three, or all four."""
-    widths = {len(row) for row in rows if row}
-    return widths in ({2}, {3}, {4})

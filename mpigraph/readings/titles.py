@@ -1,7 +1,7 @@
 """What the titles of columns and the names of attributes say."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations, permutations
 
 # Words in which the titles of an edge's source and target differ. Those of an earlier group are the surer sign.
@@ -13,12 +13,6 @@ _USUAL_ROLES = [("from", "to"), ("origin", "destination"), ("origin", "dest"), (
 _USUAL_ROLES += [("sender", "receiver"), ("start", "end"), ("init", "term")]
 _TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("i", "j"), ("u", "v"), ("left", "right")]
 
-_WEIGHT = re.compile("weights?|wt?|edgeweight")
-_COST = re.compile("cost|distance|dist|length|len|value")
-_REVERSE_COST = re.compile("(rev|reverse|back|backward)(cost|weight)|rcost|cost(rev|reverse)")
-_ONE_WAY = re.compile("(is)?(directed|oneway)|dirflag")
-_TWO_WAY = re.compile("(is)?(undirected|twoway|bidirectional)")
-_ROW_NUMBER = re.compile("|unnamed0|indexlevel0")  # of the index that pandas writes beside a table
 _ID_WORDS = ("id", "index", "idx", "key", "no", "nr", "number", "code")
 _EDGE_WORDS = ("edge", "link", "arc", "row", "fid", "gid", "eid", "edgeid", "linkid", "objectid", "osmid")
 _TIME_WORDS = ("timestamp", "date", "datetime", "year", "at")
@@ -59,32 +53,20 @@ def _ends_in(title: str, last_words: Sequence[str]) -> bool:
     return any(word in last_words for word in words_of(title)[-1:])
 
 
-def is_weight(title: str) -> bool:
-    return _WEIGHT.fullmatch(plain(title)) is not None
+def _titled(pattern: str) -> Callable[[str], bool]:
+    return lambda title: re.fullmatch(pattern, plain(title)) is not None
 
 
-def is_cost(title: str) -> bool:
-    return _COST.fullmatch(plain(title)) is not None
-
-
-def is_reverse_cost(title: str) -> bool:
-    return _REVERSE_COST.fullmatch(plain(title)) is not None
-
-
-def is_one_way(title: str) -> bool:
-    return _ONE_WAY.fullmatch(plain(title)) is not None
-
-
-def is_two_way(title: str) -> bool:
-    return _TWO_WAY.fullmatch(plain(title)) is not None
+is_weight = _titled("weights?|wt?|edgeweight")
+is_cost = _titled("cost|distance|dist|length|len|value")
+is_reverse_cost = _titled("(rev|reverse|back|backward)(cost|weight)|rcost|cost(rev|reverse)")
+is_one_way = _titled("(is)?(directed|oneway)|dirflag")
+is_two_way = _titled("(is)?(undirected|twoway|bidirectional)")
+is_row_number = _titled("|unnamed0|indexlevel0")  # of the index that pandas writes beside a table
 
 
 def is_direction(title: str) -> bool:
     return is_one_way(title) or is_two_way(title) or plain(title) in ("direction", "dir")
-
-
-def is_row_number(title: str) -> bool:
-    return _ROW_NUMBER.fullmatch(plain(title)) is not None
 
 
 def is_id(title: str) -> bool:

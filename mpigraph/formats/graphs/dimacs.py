@@ -13,7 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 from mpigraph.arrays import INT64_MAX
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -99,11 +99,6 @@ def _parse_edges(shape: EdgeShape, order: int, first_id: int, parts: EdgeParts, 
     column = len(shape.letter)
     sources, targets = tokens.edge_ends((column, column + 1), order, first_id)
     parts.add(sources, targets, tokens.weights(fields + column + 2) if parts.weighted else None)
-
-
-def abilities(suffix: str) -> Abilities:
-    directed = suffix not in (".col", ".clq")
-    return Abilities(first_name=1, directed=directed, undirected=not directed)
 
 
 def write(graph: Outgoing, draft: Draft) -> None:

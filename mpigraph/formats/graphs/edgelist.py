@@ -20,7 +20,7 @@ import numpy as np
 from mpigraph.errors import InputError
 from mpigraph.formats.graphs.edgelines import EdgeLines
 from mpigraph.formats.graphs.vertexlist import read_vertex_list
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.packing.folders import for_each_part
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
@@ -151,29 +151,16 @@ def _vertex_list(source: TextSource, options: ReadOptions) -> TextSource | None:
     team = source.team
     if options.vertices:
         return TextSource(team, options.vertices, source.given_encoding)
-    if source.container:
-        sibling = re.sub(r"\.e$", ".v", source.packing.member)
-        is_there = source.suffix == ".e" and sibling != source.packing.member and sibling in source.packing.members
-        return TextSource(team, source.path, member=sibling) if is_there else None
-    beside = team.share(_ldbc_vertex_file(source) if team.is_root else None)
-    return None if beside is None else TextSource(team, beside)
-
-
-def _ldbc_vertex_file(source: TextSource) -> Path | None:
-    """LDBC keeps the vertices of x.e in x.v. Those of x.e.gz may be in x.v.gz or in x.v."""
     if source.suffix != ".e":
         return None
-    name = re.sub(r"\.([eE])(\.\w+)?$", _as_vertex_suffix, source.path.name)
-    beside = source.path.with_name(name)
-    for path in (beside, beside.with_suffix("")):
-        if path.suffix and path.is_file():
-            return path
-    return None
-
-
-def _as_vertex_suffix(match: re.Match[str]) -> str:
-    letter, compression = match.groups(default="")
-    return (".v" if letter == "e" else ".V") + compression
+    # LDBC keeps the vertices of x.e in x.v. Those of x.e.gz may be in x.v.gz or in x.v.
+    name = source.packing.member or str(source.path)
+    stem, letter, compression = re.findall(r"(.*)\.([eE])(\..*|)$", name)[0]
+    siblings = [f"{stem}.{'v' if letter == 'e' else 'V'}{ending}" for ending in (compression, "")]
+    if source.container:
+        members = [name for name in siblings if name in source.packing.members]
+        return TextSource(team, source.path, member=members[0]) if members else None
+    return next((TextSource(team, name) for name in siblings if team.share(Path(name).is_file())), None)
 
 
 def _separate_sides(source: TextSource, parts: EdgeParts) -> None:
@@ -184,11 +171,6 @@ def _separate_sides(source: TextSource, parts: EdgeParts) -> None:
     shift = team.max(max((int(column.max(initial=0)) for column in parts.sources), default=0))
     parts.targets = [column.astype(np.int64) + shift for column in parts.targets]
     team.note(f"{source.name} is bipartite: {shift} is added to the ids in its second column to keep the sides apart")
-
-
-def abilities(suffix: str) -> Abilities:
-    """Only `.e` has a list of vertices beside it, and only files with KONECT's comment can say "undirected"."""
-    return Abilities(isolated=suffix == ".e", undirected=suffix not in (".csv", ".tsv", ".e"))
 
 
 def write(graph: Outgoing, draft: Draft) -> None:

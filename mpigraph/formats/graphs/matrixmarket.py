@@ -15,10 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries, listed_count
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -141,22 +140,14 @@ def _read_array(source: TextSource, options: ReadOptions, banner: _Banner, sizes
     return graph_from_matrix(names, rows, options, source.how)
 
 
-def abilities(suffix: str) -> Abilities:
-    return Abilities(first_name=1)
-
-
 def write(graph: Outgoing, draft: Draft) -> None:
     """Coordinates. An undirected edge has its lower end first, so it is reversed to lie in the lower triangle."""
     from mpigraph.formats.results.tables import write_lines  # loads pyarrow
 
     symmetry = "general" if graph.directed else "symmetric"
-    banner = f"%%MatrixMarket matrix coordinate {_field(graph.edges.weights)} {symmetry}\n"
+    weights = graph.edges.weights
+    field = "pattern" if weights is None else {"f": "real", "i": "integer"}[weights.dtype.kind]
+    banner = f"%%MatrixMarket matrix coordinate {field} {symmetry}\n"
     sizes = f"{graph.order} {graph.order} {graph.edge_count}\n"
     edges = graph.edges if graph.directed else graph.edges.reversed()
     write_lines(draft, banner + sizes, graph.columns(edges), " ")
-
-
-def _field(weights: Array | None) -> str:
-    if weights is None:
-        return "pattern"
-    return "real" if weights.dtype.kind == "f" else "integer"

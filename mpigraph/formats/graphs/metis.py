@@ -11,7 +11,7 @@ Each edge is listed at both of its ends, as two arcs. A vertex without edges has
 import numpy as np
 
 from mpigraph.arrays import Array, count, spans
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -92,10 +92,6 @@ def _imbalance(sources: Array, targets: Array, weights: Array | None) -> int:
         keys = hashes(1, keys).view(np.int64) + weights.astype(np.float64).view(np.int64)
     signs = np.sign(targets.astype(np.int64) - sources)
     return int((hashes(2, keys).view(np.int64) * signs).sum())
-
-
-def abilities(suffix: str) -> Abilities:
-    return Abilities(first_name=1, directed=False, loops=False, any_weight=False)
 
 
 def write(graph: Outgoing, draft: Draft) -> None:

@@ -15,7 +15,7 @@ from numpy.lib import format as npy_format
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.edges import Edges
@@ -104,7 +104,7 @@ def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable
     """Start a matrix file. Returns a collective function that stores the next rows of this rank's block."""
     dtype = np.dtype(dtype)
     row_bytes = width * dtype.itemsize
-    header = _header_bytes((blocks.total, width), dtype) if draft.team.is_root else b""
+    header = header_bytes((blocks.total, width), dtype) if draft.team.is_root else b""
     run = draft.begin_runs(len(header) + blocks.count * row_bytes)
     with draft.together():
         if draft.team.is_root:
@@ -118,20 +118,12 @@ def row_writer(draft: Draft, blocks: Blocks, width: int, dtype: Any) -> Callable
     return write_rows
 
 
-def _header_bytes(shape: tuple[int, ...], dtype: Any) -> bytes:
-    buffer = io.BytesIO()
-    write_header(buffer, shape, dtype)
-    return buffer.getvalue()
-
-
-def write_header(file: IO[bytes], shape: tuple[int, ...], dtype: Any) -> None:
-    """Begin an array that is stored by rows."""
+def header_bytes(shape: tuple[int, ...], dtype: Any) -> bytes:
+    """For an array that is stored by rows."""
+    header = io.BytesIO()
     description = {"descr": npy_format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
-    npy_format.write_array_header_1_0(file, description)
-
-
-def abilities(suffix: str) -> Abilities:
-    return Abilities(first_name=0, undirected=False, matrix=True)
+    npy_format.write_array_header_1_0(header, description)
+    return header.getvalue()
 
 
 def write(graph: Outgoing, draft: Draft) -> None:

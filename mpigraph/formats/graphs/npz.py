@@ -14,8 +14,8 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
-from mpigraph.formats.graphs.npy import read_header, write_header
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.graphs.npy import header_bytes, read_header
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.source import Source
 from mpigraph.graph.assemble import require_vertex_memory
 from mpigraph.graph.edges import Edges
@@ -110,10 +110,6 @@ def _padded_entries(path: Path, team: Team) -> Edges:
     return entries.select(Blocks.even(team, len(entries)).mine())
 
 
-def abilities(suffix: str) -> Abilities:
-    return Abilities(first_name=0, undirected=False)
-
-
 def write(graph: Outgoing, draft: Draft) -> None:
     """CSR, streamed through rank 0 an array at a time. Each array is the ranks' parts, end to end."""
     team = graph.team
@@ -145,6 +141,6 @@ def _write_member(draft: Draft, name: str, part: Array, shape: tuple[int, ...]) 
         if file is not None:
             entry = zipfile.ZipInfo(f"{name}.npy")  # dated 1980, so that the bytes do not depend on the day
             with zipfile.ZipFile(file, "a") as archive, archive.open(entry, "w", force_zip64=True) as member:
-                write_header(member, shape, part.dtype)
+                member.write(header_bytes(shape, part.dtype))
                 for piece in arriving:
                     member.write(piece.data)

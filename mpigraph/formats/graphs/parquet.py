@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from mpigraph.arrays import starts_of
 from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, NO_THROUGH, TableFile, read_typed_table
-from mpigraph.formats.outgoing import Abilities, Outgoing
+from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.results.row_groups import parquet_stream
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import TextSource
@@ -52,10 +52,6 @@ def _batches(
             start += len(batch)
             if start >= share.stop:
                 return
-
-
-def abilities(suffix: str) -> Abilities:
-    return Abilities(zones=True)
 
 
 def write(graph: Outgoing, draft: Draft) -> None:

@@ -16,7 +16,6 @@ For example:
 import re
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -35,88 +34,55 @@ from mpigraph.readings.no_edge import graph_from_matrix
 from mpigraph.readings.opening import Line
 from mpigraph.readings.options import ReadOptions
 
-
-class _Setting(NamedTuple):
-    """A line "KEYWORD: value"."""
-
-    line: Line
-    value: str  # in capitals
-
-
-class _Listed(NamedTuple):
-    """Which entries the file lists, row by row."""
-
-    part: str  # the "full" matrix, or its "upper" or "lower" triangle
-    diagonal: bool
+# What each layout lists, row by row. The matrix is symmetric, so one triangle by columns is the other by rows.
+_PARTS = {"UPPER_ROW": "upper", "LOWER_COL": "upper", "LOWER_ROW": "lower", "UPPER_COL": "lower"}
+_READABLE = {
+    "TYPE": "(?!SOP).*",  # which mixes precedences with its weights
+    "EDGE_WEIGHT_TYPE": "|".join(["EXPLICIT", *COORDINATE_TYPES]),
+    "EDGE_WEIGHT_FORMAT": "FUNCTION|FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)",
+}
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    settings = _settings(source)
-    dimension = settings["DIMENSION"]
-    (order,) = source.opening.counts(dimension.line, [dimension.value], "'DIMENSION: CITIES'")
-    if _has_cities(settings):
-        weight_type = settings["EDGE_WEIGHT_TYPE"].value
-        return read_cities(source, options.rules, weight_type, order, after=settings["NODE_COORD_SECTION"].line)
-    listed = _listed(source, settings.get("EDGE_WEIGHT_FORMAT"))
+    settings, lines = _settings(source)
+    (order,) = source.opening.counts(lines["DIMENSION"], [settings["DIMENSION"]], "'DIMENSION: CITIES'")
+    if "EDGE_WEIGHT_SECTION" not in settings:
+        return read_cities(source, options.rules, settings["EDGE_WEIGHT_TYPE"], order, lines["NODE_COORD_SECTION"])
+    layout = settings.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    part = _PARTS.get(layout.replace("_DIAG", ""), "full")
+    has_diagonal = "_DIAG" in layout
     names = CountedNames(source.team, order, 1)
-    blocks = names.blocks
-    require_matrix_memory(blocks, itemsize=8)
+    require_matrix_memory(names.blocks, itemsize=8)
 
     entries = Entries()
-    needed = listed_count(order, listed.part, diagonal=listed.diagonal)
-    after = settings["EDGE_WEIGHT_SECTION"].line
-    found = parse_chunks(source, after, Dialect(), partial(_parse_weights, needed, entries)).fields
-    require_count(source, dimension.line.number, needed, min(found, needed), "weights")
-
-    rows = entries.square(blocks, listed.part, diagonal=listed.diagonal)
-    rows[np.arange(blocks.count), blocks.mine()] = 0  # the diagonal
+    needed = listed_count(order, part, diagonal=has_diagonal)
+    parse = partial(_parse_weights, needed, entries)
+    found = parse_chunks(source, lines["EDGE_WEIGHT_SECTION"], Dialect(), parse).fields
+    require_count(source, lines["DIMENSION"].number, needed, min(found, needed), "weights")
+    rows = entries.square(names.blocks, part, diagonal=has_diagonal)
+    rows[np.arange(len(rows)), names.blocks.mine()] = 0  # the diagonal
 
     if options.no_edge is None:
         options = replace(options, no_edge="none")
-    if listed.part != "full" or _is_symmetric_problem(settings.get("TYPE")):
+    if part != "full" or settings.get("TYPE", "TSP").startswith(("TSP", "CVRP")):
         options = replace(options, undirected=True, duplicates="min")  # an entry and its mirror image are one edge
     return graph_from_matrix(names, rows, options, source.how)
 
 
-def _settings(source: TextSource) -> dict[str, _Setting]:
-    """The lines above the weights, by keyword. DIMENSION is among them, and the last opens a section."""
-    settings = {}
+def _settings(source: TextSource) -> tuple[dict[str, str], dict[str, Line]]:
+    """For each keyword down to the section of data: its value in capitals, and its line."""
+    settings, lines = {}, {}
     for line in source.opening.content("#"):
         keyword, _, value = (part.strip().upper() for part in line.text.partition(":"))
-        settings[keyword] = _Setting(line, value)
-        if keyword == "TYPE" and value.startswith("SOP"):
-            message = "TSPLIB's sequential ordering problems (SOP) mix precedences with weights, and are not read"
-            raise source.fault(line.number, f"{message}. Save the weights as a matrix")
+        settings[keyword], lines[keyword] = value, line
         if keyword.startswith("EDGE_DATA"):
             raise source.fault(line.number, SOME_EDGES)
-        if keyword == "EDGE_WEIGHT_TYPE" and value not in ("EXPLICIT", *COORDINATE_TYPES):
-            raise source.fault(line.number, f"{value} weights are not read. Save the distances as a matrix")
-        if (keyword == "EDGE_WEIGHT_SECTION" or _has_cities(settings)) and "DIMENSION" in settings:
-            return settings
+        if not re.fullmatch(_READABLE.get(keyword, ".*"), value):
+            raise source.fault(line.number, f"TSPLIB's {keyword} {value} is not read. Save the weights as a matrix")
+        has_cities = keyword == "NODE_COORD_SECTION" and settings.get("EDGE_WEIGHT_TYPE") in COORDINATE_TYPES
+        if (keyword == "EDGE_WEIGHT_SECTION" or has_cities) and "DIMENSION" in settings:
+            return settings, lines
     raise InputError(f"{source.name} lacks DIMENSION or its section of data. Fetch it again, or correct --format")
-
-
-def _has_cities(settings: dict[str, _Setting]) -> bool:
-    weight_type = settings.get("EDGE_WEIGHT_TYPE")
-    return "NODE_COORD_SECTION" in settings and weight_type is not None and weight_type.value in COORDINATE_TYPES
-
-
-def _listed(source: TextSource, layout: _Setting | None) -> _Listed:
-    if layout is None or layout.value == "FULL_MATRIX":
-        return _Listed("full", diagonal=True)
-    match = re.fullmatch(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)", layout.value)
-    if match is None:
-        message = f"{layout.value!r} is no layout of a matrix. Give one such as FULL_MATRIX"
-        raise source.fault(layout.line.number, message)
-    triangle, diagonal, direction = match.groups()
-    # The matrix is symmetric, so one triangle by columns is the other by rows.
-    is_upper = (triangle, direction) in (("UPPER", "ROW"), ("LOWER", "COL"))
-    return _Listed("upper" if is_upper else "lower", diagonal=diagonal is not None)
-
-
-def _is_symmetric_problem(problem: _Setting | None) -> bool:
-    """The travelling salesman's and vehicle routing are, unlike ATSP. A file that names no type is taken for a TSP."""
-    return problem is None or problem.value.startswith(("TSP", "CVRP"))
 
 
 def _parse_weights(needed: int, entries: Entries, tokens: Tokens) -> None:

@@ -21,15 +21,9 @@ _KEYWORDS = r"\b(?:(?:row|col|column|level|matrix)\s+)?labels\s*(?::|\s+embedded
 _LABELS = re.compile(
     rf"\b(?:(row|col|column|level|matrix)\s+)?labels\s*:(.*?)(?={_KEYWORDS})", re.IGNORECASE | re.DOTALL
 )
-_LISTS = {"edgelist1": "edges", "el1": "edges", "nodelist1": "neighbours", "nl1": "neighbours"}
-_MATRICES = {
-    "fullmatrix": "full",
-    "upperhalf": "upper",
-    "lowerhalf": "lower",
-    "fm": "full",
-    "uh": "upper",
-    "lh": "lower",
-}
+_LISTS = ("edgelist1", "nodelist1")
+_MATRICES = ("fullmatrix", "upperhalf", "lowerhalf")
+_ABBREVIATED = dict(zip(("el1", "nl1", "fm", "uh", "lh"), _LISTS + _MATRICES, strict=True))
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
@@ -42,7 +36,8 @@ def _parse(text: str) -> list[Network]:
     keywords = _LABELS.sub(" ", opening).lower()
     settings = dict(re.findall(r"\b(n|nm|format|diagonal)(?:\s*=\s*|\s+)(\w+)", keywords))
     layout = settings.get("format", "fullmatrix")
-    if not rest or "n" not in settings or settings.get("nm", "1") != "1" or layout not in _LISTS | _MATRICES:
+    layout = _ABBREVIATED.get(layout, layout)
+    if not rest or "n" not in settings or settings.get("nm", "1") != "1" or layout not in _LISTS + _MATRICES:
         what = "only one matrix or list of one mode is read, with n= and data:"
         raise InputError(f"of UCINET's DL, {what}. Export the network as an edge list")
     order = require_plausible_order(int(settings["n"]), text)
@@ -54,14 +49,14 @@ def _parse(text: str) -> list[Network]:
     if layout in _LISTS:
         rows = list(filter(None, map(_words, rest[0].splitlines())))
         if is_embedded:
-            labels = _number_labels(rows, labels, ends=2 if _LISTS[layout] == "edges" else None)
-        links = list(_list_links(_LISTS[layout], rows))
+            labels = _number_labels(rows, labels, ends=2 if layout == "edgelist1" else None)
+        links = list(_list_links(layout, rows))
     else:
         words = _words(rest[0])
         if is_embedded:
             labels = words[:order]
         has_diagonal = settings.get("diagonal") != "absent"
-        links = list(_matrix_links(words, order, _MATRICES[layout], is_embedded, has_diagonal))
+        links = list(_matrix_links(words, order, layout, is_embedded, has_diagonal))
     # As in UCINET, a vertex that has no label goes by its number.
     nodes = {str(number): {"label": str(number)} for number in range(1, order + 1)}
     if len(labels) > order or any(end not in nodes for link in links for end in link[:2]):
@@ -89,7 +84,7 @@ def _words(text: str) -> list[str]:
 def _list_links(layout: str, rows: list[list[str]]) -> Iterator[Link]:
     """A list is only another way to write the matrix, so a weight of 0 is no edge here either."""
     for source, *others in rows:
-        if layout == "neighbours":
+        if layout == "nodelist1":
             yield from (Link(source, target, {}, directed=True) for target in others)
         elif others and (len(others) == 1 or float(others[1])):
             yield Link(source, others[0], {"weight": others[1]} if others[1:] else {}, directed=True)
@@ -101,12 +96,12 @@ def _matrix_links(words: list[str], order: int, part: str, is_embedded: bool, ha
     for row in range(1, order + 1):
         if is_embedded and next(remaining, "").upper() != words[row - 1].upper():
             raise InputError(f"row {row} is not labelled as column {row} is, or a row before it is short. Mend it")
-        columns = range(row if part == "upper" else 1, (row if part == "lower" else order) + 1)
+        columns = range(row if part == "upperhalf" else 1, (row if part == "lowerhalf" else order) + 1)
         for column in (column for column in columns if has_diagonal or column != row):
             weight = next(remaining, None)
             if weight is None:
                 raise InputError(f"the matrix ends in row {row} of {order}. Fetch it again, or correct n")
             if float(weight):
-                yield Link(str(row), str(column), {"weight": weight}, directed=part == "full")
+                yield Link(str(row), str(column), {"weight": weight}, directed=part == "fullmatrix")
     if next(remaining, None) is not None:
         raise InputError(f"the matrix has more entries than {order} rows call for. Correct n or the format")
