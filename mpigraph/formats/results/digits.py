@@ -10,7 +10,7 @@ beforehand, and digits can be stored eight at a time: the surplus falls where no
 import numpy as np
 
 from mpigraph.arrays import Array, i64, u64
-from mpigraph.formats.text.decimals import shortest_decimal
+from mpigraph.kernels.decimals import shortest_decimal
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import leading_zeros
 from mpigraph.kernels.strings import Strings

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpigraph.arrays import INT64_MAX, Array, i64, u64
-from mpigraph.formats.text.decimals import nearest_float
+from mpigraph.kernels.decimals import nearest_float
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import lowest_one
 from mpigraph.kernels.words import ONES, word_at
