@@ -179,9 +179,7 @@ class Source:
             except damage as error:
                 if isinstance(error, NotImplementedError):
                     remedy = "Save it again with the usual options"
-                    raise InputError(
-                        f"{self.name} uses what cannot be read here ({cause_of(error)}). {remedy}"
-                    ) from None
+                    raise InputError(f"{self.name} has a feature not read here ({error}). {remedy}") from None
                 raise InputError(f"{self.name} is damaged or cut short ({cause_of(error)}). Fetch it again") from None
             except UnicodeError as error:
                 reason = getattr(error, "reason", error)

@@ -64,9 +64,8 @@ def from_networkx(
                 _rule_out_other_weights(graph)
     if no_through is None:
         no_through = team.share(_own_zones(graph) if team.is_root else None)
-    return with_no_through(
-        graph_from_listing(team, listing, ReadOptions(duplicates=duplicates).rules, "the graph"), no_through
-    )
+    rules = ReadOptions(duplicates=duplicates).rules
+    return with_no_through(graph_from_listing(team, listing, rules, "the graph"), no_through)
 
 
 def _own_zones(graph: Any) -> list[Any]:
@@ -90,9 +89,8 @@ def _rule_out_other_weights(graph: Any) -> None:
     if weights:
         candidates = [Candidate({"weight": weight.title}, "weigh edges by that") for weight in weights]
         none = Candidate({"weight": None}, "count each edge as 1")
-        raise Reading("the graph", is_file=False).ask(
-            "no edge has a 'weight', but they have numbers", *candidates, none
-        )
+        how = Reading("the graph", is_file=False)
+        raise how.ask("no edge has a 'weight', but they have numbers", *candidates, none)
 
 
 @collective

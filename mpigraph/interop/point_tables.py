@@ -131,10 +131,9 @@ def array_points(how: Reading, points: Any, options: ReadOptions) -> FoundPoints
     rows = np.nan_to_num(array[:height].astype(float)).astype(str).tolist()
     chosen = choose_point_columns(Table(how, None, rows or [["0"] * array.shape[1]], array.shape[1]), options)
     labels = None if chosen.name is None else list(map(as_label, array[:, chosen.name.place].tolist()))
-    is_whole = [column.place for column in chosen.coordinates] == list(range(array.shape[1]))
-    return FoundPoints(
-        array if is_whole else array[:, [column.place for column in chosen.coordinates]], chosen.metric, labels
-    )
+    places = [column.place for column in chosen.coordinates]
+    is_whole = places == list(range(array.shape[1]))
+    return FoundPoints(array if is_whole else array[:, places], chosen.metric, labels)
 
 
 def table_points(how: Reading, table: Any, options: ReadOptions) -> FoundPoints:

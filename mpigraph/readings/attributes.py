@@ -22,9 +22,7 @@ def weight_attribute(how: Reading, options: ReadOptions, edges: Iterable[Mapping
         weights = [column for column in columns if column.title in options.columns[2:]]
         if len(weights) < len(options.columns[2:]):
             known = listed([column.title for column in columns])
-            raise InputError(
-                f"no edge of {how.origin} has {options.columns[2]!r}. They have {known}; correct --columns"
-            )
+            raise InputError(f"{how.origin}: no edge has {options.columns[2]!r}, only {known}. Correct --columns")
     if not options.reads_weights(how, present=bool(weights)):
         return None
     if options.columns is None:

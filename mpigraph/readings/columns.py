@@ -14,9 +14,9 @@ from mpigraph.readings.cells import cell_at, is_marker, is_number, most, value_o
 from mpigraph.readings.reading import Reading
 from mpigraph.wording import listed
 
-# The years 1990 to 2039 in seconds since 1970, and in thousandths, millionths and billionths of them; dates that are
-# written as 20391231; and years.
-_TIMES = [*((6.3e8 * 1000**power, 2.2e9 * 1000**power) for power in range(4)), (19900101, 20391231), (1800, 2039)]
+# The years 1990 to 2029 in seconds since 1970, and in thousandths, millionths and billionths of them; dates that are
+# written as 20291231; and years.
+_TIMES = [*((6.3e8 * 1000**power, 1.9e9 * 1000**power) for power in range(4)), (19900101, 20291231), (1800, 2029)]
 _DATE = re.compile(r"([0-9]{4}[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4})([ T].*)?")
 _AMOUNT = re.compile(r"[$€£] ?[0-9][0-9.,]*|[0-9][0-9.,]* ?(%|[$€£]|k?m|mi|min|h|s|sec|ms)")  # a number with its unit
 
@@ -73,12 +73,11 @@ class Column:
     def could_be_times(self) -> bool:
         return bool(self.cells) and any(((self.values >= low) & (self.values <= high)).all() for low, high in _TIMES)
 
-    @property
-    def holds_times(self) -> bool:
-        """Other large numbers would not lie so close together."""
+    def holds_times(self, prior: float = 1) -> bool:
+        """Other large numbers would not lie so close together. `prior` is how often they are so large at all."""
         if not self.could_be_times:
             return self.kind is Kind.DATES
-        return bool((np.ptp(self.values) / self.values.max()) ** (len(self.members) - 1) < CHANCE)
+        return bool(prior * (np.ptp(self.values) / self.values.max()) ** (len(self.members) - 1) < CHANCE)
 
     def shared_with(self, other: "Column") -> float:
         """The share of their members that both have."""

@@ -54,9 +54,8 @@ class Spellings:
         by_commas = Grouping(_grouped(",", r"\.", is_doubtless=self.decimal is None), ",", POINT)
         by_points = Grouping(_grouped(r"\.", ",", is_doubtless=self.decimal is None), r"\.", COMMA)
         by_gaps = Grouping(_grouped(_GAP, f"[{self.decimal or '.,'}]", is_doubtless=False), _GAP, 0)
-        return {".": [by_commas, by_gaps], ",": [by_points, by_gaps], None: [by_commas, by_points, by_gaps]}[
-            self.decimal
-        ]
+        by_marks = {".": [by_commas], ",": [by_points], None: [by_commas, by_points]}
+        return [*by_marks[self.decimal], by_gaps]
 
     def note_integers(self, values: Array) -> None:
         if not self.met & LONG_INTEGER:

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from mpigraph.errors import InputError
-from mpigraph.readings import titles
+from mpigraph.readings import FEW_ROWS, titles
 from mpigraph.readings.columns import Column, Kind, Table
 from mpigraph.readings.directions import direction_column
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST, choose_ends
@@ -13,6 +15,7 @@ from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Candidate, Reading
 
 _MOST_CANDIDATES = 6
+_SHARE_OF_HUGE_WEIGHTS = 0.01  # among plain files; a rule of thumb
 
 
 class Roles(NamedTuple):
@@ -65,14 +68,20 @@ def _weights_by_place(table: Table, others: list[Column], source: Column) -> lis
     others = [column for column in others if not (column.place < source.place and column.counts_up)]
     numeric = [column for column in others if column.kind not in (Kind.TEXT, Kind.DATES)]
     is_plain = source.place == 0 and len(table.columns) <= WIDEST_PLAIN_LIST
-    if is_plain and numeric and numeric[0] is others[0] and not numeric[0].holds_times:
+    if is_plain and numeric and numeric[0] is others[0] and not _is_time(numeric[0]):
         return numeric[:1]
-    return [column for column in numeric if not column.holds_times] or numeric[:1]
+    return [column for column in numeric if not _is_time(column)] or numeric[:1]
+
+
+def _is_time(column: Column) -> bool:
+    """Weights are often as large as years, but seldom as large as seconds since 1970."""
+    return column.holds_times(_SHARE_OF_HUGE_WEIGHTS if np.nanmax(column.values, initial=0) > 1e7 else 1)
 
 
 def _could_be_weight(column: Column) -> bool:
     title = column.title
-    is_time = titles.is_time(title) or (titles.is_time(title, surely=False) and column.could_be_times)
+    is_in_order = len(column.members) >= FEW_ROWS and (np.diff(column.values) >= 0).all()
+    is_time = titles.is_time(title) or (titles.is_time(title, surely=False) and (column.could_be_times or is_in_order))
     is_other = titles.is_row_number(title) or titles.is_id(title) or titles.is_class(title) or titles.axis_of(title)
     is_direction = titles.is_reverse_cost(title) or titles.is_direction(title)
     return column.is_numeric and not (is_time or is_other or is_direction)
@@ -84,7 +93,7 @@ def require_one_weight(
     """Refuse several possible weights, and one that looks like times. `choosing` gives the options for one, or none."""
     first = weights[0]
     is_titled = titles.is_weight(first.title) or titles.is_cost(first.title)
-    if len(weights) == 1 and (is_titled or not first.holds_times):
+    if len(weights) == 1 and (is_titled or not _is_time(first)):
         return
     each = [Candidate(choosing(weight), f"weigh edges by {weight.name}") for weight in weights[:_MOST_CANDIDATES]]
     none = Candidate(choosing(None), "count each edge as 1")

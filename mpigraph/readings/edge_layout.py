@@ -57,6 +57,7 @@ def edge_layout(table: TextTable, options: ReadOptions, *, may_have_counts: bool
         body = Body(rows[counts.row_count - 1].line, rows[counts.row_count :])
     if options.format is None and options.columns is None and body.header is None:
         _rule_out_adjacency(how, body.rows)
+        _rule_out_cut_numbers(table, body.rows)
     columns = body.table(how)
     if options.columns is None and rows and all(cell_at(row.cells, 1) in ("->", "--") for row in rows):
         options = replace(options, columns=(1, 3, 4)[: len(columns.columns) - 1])
@@ -86,6 +87,15 @@ def _rule_out_adjacency(how: Reading, rows: list[Row]) -> None:
     else:
         return
     raise how.ask(cause, AS_ADJACENCY, Candidate({"format": "edges"}, "read each line as one edge"))
+
+
+def _rule_out_cut_numbers(table: TextTable, rows: list[Row]) -> None:
+    """In "a,b,1,250", a comma that groups thousands has made a further field."""
+    further = [cell for row in rows for cell in row.cells[3:]]
+    are_groups = bool(further) and all(re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", cell) for cell in further)
+    if table.delimiter == "," and are_groups and any(len(row.cells) == 3 for row in rows):
+        cause = "some weights seem to be cut in two by commas; if so, put them in quotes"
+        raise table.opening.how.ask(cause, Candidate({"columns": "1,2,3"}, "read only the third field"))
 
 
 def _are_of_one_kind(cells: list[str]) -> bool:

@@ -43,12 +43,12 @@ def choose_ends(table: Table) -> Ends:
 
 
 def as_ends(table: Table, ends: Ends) -> Candidate:
-    """Without a header, the weight goes with them."""
+    """With the weight, if only one column could be that."""
     chosen = list(ends)
     others = [column for column in table.columns[ends[0].place :] if column not in ends]
-    weights = [column for column in others if column.is_numeric and not column.holds_times]
+    weights = [column for column in others if column.is_numeric and not column.holds_times()]
     titled = [column for column in weights if titles.is_weight(column.title) or titles.is_cost(column.title)]
-    if len(titled or weights) == 1 or (weights and not table.has_header):
+    if len(titled or weights) == 1:
         chosen.append((titled or weights)[0])
     return Candidate({"columns": table.option_for(*chosen)}, f"read edges from {ends[0].name} to {ends[1].name}")
 
@@ -103,13 +103,13 @@ def _are_alike(one: Column, other: Column) -> bool:
     if one.shared_with(other) > 0 or Kind.EMPTY in (one.kind, other.kind):
         return True
     are_of_one_kind = one.kind is other.kind and one.kind in (Kind.WHOLE, Kind.TEXT)
-    return are_of_one_kind and (other.could_be_times or not one.holds_times)
+    return are_of_one_kind and (other.could_be_times or not one.holds_times())
 
 
 def _ends_among_unlike(table: Table, columns: list[Column]) -> Ends:
     """The first two are of different kinds, as in a bipartite graph; or else one of them is no end."""
     first = columns[0], columns[1]
-    is_possible = all(end.kind in (Kind.WHOLE, Kind.TEXT) and not end.holds_times for end in first)
+    is_possible = all(end.kind in (Kind.WHOLE, Kind.TEXT) and not end.holds_times() for end in first)
     rivals = [pair for pair in combinations(columns[: 2 * WIDEST_PLAIN_LIST], 2) if _is_rival(*pair, is_possible)]
     are_names = len(rivals) == 1 and (rivals[0][0].kind is Kind.TEXT or _share_scattered_ids(*rivals[0]))
     if are_names and (table.has_header or len(columns) <= WIDEST_PLAIN_LIST):
@@ -144,16 +144,19 @@ def _share_scattered_ids(one: Column, other: Column) -> bool:
 
 
 def _rule_out_closer_pair(table: Table, columns: list[Column]) -> None:
-    """For a table that is no plain list, such as one of subjects, relations and objects."""
+    """For a table that is no plain list, such as one of subjects, relations and objects, or of times and two ids."""
     first = columns[0], columns[1]
     is_wide = not table.has_header and len(columns) > WIDEST_PLAIN_LIST
     has_more_text = first[0].kind is Kind.TEXT and any(column.kind is Kind.TEXT for column in columns[2:])
-    has_evidence = table.has_header and table.height >= FEW_ROWS
+    leads = first[0].values
+    may_be_times = len(first[0].members) > 2 and (np.diff(leads) >= 0).all() and leads[0] > first[1].values.max()
+    has_evidence = table.height >= FEW_ROWS and (table.has_header or may_be_times)
     if first[0].shared_with(first[1]) > 0 or not (is_wide or has_more_text or has_evidence):
         return
     pairs = combinations(columns[: 2 * WIDEST_PLAIN_LIST], 2)
-    rivals = [(one, other) for one, other in pairs if one.shared_with(other) > (0 if has_more_text else 0.5)]
-    if not rivals and not table.has_header:
+    least_share = 0 if has_more_text or is_wide else 0.5
+    rivals = [(one, other) for one, other in pairs if one.shared_with(other) > least_share]
+    if not rivals and not table.has_header and (is_wide or has_more_text):
         rivals = [(columns[0], columns[2])]
     if rivals:
         cause = f"{first[0].name} and {first[1].name} have no name in common, so they may not be the ends"
@@ -167,7 +170,7 @@ def _rule_out_row_numbers(table: Table, columns: list[Column]) -> None:
     first, second, third = columns[:3]
     if not (second.kind is third.kind is Kind.WHOLE) or np.isnan(second.values + third.values).any():
         return
-    has_more_weights = len(columns) > 3 and columns[3].is_numeric and not columns[3].holds_times
+    has_more_weights = len(columns) > 3 and columns[3].is_numeric and not columns[3].holds_times()
     if not (has_more_weights and _overlap(second, third) > 0) and not _is_likelier_numbered(first, second, third):
         return
     candidates = [as_ends(table, (second, third)), as_ends(table, (first, second))]

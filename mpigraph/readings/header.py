@@ -124,13 +124,11 @@ def _commented_header(table: TextTable, rows: list[Row], options: ReadOptions) -
         return None
     text = above[0].text.lstrip()
     comment = Row(above[0], split(text.lstrip("#% \t"), table.delimiter))
-    picks_from_first = not {name.casefold() for name in options.columns or ()}.isdisjoint(
-        map(str.casefold, first.cells)
-    )
     if not comment.has_no_numbers or len(comment.cells) != len(first.cells) or _is_plainly_header(first, below):
         return None
     if _picks_by_title(options):
-        return None if picks_from_first else comment
+        picked = {name.casefold() for name in options.columns or ()}
+        return comment if picked.isdisjoint(map(str.casefold, first.cells)) else None
     # In prose such as "source to target", the ends do not stand side by side.
     titles_ends = any(abs(one - other) == 1 for pairs in titles.titled_ends(comment.cells) for one, other in pairs)
     titles_axes = options.points and any(map(titles.axis_of, comment.cells))

@@ -61,10 +61,6 @@ class _Matching(NamedTuple):
     labels: list[str]  # those of the rows, and then those that only the columns have
     columns: list[int]  # for each column: its vertex, as an index into `labels`
 
-    def is_square(self, row_count: int) -> bool:
-        """Whether the rows and the columns are the same vertices, in some order."""
-        return len(self.labels) == len(self.columns) == row_count
-
 
 def graph_from_labelled_matrix(
     blocks: Blocks, rows: Array, labels: Labels, options: ReadOptions, how: Reading, *, blanks: bool = False
@@ -75,7 +71,7 @@ def graph_from_labelled_matrix(
     matching = _match(labels, team.concatenate(_with_nan_for_marks(rows.diagonal(blocks.start))), how)
     names = labelled_names(Blocks.even(team, len(matching.labels)), matching.labels, how.origin)
     columns = np.array(matching.columns, np.int64)
-    if not matching.is_square(blocks.total):
+    if not len(names) == len(columns) == blocks.total:  # the rows and the columns are not the same vertices
         cells = Cells(blocks, rows, columns)
         return graph_from_crossings(names, cells, rules_for(cells, options, how, blanks=blanks))
     if (np.diff(columns) < 0).any():

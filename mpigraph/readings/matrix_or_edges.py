@@ -90,7 +90,7 @@ def _is_small_matrix(table: TextTable, layout: MatrixLayout) -> bool:
     has_no_ids |= layout.header is None and any(end.kind is Kind.DECIMALS for end in ends) and not layout.row_labels
     if has_no_ids or (has_blank_diagonal(layout.entries) and (is_framed or layout.order > 2)):
         return True
-    return layout.order == WIDEST_PLAIN_LIST and layout.header is None and not columns[-1].holds_times
+    return layout.order == WIDEST_PLAIN_LIST and layout.header is None and not columns[-1].holds_times()
 
 
 def rule_out_edge_rows(how: Reading, square: Array) -> None:

@@ -78,9 +78,8 @@ def _numbering_column(table: Table, numeric: list[Column]) -> Column | None:
     has_axes = any(titles.axis_of(column.title) for column in others)
     if not has_axes and (first.counts_up or (stands_out and first.never_repeats)):
         as_names = Candidate({"names": table.option_for(first)}, "let it name the points")
-        raise table.how.ask(
-            f"{first.name} may be an id", as_names, Candidate({"names": "none"}, "make it a coordinate")
-        )
+        as_coordinate = Candidate({"names": "none"}, "make it a coordinate")
+        raise table.how.ask(f"{first.name} may be an id", as_names, as_coordinate)
     return first if has_axes and first.kind is Kind.WHOLE and first.never_repeats else None
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from mpigraph.readings.cells import Row, is_value, is_word
+from mpigraph.readings.cells import Row, extent, is_value, is_word
 from mpigraph.readings.titles import titled_ends
 
 _MAX_TITLE_ROWS = 12
@@ -23,9 +23,14 @@ def count_titles(rows: list[Row]) -> int:
     candidates = rows[:-1][:_MAX_TITLE_ROWS]
     body = [row for row in rows[len(rows) // 2 :] if row.filled] or rows
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    filled_width = max(extent(row.cells) for row in body)
+
+    def fits(row: Row) -> bool:
+        """As a header, which may lack its corner. It or the rows may have delimiters to spare at their ends."""
+        return len(row.cells) in (width, width - 1) or extent(row.cells) in (filled_width, filled_width - 1)
 
     for index, row in enumerate(candidates):
-        if _is_usual_header(row, candidates[:index], width):
+        if (fits(row) or len(row.cells) == width + 1) and _is_usual_header(row, candidates[:index], filled_width):
             return index
 
     body_is_numeric = not any(map(_has_words_after_first_cell, body))
@@ -35,7 +40,8 @@ def count_titles(rows: list[Row]) -> int:
             return index
         if _is_lone_cell(row, below, width):
             continue
-        if body_is_numeric and (_is_prose(row, width) or _is_words_above_header(row, below)):
+        is_prose = _has_words_after_first_cell(row) and not fits(row)
+        if body_is_numeric and (is_prose or _is_words_above_header(row, below)):
             continue
         return index
     return len(candidates)
@@ -46,10 +52,8 @@ def _is_usual_header(row: Row, above: list[Row], width: int) -> bool:
 
     Below a row that is as wide as the data, names such as "u,v" do not count, since they may well be an edge.
     """
-    if not row.has_no_numbers or abs(len(row.cells) - width) > 1:
-        return False
     may_follow_data = any(len(earlier.filled) == width for earlier in above)
-    return bool(titled_ends(row.cells, surely=may_follow_data))
+    return row.has_no_numbers and bool(titled_ends(row.cells, surely=may_follow_data))
 
 
 def _is_plainly_data(row: Row, *, is_first: bool) -> bool:
@@ -67,11 +71,6 @@ def _is_lone_cell(row: Row, below: Row, width: int) -> bool:
         return False
     is_above_corner = all(map(is_word, row.filled)) and below.cells[0] == "" and bool(below.filled)
     return len(row.cells) < width or below.has_no_numbers or is_above_corner
-
-
-def _is_prose(row: Row, width: int) -> bool:
-    """For a sentence above numbers: it has too few or too many words for a header, which may only lack its corner."""
-    return _has_words_after_first_cell(row) and len(row.cells) not in (width, width - 1)
 
 
 def _is_words_above_header(row: Row, below: Row) -> bool:

@@ -42,12 +42,13 @@ def _stands_out(first: Row, below: list[Row]) -> bool:
     styles = {_style(cell) for row in below for cell in row.cells[:2]}
     sources = [row.cells[0] for row in below]
     is_out_of_order = len(set(sources)) >= FEW_ROWS and sources == sorted(sources) and first.cells[0] > sources[0]
-    has_own_style = all(len(cell) > 1 and _style(cell) not in styles for cell in first.cells[:2])
+    has_own_style = styles.isdisjoint(map(_style, first.cells[:2]))
     return has_own_style or is_out_of_order or any(map(is_of_vertices, first.filled))
 
 
 def _style(name: str) -> tuple[bool, ...]:
-    return any(map(str.isdigit, name)), name.islower(), name.isupper()
+    """Single letters are all alike."""
+    return (any(map(str.isdigit, name)), name.islower(), name.isupper()) if len(name) > 1 else ()
 
 
 def rule_out_word_among_ids(how: Reading, layout: EdgeLayout, names: Names, edges: Edges) -> None:

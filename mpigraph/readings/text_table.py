@@ -13,9 +13,7 @@ from mpigraph.readings.opening import Line, Opening
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.preamble import count_titles, without_empty_opening
 
-_SEP_LINE = re.compile(
-    r'"?sep=([^\w"])"?[,;\s]*', re.IGNORECASE | re.ASCII
-)  # by which a file tells Excel its delimiter
+_SEP_LINE = re.compile(r'(?ai)"?sep=([^\w"])"?[,;\s]*')  # by which a file tells Excel its delimiter
 _UNCLOSED_QUOTE = re.compile(r'(^|[,;|\t ])"([^"]|"")*$')
 
 

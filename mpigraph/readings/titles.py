@@ -12,6 +12,7 @@ _SURE_ROLES = [
 _USUAL_ROLES = [("from", "to"), ("origin", "destination"), ("origin", "dest"), ("parent", "child")]
 _USUAL_ROLES += [("sender", "receiver"), ("start", "end"), ("init", "term")]
 _TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("i", "j"), ("u", "v"), ("left", "right")]
+_BARE_TWINS = [("u", "v"), ("i", "j"), ("left", "right"), ("head", "tail"), ("tail", "head"), ("subject", "object")]
 
 _ID_WORDS = ("id", "index", "idx", "key", "no", "nr", "number", "code")
 _EDGE_WORDS = ("edge", "link", "arc", "row", "fid", "gid", "eid", "edgeid", "linkid", "objectid", "osmid")
@@ -27,7 +28,8 @@ _KINDS_OF_VERTEX = re.compile(
     "|artist|character|player|team|winner|loser|student|teacher|course|company|companie|account|city|citie|town|place"
     "|country|countrie|exporter|importer|station|stop|airport|zone|page|url|domain|host|word|term|tag|hashtag|package"
     "|dependency|task|predecessor|successor|neighbou?r|ego|alter|gene|protein|drug|disease|compound|chemical|regulator"
-    "|tf|ligand|receptor|interactor|bait|prey|predator|species|plant|pollinator|caller|callee|recipient)s?"
+    "|tf|ligand|receptor|interactor|bait|prey|predator|species|plant|pollinator|caller|callee|recipient"
+    "|giver|taker|lender|borrower|owner|partner|contact|mentor|advisor|spouse)s?"
 )
 
 AXES = {
@@ -112,7 +114,10 @@ def titled_ends(titles: Sequence[str], *, surely: bool = False) -> list[list[tup
     by_roles = [[_first_with_roles(stems, roles) for roles in group] for group in (_SURE_ROLES, _USUAL_ROLES)]
     if not surely:
         twins = [pair for pair in combinations(stems, 2) if _are_twins(titles[pair[0]], titles[pair[1]])]
-        by_roles[-1] += twins[:1]
+        of_vertices = [pair for pair in twins if is_of_vertices(titles[pair[0]])]
+        if of_vertices:  # beside which "start" and "end" are times
+            by_roles[-1] = [pair for pair in by_roles[-1] if pair and plain(titles[pair[0]]) != "start"]
+        by_roles[-1] += (of_vertices or twins)[:1]
     groups = [[pair for pair in dict.fromkeys(group) if pair is not None] for group in by_roles]
     return [group for group in groups if group]
 
@@ -139,8 +144,8 @@ def _first_with_roles(stems: dict[int, str], roles: tuple[str, str]) -> tuple[in
 
 
 def _are_twins(one: str, other: str) -> bool:
-    """Such as stop_a and stop_b. Of bare letters, only u and v or i and j are no vertices as a rule."""
+    """Such as stop_a and stop_b. A bare a and b are more often two vertices."""
     ours, theirs = words_of(one), words_of(other)
     differing = [pair for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
-    twins = _TWINS if len(ours) > 1 else [("u", "v"), ("i", "j")]
+    twins = _TWINS if len(ours) > 1 else _BARE_TWINS
     return len(ours) == len(theirs) and len(differing) == 1 and differing[0] in twins

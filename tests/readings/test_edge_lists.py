@@ -49,6 +49,10 @@ def test_every_summary_says_how_the_file_was_read(content, reading, write):
         ("from;to;km\n1;2;1.250\n2;3;2,5\n", [(1, 2, 1250), (2, 3, 2.5)]),
         ("from;to;km\n1;2;1 250\n2;3;12'000\n", [(1, 2, 1250), (2, 3, 12000)]),
         ("3 2\n1 2\n2 3\n", [(1, 2), (2, 3)]),
+        ("cost,a,b,,,\n5,1,2\n7,2,3\n", TRIO),
+        ("cost,a,b\n5,1,2,,\n7,2,3,,\n", TRIO),
+        ("head,relation,tail\nann,knows,bob\n", [("ann", "bob")]),
+        ("t,i,j\n" + "".join(f"{20 * step},1,2\n" for step in range(20)), [(1, 2)]),
         ("10 is 20\n20 has 30\n30 is 10\n30 is 20\n", [(10, 20), (20, 30), (30, 10), (30, 20)]),
         ("id,friend,year\n1,2,1999\n2,3,2004\n", [(1, 2), (2, 3)]),
         ("#id\tsource\ttarget\n1\t10\t20\n2\t20\t30\n3\t30\t40\n4\t10\t40\n", SQUARE),
@@ -93,6 +97,12 @@ LONG_TEXT = "".join(f"{source} {target} {weight}\n" for source, target, weight i
         ("source,target,direction\n1,2,1\n3,2,-1\n", [(1, 2), (2, 3)]),
         ('from,to,km\n1,2,"1,250"\n2,3,700\n', [(1, 2, 1250), (2, 3, 700)]),
         ("a;b,c\nd;e,f\n", [("a;b", "c"), ("d;e", "f")]),
+        ("A,B\nann,bob\n", [("ann", "bob")]),
+        ("1 2 1600000000\n1 3 1650000000\n2 3 1700000000\n", TIMED),
+        (
+            "".join(f"{9000 + 20 * step} {1 + step % 3} {1 + (step + 1) % 3}\n" for step in range(15)),
+            [(1, 2), (2, 3), (3, 1)],
+        ),
     ],
 )
 def test_where_two_readings_remain_the_refusal_gives_the_options_for_each(content, edges, write, chunks, any_comm):
@@ -171,6 +181,11 @@ def test_marks_for_no_edge_may_stand_in_a_list_if_the_user_says_so(write, chunks
         mg.read(path)
     graph = mg.read(path, no_edge="inf")
     assert (graph.vertex_count, graph.weight_type.kind, edges_of(graph)) == (4, "i", TRIO)
+
+
+def test_thousands_that_cut_a_weight_in_two_are_refused(write):
+    with pytest.raises(mg.InputError, match="put them in quotes"):
+        mg.read(write("g.csv", "a,b,1,250\nb,c,700\n"))
 
 
 def test_adjacency_lists_are_not_offered_for_a_table(write):

@@ -70,12 +70,9 @@ def _parsed(source: TextSource, parse: Callable[[str], list[Network]]) -> list[N
 
 def _choose_network(source: Source, networks: list[Network], wanted: str | None) -> Network:
     """The one that --member names, by its title or by its number from 1; or else the only one."""
-    by_number = {str(number): network for number, network in enumerate(networks, 1)}
     titles = [network.title for network in networks]
-    members = [
-        title if title and titles.count(title) == 1 else number for title, number in zip(titles, by_number, strict=True)
-    ]
-    likely = members if wanted is None else [members[int(wanted) - 1]] if wanted in by_number else []
+    members = [title if title and titles.count(title) == 1 else str(number) for number, title in enumerate(titles, 1)]
+    likely = [member for number, member in enumerate(members, 1) if wanted in (None, str(number))]
     return networks[members.index(only_member(source.how, members, likely, wanted))]
 
 

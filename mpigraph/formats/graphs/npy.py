@@ -55,8 +55,9 @@ def _read_matrix(source: Source, options: ReadOptions) -> Graph:
             shape, by_columns, dtype = read_header(file, source.name)
             require_square(shape, dtype, source.name)
             order = shape[0]
-            data_bytes = path.stat().st_size - file.tell()
-            _require_all_entries(source, order, dtype, data_bytes)
+            missing = file.tell() + order * order * dtype.itemsize - path.stat().st_size
+            if missing > 0:
+                raise InputError(f"{source.name} is {missing:,} bytes short of {order} × {order}. Save it again")
         names = CountedNames(source.team, order)
         copies = _COPIES_WHILE_FLIPPING if by_columns else 1
         require_matrix_memory(names.blocks, copies * max(dtype.itemsize, _LEAST_ENTRY_BYTES))
@@ -83,12 +84,6 @@ def read_header(file: IO[bytes], origin: str) -> tuple[tuple[int, ...], bool, An
             return npy_format.read_array_header_2_0(file)
     except (ValueError, SyntaxError, TypeError, TokenError, RecursionError, OverflowError) as error:
         raise InputError(f"{origin} has no sound .npy header ({str(error)[:80]}). Save it again with np.save") from None
-
-
-def _require_all_entries(source: Source, order: int, dtype: Any, data_bytes: int) -> None:
-    missing = order * order * dtype.itemsize - data_bytes
-    if missing > 0:
-        raise InputError(f"{source.name} is {missing:,} bytes short of a {order} × {order} matrix. Save it again")
 
 
 def _read_own_rows(file: io.BufferedReader, blocks: Blocks, dtype: Any) -> Array:

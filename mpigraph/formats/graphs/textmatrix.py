@@ -31,9 +31,6 @@ class _RowSummary(NamedTuple):
     label: bytes  # empty if the rows have none
 
 
-_PlainSummary = tuple[int, bool, bytes]  # the same fields, as they are sent between ranks
-
-
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
     table = text_table(source.opening, options)
@@ -45,10 +42,10 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         require_matrix_memory(Blocks.even(team, layout.order), itemsize=8)
 
     entries = Entries()
-    own_rows: list[_PlainSummary] = []
+    own_rows: list[_RowSummary] = []
     dialect = Dialect(table.delimiter, names_may_start_with_mark=labelled, keep_blank=layout.keeps_empty_rows)
     totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows))
-    rows = sorted(_RowSummary(*row) for share in team.collect(own_rows) for row in share)
+    rows = sorted(row for share in team.collect(own_rows) for row in share)
     row_labels = decoded_labels(source, [row.label for row in rows]) if labelled else None
 
     source.spellings.confirm(team, source.how)  # before the values are judged
@@ -84,7 +81,7 @@ def _lacks_rows(row_labels: list[str], column_labels: list[str]) -> bool:
     return len(row_labels) < len(column_labels) and row_labels == column_labels[: len(row_labels)]
 
 
-def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_PlainSummary], tokens: Tokens) -> None:
+def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_RowSummary], tokens: Tokens) -> None:
     """Add a chunk's values to `entries`, and a summary of each of its rows to `summaries`."""
     label_width = 0 if layout.row_labels is None else 1
     width = label_width + layout.order
@@ -94,10 +91,10 @@ def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_PlainSu
     fields = (first_fields[:, None] + np.arange(label_width, width)).reshape(-1)
     entries.add(tokens.first_line, tokens.weights(fields, markers=True))
 
-    lines = [tokens.line_of(row) for row in rows.tolist()]
+    lines = tokens.lines()[rows].tolist()
     are_filled = (tokens.filled_widths()[rows] > 0).tolist()
     labels = tokens.text(first_fields).tolist() if label_width else [b""] * len(rows)
-    summaries.extend(zip(lines, are_filled, labels, strict=True))
+    summaries.extend(map(_RowSummary, lines, are_filled, labels))
 
 
 def _require_square(source: TextSource, rows: list[_RowSummary], order: int, last_line: int) -> None:

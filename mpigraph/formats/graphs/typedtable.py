@@ -66,9 +66,8 @@ def read_typed_table(source: TextSource, options: ReadOptions, open_table: Opene
     if roles.weight is not None and pa.types.is_floating(weight_type := table.schema[roles.weight.place].type):
         options = options.for_type(np.dtype(f"f{weight_type.byte_width}"))
     metadata = table.schema.metadata or {}
-    graph = graph_from_edges(
-        names, edges, options.rules, directed=has_one_way_edges and metadata.get(DIRECTED) != b"false"
-    )
+    directed = has_one_way_edges and metadata.get(DIRECTED) != b"false"
+    graph = graph_from_edges(names, edges, options.rules, directed=directed)
     if NO_THROUGH in metadata:
         with source.reading(damage=(ValueError, TypeError)):
             zones = list(json.loads(metadata[NO_THROUGH]))

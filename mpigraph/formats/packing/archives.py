@@ -57,9 +57,7 @@ def _zip(file: Any) -> Iterator[zipfile.ZipFile]:
 def choose_member(how: Reading, members: list[str], wanted: str | None) -> str:
     """The one that --member names, with or without its folder; or else the only one that looks like a graph."""
     if wanted is not None:
-        return only_member(
-            how, members, [name for name in members if wanted in (name, PurePosixPath(name).name)], wanted
-        )
+        return only_member(how, members, [name for name in members if wanted == PurePosixPath(name).name], wanted)
     candidates = [name for name in members if _may_be_data(PurePosixPath(name))]
     for is_likelier in _SIGNS_OF_A_GRAPH:
         candidates = [name for name in candidates if is_likelier(PurePosixPath(name))] or candidates

@@ -69,17 +69,13 @@ class Tokens:
     def record_of(self, field: int) -> int:
         return int(np.searchsorted(self._record_bounds, field, "right")) - 1
 
-    def line_of(self, record: int) -> int:
-        """The number in the file of the line on which this record begins."""
-        return self.first_line + int(self._lines_before[record])
-
     def lines(self) -> Array:
-        """The same for all records."""
+        """For each record: the number in the file of the line on which it begins."""
         return self.first_line + self._lines_before.astype(np.int64)
 
     def fault(self, record: int, message: str) -> InputError:
         """An error about this record, for the caller to raise."""
-        return self.source.fault(self.line_of(record), message)
+        return self.source.fault(int(self.lines()[record]), message)
 
     def reject(self, fields: Array, bad: Array, message: str) -> None:
         """Raise for the first of the fields that is marked bad, if any. {} in the message stands for its text."""
@@ -268,8 +264,8 @@ class Tokens:
         try:
             return pc.utf8_ltrim(text, "+").cast(pa.float64()).to_numpy()
         except pa.ArrowInvalid:
-            line = self.line_of(self.record_of(fields[0]))
-            raise self.source.fault(line, "from here on, some number has too many digits. Write it plainly") from None
+            fault = "from here on, some number has too many digits. Write it plainly"
+            raise self.fault(self.record_of(fields[0]), fault) from None
 
 
 def _parsed(text: Array, starts: Array, ends: Array) -> _Numbers:
