@@ -4,6 +4,7 @@ import errno
 import fcntl
 import os
 import re
+import resource
 import subprocess
 import sys
 import time
@@ -97,3 +98,20 @@ def test_a_hidden_name_is_equally_long_for_any_process_id(folder, monkeypatch):
             names[process] = orphans.hidden_name(folder / "out.csv")
     assert len(names[7]) == len(names[4_194_304])
     assert int(re.search(orphans.HIDDEN_ENDING, names[7])["process"]) == 7
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".parquet"])
+@pytest.mark.parametrize("culprit", [0, -1])
+def test_a_write_that_fails_on_one_rank_leaves_nothing(suffix, culprit, folder):
+    result = mg.sssp(mg.read("grid:side=99"))
+    result.save(folder / f"first{suffix}")  # so that no kernel is still to be cached
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    if WORLD.rank == culprit % WORLD.size:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
+    try:
+        with pytest.raises(mg.Error, match="Free some space"):
+            result.save(folder / f"out{suffix}")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    WORLD.barrier()
+    assert [file.name for file in folder.iterdir()] == [f"first{suffix}"]
