@@ -1,8 +1,10 @@
-"""Reading text: how time and memory grow, and the whole command beside a script."""
+"""Reading and writing text: how time and memory grow, and the whole command beside a script."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +40,44 @@ distances = csgraph.dijkstra(matrix, directed=False, indices=codes[0])
 print(len(distances), distances.max(), distances.sum())
 """
 
+# Writes the table that the command of the same name does, and prints one figure of its summary.
+FILE_TO_FILE_SCRIPT = """
+import sys
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+from scipy.sparse import coo_array, csgraph
+command, path, output = sys.argv[1:]
+if command == "sssp":
+    u, v, w = csv.read_csv(path).columns
+    coded = pa.chunked_array(u.chunks + v.chunks).dictionary_encode().combine_chunks()
+    names, ends = coded.dictionary, coded.indices.to_numpy().reshape(2, -1)
+    matrix = coo_array((w.to_numpy(), ends), (len(names), len(names)))
+    distances, parents = csgraph.dijkstra(matrix, directed=False, indices=0, return_predecessors=True)
+    table = {"vertex": names, "distance": distances, "parent": names.take(pa.array(parents, mask=parents < 0))}
+    print(distances.max())
+else:
+    used = csv.ConvertOptions(column_types=dict.fromkeys("uvw", "int32"),
+                              include_columns=list("uvw" if command == "mst" else "uv"))
+    edges = csv.read_csv(path, csv.ReadOptions(column_names=list("uvw")), csv.ParseOptions(delimiter=" "), used)
+    u, v = edges["u"].to_numpy(), edges["v"].to_numpy()
+    n = max(u.max(), v.max()) + 1
+if command == "mst":
+    matrix = coo_array((edges["w"].to_numpy() + 1, (u, v)), (n, n))  # SciPy takes a weight of 0 for no edge
+    tree = csgraph.minimum_spanning_tree(matrix, overwrite=True).tocoo()
+    table = {"source": tree.row, "target": tree.col, "weight": tree.data.astype(np.int64) - 1}
+    print(table["weight"].sum())
+if command == "components":
+    _, labels = csgraph.connected_components(coo_array((np.ones(len(u), bool), (u, v)), (n, n)), directed=False)
+    is_named = np.zeros(n, bool)
+    is_named[u] = is_named[v] = True
+    table = {"vertex": np.flatnonzero(is_named), "component": labels[is_named]}
+    print(np.bincount(labels).max())
+csv.write_csv(pa.table(table), output, csv.WriteOptions(quoting_style="none"))
+"""
+
 _SIDE = 2048
+_NEIGHBOURS = "neighbours:n=1000000,k=5"
 
 
 def shuffled_grid(bench: Bench, *, named: bool) -> Path:
@@ -62,12 +101,51 @@ def shuffled_grid(bench: Bench, *, named: bool) -> Path:
     return bench.file(f"shuffled-grid-{_SIDE}-{'named' if named else 'ids'}.csv", make)
 
 
+def first_name(grid: Path) -> str:
+    """The scripts search from it."""
+    with grid.open() as file:
+        file.readline()
+        return file.readline().partition(",")[0]
+
+
+def file_to_file_rows(bench: Bench, title: str, key: str, command: str, path: Path, *options: str) -> None:
+    """A row for each rank count. `key` names the figure of the summary that the script prints."""
+    output = bench.data / "result.csv"
+
+    def afresh(call: Callable[[], Any]) -> tuple[float, Any]:
+        """Freeing an earlier file's blocks is no part of either's work."""
+        seconds, answer = timed(call, 1)
+        output.unlink()
+        return seconds, answer
+
+    script = partial(output_of, sys.executable, "-c", FILE_TO_FILE_SCRIPT, command, path, output)
+    theirs, ours = [], {1: [], bench.ranks: []}
+    for _ in range(3):  # in turn, since a shared machine's speed drifts
+        seconds, printed = afresh(script)
+        theirs.append(seconds)
+        for ranks, runs in ours.items():
+            seconds, summary = afresh(partial(bench.mpigraph, command, path, *options, "-o", output, ranks=ranks))
+            agree(key, summary[key], float(printed))
+            phases = [summary["seconds"][phase] for phase in ("load", "compute", "write")]
+            runs.append([seconds, *phases, summary["peak_memory"]])
+    for ranks, runs in ours.items():
+        whole, *phases, memory = np.median(runs, axis=0).tolist()
+        row(title, ranks, whole, *phases, format_bytes(memory), beside(float(np.median(theirs)), whole))
+
+
+def file_to_file(bench: Bench) -> None:
+    phases = "Whole", "Load", "Compute", "Write"
+    heading("From file to file", "Work", "Ranks", *phases, "Peak memory of a rank", "`pyarrow.csv` and SciPy")
+    file_to_file_rows(bench, "`components`, Kronecker 20", "largest", "components", text_file(bench, KRONECKER))
+    grid = shuffled_grid(bench, named=True)
+    search = "sssp", grid, "--undirected", "--source", first_name(grid)
+    file_to_file_rows(bench, "`sssp`, shuffled grid with text names", "max_distance", *search)
+    file_to_file_rows(bench, "`mst`, a million points' neighbours", "weight", "mst", text_file(bench, _NEIGHBOURS))
+
+
 def file_to_answer_row(bench: Bench, *, named: bool) -> None:
     path = shuffled_grid(bench, named=named)
-    with path.open() as file:
-        file.readline()
-        source = file.readline().partition(",")[0]  # the script starts from the first name too
-    arguments, turns = ("sssp", path, "--undirected", "--source", source), []
+    arguments, turns = ("sssp", path, "--undirected", "--source", first_name(path)), []
     for _ in range(3):  # in turn, since a shared machine's speed drifts
         theirs, printed = timed(partial(output_of, sys.executable, "-c", PANDAS_SCRIPT, path), 1)
         turns.append([theirs])
@@ -81,6 +159,8 @@ def file_to_answer_row(bench: Bench, *, named: bool) -> None:
 
 
 def run(bench: Bench) -> None:
+    file_to_file(bench)
+
     heading("From a CSV file to shortest paths", "Names", "1 rank", f"{bench.ranks} ranks", "pandas and SciPy")
     for named in (False, True):
         file_to_answer_row(bench, named=named)
