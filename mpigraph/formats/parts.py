@@ -17,14 +17,13 @@ from mpigraph.readings.counts import IdRange
 # heap, which keeps them for the rest of the run.
 _BLOCK_BYTES = 1 << 25
 _SMALL_BYTES = 1 << 16  # a smaller array is not worth starting a block for
-_WORD_BYTES = 8
 
 
 class _Arena:
     """Copies arrays into large blocks, each of which is freed with the last array in it."""
 
     def __init__(self) -> None:
-        self._free = np.empty(0, np.uint8)  # the unused end of the newest block
+        self._free: dict[object, Array] = {}  # for each type, the unused end of its newest block
 
     def keep(self, column: Column) -> Column:
         """A copy of the column in a block; or the column itself, if it is very small, very large or Arrow's."""
@@ -32,12 +31,11 @@ class _Arena:
             return PooledColumn(column.pool, self.keep(column.codes))
         if not isinstance(column, np.ndarray) or not _SMALL_BYTES <= column.nbytes < _BLOCK_BYTES:
             return column
-        if column.nbytes > len(self._free):
-            self._free = np.empty(_BLOCK_BYTES, np.uint8)
-        kept = self._free[: column.nbytes].view(column.dtype)
+        free = self._free.get(column.dtype)
+        if free is None or len(free) < len(column):
+            free = np.empty(_BLOCK_BYTES // column.itemsize, column.dtype)
+        kept, self._free[column.dtype] = np.split(free, [len(column)])
         kept[:] = column
-        padding = -column.nbytes % _WORD_BYTES  # so that the next array starts on a whole word
-        self._free = self._free[column.nbytes + padding :]
         return kept
 
 

@@ -31,10 +31,6 @@ class Cells:
     def __len__(self) -> int:
         return len(self.values)
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.values.shape
-
     def __getitem__(self, rows: Any) -> "Cells":
         return replace(self, values=self.values[rows], is_gap=None if self.is_gap is None else self.is_gap[rows])
 
@@ -126,11 +122,11 @@ def row_count(columns: Sequence[Any]) -> int:
 
 
 def _row_texts(column: Any, rows: int, delimiter: str) -> Spans:
-    """A column with two dimensions has several cells in each row."""
+    """`Cells` with two dimensions have several in each row."""
     if isinstance(column, str):
         return Spans.repeated(column.encode(), rows)
     if isinstance(column, Spans):
         return column
-    if len(column.shape) == 2:
-        return joined_runs(spell(column), np.arange(rows + 1) * column.shape[1], delimiter)
+    if isinstance(column, Cells) and column.values.ndim == 2:
+        return joined_runs(spell(column), np.arange(rows + 1) * column.values.shape[1], delimiter)
     return spell(column)

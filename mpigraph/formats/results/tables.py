@@ -84,7 +84,7 @@ def delimited_stream(draft: Draft, titles: Sequence[str], delimiter: str, *, raw
 @contextmanager
 def _line_stream(draft: Draft, opening: str, delimiter: str) -> Iterator[Write]:
     def write(columns: Sequence[Any]) -> None:
-        widths = [column.shape[1] for column in columns if len(getattr(column, "shape", ())) == 2]
+        widths = [column.values.shape[1] for column in columns if isinstance(column, Cells) and column.values.ndim == 2]
         step = _BATCH_CELLS // max([1, *widths]) + 1
         with draft.together():
             for start in range(0, row_count(columns), step):
