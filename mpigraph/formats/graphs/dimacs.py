@@ -15,6 +15,7 @@ from typing import NamedTuple
 from mpigraph.arrays import INT64_MAX
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
+from mpigraph.formats.results.tables import write_lines
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
@@ -102,8 +103,6 @@ def _parse_edges(shape: EdgeShape, order: int, first_id: int, parts: EdgeParts, 
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
-    from mpigraph.formats.results.tables import write_lines  # loads pyarrow
-
     problem = "sp" if graph.directed else "edge"
     letter = "a" if graph.directed else "e"
     columns = [letter, *graph.columns(graph.edges)]

@@ -23,6 +23,8 @@ from mpigraph.formats.graphs.vertexlist import read_vertex_list
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.packing.folders import for_each_part
 from mpigraph.formats.parts import EdgeParts, require_count
+from mpigraph.formats.results.cells import spell_names
+from mpigraph.formats.results.tables import write_delimited, write_lines
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.spelling import number_file_names
@@ -175,9 +177,6 @@ def _separate_sides(source: TextSource, parts: EdgeParts) -> None:
 
 def write(graph: Outgoing, draft: Draft) -> None:
     """CSV and TSV get a header, LDBC's `.e` nothing, and the others KONECT's line that gives the direction."""
-    from mpigraph.formats.results.cells import spell_names  # loads pyarrow
-    from mpigraph.formats.results.tables import write_delimited, write_lines
-
     suffix = draft.path.suffix.lower()
     columns = graph.columns(graph.edges)
     if graph.edge_count == 0:

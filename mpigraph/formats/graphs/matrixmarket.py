@@ -19,6 +19,7 @@ from mpigraph.errors import InputError
 from mpigraph.formats.entries import Entries, listed_count
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
+from mpigraph.formats.results.tables import write_lines
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
@@ -142,8 +143,6 @@ def _read_array(source: TextSource, options: ReadOptions, banner: _Banner, sizes
 
 def write(graph: Outgoing, draft: Draft) -> None:
     """Coordinates. An undirected edge has its lower end first, so it is reversed to lie in the lower triangle."""
-    from mpigraph.formats.results.tables import write_lines  # loads pyarrow
-
     symmetry = "general" if graph.directed else "symmetric"
     weights = graph.edges.weights
     field = "pattern" if weights is None else {"f": "real", "i": "integer"}[weights.dtype.kind]

@@ -13,6 +13,8 @@ import numpy as np
 from mpigraph.arrays import Array, count, spans
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
+from mpigraph.formats.results.cells import joined_cells, joined_runs, spell
+from mpigraph.formats.results.tables import write_lines
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
@@ -95,9 +97,6 @@ def _imbalance(sources: Array, targets: Array, weights: Array | None) -> int:
 
 
 def write(graph: Outgoing, draft: Draft) -> None:
-    from mpigraph.formats.results.cells import joined_cells, joined_runs, spell  # loads pyarrow
-    from mpigraph.formats.results.tables import write_lines
-
     arcs, offsets = graph.arcs()
     # A cell is a neighbour and any weight. The source is left out, since the line stands for it.
     cells = joined_cells([spell(column) for column in graph.columns(arcs)[1:]], " ")
