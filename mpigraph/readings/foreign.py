@@ -1,12 +1,11 @@
 """Formats that mpigraph does not read. Several would pass for an edge list, so they are known and refused by name."""
 
 import re
-from itertools import islice
 
 from mpigraph.errors import InputError
 from mpigraph.readings.opening import Opening
 
-_SAMPLE_LINES = 2000
+_SAMPLE_BYTES = 1 << 16
 
 _AS_EDGES = "Export it as an edge list or as GraphML"
 _BINARY = {
@@ -33,8 +32,8 @@ def refuse_foreign_binary(origin: str, first_bytes: bytes) -> None:
 
 
 def refuse_foreign_text(opening: Opening, suffix: str) -> None:
-    lines = [line.text.strip().lower() for line in islice(opening.content(""), _SAMPLE_LINES)]
-    text = "".join(f"{line}\n" for line in lines)
+    lines = list(filter(None, map(str.strip, opening.data[:_SAMPLE_BYTES].decode("utf-8-sig", "replace").splitlines())))
+    text = "\n".join(lines).lower() + "\n"
     title = next((title for title, pattern in _OPENINGS.items() if re.match(pattern, text)), None)
     if title is None and any(line.startswith("#") for line in lines):  # both of these formats have such lines
         title = _SUFFIXES.get(suffix)

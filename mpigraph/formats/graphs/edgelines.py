@@ -87,17 +87,14 @@ class EdgeLines:
         lines = tokens.first_fields
         if self._layout.titles is None or any(title.isdecimal() for title in self._layout.titles):
             return lines  # a header of numbers cannot be told from an edge
-        is_header = np.ones(len(lines), bool)
+        headers = lines
         for column in sorted(self._layout.roles.in_use, key=lambda column: -column.place):
-            fields = lines[is_header] + column.place
-            is_title = tokens.spelled(fields, column.title)
+            is_title = tokens.spelled(headers + column.place, column.title)
             if column.place == 0:  # each of the joined files may have had a byte-order mark
-                is_title |= tokens.spelled(fields, f"\ufeff{column.title}")
-            is_header[is_header.copy()] = is_title
-            if not is_header.any():
-                return lines
-        self.repeated_headers += int(is_header.sum())
-        return lines[~is_header]
+                is_title |= tokens.spelled(headers, f"\ufeff{column.title}")
+            headers = headers[is_title]
+        self.repeated_headers += len(headers)
+        return np.setdiff1d(lines, headers, assume_unique=True) if len(headers) else lines
 
     def _weights(self, tokens: Tokens, fields: Array) -> Array:
         if not self.meanings.has_marks:

@@ -3,6 +3,9 @@
 Every rank then judges them alike. So an error in them is raised on all ranks with no communication.
 """
 
+import re
+from itertools import islice
+
 from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
 from mpigraph.formats.source import BLOCK_BYTES, Source
@@ -15,7 +18,7 @@ MAX_LINE_BYTES = 1 << 28
 # The opening is looked for in so many bytes, and then in four times as many, until it has enough lines with content.
 _OPENING_BYTES = 1 << 16
 _WANTED_LINES = 8
-_ANY_COMMENT_MARKS = b"#%c"  # the format is not yet known; "c" is DIMACS's mark
+_CONTENT_LINE = re.compile(rb"(^|[\r\n])[ \t]*[^\s#%c]")  # the format is not yet known; "c" opens DIMACS's comments
 
 
 class TextSource(Source):
@@ -76,7 +79,7 @@ def _read_opening(source: Source) -> tuple[bytes, bool]:
         data += block
         while len(data) > window:
             end = end_of_lines(data, window)
-            if b"\0" in data[:window] or _count_content_lines(data[:end]) >= _WANTED_LINES:
+            if b"\0" in data[:window] or _has_enough_lines(data[:end]):
                 return bytes(data[: end or window]), False  # a binary file may have no line break
             if window >= MAX_LINE_BYTES:
                 if end == 0:
@@ -88,6 +91,5 @@ def _read_opening(source: Source) -> tuple[bytes, bool]:
     return bytes(data), True
 
 
-def _count_content_lines(data: bytearray) -> int:
-    texts = (line.lstrip() for line in data.splitlines())
-    return sum(1 for text in texts if text and text[0] not in _ANY_COMMENT_MARKS)
+def _has_enough_lines(data: bytearray) -> bool:
+    return len(list(islice(_CONTENT_LINE.finditer(data), _WANTED_LINES))) == _WANTED_LINES

@@ -71,33 +71,26 @@ def parse_plain_integers(text: Array, delimiter: int, columns: Array) -> int:
     """
     width = len(columns)
     other_delimiter = _TAB if delimiter == _SPACE else delimiter
-    # All positions are unsigned, which spares the checks for negative indices. Adding a plain 1 would undo that.
-    one = u64(1)
-    size = u64(len(text))
-    line = u64(0)
-    at = u64(0)
-    while at < size:
+    line = 0
+    at = 0
+    while at < len(text):
         for column in range(width):
             start = at
-            value = u64(0)
-            while _digit(text, at) < 10:
-                value = value * u64(10) + u64(_digit(text, at))
-                at += one
+            at, value, _ = _append_digits(text, start, len(text), u64(0))
             length = at - start
-            wrong_length = length - one > u64(_MAX_PLAIN_DIGITS - 1)  # a length of 0 wraps round, and is caught too
-            if wrong_length or ((text[start] == _ZERO) & (length > one)):
+            if (length == 0) | (length > _MAX_PLAIN_DIGITS) | ((text[u64(start)] == _ZERO) & (length > 1)):
                 return -1
-            columns[column, line] = value
+            columns[u64(column), u64(line)] = value
             if column < width - 1:
-                if (text[at] != delimiter) & (text[at] != other_delimiter):
+                if (text[u64(at)] != delimiter) & (text[u64(at)] != other_delimiter):
                     return -1
-                at += one
-        at += u64(text[at] == _CR)
-        if text[at] != _LF:
+                at += 1
+        at += text[u64(at)] == _CR
+        if text[u64(at)] != _LF:
             return -1
-        at += one
-        line += one
-    return i64(line)
+        at += 1
+        line += 1
+    return line
 
 
 @inline

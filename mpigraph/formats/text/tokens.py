@@ -141,7 +141,10 @@ class Tokens:
         """Marks the fields that are this word. With `any_case`, it must be all small letters."""
         spelling = word.encode()
         case_bit = numbers.LOWER_CASE_BIT if any_case else 0
-        candidates = np.flatnonzero(self.lengths(fields) == len(spelling))
+        if not spelling:
+            return self.lengths(fields) == 0
+        candidates = np.flatnonzero(self.first_bytes(fields) | case_bit == spelling[0])
+        candidates = candidates[self.lengths(fields[candidates]) == len(spelling)]
         for place, byte in enumerate(spelling):
             candidates = candidates[self._text[self._starts[fields[candidates]] + place] | case_bit == byte]
         is_word = np.zeros(len(fields), bool)
