@@ -23,9 +23,9 @@ class Size(NamedTuple):
     matrix: bool = False
 
 
-def declared_size(source: TextSource, format: str | None) -> Size | None:
+def declared_size(source: TextSource, options: ReadOptions) -> Size | None:
     """None where the opening does not tell. An edge list's size is a guess, from its first lines' length and ids."""
-    kind = parse_format(format) or detect(source, ReadOptions())
+    kind = parse_format(options.format) or detect(source, options)
     if kind == "npy" and not source.is_packed:
         return _npy_size(source)
     if kind not in ("mtx", "dimacs", "metis", "edges"):

@@ -98,6 +98,7 @@ def plan(
         methods_of(command).require_known(method)
         per_node = ranks_per_node or team.share(os.cpu_count() or 1)
         machine = _examine_machine(team, rates or {})
+        reading["uses_weights"] = command not in ("bfs", "components")
         estimate = estimate_graph(team, graph, reading, table)
         with limited(memory):
             memory_per_rank = allowance(team)

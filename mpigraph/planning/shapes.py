@@ -16,7 +16,7 @@ from mpigraph.algorithms.common.costs import Shape, log2
 from mpigraph.algorithms.common.result import total
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.formats.packing.folders import open_input
-from mpigraph.formats.reader import names_generator, read
+from mpigraph.formats.reader import names_generator, read_with
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
@@ -53,7 +53,7 @@ class GraphEstimate:
 def estimate_graph(
     team: Team, graph: Graph | PathLike, reading: dict[str, Any], table: dict[str, Any] | None
 ) -> GraphEstimate:
-    """`reading` holds options of `read`, and `table` those of `apsp` or `betweenness`."""
+    """`reading` holds options of `read_with`, and `table` those of `apsp` or `betweenness`."""
     if isinstance(graph, Graph):
         return _from_graph(graph, table)
     if names_generator(team, graph):
@@ -65,7 +65,7 @@ def estimate_graph(
         estimate = _from_opening(source, reading)
         if estimate is not None:
             return _for_table(team, estimate, table, mean_weight=None)
-    return _from_graph(read(graph, comm=team.comm, **reading), table)
+    return _from_graph(read_with(graph, comm=team.comm, **reading), table)
 
 
 def _for_table(
@@ -154,12 +154,13 @@ def _distance_bytes(recipe: Recipe, shape: Shape) -> int:
 
 def _from_opening(source: TextSource, reading: dict[str, Any]) -> GraphEstimate | None:
     """None where the opening does not tell the sizes."""
-    size = declared_size(source, reading.get("format"))
+    layout: dict[str, Any] = {name: reading.get(name) for name in ("format", "header", "delimiter", "columns")}
+    size = declared_size(source, ReadOptions(**layout))
     if size is None:
         return None
     directed = size.directed and not reading.get("undirected")
     weight_bytes = size.weight_bytes
-    if reading.get("unweighted"):
+    if reading.get("unweighted") or not (size.matrix or reading.get("uses_weights", True)):
         weight_bytes = 4 if size.matrix else 0  # a matrix still needs its entries
     shape = Shape(
         order=size.order,

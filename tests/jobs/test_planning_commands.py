@@ -37,7 +37,7 @@ def test_weak_scaling_grows_the_graph_and_writes_a_table_and_a_chart():
 
 
 def test_scale_times_a_search_from_the_hub_and_refuses_one_that_goes_nowhere():
-    Path("g.txt").write_text("0 0\n1 2\n2 3\n2 4\n")
+    Path("g.txt").write_text("from to lanes km\n0 0 1 1\n1 2 1 5\n2 3 2 7\n2 4 1 3\n")  # bfs needs neither weight
     scale = ["scale", "g.txt", "--command", "bfs", "--ranks", 1, "--repeat", 1]
     assert summary(0, "info", "g.txt")["hub"] == 2
     assert len(summary(0, *scale)["points"]) == 1
