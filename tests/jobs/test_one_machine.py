@@ -20,7 +20,7 @@ PAUSING = """
 import os, pathlib, time
 from mpigraph.cli import job
 
-def pause(_):
+def pause(*_):
     from mpi4py import MPI
     everyone = MPI.COMM_WORLD.gather(os.getpid())
     if everyone:
