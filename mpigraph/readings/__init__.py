@@ -15,4 +15,5 @@ Every rank holds the same sample of the opening rows, and so comes to the same a
 
 CHANCE = 1e-4  # a pattern that plain data show more often than this is no cause to refuse them
 FEW_ROWS = 12  # fewer sorted random ids count up by one more often than that
+LEAST_COUNTING_ROWS = 4  # in fewer, a column that counts up is not even a cause to ask
 SAMPLE_ROWS = 200

@@ -92,8 +92,7 @@ def require_one_weight(
 ) -> None:
     """Refuse several possible weights, and one that looks like times. `choosing` gives the options for one, or none."""
     first = weights[0]
-    is_titled = titles.is_weight(first.title) or titles.is_cost(first.title)
-    if len(weights) == 1 and (is_titled or not _is_time(first)):
+    if len(weights) == 1 and (titles.is_weight_or_cost(first.title) or not _is_time(first)):
         return
     each = [Candidate(choosing(weight), f"weigh edges by {weight.name}") for weight in weights[:_MOST_CANDIDATES]]
     none = Candidate(choosing(None), "count each edge as 1")

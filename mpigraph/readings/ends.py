@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mpigraph.errors import InputError
-from mpigraph.readings import FEW_ROWS, titles
+from mpigraph.readings import FEW_ROWS, LEAST_COUNTING_ROWS, titles
 from mpigraph.readings.columns import Column, Kind, Table
 from mpigraph.readings.reading import Candidate
 
@@ -18,7 +18,6 @@ AS_ADJACENCY = Candidate({"format": "adjacency"}, "read each line as a vertex an
 _AS_POINTS = Candidate({"points": True}, "read each row as a point")
 _HIGHEST_RATING = 10
 _MOST_CANDIDATES = 4
-_LEAST_NUMBERED_ROWS = 4
 
 
 def choose_ends(table: Table) -> Ends:
@@ -47,7 +46,7 @@ def as_ends(table: Table, ends: Ends) -> Candidate:
     chosen = list(ends)
     others = [column for column in table.columns[ends[0].place :] if column not in ends]
     weights = [column for column in others if column.is_numeric and not column.holds_times()]
-    titled = [column for column in weights if titles.is_weight(column.title) or titles.is_cost(column.title)]
+    titled = [column for column in weights if titles.is_weight_or_cost(column.title)]
     if len(titled or weights) == 1:
         chosen.append((titled or weights)[0])
     return Candidate({"columns": table.option_for(*chosen)}, f"read edges from {ends[0].name} to {ends[1].name}")
@@ -73,7 +72,7 @@ def _could_be_end(table: Table, column: Column) -> bool:
     if not table.has_header:
         return True
     title = column.title
-    is_other = titles.is_row_number(title) or titles.is_weight(title) or titles.is_cost(title) or titles.is_time(title)
+    is_other = titles.is_row_number(title) or titles.is_weight_or_cost(title) or titles.is_time(title)
     return not is_other or len(table.columns) == 2
 
 
@@ -165,7 +164,7 @@ def _rule_out_closer_pair(table: Table, columns: list[Column]) -> None:
 
 def _rule_out_row_numbers(table: Table, columns: list[Column]) -> None:
     """A first column that counts up is an id, unless each vertex has one edge, as in a list of parents."""
-    if len(columns) < 3 or table.height < _LEAST_NUMBERED_ROWS or not columns[0].counts_up:
+    if len(columns) < 3 or table.height < LEAST_COUNTING_ROWS or not columns[0].counts_up:
         return
     first, second, third = columns[:3]
     if not (second.kind is third.kind is Kind.WHOLE) or np.isnan(second.values + third.values).any():

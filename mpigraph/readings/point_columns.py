@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array
-from mpigraph.readings import FEW_ROWS, titles
+from mpigraph.readings import FEW_ROWS, LEAST_COUNTING_ROWS, titles
 from mpigraph.readings.columns import Column, Kind, Table
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Candidate, Reading
 
-_LEAST_COUNTING_ROWS = 4  # fewer count up too often by chance
 _MOST_SHOWN = 6  # of the coordinates, in the summary
 
 
@@ -69,7 +68,7 @@ def _is_id(column: Column) -> bool:
 
 def _numbering_column(table: Table, numeric: list[Column]) -> Column | None:
     """A first column of any title is an id if it counts up, or never repeats in whole numbers beside decimals."""
-    if len(numeric) < 2 or table.height < _LEAST_COUNTING_ROWS or titles.axis_of(numeric[0].title):
+    if len(numeric) < 2 or table.height < LEAST_COUNTING_ROWS or titles.axis_of(numeric[0].title):
         return None
     first, *others = numeric
     if first.counts_up and table.height >= FEW_ROWS and len(others) > 1:

@@ -67,6 +67,10 @@ is_two_way = _titled("(is)?(undirected|twoway|bidirectional)")
 is_row_number = _titled("|unnamed0|indexlevel0")  # of the index that pandas writes beside a table
 
 
+def is_weight_or_cost(title: str) -> bool:
+    return is_weight(title) or is_cost(title)
+
+
 def is_direction(title: str) -> bool:
     return is_one_way(title) or is_two_way(title) or plain(title) in ("direction", "dir")
 
