@@ -27,7 +27,7 @@ MALFORMED = [
     ("g.net", "*Vertices 2\n*Arcs\n1 2 x\n", "'x'"),
     ("g", "é b\n".encode() + b"c \xe9\n", "one encoding"),
     ("g.csv", ",a,b,c\na,0,1,x\nb,1,0,y\nc,1,1,0\n", "line 2: the weight 'x'"),
-    ("g", b"\x00\x01\x02\xff" * 9, "neither text"),
+    ("g", np.arange(99.0).tobytes(), "neither text"),
     ("g.gr", "p sp 2 1\na 1 3 5\n", "line 2: .*outside 1 to 2"),
     ("g.gr", "p sp 999999999999999 0\n", "declares 999,999,999,999,999 vertices"),
     ("g.mtx", MTX + "coordinate real general\n2 3 0\n", "line 2: .*square"),

@@ -63,12 +63,21 @@ def test_a_file_is_read_in_any_form_that_people_save_it_in(form, write, chunks):
         assert edges_of(mg.read(path)) == edges
 
 
-def test_text_in_another_alphabet_is_refused_until_its_encoding_is_given(write):
-    one, two, three = "Київ", "Луцьк", "Житомир"
-    path = write("g", f"{one},{two}\n{two},{three}\n".encode("cp1251"))
+@pytest.mark.parametrize("opening", [0, 300_000])
+@pytest.mark.parametrize(
+    ("encoding", "one", "other"),
+    [("cp1251", "Київ", "Луцьк"), ("cp1253", "Αθήνα", "Πάτρα"), ("shift_jis", "京都", "札幌"), ("gbk", "北京", "上海")],
+)
+def test_text_in_another_alphabet_is_refused_until_its_encoding_is_given(encoding, one, other, opening, write):
+    path = write("g", ("a,b\n" * opening + f"{one},{other}\n{other},{one}\n").encode(encoding))
     with pytest.raises(mg.InputError, match="--encoding"):
         mg.read(path)
-    assert edges_of(mg.read(path, encoding="cp1251")) == [(one, two), (two, three)]
+    assert (one, other) in edges_of(mg.read(path, encoding=encoding))
+
+
+def test_cp1252_is_known_by_names_far_below_a_plain_opening(write):
+    path = write("g", ("a,b\n" * 300_000 + "b,Þórðarhöfði\nb,José\n").encode("cp1252"))
+    assert edges_of(mg.read(path)) == [("a", "b"), ("b", "José"), ("b", "Þórðarhöfði")]
 
 
 def test_info_tells_how_a_file_was_read_and_what_it_holds(write):

@@ -8,12 +8,12 @@ from itertools import islice
 
 from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
-from mpigraph.formats.source import BLOCK_BYTES, Source
-from mpigraph.readings.encodings import encoding_of
+from mpigraph.formats.source import Source
 from mpigraph.readings.opening import Line as Line, Opening
 from mpigraph.wording import format_bytes
 
 MAX_LINE_BYTES = 1 << 28
+_ENCODINGS = ("utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 
 # The opening is looked for in so many bytes, and then in four times as many, until it has enough lines with content.
 _OPENING_BYTES = 1 << 16
@@ -30,7 +30,7 @@ class TextSource(Source):
         found = b"", True, ""
         with self.reading():
             if self.team.is_root:
-                self.encoding = self.given_encoding or self.encoding_of(_whole_characters(self.first_block()))
+                self.encoding = self.given_encoding or self.encoding_of(self.first_block())
                 found = *_read_opening(self), self.encoding
         data, is_whole_file, self.encoding = self.team.share(found)
         self.how.details["encoding"] = self.encoding
@@ -40,23 +40,21 @@ class TextSource(Source):
             raise self._no_text()
         return Opening(self.how, data, is_whole_file)
 
-    def encoding_of(self, text: bytes) -> str:
-        encoding = "utf-8" if text.isascii() and b"\0" not in text else encoding_of(text)
-        if encoding is None:
+    def encoding_of(self, data: bytes) -> str:
+        if data.isascii() and b"\0" not in data:
+            return "utf-8"  # which spares most runs the 60 ms of the import below
+        import chardet
+
+        found = chardet.detect(data, max_bytes=len(data), include_encodings=_ENCODINGS, compat_names=False)["encoding"]
+        if found is None:
             raise self._no_text()
-        return encoding
+        return found.removesuffix("-sig")  # the parser itself skips that mark
 
     def _no_text(self) -> InputError:
         return InputError(
             f"{self.name} is neither text in a usual encoding nor a binary format that mpigraph reads. If it is text, "
             "give --encoding; or else export the graph as an edge list"
         )
-
-
-def _whole_characters(block: bytes) -> bytes:
-    """A block of a longer file, cut where no encoding is in the middle of a character."""
-    ends = (end for end in range(len(block), 0, -4) if block[end - 1] < 128)
-    return block[: next(ends, None)] if len(block) == BLOCK_BYTES else block
 
 
 def end_of_lines(data: bytearray, stop: int) -> int:

@@ -1,5 +1,6 @@
 """Turning the names read from a text file into vertices. Whether they are integers is decided over the whole file."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -14,7 +15,10 @@ from mpigraph.readings.reading import Candidate
 
 _BEYOND_ASCII = bytes(range(128, 256))
 _CONTINUATIONS = bytes(range(128, 192))  # with which no character begins
-_SAMPLED_NAMES = 1000
+_SAMPLE_BYTES = 1 << 14  # of each rank's names
+
+# What cp1252 makes of another alphabet (Êè¿â), of Japanese (ƒA‰Á) or of UTF-8 (KÃ¶ln). No Western name looks so.
+_GARBLED = re.compile(r"[^\0-\x7f]{4}|[\u201a\u0192\u02c6\u2030\u2039]\S|[Â-Å][^\0-\x7fÀ-ÿ]|â€")
 
 
 def number_file_names(source: TextSource, columns: list[Column]) -> Names:
@@ -36,22 +40,18 @@ def decoded_labels(source: TextSource, labels: list[bytes]) -> list[str]:
 
 
 def _checked(source: TextSource, names: Strings) -> Strings:
-    """The encoding was told from the file's opening, which may be unlike the rest. Collective."""
+    """Refuse names that are garbled by the encoding of the file's opening. Collective."""
     team = source.team
-    is_guessed_cp1252 = source.given_encoding is None and source.encoding == "cp1252"
-    is_faulty = team.any(not _are_utf8(names))
-    if not (is_faulty or is_guessed_cp1252):
+    are_utf8 = not team.any(not _are_utf8(names))
+    if are_utf8 and (source.given_encoding or source.encoding != "cp1252"):
         return names
-    unusual = names.take(np.flatnonzero(names.holding(anywhere=_BEYOND_ASCII))).tolist()
-    as_stored = unusual if is_faulty else [name.decode().encode("cp1252", "replace") for name in unusual]
-    in_utf8 = [name for name in team.collect(next(filter(_is_utf8, as_stored), b"")) if name]
-    if in_utf8 or source.given_encoding is not None:
-        fault = (
-            f"is UTF-8 in some names, such as {in_utf8[0].decode()!r}, and not in others" if in_utf8 else "is not UTF-8"
-        )
-        raise InputError(f"{source.name} {fault}. Save it again in one encoding, or name that with --encoding")
-    if is_faulty:
-        encoding = source.encoding_of(b"\n".join(team.collect(b"\n".join(unusual[:_SAMPLED_NAMES]))))
+    unusual = b"\n".join(names.take(np.flatnonzero(names.holding(anywhere=_BEYOND_ASCII))).tolist())
+    with team.together():
+        if source.given_encoding or _GARBLED.search(unusual.decode("utf-8" if are_utf8 else "cp1252", "replace")):
+            remedy = "Save it again in one encoding, or name that with --encoding"
+            raise InputError(f"{source.name} has names in another encoding than {source.encoding}. {remedy}")
+    if not are_utf8:
+        encoding = source.encoding_of(b"\n".join(team.collect(unusual[:_SAMPLE_BYTES])))
         raise source.how.ask("it is not UTF-8", Candidate({"encoding": encoding}, "read it"), is_decided=True)
     return names
 
@@ -59,10 +59,6 @@ def _checked(source: TextSource, names: Strings) -> Strings:
 def _are_utf8(names: Strings) -> bool:
     if names.data.max(initial=0) < 128:
         return True
-    return _is_utf8(names.data.data) and not names.holding(first=_CONTINUATIONS).any()
-
-
-def _is_utf8(text: bytes | memoryview) -> bool:
     with suppress(UnicodeDecodeError):
-        return bool(str(text, "utf-8"))
+        return bool(str(names.data.data, "utf-8")) and not names.holding(first=_CONTINUATIONS).any()
     return False
