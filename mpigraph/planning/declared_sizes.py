@@ -1,18 +1,21 @@
 """A graph's size from the opening of its file, for planning a run on a file too large to read here."""
 
-import re
-from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from mpigraph.formats import parse_format
+from mpigraph.formats.graphs.dimacs import SKIPPED, read_problem
+from mpigraph.formats.graphs.matrixmarket import read_banner, read_sizes
 from mpigraph.formats.graphs.npy import read_header
 from mpigraph.formats.reader import detect
 from mpigraph.formats.text.head import TextSource
+from mpigraph.readings.edge_layout import edge_layout
+from mpigraph.readings.metis import metis_header
 from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.text_table import text_table
 
-_SAMPLE_LINES = 5000
 _GUESSED_COMPRESSION = 3  # how many times a compressed edge list expands; a rule of thumb
-_INTEGER = re.compile(r"(?<![^\s,;])[0-9]{1,18}(?![^\s,;])")  # with nothing but a separator on either side
 
 
 class Size(NamedTuple):
@@ -28,22 +31,13 @@ def declared_size(source: TextSource, options: ReadOptions) -> Size | None:
     kind = parse_format(options.format) or detect(source, options)
     if kind == "npy" and not source.is_packed:
         return _npy_size(source)
-    if kind not in ("mtx", "dimacs", "metis", "edges"):
-        return None
-    comments = "%#c" if kind == "dimacs" else "%#"
-    lines = [line.text for line in islice(source.opening.content(comments), _SAMPLE_LINES)]
-    if not lines:
-        return None
-    if kind == "edges":
-        return _edge_list_size(source, lines)
     if kind == "mtx":
-        banner = next(source.opening.content("")).text
-        return _matrix_market_size(banner.lower(), lines[0])
-    return _dimacs_or_metis_size(lines[0])
-
-
-def _integers_in(line: str) -> list[int]:
-    return [int(word) for word in _INTEGER.findall(line)]
+        return _matrix_market_size(source)
+    if kind == "dimacs" and (problem := read_problem(source, source.opening.first(SKIPPED, "first edge"))):
+        return Size(problem.order, problem.edges, directed=problem.kind == "sp")
+    if kind == "metis" and (header := metis_header(source.opening.first("%#", "header"))):
+        return Size(header.order, header.edges, directed=False, weight_bytes=4 * header.weighted)
+    return _edge_list_size(source, options) if kind == "edges" else None
 
 
 def _npy_size(source: TextSource) -> Size | None:
@@ -55,35 +49,19 @@ def _npy_size(source: TextSource) -> Size | None:
     return Size(order, order * (order - 1), weight_bytes=8 if dtype.kind == "f" else 4, matrix=True)
 
 
-def _matrix_market_size(banner: str, size_line: str) -> Size | None:
-    counts = _integers_in(size_line)
-    if len(counts) != 3:
+def _matrix_market_size(source: TextSource) -> Size | None:
+    banner = read_banner(source)
+    _, order, entries = read_sizes(source, banner)
+    weight_bytes = {"pattern": 0, "integer": 4}.get(banner.field, 8)
+    return Size(order, entries, not banner.is_symmetric, weight_bytes) if banner.layout == "coordinate" else None
+
+
+def _edge_list_size(source: TextSource, options: ReadOptions) -> Size | None:
+    layout = edge_layout(text_table(source.opening, options), options, may_have_counts=True)
+    if layout.has_text_names:
         return None
-    rows, _, entries = counts
-    if "pattern" in banner:
-        weight_bytes = 0
-    elif "integer" in banner:
-        weight_bytes = 4
-    else:
-        weight_bytes = 8
-    return Size(rows, entries, directed="general" in banner, weight_bytes=weight_bytes)
-
-
-def _dimacs_or_metis_size(header: str) -> Size | None:
-    """Both open with the numbers of vertices and edges. Only DIMACS's "p sp n m" is taken to be directed."""
-    counts = _integers_in(header)
-    if len(counts) < 2:
-        return None
-    return Size(counts[0], counts[1], directed=" sp " in header.lower())
-
-
-def _edge_list_size(source: TextSource, lines: list[str]) -> Size | None:
-    last_line = lines[-1]  # the first may be a header
-    if len(_integers_in(last_line)) < 2:
-        return None
+    rows = layout.body.rows
     text_bytes = source.total_size * (_GUESSED_COMPRESSION if source.is_packed else 1)
-    sample_bytes = sum(len(line) + 1 for line in lines)
-    edges = text_bytes * len(lines) // sample_bytes
-    highest_id = max(vertex for line in lines for vertex in _integers_in(line)[:2])
-    is_weighted = len(re.split(r"[\s,;]+", last_line.strip())) > 2
-    return Size(min(highest_id + 1, edges), edges, weight_bytes=4 if is_weighted else 0)
+    edges = text_bytes * len(rows) // (rows[-1].line.end - rows[0].line.start)
+    highest_id = np.nanmax([layout.roles.source.values, layout.roles.target.values], initial=0)
+    return Size(int(min(highest_id + 1, edges)), edges, weight_bytes=0 if layout.roles.weight is None else 4)

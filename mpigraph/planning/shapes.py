@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -154,8 +154,8 @@ def _distance_bytes(recipe: Recipe, shape: Shape) -> int:
 
 def _from_opening(source: TextSource, reading: dict[str, Any]) -> GraphEstimate | None:
     """None where the opening does not tell the sizes."""
-    layout: dict[str, Any] = {name: reading.get(name) for name in ("format", "header", "delimiter", "columns")}
-    size = declared_size(source, ReadOptions(**layout))
+    options = {field.name: reading[field.name] for field in fields(ReadOptions) if field.name in reading}
+    size = declared_size(source, ReadOptions(**options))
     if size is None:
         return None
     directed = size.directed and not reading.get("undirected")

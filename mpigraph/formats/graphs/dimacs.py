@@ -12,7 +12,6 @@ without the "e". For example:
 from functools import partial
 from typing import NamedTuple
 
-from mpigraph.arrays import INT64_MAX
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.results.tables import write_lines
@@ -28,7 +27,7 @@ from mpigraph.readings.dimacs import COMMENTS, EdgeShape, edge_shape
 from mpigraph.readings.opening import Line, before
 from mpigraph.readings.options import ReadOptions
 
-_SKIPPED = COMMENTS + "nN"  # "n" lines describe vertices
+SKIPPED = COMMENTS + "nN"  # "n" lines describe vertices
 
 
 class _Problem(NamedTuple):
@@ -41,16 +40,17 @@ class _Problem(NamedTuple):
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
     team = source.team
-    opening = source.opening.first(_SKIPPED, "first edge")
-    problem = _problem(source, opening)
+    opening = source.opening.first(SKIPPED, "first edge")
+    problem = read_problem(source, opening)
+    require_vertex_memory(team, problem.order if problem else 0, source.name)
     after = opening if problem else before(opening)
-    first_edge = next(source.opening.content(_SKIPPED, after=after), None)
+    first_edge = next(source.opening.content(SKIPPED, after=after), None)
     shape = edge_shape(first_edge, problem.kind if problem else "")
 
     parts = EdgeParts(weighted=options.reads_weights(source.how, present=shape.weighted))
-    dialect = Dialect(comments=_SKIPPED)
+    dialect = Dialect(comments=SKIPPED)
     # Without a "p" line the ids are read as they stand, and are moved once the lowest is known.
-    order, first_id = (problem.order, 1) if problem else (INT64_MAX, 0)
+    order, first_id = (problem.order, 1) if problem else (2**32 - 1, 0)
     found = parse_chunks(source, after, dialect, partial(_parse_edges, shape, order, first_id, parts)).records
     if problem is not None:
         _require_edge_count(source, opening, problem, shape, found)
@@ -77,14 +77,13 @@ def _require_edge_count(source: TextSource, line: Line, problem: _Problem, shape
     require_count(source, line.number, problem.edges, found, "edges")
 
 
-def _problem(source: TextSource, line: Line) -> _Problem | None:
+def read_problem(source: TextSource, line: Line) -> _Problem | None:
     """None if this is no "p" line."""
     words = line.text.lower().split()
     if words[0] != "p":
         return None
     counts = words[2:] if len(words) == 4 else [""]  # an empty word is refused as no count
     order, edges = source.opening.counts(line, counts, "'p sp VERTICES EDGES'")
-    require_vertex_memory(source.team, order, source.name)
     return _Problem(words[1], order, edges)
 
 

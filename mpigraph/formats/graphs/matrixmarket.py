@@ -61,8 +61,8 @@ class _Sizes(NamedTuple):
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    banner = _banner(source)
-    sizes = _sizes(source, banner)
+    banner = read_banner(source)
+    sizes = read_sizes(source, banner)
     require_vertex_memory(source.team, sizes.order, source.name)
     names = CountedNames(source.team, sizes.order, 1)
     if banner.layout == "array":
@@ -70,7 +70,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     return _read_coordinates(source, options, banner, sizes, names)
 
 
-def _banner(source: TextSource) -> _Banner:
+def read_banner(source: TextSource) -> _Banner:
     line = source.opening.first("#", "banner")
     match = re.match(_BANNER, line.text.strip().lower())
     banner = _Banner(*match.groups()) if match else None
@@ -82,7 +82,7 @@ def _banner(source: TextSource) -> _Banner:
     return banner
 
 
-def _sizes(source: TextSource, banner: _Banner) -> _Sizes:
+def read_sizes(source: TextSource, banner: _Banner) -> _Sizes:
     line = source.opening.first("%#", "line of sizes")
     shape = "ROWS COLUMNS ENTRIES" if banner.layout == "coordinate" else "ROWS COLUMNS"
     words = line.text.split()
