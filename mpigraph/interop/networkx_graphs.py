@@ -10,7 +10,7 @@ from mpigraph.interop.gathering import gathered_edges
 from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing
 from mpigraph.parallel.team import Team
 from mpigraph.readings.attributes import attribute_columns
-from mpigraph.readings.edge_columns import possible_weights
+from mpigraph.readings.columns import possible_weights
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Candidate, Reading
 

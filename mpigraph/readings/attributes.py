@@ -6,8 +6,8 @@ from typing import Any
 
 from mpigraph.errors import InputError
 from mpigraph.readings import SAMPLE_ROWS
-from mpigraph.readings.columns import Column
-from mpigraph.readings.edge_columns import possible_weights, require_one_weight
+from mpigraph.readings.columns import Column, possible_weights
+from mpigraph.readings.edge_columns import require_one_weight
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Reading
 from mpigraph.wording import listed

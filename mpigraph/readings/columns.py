@@ -9,7 +9,7 @@ import numpy as np
 from mpigraph.arrays import Array
 from mpigraph.caching import cached_property
 from mpigraph.errors import InputError
-from mpigraph.readings import CHANCE
+from mpigraph.readings import CHANCE, FEW_ROWS, titles
 from mpigraph.readings.cells import cell_at, is_marker, is_number, most, value_of
 from mpigraph.readings.reading import Reading
 from mpigraph.wording import listed
@@ -120,3 +120,21 @@ class Table:
     def fault(self, cause: str, remedy: str) -> InputError:
         columns = listed(self.titles) if self.has_header else f"numbered 1 to {len(self.columns)}"
         return InputError(f"{self.how.origin}: {cause}. Its columns are {columns}. {remedy}")
+
+
+def possible_weights(columns: list[Column]) -> list[Column]:
+    """Those that are titled as weights or else as costs, or else all that could be weights."""
+    for is_titled in (titles.is_weight, titles.is_cost):
+        titled = [column for column in columns if is_titled(column.title)]
+        if titled:
+            return [column for column in titled if column.kind is not Kind.EMPTY] or titled
+    return list(filter(_could_be_weight, columns))
+
+
+def _could_be_weight(column: Column) -> bool:
+    title = column.title
+    is_in_order = len(column.members) >= FEW_ROWS and (np.diff(column.values) >= 0).all()
+    is_time = titles.is_time(title) or (titles.is_time(title, surely=False) and (column.could_be_times or is_in_order))
+    is_other = titles.is_row_number(title) or titles.is_id(title) or titles.is_class(title) or titles.axis_of(title)
+    is_direction = titles.is_reverse_cost(title) or titles.is_direction(title)
+    return column.is_numeric and not (is_time or is_other or is_direction)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.errors import InputError
-from mpigraph.readings import FEW_ROWS, titles
-from mpigraph.readings.columns import Column, Kind, Table
+from mpigraph.readings import titles
+from mpigraph.readings.columns import Column, Kind, Table, possible_weights
 from mpigraph.readings.directions import direction_column
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST, choose_ends
 from mpigraph.readings.options import ReadOptions
@@ -54,15 +54,6 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
     return roles
 
 
-def possible_weights(columns: list[Column]) -> list[Column]:
-    """Those that are titled as weights or else as costs, or else all that could be weights."""
-    for is_titled in (titles.is_weight, titles.is_cost):
-        titled = [column for column in columns if is_titled(column.title)]
-        if titled:
-            return [column for column in titled if column.kind is not Kind.EMPTY] or titled
-    return list(filter(_could_be_weight, columns))
-
-
 def _weights_by_place(table: Table, others: list[Column], source: Column) -> list[Column]:
     """In a plain list the weight comes next after the ends, and any further column is a time or a label."""
     others = [column for column in others if not (column.place < source.place and column.counts_up)]
@@ -76,15 +67,6 @@ def _weights_by_place(table: Table, others: list[Column], source: Column) -> lis
 def _is_time(column: Column) -> bool:
     """Weights are often as large as years, but seldom as large as seconds since 1970."""
     return column.holds_times(_SHARE_OF_HUGE_WEIGHTS if np.nanmax(column.values, initial=0) > 1e7 else 1)
-
-
-def _could_be_weight(column: Column) -> bool:
-    title = column.title
-    is_in_order = len(column.members) >= FEW_ROWS and (np.diff(column.values) >= 0).all()
-    is_time = titles.is_time(title) or (titles.is_time(title, surely=False) and (column.could_be_times or is_in_order))
-    is_other = titles.is_row_number(title) or titles.is_id(title) or titles.is_class(title) or titles.axis_of(title)
-    is_direction = titles.is_reverse_cost(title) or titles.is_direction(title)
-    return column.is_numeric and not (is_time or is_other or is_direction)
 
 
 def require_one_weight(

@@ -7,7 +7,7 @@ import numpy as np
 
 from mpigraph.errors import InputError
 from mpigraph.readings import FEW_ROWS, LEAST_COUNTING_ROWS, titles
-from mpigraph.readings.columns import Column, Kind, Table
+from mpigraph.readings.columns import Column, Kind, Table, possible_weights
 from mpigraph.readings.reading import Candidate
 
 Ends: TypeAlias = tuple[Column, Column]
@@ -43,12 +43,9 @@ def choose_ends(table: Table) -> Ends:
 
 def as_ends(table: Table, ends: Ends) -> Candidate:
     """With the weight, if only one column could be that."""
-    chosen = list(ends)
-    others = [column for column in table.columns[ends[0].place :] if column not in ends]
-    weights = [column for column in others if column.is_numeric and not column.holds_times()]
-    titled = [column for column in weights if titles.is_weight_or_cost(column.title)]
-    if len(titled or weights) == 1:
-        chosen.append((titled or weights)[0])
+    others = [column for column in table.columns[ends[0].place :] if column not in ends and not column.holds_times()]
+    weights = possible_weights(others) if table.has_header else [column for column in others if column.is_numeric]
+    chosen = [*ends, *weights] if len(weights) == 1 else ends
     return Candidate({"columns": table.option_for(*chosen)}, f"read edges from {ends[0].name} to {ends[1].name}")
 
 

@@ -27,7 +27,7 @@ def labelled_names(blocks: Blocks, labels: list[str] | None, origin: str, remedy
         return CountedNames(blocks.team, blocks.total)
     _check_labels(labels, origin, remedy)
     mine = labels[blocks.start : blocks.stop]
-    if all(map(_is_plain_integer, labels)):
+    if all(map(is_plain_integer, labels)):
         return IntegerNames(blocks.team, np.array(list(map(int, mine)), np.int64), is_sorted=False)
     from mpigraph.graph.text_names import TextNames  # on demand, as its kernels take time to import
 
@@ -42,7 +42,7 @@ def _check_labels(labels: list[str], origin: str, remedy: str = _OWN_NAMES) -> N
             raise InputError(f"{origin}: the label {label!r} stands twice. {remedy}")
 
 
-def _is_plain_integer(label: str) -> bool:
+def is_plain_integer(label: str) -> bool:
     """Whether the label fits in an int64 and would be written back as it stands, unlike "007" or "+7"."""
     return re.fullmatch("0|-?[1-9][0-9]{0,18}", label) is not None and abs(int(label)) < 2**63
 

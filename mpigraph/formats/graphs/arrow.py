@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 
 import pyarrow as pa
@@ -9,13 +10,6 @@ from pyarrow import feather
 
 from mpigraph.formats.graphs.typedtable import TableFile, read_typed_table
 from mpigraph.formats.source import Source
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
-
-
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_typed_table(source, options, open_table)
 
 
 @contextmanager
@@ -30,6 +24,9 @@ def open_table(source: Source) -> Iterator[TableFile]:
             return (_validated(batch.select(titles)) for batch in _batches(source, file, team.rank, team.size))
 
         yield TableFile(_schema(source, file), 0, opening, own_batches)
+
+
+read = partial(read_typed_table, open_table=open_table)
 
 
 def _schema(source: Source, file: pa.NativeFile) -> pa.Schema:

@@ -2,21 +2,15 @@
 
 from xml.etree.ElementTree import Element
 
-from mpigraph.formats.graphs.markup import Attributes, Link, Network, read_markup
+from mpigraph.formats.graphs.markup import Attributes, Link, Network, markup_reader
 from mpigraph.formats.graphs.xmltree import parse_xml, typed
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
 
 _Declarations = dict[str, Element]  # of the attributes of nodes or of edges, by id
 _UNDECLARED = Element("attribute")
 
 
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_markup(source, options, _parse)
-
-
-def _parse(text: str) -> list[Network]:
+@markup_reader
+def read(text: str) -> list[Network]:
     return [_network(graph) for graph in parse_xml(text, "gexf").findall("graph")]
 
 

@@ -3,20 +3,14 @@
 import re
 
 from mpigraph.errors import optional
-from mpigraph.formats.graphs.markup import Link, Network, read_markup
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
+from mpigraph.formats.graphs.markup import Link, Network, markup_reader
 
 # Quoted text is matched too, so that nothing inside it is taken for a number.
 _QUOTED_OR_FLOAT_WITHOUT_POINT = re.compile(r'"[^"]*"|(\s[-+]?\d+)([eE][-+]?\d+)\b')
 
 
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_markup(source, options, _parse)
-
-
-def _parse(text: str) -> list[Network]:
+@markup_reader
+def read(text: str) -> list[Network]:
     nx = optional("networkx", "reading GML")
     text = _QUOTED_OR_FLOAT_WITHOUT_POINT.sub(_with_point, text)
     # Many published files repeat an edge without declaring themselves multigraphs, so every file is made one.

@@ -7,11 +7,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from mpigraph.errors import InputError
-from mpigraph.formats.graphs.markup import Attributes, Link, Network, read_markup
+from mpigraph.formats.graphs.markup import Attributes, Link, Network, markup_reader
 from mpigraph.formats.graphs.xmltree import parse_xml, typed
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
 
 
 class _Key(NamedTuple):
@@ -23,11 +20,8 @@ class _Key(NamedTuple):
     default: str | None
 
 
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_markup(source, options, _parse)
-
-
-def _parse(text: str) -> list[Network]:
+@markup_reader
+def read(text: str) -> list[Network]:
     root = parse_xml(text, "graphml")
     if root.find(".//hyperedge") is not None:
         raise InputError("it has hyperedges, which join more than two nodes. Replace each by plain edges")

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from mpigraph.errors import InputError
@@ -12,10 +13,10 @@ from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
 from mpigraph.interop.listings import UNSTATED, Listing, graph_from_listing
 from mpigraph.readings.attributes import weight_attribute
+from mpigraph.readings.labels import is_plain_integer
 from mpigraph.readings.members import only_member
 from mpigraph.readings.options import ReadOptions
 
-_PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")  # with no padding, and short enough for 64 bits
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.([\w-]+)")
 _MAX_VERTICES_PER_CHARACTER = 64  # a rule of thumb
 
@@ -40,8 +41,12 @@ class Network:
     label: str | None = None  # the attribute that names the nodes in place of their ids, if all have distinct ones
 
 
-def read_markup(source: TextSource, options: ReadOptions, parse: Callable[[str], list[Network]]) -> Graph:
-    """`parse` takes the file's text. It may raise anything."""
+def markup_reader(parse: Callable[[str], list[Network]]) -> Callable[[TextSource, ReadOptions], Graph]:
+    """A format's `read`, from a function of the file's text. That may raise anything."""
+    return partial(_read, parse=parse)
+
+
+def _read(source: TextSource, options: ReadOptions, parse: Callable[[str], list[Network]]) -> Graph:
     listing = None
     with source.reading():
         if source.team.is_root:
@@ -90,7 +95,7 @@ def _names(source: Source, network: Network, wanted: str | None) -> dict[str, An
             known = sorted({name for data in nodes.values() for name in data})
             fault = f"not every node of {source.name} has a {wanted!r} of its own"
             raise InputError(f"{fault}. Their attributes are {known}; correct --names")
-    if all(map(_PLAIN_INTEGER.fullmatch, names.values())):
+    if all(map(is_plain_integer, names.values())):
         return {node: int(name) for node, name in names.items()}
     return names
 

@@ -9,19 +9,13 @@ import json
 from typing import Any
 
 from mpigraph.errors import InputError
-from mpigraph.formats.graphs.markup import Link, Network, read_markup
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
+from mpigraph.formats.graphs.markup import Link, Network, markup_reader
 
 _END_KEYS = ("source", "target")
 
 
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_markup(source, options, _parse)
-
-
-def _parse(text: str) -> list[Network]:
+@markup_reader
+def read(text: str) -> list[Network]:
     document = json.loads(text)
     links = document.get("links", document.get("edges")) if isinstance(document, dict) else None
     if not isinstance(links, list) or not all(isinstance(link, dict) and link.keys() >= {*_END_KEYS} for link in links):

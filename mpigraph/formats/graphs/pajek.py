@@ -16,10 +16,7 @@ import re
 from typing import NamedTuple
 
 from mpigraph.errors import InputError
-from mpigraph.formats.graphs.markup import Link, Network, read_markup, require_plausible_order
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
+from mpigraph.formats.graphs.markup import Link, Network, markup_reader, require_plausible_order
 
 _HEADING = re.compile(r"(?m)^\*(\w+)(.*)$")
 _ID_AND_LABEL = re.compile(r'(\d+)\s+(?:"([^"]+)"|(\S+))')
@@ -33,11 +30,8 @@ class _Section(NamedTuple):
     rows: list[str]
 
 
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_markup(source, options, _parse)
-
-
-def _parse(text: str) -> list[Network]:
+@markup_reader
+def read(text: str) -> list[Network]:
     groups: list[list[_Section]] = []  # the sections of each network, or of each thing that is none
     for section in _sections(text):
         has_vertices = bool(groups) and any(earlier.kind == "vertices" for earlier in groups[-1])

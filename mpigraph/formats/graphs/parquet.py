@@ -14,15 +14,8 @@ from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, NO_THROUGH,
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.results.row_groups import parquet_stream
 from mpigraph.formats.source import Source
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
 from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
-from mpigraph.readings.options import ReadOptions
-
-
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_typed_table(source, options, open_table)
 
 
 @contextmanager
@@ -36,6 +29,9 @@ def open_table(source: Source) -> Iterator[TableFile]:
 
         own_batches = partial(_batches, file, group_sizes, Blocks.even(source.team, row_count))
         yield TableFile(file.schema_arrow, row_count, opening, own_batches)
+
+
+read = partial(read_typed_table, open_table=open_table)
 
 
 def _batches(

@@ -11,10 +11,7 @@ import re
 from collections.abc import Iterator
 
 from mpigraph.errors import InputError
-from mpigraph.formats.graphs.markup import Link, Network, read_markup, require_plausible_order
-from mpigraph.formats.text.head import TextSource
-from mpigraph.graph.graph import Graph
-from mpigraph.readings.options import ReadOptions
+from mpigraph.formats.graphs.markup import Link, Network, markup_reader, require_plausible_order
 
 _WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
 _KEYWORDS = r"\b(?:(?:row|col|column|level|matrix)\s+)?labels\s*(?::|\s+embedded)|\bformat\b|\bdiagonal\b|\Z"
@@ -26,11 +23,8 @@ _MATRICES = ("fullmatrix", "upperhalf", "lowerhalf")
 _ABBREVIATED = dict(zip(("el1", "nl1", "fm", "uh", "lh"), _LISTS + _MATRICES, strict=True))
 
 
-def read(source: TextSource, options: ReadOptions) -> Graph:
-    return read_markup(source, options, _parse)
-
-
-def _parse(text: str) -> list[Network]:
+@markup_reader
+def read(text: str) -> list[Network]:
     opening, *rest = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
     lists = [_words(words) for kind, words in _LABELS.findall(opening) if kind.lower() not in ("level", "matrix")]
     keywords = _LABELS.sub(" ", opening).lower()

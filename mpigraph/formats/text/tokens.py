@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array
+from mpigraph.arrays import INT64_MAX, Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats.source import Source
 from mpigraph.formats.text import numbers
@@ -225,7 +225,7 @@ class Tokens:
             values[long_floats] = self._parse_long_floats(fields[long_floats])
             self.reject(fields, np.isinf(values), "the weight {} is too large for a float. Scale the weights down")
         if markers:
-            values[kinds == numbers.NO_VALUE] = np.inf if has_floats else INT64_MAX
+            values[kinds == numbers.NO_VALUE] = infinity(values.dtype)
         return values
 
     def _parse(self, fields: Array) -> _Numbers:
