@@ -107,6 +107,18 @@ class Adjacency:
     def with_weights(self, weights: Array | None) -> "Adjacency":
         return self._in_same_slots(self.lists, weights)
 
+    def with_loops(self, loops: Edges) -> "Adjacency":
+        """The same arcs and these self loops, in the same slots."""
+        if not len(loops):
+            return self
+        slots = self.own_slots(loops.sources.astype(np.int64))
+        rows = slots - self.first
+        is_lower = self.neighbours < self.rows() + self.first
+        places = (self.offsets[:-1] + np.diff(starts_of(is_lower)[self.offsets]))[rows]
+        offsets = self.offsets + starts_of(group_sizes(rows, self.blocks.count))
+        weights = None if loops.weights is None else np.insert(self.weights, places, loops.weights)
+        return self._in_same_slots(Lists(offsets, np.insert(self.neighbours, places, slots), self.first), weights)
+
     def _room_for_kept_arcs(self) -> Lists:
         """Lists for a kernel to fill, with a place for every arc and one to spare."""
         neighbours = np.empty(len(self.neighbours) + 1, self.neighbours.dtype)
@@ -142,11 +154,21 @@ class Adjacency:
     def by_slot(self) -> tuple[Lists, Array]:
         """The same arcs from their other end: for each slot, the rows that list it, and the weights."""
         with self.team.meter.phase("load"):
-            offsets = starts_of(group_sizes(self.neighbours, self.slots))
-            rows = np.empty(len(self.neighbours), index_type(len(self.offsets)))
+            lists = self.room_by_slot()
             weights = np.empty_like(self.weights)
-            _transpose(self.lists, self.weights, offsets.copy(), rows, weights)
-        return Lists(offsets, rows, 0), weights
+            self.transpose_into(lists, weights)
+        return lists, weights
+
+    def room_by_slot(self) -> Lists:
+        return Lists(
+            np.empty(self.slots + 1, np.int64), np.empty(len(self.neighbours), index_type(len(self.offsets))), 0
+        )
+
+    def transpose_into(self, lists: Lists, weights: Array | None = None) -> None:
+        lists.offsets[:] = starts_of(group_sizes(self.neighbours, self.slots))
+        _transpose(
+            self.lists, None if weights is None else self.weights, lists.offsets.copy(), lists.neighbours, weights
+        )
 
 
 def compacted(lists: Lists) -> Lists:
@@ -209,7 +231,7 @@ def _keep_light(lists: Lists, weights: Array, heaviest: float, kept: Lists, kept
 
 
 @kernel
-def _transpose(lists: Lists, weights: Array, cursors: Array, rows: Array, moved_weights: Array) -> None:
+def _transpose(lists: Lists, weights: Array | None, cursors: Array, rows: Array, moved_weights: Array | None) -> None:
     """A counting sort of the arcs by neighbour. `cursors` holds the next free place in each slot's new list.
 
     Rows are taken in order, so the new lists come out sorted.
@@ -224,5 +246,6 @@ def _transpose(lists: Lists, weights: Array, cursors: Array, rows: Array, moved_
             place = cursors[neighbours[arc]]
             cursors[neighbours[arc]] = place + 1
             rows[place] = row
-            prefetch(moved_weights, coming_place)
-            moved_weights[place] = weights[arc]
+            if weights is not None and moved_weights is not None:
+                prefetch(moved_weights, coming_place)
+                moved_weights[place] = weights[arc]

@@ -24,6 +24,12 @@ def add_bit(words: Array, member: int) -> None:
 
 
 @inline
+def remove_bit(words: Array, member: int) -> None:
+    at = u64(member)
+    words[at >> u64(6)] &= ~(u64(1) << (at & u64(63)))
+
+
+@inline
 def clear_word(words: Array, member: int) -> None:
     """Remove a member and those that share its word: for emptying a set whose members are known."""
     words[u64(member) >> u64(6)] = 0

@@ -37,7 +37,13 @@ class Variant(NamedTuple):
 def variant_of(function: Callable[..., Any], signature: Signature) -> Variant:
     """Numba's version is no part of the name: code from any release gives the same answers, and runs without it."""
     settings = [os.environ.get(name) for name in _NUMBA_SETTINGS]
-    made_from = [kernel_digest(function), spelled(signature), settings, sys.implementation.cache_tag, sys.abiflags]
+    made_from = [
+        kernel_digest(function, signature),
+        spelled(signature),
+        settings,
+        sys.implementation.cache_tag,
+        sys.abiflags,
+    ]
     digest = hashlib.sha256(repr(made_from).encode()).hexdigest()
     module, name = function.__module__, function.__name__
     return Variant(module, name, signature, f"{module}.{name}-{digest[:24]}.kernel")

@@ -9,10 +9,12 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from mpigraph.kernels.signatures import Group, Signature
 
 _COMPILER = Path(__file__).with_name("compiler")
 _SHAPING_ALL_CODE = ("build", "entry")  # files of the compiler; the rest emit some instructions each
@@ -23,6 +25,7 @@ class Helper(NamedTuple):
 
     code: Callable[..., Any] | Mapping[type, Callable[..., Any]]  # a mapping goes by the first argument's class
     is_pasted: bool = False  # as text, before types are known; or else LLVM inlines it
+    may_be_overridden: bool = False  # by a method of the first argument
 
 
 HELPERS: dict[Any, Helper] = {}  # by the object that kernels call
@@ -36,12 +39,21 @@ class _Description(NamedTuple):
     callees: list[Callable[..., Any]]
 
 
-def kernel_digest(function: Callable[..., Any]) -> str:
-    reached = [function]
+def kernel_digest(function: Callable[..., Any], signature: Signature) -> str:
+    reached = [function, *_methods_in(signature)]
     for caller in reached:  # which grows
         reached += [callee for callee in _description(caller).callees if callee not in reached]
     digests = [_description(each).digest for each in reached]
     return _digest([*digests, *map(_compiler_file_digest, _SHAPING_ALL_CODE)])
+
+
+def _methods_in(signature: Signature) -> Iterator[Callable[..., Any]]:
+    """Those that a kernel can call on its arguments."""
+    if isinstance(signature, Group):
+        for kind in signature.kind.__mro__[:-2]:  # which ends with tuple and object
+            yield from (value for value in vars(kind).values() if isinstance(value, FunctionType) and value in HELPERS)
+        for member in signature.members:
+            yield from _methods_in(member)
 
 
 def _digest(parts: list[str]) -> str:
@@ -104,10 +116,10 @@ def _described_function(function: Any) -> str:
         return _described_instruction(function)
     if function not in HELPERS:  # one of Python's or NumPy's own
         return getattr(function, "__name__", type(function).__name__)
-    code, is_pasted = HELPERS[function]
+    code, *settings = HELPERS[function]
     if isinstance(code, Mapping):
         return repr([f"{_described(kind)} {each.__module__}.{each.__name__}" for kind, each in code.items()])
-    return f"{code.__module__}.{code.__name__} {is_pasted}"
+    return f"{code.__module__}.{code.__name__} {settings}"
 
 
 def _described_instruction(declared: Any) -> str:

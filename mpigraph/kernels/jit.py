@@ -89,6 +89,15 @@ def by_class(implementations: Mapping[type, Callable[..., Any]]) -> Callable[...
     return chosen
 
 
+def by_method(default: Function) -> Function:
+    """A function for kernels that calls its first argument's method of the same name, or else does as `default`.
+
+    That argument is a named tuple, and its method is marked `inline`. So one kernel is compiled anew for each class.
+    """
+    HELPERS[default] = Helper(default, may_be_overridden=True)
+    return default
+
+
 def instruction(declaration: Callable[..., Any]) -> Any:
     """Declare something that Python has no words for. The file of the same name in compiler/ emits its code."""
 

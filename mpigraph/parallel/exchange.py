@@ -80,14 +80,14 @@ class Exchange:
             times=np.empty((_ROUNDS_A_CALL, 2)),
             exchanges=team.exchanges,
             board=team.board if direct and team.board is not None else _NO_BOARD,
-            status=self._new_status(update, direct=direct),
+            status=self._new_status(update, vote_room, direct=direct),
         )
         most_sends = len(partners) + outbox.nbytes // messages.PIECE_BYTES
         port = compiled_port(team.comm, FIRST_SEND + most_sends)
         self._round = lone_round if team.size == 1 else exchange_round
         self.mailbox = Mailbox(outbox, inbox, wire, port, self._round.address_for(wire, port) if self._compiled else 0)
 
-    def _new_status(self, update: np.dtype[Any], *, direct: bool) -> Any:
+    def _new_status(self, update: np.dtype[Any], vote_room: int, *, direct: bool) -> Any:
         return record(
             rank=self._team.rank,
             ranks=self._team.size,
@@ -95,11 +95,12 @@ class Exchange:
             compiled=self._compiled,  # kernels make the rounds themselves, or else return to Python for each
             patience=0 if self._team.crowded else _PATIENCE,
             update_bytes=update.itemsize,
+            vote_room=vote_room,  # at the end of each part of the outbox, counted in updates
             piece_bytes=messages.PIECE_BYTES,
             timed=False,  # a profile is being taken
             filled=0,  # bytes in the inbox
             arrived=0,  # updates in the inbox
-            delivered=False,  # Python has made a round that the kernel has yet to see
+            delivered=False,  # a round has been made that the kernel has yet to deal with
             finished=False,
             # Counted since the kernel was last called:
             rounds=0,
@@ -118,7 +119,7 @@ class Exchange:
         wire.ends[:] = wire.starts[:-1]
         status["finished"] = status["delivered"] = False
         while not status["finished"]:
-            if not self._compiled:
+            if not self._compiled and not status["delivered"]:
                 self.one_round()
                 status["delivered"] = True
             status["timed"] = self._is_profiled()
@@ -191,6 +192,8 @@ def arrivals(mailbox: Mailbox) -> Array:
 def new_update(mailbox: Mailbox, rank: int) -> Any:
     """A record to fill in, which the next round takes to `rank`."""
     place = mailbox.wire.ends[rank]
+    if place + mailbox.wire.status.vote_room >= mailbox.wire.starts[rank + 1]:
+        raise IndexError("a method has more updates for one rank than its exchange has room for")
     mailbox.wire.ends[rank] = place + 1
     return mailbox.outbox[np.uint64(place)]
 
@@ -205,6 +208,12 @@ def stay_busy(mailbox: Mailbox) -> None:
 def finish(mailbox: Mailbox) -> None:
     """End the run before the ranks are idle. All must do so in the same round, with nothing in their outboxes."""
     mailbox.wire.status.finished = True
+
+
+@inline
+def repeat_round(mailbox: Mailbox) -> None:
+    """Have the next call of `next_round` send nothing, and bring the same updates: for a kernel that returns early."""
+    mailbox.wire.status.delivered = True
 
 
 @inline

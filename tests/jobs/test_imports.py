@@ -10,6 +10,7 @@ LAYERS = [
     "parallel",
     "workers",
     "graph",
+    "engine",
     "readings",
     "interop",
     "formats",

@@ -143,7 +143,7 @@ def results_in_rounds(comm):
 def test_every_method_gives_one_ranks_answer_in_short_rounds(own_comm, team_of, monkeypatch):
     team_of(own_comm)
     expected = results_in_rounds(MPI.COMM_SELF)
-    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", 16)
+    monkeypatch.setattr("mpigraph.engine.scanning.STRIDE", 16)
     assert results_in_rounds(own_comm) == expected  # with a team, and so exchanges, of its own
 
 

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from mpigraph.algorithms.bfs.frontier import UNREACHED, Frontier, label_of, level_of
-from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, look_ahead, record_scan
+from mpigraph.algorithms.common.pace import OFFERS, Pace, record_scan
 from mpigraph.arrays import INT64_MAX, Array, u64
+from mpigraph.engine.scanning import begin_looking_ahead, look_ahead
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.halo import (
     Border,

@@ -11,8 +11,9 @@ import numpy as np
 from mpigraph.algorithms.bfs.expanding import Search, drop_closed, expand, send_changes
 from mpigraph.algorithms.bfs.frontier import accept_arrivals, new_frontier, next_level, refill
 from mpigraph.algorithms.common.costs import Cost, Shape
-from mpigraph.algorithms.common.pace import OFFERS, degree, end_round, may_run_ahead, new_pace, search_rounds
+from mpigraph.algorithms.common.pace import OFFERS, end_round, may_run_ahead, new_pace, search_rounds
 from mpigraph.arrays import INT64_MAX, Array, i64, u64
+from mpigraph.engine.scanning import degree
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.checkerboard import Checkerboard

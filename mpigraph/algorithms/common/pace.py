@@ -1,27 +1,23 @@
-"""The pace of a search: how much a rank does in a round, when it may run ahead, and what a scan loads in advance.
+"""The pace of a search: how much a rank does in a round, and when it may run ahead.
 
 Ranks keep *in step* if each works only on the level or bucket that is due on all. A rank that *runs ahead*, into later
 ones, needs fewer rounds, and lets the others start sooner. The answer is the same, since a lower distance that arrives
 later corrects a higher one. But each correction makes it scan vertices again, and their arcs count as *repeats*. So
 only a rank whose arcs mostly *stay at home*, leading to its own vertices, runs ahead, and only while repeats are few.
-
-*Looking ahead* is another matter, which concerns only the cache: it prefetches the lists of the next slots in a queue.
 """
 
 import math
 from typing import Any, NamedTuple
 
 from mpigraph.algorithms.common.costs import Shape
-from mpigraph.arrays import Array, count, i64, u64
+from mpigraph.arrays import Array, count
+from mpigraph.engine.scanning import degree, stride
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.halo import Halo
 from mpigraph.kernels.bits import add_bit, bitmap, has_bit
 from mpigraph.kernels.jit import inline, record
-from mpigraph.kernels.machine import prefetch
 
-# A *stride* is the most arcs that a rank scans between exchanges: enough to dwarf a round's cost. A search on a small
-# share of a graph takes shorter strides, or it would cross that share before it has heard of all the ways in.
-STRIDE = 1 << 15
+# A search on a small share of a graph takes short strides, or it would cross it before hearing of all the ways in.
 _STRIDES_A_SHARE = 32
 _SHORTEST_STRIDE = 1 << 11
 
@@ -36,8 +32,6 @@ _SAMPLED_ARCS = 2048  # about so many are looked at to tell
 # a search that starts near a border meets its worst ones first. Both numbers are rules of thumb.
 _ARCS_FOR_A_REPEAT = 2
 _ARCS_FOR_A_FORGIVEN_REPEAT = 8  # of all the rank's arcs
-
-_AHEAD = 16  # scans that cover the time of a cache miss
 
 
 class Pace(NamedTuple):
@@ -66,15 +60,10 @@ def new_pace(lists: Lists, halo: Halo, least_stride: int = 0) -> Pace:
     )
 
 
-def stride() -> int:
-    """The full stride. Kernels take it as an argument, so that tests can lower it."""
-    return STRIDE
-
-
 def search_stride(arcs: float) -> int:
     """The stride of a search, on a rank with so many arcs."""
     part_of_share = max(int(arcs) // _STRIDES_A_SHARE, _SHORTEST_STRIDE)
-    return min(STRIDE, part_of_share)
+    return min(stride(), part_of_share)
 
 
 def stays_at_home(lists: Lists, halo: Halo) -> bool:
@@ -96,15 +85,6 @@ def search_rounds(shape: Shape, ranks: int, in_step: float) -> float:
         return in_step
     strides = shape.arcs / search_stride(shape.arcs / ranks)
     return min(in_step, ranks + strides / math.sqrt(ranks))
-
-
-# Counting the work, and running ahead
-
-
-@inline
-def degree(lists: Lists, slot: int) -> int:
-    row = u64(slot - lists.first)
-    return i64(lists.offsets[row + u64(1)]) - i64(lists.offsets[row])
 
 
 @inline
@@ -137,33 +117,3 @@ def may_run_ahead(pace: Pace) -> bool:
     scanned_once = pace.tally.scanned - pace.tally.repeated
     repeats_are_few = _ARCS_FOR_A_REPEAT * (pace.tally.repeated - pace.forgiven_repeats) <= scanned_once
     return pace.stays_at_home and repeats_are_few and round_arcs(pace) < pace.stride
-
-
-# Looking ahead in memory
-
-
-@inline
-def look_ahead(lists: Lists, queue: Array, place: int, weights: Array | None) -> None:
-    """Before scanning queue[place], start loading what later slots need: first their offsets, and then their lists.
-
-    Where ids are scattered, each is a cache miss. The CPU would meet them one by one, as it cannot foresee where a list
-    ends. A list can be asked for only once its offset has come, so offsets are asked for twice as far ahead.
-    """
-    last = len(queue) - 1
-    prefetch(lists.offsets, queue[u64(min(place + 2 * _AHEAD, last))] - lists.first)
-    row = u64(queue[u64(min(place + _AHEAD, last))] - lists.first)
-    first_arc = i64(lists.offsets[row])
-    last_arc = i64(lists.offsets[row + u64(1)]) - 1
-    for arc in (first_arc, last_arc):  # a list may lie across two cache lines
-        prefetch(lists.neighbours, arc)
-        if weights is not None:
-            prefetch(weights, arc)
-
-
-@inline
-def begin_looking_ahead(lists: Lists, queue: Array, weights: Array | None) -> None:
-    """The same for the first few slots, which no earlier one has looked ahead to."""
-    for slot in queue[:_AHEAD]:
-        prefetch(lists.offsets, slot - lists.first)
-    for place in range(-_AHEAD, min(len(queue) - _AHEAD, 0)):  # as if from places before the queue's front
-        look_ahead(lists, queue, place, weights)

@@ -3,15 +3,14 @@
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
-from mpigraph.algorithms.components.flooding import flood
+from mpigraph.algorithms.components.flooding import NOTHING, flood
 from mpigraph.algorithms.toposort.layers import peel
-from mpigraph.arrays import INT64_MAX, Array, u64
+from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.hashing import hashes
 
 _DONE = -1  # the group of the vertices whose components are known; being negative, it keeps no arcs
-_NO_LEADER = INT64_MAX
 
 
 def forward_backward(graph: Graph) -> Array:
@@ -80,19 +79,19 @@ def _regroup_by_colour(forward: Adjacency, group: Array) -> Array:
 
     Returns a mask of the leaders: the vertices that keep their own colour, and so reach all of their new group.
     """
-    own_colour = hashes(0, forward.blocks.mine())
+    own_colour = hashes(0, forward.blocks.mine()).view(np.int64)
     colour = flood(_within_groups(forward, group), own_colour)
     is_left = group != _DONE
-    group[is_left] = (colour >> u64(1)).view(np.int64)[is_left]  # one bit goes, so that no group is negative
+    group[is_left] = colour[is_left] & INT64_MAX  # one bit goes, so that no group is negative
     return is_left & (colour == own_colour)
 
 
 def _components_of_leaders(backward: Adjacency, group: Array, is_leader: Array) -> tuple[Array, Array]:
     """The rows that reach their group's leader, and so share its component; and that component's first vertex."""
     blocks = backward.blocks
-    leader = flood(_within_groups(backward, group), np.where(is_leader, blocks.mine(), _NO_LEADER).view(np.uint64))
-    rows = np.flatnonzero(leader != _NO_LEADER)
-    leaders = leader[rows].view(np.int64)
+    leader = flood(_within_groups(backward, group), np.where(is_leader, blocks.mine(), NOTHING))
+    rows = np.flatnonzero(leader != NOTHING)
+    leaders = leader[rows]
     # Each leader's owner finds the first of the members, and tells them all.
     first_member = blocks.mine()
     np.minimum.at(first_member, *blocks.deliver(leaders, rows + blocks.start))

@@ -1,16 +1,18 @@
 """The solver, which advances forbidden vertices in rounds until every edge's demand is met."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape
-from mpigraph.arrays import Array, distinct, spans, starts_of, sum_type
+from mpigraph.arrays import INT64_MAX, Array, distinct, spans, starts_of, sum_type
+from mpigraph.engine.pushing import Moment, push_in_steps
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.edges import Edges
+from mpigraph.kernels.jit import inline, record
 
 # From the values at some edges' sources, and their weights, what the edges demand of their targets.
 Demand = Callable[[Array, Array], Any]
@@ -24,39 +26,57 @@ def advance(
     """All forbidden vertices advance at once, until none is left. Returns this rank's values, and the rounds taken.
 
     A round looks only at the edges that leave vertices which have just advanced, and sends only the ghosts that
-    changed. Work O(a · m/P) if each vertex advances a times; memory O((n + m)/P).
+    changed. The demand takes arrays, so the engine pauses for it once a round. Work O(a · m/P) if each vertex advances
+    a times; memory O((n + m)/P).
     """
-    team = lists.team
-    is_ahead = np.greater if up else np.less
-    furthest = np.maximum if up else np.minimum
-    values = lists.spread(initial)
-    moved = np.arange(lists.blocks.count)  # the rows whose edges may demand something new
-    progress = team.progress("llp", None, "rounds")
-    for rounds in range(max_rounds + 1):
-        # Meet the demands of this rank's edges, on own vertices and ghosts alike.
-        with team.together():  # the demand may be the user's, and may fail
-            advanced_by_batch = [np.empty(0, np.int64)]
-            for source_values, targets, weights in _arcs_from(lists, moved, values[moved + lists.first], loops):
-                demands = as_values(demand(source_values, weights), values.dtype, len(targets))
-                unmet = np.flatnonzero(is_ahead(demands, values[targets]))
-                furthest.at(values, targets[unmet], demands[unmet])
-                advanced_by_batch.append(distinct(targets[unmet]))
-        advanced = distinct(np.concatenate(advanced_by_batch))
+    lists = lists if loops is None else lists.with_loops(loops)
+    wide_type = np.uint64 if initial.dtype == np.uint64 else sum_type(initial.dtype)
+    values = lists.spread(initial.astype(wide_type))
+    program = _Advance(values, np.empty(len(lists.neighbours), wide_type), up, record(last_round=0))
 
-        # A ghost's new value is a demand on the vertex that it stands for.
-        is_own = (advanced >= lists.own.start) & (advanced < lists.own.stop)
-        slots, demands = lists.push(advanced[~is_own], values)
-        advanced_by_others = slots[is_ahead(demands, values[slots])]
-        furthest.at(values, slots, demands)
+    def make_demands(slots: Array) -> None:
+        starts = lists.offsets[slots - lists.first]
+        degrees = lists.offsets[slots - lists.first + 1] - starts
+        for batch in _batches(degrees):
+            arcs = spans(starts[batch], degrees[batch])
+            source_values = np.repeat(values[slots[batch]].astype(initial.dtype), degrees[batch])
+            weights = lists.weights[arcs].astype(sum_type(lists.weights.dtype))
+            program.demands[arcs] = as_values(demand(source_values, weights), initial.dtype, len(arcs))
 
-        moved = distinct(np.concatenate([advanced[is_own], advanced_by_others])) - lists.first
-        if not team.any(len(moved)):
-            return values[lists.own].copy(), rounds
-        progress.reach(rounds)
-    raise InputError(
-        f"vertices are still forbidden after {max_rounds:,} rounds. The program may have no solution, as where a cycle "
-        "keeps raising its own demand; if it only needs longer, raise max_rounds"
-    )
+    most_steps = min(max_rounds + 1, INT64_MAX)  # the last only shows that nothing advances
+    if push_in_steps(lists, program, wide_type, when_paused=make_demands, most_steps=most_steps, task="llp") is None:
+        raise InputError(
+            f"vertices are still forbidden after {max_rounds:,} rounds. The program may have no solution, as where a "
+            "cycle keeps raising its own demand; if it only needs longer, raise max_rounds"
+        )
+    return values[lists.own].astype(initial.dtype), lists.team.max(int(program.tally.last_round))
+
+
+class _Advance(NamedTuple):
+    values: Array  # of each slot
+    demands: Array  # of each arc that leaves the frontier
+    up: bool
+    tally: Any  # the `last_round` in which a vertex here has advanced
+
+    @inline
+    def message(self, slot: int, arc: int) -> Any:
+        return self.demands[arc]
+
+    @inline
+    def take(self, slot: int, demand: Any) -> bool:
+        value = self.values[slot]
+        is_forbidden = demand > value if self.up else demand < value
+        self.values[slot] = demand if is_forbidden else value
+        return is_forbidden
+
+    @inline
+    def report(self, ghost: int) -> Any:
+        return self.values[ghost]
+
+    @inline
+    def receive(self, slot: int, moment: Moment) -> bool:
+        self.tally.last_round = moment.step
+        return True
 
 
 def advance_cost(shape: Shape, ranks: int, advances: float) -> Cost:
@@ -93,26 +113,6 @@ def as_values(demands: Any, dtype: np.dtype[Any], count: int) -> Array:
         too_large = demands[values != demands].flat[0]
         raise InputError(f"the rule returns {too_large}, which {dtype} cannot hold. Give wider initial values")
     return np.broadcast_to(values, count)
-
-
-def _arcs_from(
-    lists: Adjacency, rows: Array, values: Array, loops: Edges | None
-) -> Iterator[tuple[Array, Array, Array]]:
-    """The arcs and self loops from rows with these values, in batches of (value at source, target's slot, weight)."""
-    weight_type = sum_type(lists.weights.dtype)
-    starts = lists.offsets[rows]
-    degrees = lists.offsets[rows + 1] - starts
-    for batch in _batches(degrees):
-        arcs = spans(starts[batch], degrees[batch])
-        yield (
-            np.repeat(values[batch], degrees[batch]),
-            lists.neighbours[arcs].astype(np.int64),
-            lists.weights[arcs].astype(weight_type),
-        )
-    if loops is not None and len(loops):
-        _, in_rows, in_loops = np.intersect1d(rows, loops.sources - lists.blocks.start, return_indices=True)
-        weights = np.ones(len(in_rows), np.int64) if loops.weights is None else loops.weights[in_loops]
-        yield values[in_rows], rows[in_rows] + lists.first, weights.astype(weight_type)
 
 
 def _batches(degrees: Array) -> list[slice]:

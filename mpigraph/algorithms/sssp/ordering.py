@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.pace import degree, stride
 from mpigraph.algorithms.common.pointers import find_loop
 from mpigraph.arrays import Array, i64, u64
+from mpigraph.engine.scanning import degree, stride
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, is_own, note_change, take_changes, update_for_owner, vertex_of_slot
 from mpigraph.kernels.distances import extend, extend_signed

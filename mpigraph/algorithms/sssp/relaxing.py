@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.pace import OFFERS, Pace, begin_looking_ahead, degree, look_ahead, record_scan
+from mpigraph.algorithms.common.pace import OFFERS, Pace, record_scan
 from mpigraph.algorithms.sssp.buckets import Buckets, clear_if_crowded, new_buckets, write_entry
 from mpigraph.algorithms.sssp.labels import Labels
 from mpigraph.arrays import Array, u64
+from mpigraph.engine.scanning import begin_looking_ahead, degree, look_ahead
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, is_own, make_room, take_changes, update_for_owner, vertex_of_slot
 from mpigraph.kernels.distances import extend

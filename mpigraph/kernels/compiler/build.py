@@ -55,10 +55,12 @@ def object_file(function: Callable[..., Any], signature: Group) -> bytes:
 
 def _register(called: Any, helper: Helper) -> None:
     """Tell Numba what to compile where a kernel calls this object."""
-    code, is_pasted = helper
+    code, is_pasted = helper.code, helper.is_pasted
 
     def implementation(*types: Any) -> Callable[..., Any]:
-        return code[types[0].instance_class] if isinstance(code, Mapping) else code
+        if isinstance(code, Mapping):
+            return code[types[0].instance_class]
+        return getattr(types[0].instance_class, code.__name__, code) if helper.may_be_overridden else code
 
     # Pasted text counts no references, but while its types are checked it needs leave to return an array.
     options = _OPTIONS | {"forceinline": True, "_nrt": is_pasted}

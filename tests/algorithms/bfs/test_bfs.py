@@ -31,7 +31,7 @@ def test_agrees_with_networkx_with_wide_indices_and_small_messages(wide, small_p
 @pytest.mark.parametrize("stride", [3, 1 << 15])
 @pytest.mark.parametrize("recipe", ["kronecker:scale=9", "kronecker:scale=9,directed=true", "grid:side=16,keep=0.8"])
 def test_going_bottom_up_and_running_ahead_change_no_answer(recipe, stride, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
+    monkeypatch.setattr("mpigraph.engine.scanning.STRIDE", stride)
     monkeypatch.setattr("mpigraph.algorithms.bfs.blocks._LEAST_WIDE", 0)
     graph = mg.read(recipe)
     alone = mg.read(recipe, comm=MPI.COMM_SELF)

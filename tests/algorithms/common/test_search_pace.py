@@ -61,7 +61,7 @@ def check_search_from_0(result, oracle, length):
 def test_running_ahead_on_any_graph_changes_no_answer(stride, comm, monkeypatch):
     # Every third rank keeps in step if any of its arcs leave it. The others run ahead however many do.
     arcs_for_one_leaving = 10**6 if comm.rank % 3 == 2 else 0
-    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
+    monkeypatch.setattr("mpigraph.engine.scanning.STRIDE", stride)
     monkeypatch.setattr("mpigraph.algorithms.common.pace._ARCS_FOR_ONE_LEAVING", arcs_for_one_leaving)
     monkeypatch.setattr("mpigraph.algorithms.bfs.blocks._LEAST_WIDE", 60)
     kinds = {"ties": lambda rng: rng.randint(1, 4), "floats": lambda rng: rng.random()}

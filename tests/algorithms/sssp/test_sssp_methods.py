@@ -48,7 +48,7 @@ def test_agrees_with_networkx_with_wide_indices_and_small_messages(wide, small_p
 @pytest.mark.parametrize("stride", [20, 1 << 15])
 @pytest.mark.parametrize("kind", WEIGHTS)
 def test_delta_stepping_agrees_with_networkx_on_larger_graphs(kind, stride, monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.common.pace.STRIDE", stride)
+    monkeypatch.setattr("mpigraph.engine.scanning.STRIDE", stride)
     for case in random_cases(3, weight_kinds(kind), seed=5, least=300, most=500):
         check_sssp(case, case.graph(), "delta-stepping")
 

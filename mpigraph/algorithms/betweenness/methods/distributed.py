@@ -10,36 +10,23 @@ arrived, and so the sum does not depend on the rank count.
 """
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.betweenness.sums import Sums, add_flow, zero_sums
 from mpigraph.algorithms.betweenness.task import LOST_WEIGHT, Counter, Task, is_tight
-from mpigraph.algorithms.betweenness.wide import WIDE, add_wide, scaled, set_wide
+from mpigraph.algorithms.betweenness.wide import WIDE, add_wide, scaled
 from mpigraph.algorithms.common.costs import Cost, Shape
-from mpigraph.algorithms.common.pace import stride
 from mpigraph.algorithms.common.search import ceiling_for
 from mpigraph.algorithms.sssp.delta_stepping import delta_stepping, delta_stepping_cost
-from mpigraph.arrays import Array, starts_of, sum_type
+from mpigraph.arrays import Array, sum_type
+from mpigraph.engine.settling import settle_all
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.halo import Readers, update_for_reader
-from mpigraph.kernels.grouping import group_sizes, grouped
-from mpigraph.kernels.jit import inline, kernel, record
-from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, next_round, stay_busy
+from mpigraph.kernels.jit import inline, kernel
 
 _UNREACHED = -1
-
-
-class _Sweep(NamedTuple):
-    awaited: Lists  # for each own vertex, the slots whose values it adds
-    waiters: Lists  # for each slot, the rows that await it
-    readers: Readers
-    values: Array  # a wide number for each slot
-    waiting: Array  # for each row: how many values are still missing
-    queue: Array  # the rows that have all their values
-    tally: Any  # the queue from `head` up to `tail` has yet to be added up, `stride` arcs in a round
 
 
 def distributed(task: Task) -> Counter:
@@ -70,15 +57,17 @@ def _count(task: Task, sums: Sums, source: Array) -> None:
     distance = _distances(task, source)
 
     is_source = distance == 0
-    tight_in = _tight_arcs(incoming, distance, task.tie, backward=True)
-    paths = _swept(incoming, tight_in, _wide(is_source, 0), is_source)[incoming.own]
     is_reached = distance != _UNREACHED
+    reached = np.flatnonzero(is_reached)
+    outward = reached[np.argsort(distance[reached])]
+    tight_in = _tight_arcs(incoming, distance, task.tie, backward=True)
+    paths = _swept(incoming, tight_in, _wide(is_source, 0), outward)[incoming.own]
     if task.team.any((is_reached & (paths["mantissa"] == 0)).any()):
         raise InputError(LOST_WEIGHT)
 
     tight_out = _tight_arcs(outgoing, distance, task.tie, backward=False)
     inverse_paths = _wide(1 / np.where(is_reached, paths["mantissa"], 1), -paths["exponent"])
-    flow_a_path = _swept(outgoing, tight_out, inverse_paths, is_reached)
+    flow_a_path = _swept(outgoing, tight_out, inverse_paths, outward[::-1])
     _add_flows(outgoing.lists, tight_out, paths, flow_a_path, is_source, task.of_edges, sums)
 
 
@@ -107,53 +96,30 @@ def _tight_arcs(lists: Adjacency, own_distance: Array, tie: float, *, backward: 
     return np.concatenate(masks)
 
 
-def _swept(lists: Adjacency, is_awaited: Array, own_values: Array, may_begin: Array) -> Array:
-    """For each slot, its own value plus the final values of the neighbours that it awaits."""
-    awaited = lists.subset(is_awaited)
-    starts = starts_of(group_sizes(awaited.neighbours, lists.slots))
-    waiters = Lists(starts, grouped(awaited.rows(), awaited.neighbours, starts), first=0)
+def _swept(lists: Adjacency, is_awaited: Array, own_values: Array, order: Array) -> Array:
+    """For the rows in `order` and their ghosts, their own value plus the final values of the neighbours they await."""
     values = np.zeros(lists.slots, WIDE)
-    values[lists.own] = own_values
-    waiting = awaited.degrees()
-    ready = np.flatnonzero(may_begin & (waiting == 0))
-    queue = np.resize(ready, len(waiting))
-    tally = record(head=0, tail=len(ready), stride=stride())
-    sweep = _Sweep(awaited.lists, waiters, lists.halo.readers, values, waiting, queue, tally)
-    lists.halo.exchange(to_readers=True, mantissa=np.float64, exponent=np.int64).run(_sweep, sweep)
+    settle_all(lists, _Sweep(values, own_values, lists.lists, is_awaited), order + lists.first)
     return values
 
 
-@kernel
-def _sweep(sweep: _Sweep, mailbox: Mailbox) -> None:
-    awaited, _, readers, values, _, queue, tally = sweep
-    while next_round(mailbox):
-        for arrival in arrivals(mailbox):
-            set_wide(values[arrival.slot], arrival.mantissa, arrival.exponent)
-            _release_waiters(sweep, arrival.slot)
-        scanned = 0
-        while tally.head < tally.tail and scanned < tally.stride:
-            row = queue[tally.head]
-            tally.head += 1
-            total = values[awaited.first + row]
-            for slot in awaited.neighbours[awaited.offsets[row] : awaited.offsets[row + 1]]:
-                add_wide(total, values[slot])
-            scanned += 1 + awaited.offsets[row + 1] - awaited.offsets[row]
-            for entry in range(readers.starts[row], readers.starts[row + 1]):
-                set_wide(update_for_reader(readers, mailbox, entry), total.mantissa, total.exponent)
-            _release_waiters(sweep, awaited.first + row)
-        count_scanned(mailbox, scanned)
-        if tally.head < tally.tail:
-            stay_busy(mailbox)
+class _Sweep(NamedTuple):
+    values: Array  # a wide number for each slot, which is 0 until it is known
+    own_values: Array  # one for each row
+    lists: Lists
+    is_awaited: Array  # marks arcs
 
+    @inline
+    def must_wait(self, slot: int, neighbour: int, arc: int) -> bool:
+        return self.is_awaited[arc] and self.values[neighbour].mantissa == 0
 
-@inline
-def _release_waiters(sweep: _Sweep, slot: int) -> None:
-    offsets, rows, _ = sweep.waiters
-    for row in rows[offsets[slot] : offsets[slot + 1]]:
-        sweep.waiting[row] -= 1
-        if sweep.waiting[row] == 0:
-            sweep.queue[sweep.tally.tail] = row
-            sweep.tally.tail += 1
+    @inline
+    def settle(self, slot: int, arcs: range) -> None:
+        total = self.own_values[slot - self.lists.first]
+        for arc in arcs:
+            if self.is_awaited[arc]:
+                add_wide(total, self.values[self.lists.neighbours[arc]])
+        self.values[slot] = total
 
 
 @kernel
