@@ -27,11 +27,12 @@ from mpigraph.engine.frontier import (
     open_bucket,
     rewind,
 )
-from mpigraph.engine.scanning import look_ahead, stride
+from mpigraph.engine.scanning import ahead_in, look_ahead, stride
 from mpigraph.engine.slot_sets import SlotSet, add, slot_set, take_out
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import Border, Readers, no_readers, update_for_owner, update_for_reader
 from mpigraph.kernels.jit import by_method, inline, kernel, record
+from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.exchange import Exchange, Mailbox, arrivals, count_scanned, finish, next_round, repeat_round
 
 _FAILED = -INT64_MAX  # the vote of a rank whose program has raised an exception; it is below every bucket
@@ -71,6 +72,11 @@ def begin(operation: Any, engine: Engine, slot: int) -> None:
 
 
 @by_method
+def reschedule(operation: Any, engine: Engine, slot: int) -> None:
+    """With buckets: schedule a waiting slot again, with the priority that it was last scheduled with."""
+
+
+@by_method
 def arrive(operation: Any, engine: Engine, slot: int, value: Any) -> None:
     """Take in what another rank has told of a slot."""
 
@@ -89,6 +95,17 @@ def visit(operation: Any, engine: Engine, slot: int) -> int:
 @by_method
 def report(operation: Any, slot: int) -> Any:
     """The value to tell of a slot."""
+
+
+@by_method
+def fetch_value(operation: Any, slot: int) -> None:
+    """Start loading into the cache what `arrive` will need for this slot."""
+    prefetch(operation.program.values, slot)
+
+
+@by_method
+def fetch_report(operation: Any, ghost: int) -> None:
+    """The same for `report`."""
 
 
 @inline
@@ -172,7 +189,7 @@ def _drive(operation: Any, engine: Engine, seeds: Array, mailbox: Mailbox) -> No
         if tally.is_paused:
             tally.is_paused = False
         else:
-            if not _follow_vote(engine, mailbox.wire.agreed[0]):
+            if not _follow_vote(operation, engine, mailbox.wire.agreed[0]):
                 finish(mailbox)
                 return
             if not tally.has_begun:
@@ -180,30 +197,43 @@ def _drive(operation: Any, engine: Engine, seeds: Array, mailbox: Mailbox) -> No
                 for slot in seeds:
                     tally.slot = slot
                     begin(operation, engine, slot)
-            for update in arrivals(mailbox):
-                arrive(operation, engine, i64(update.slot), update.value)
+            _take_updates(operation, engine, arrivals(mailbox))
             open_round(operation, engine)
             if tally.is_paused:
                 repeat_round(mailbox)
                 return
         was_due = due_count(engine.frontier) > 0
-        count_scanned(mailbox, _visit_frontier(operation, engine))
+        if tally.step < tally.most_steps:
+            count_scanned(mailbox, _visit_frontier(operation, engine))
         _write_updates(operation, engine, mailbox)
         is_busy = was_due if tally.in_steps else due_count(engine.frontier) > 0
         mailbox.wire.vote[0] = engine.frontier.tally.bucket if is_busy else next_bucket(engine.frontier)
 
 
 @inline
-def _follow_vote(engine: Engine, agreed: int) -> bool:
+def _follow_vote(operation: Any, engine: Engine, agreed: int) -> bool:
     """A rank votes for the current bucket if it has work in it, or else for its next. False if the run must end."""
     frontier, tally = engine.frontier, engine.tally
     if agreed == _FAILED:
         return False
-    if agreed == frontier.tally.bucket or not (tally.in_steps and len(frontier.nodes)):
+    if agreed == frontier.tally.bucket or not (tally.in_steps and len(frontier.level_of)):
         tally.step += 1
     else:
-        open_bucket(frontier, agreed)
+        _open(operation, engine, agreed)
     return tally.step <= tally.most_steps
+
+
+@inline
+def _open(operation: Any, engine: Engine, bucket: int) -> None:
+    for slot in engine.frontier.on_levels.taken[: open_bucket(engine.frontier, bucket)]:
+        reschedule(operation, engine, slot)
+
+
+@inline
+def _take_updates(operation: Any, engine: Engine, updates: Array) -> None:
+    for place in range(len(updates)):
+        fetch_value(operation, ahead_in(updates, place).slot)
+        arrive(operation, engine, i64(updates[place].slot), updates[place].value)
 
 
 @inline
@@ -219,7 +249,7 @@ def _visit_frontier(operation: Any, engine: Engine) -> int:
             scanned += 1 + visit(operation, engine, slot)
             visits_left -= 1
         elif next_bucket(frontier) != NO_BUCKET:
-            open_bucket(frontier, next_bucket(frontier))
+            _open(operation, engine, next_bucket(frontier))
         else:
             break
     if tally.in_steps:
@@ -231,8 +261,10 @@ def _visit_frontier(operation: Any, engine: Engine) -> int:
 def _write_updates(operation: Any, engine: Engine, mailbox: Mailbox) -> None:
     changed, border, readers = engine.changed, engine.border, engine.readers
     if len(border.vertex_of) > border.rows:
-        for ghost in changed.taken[: take_out(changed, border.first, border.first + border.rows, False)]:
-            update_for_owner(border, mailbox, ghost).value = report(operation, ghost)
+        ghosts = changed.taken[: take_out(changed, border.first, border.first + border.rows, False)]
+        for place in range(len(ghosts)):
+            fetch_report(operation, ahead_in(ghosts, place))
+            update_for_owner(border, mailbox, ghosts[place]).value = report(operation, ghosts[place])
     if len(readers.ranks):
         for slot in changed.taken[: take_own(engine, changed)]:
             row = slot - border.first

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import INT64_MAX, Array, i64, index_type, u64
+from mpigraph.arrays import INT64_MAX, Array, i64, u64
+from mpigraph.engine.slot_sets import SlotSet, add, one_of, slot_sets, take_all
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import leading_zeros, lowest_one
@@ -19,28 +20,24 @@ FIRST_BUCKET = 1 - INT64_MAX
 LAST_BUCKET = INT64_MAX - 2
 NO_BUCKET = INT64_MAX
 
-_LEVELS = 64  # each is a ring of nodes, and is headed by the node of its own number
-_UNLINKED = -1
+_LEVELS = 64
+_NO_LEVEL = -1  # which is also that of the current bucket
 
 
 class Frontier(NamedTuple):
     queue: Array
-    nodes: Array  # the levels' heads, and then one for each own slot; or none, if there are no priorities
-    shift: int  # from a slot to its node
+    level_of: Array  # of each slot; empty if there are no priorities
+    on_levels: SlotSet  # with a row for each level. A slot that has moved on is dropped only when the level is opened.
     least: Array  # for each level, a bound below its buckets
     tally: Any  # the queue's `head` and `tail`, the current `bucket`, and a bit for each of the `levels` in use
 
 
 def new_frontier(lists: Adjacency, *, has_buckets: bool) -> Frontier:
-    count = lists.blocks.count
-    link = np.int32 if index_type(2 * (count + _LEVELS)) is np.uint32 else np.int64
-    nodes = np.empty(_LEVELS + count if has_buckets else 0, [("bucket", np.int64), ("next", link), ("previous", link)])
-    nodes["next"] = _UNLINKED
-    nodes["next"][:_LEVELS] = nodes["previous"][:_LEVELS] = np.arange(_LEVELS)[: len(nodes)]
+    slots = lists.slots if has_buckets else 0
     return Frontier(
-        queue=np.empty(2 * count + 1, lists.neighbours.dtype),  # twice what it can hold, so that it is seldom moved
-        nodes=nodes,
-        shift=_LEVELS - lists.first,
+        queue=np.empty(2 * lists.blocks.count + 1, lists.neighbours.dtype),  # so roomy that it is seldom moved
+        level_of=np.full(slots, _NO_LEVEL, np.int8),
+        on_levels=slot_sets(_LEVELS, slots),
         least=np.full(_LEVELS, NO_BUCKET),
         tally=record(head=0, tail=0, bucket=FIRST_BUCKET, levels=u64(0)),
     )
@@ -81,19 +78,17 @@ def rewind(frontier: Frontier) -> None:
 @inline
 def schedule(frontier: Frontier, slot: int, priority: int) -> bool:
     """Put a slot in its bucket, or move it there. True if that is the current one or an earlier, and so the queue."""
-    current = frontier.tally.bucket
-    if len(frontier.nodes):
-        number = i64(slot) + frontier.shift
-        node = frontier.nodes[u64(number)]
-        bucket = max(min(priority, LAST_BUCKET), current)
-        level = _level(bucket, current)
-        if node.next != _UNLINKED and level != _level(node.bucket, current):
-            _unlink(frontier.nodes, node)
-        if bucket > current:
-            node.bucket = bucket
+    tally = frontier.tally
+    if len(frontier.level_of):
+        bucket = max(min(priority, LAST_BUCKET), tally.bucket)
+        level = _level(bucket, tally.bucket)
+        has_moved = level != frontier.level_of[u64(slot)]
+        frontier.level_of[u64(slot)] = level
+        if level != _NO_LEVEL:
             frontier.least[u64(level)] = min(frontier.least[u64(level)], bucket)
-            if node.next == _UNLINKED:
-                _link(frontier, number, level)
+            if has_moved:
+                add(one_of(frontier.on_levels, level), slot)
+                tally.levels |= u64(1) << u64(level)
             return False
     enqueue(frontier, slot)
     return True
@@ -107,41 +102,25 @@ def next_bucket(frontier: Frontier) -> int:
 
 
 @inline
-def open_bucket(frontier: Frontier, bucket: int) -> None:
-    """Make a later bucket the current one. It must not be beyond `next_bucket`, so only one level is sorted anew."""
-    nodes, tally = frontier.nodes, frontier.tally
+def open_bucket(frontier: Frontier, bucket: int) -> int:
+    """Make a later bucket the current one. It must not be beyond `next_bucket`, so only one level is affected.
+
+    That level's slots are listed in `on_levels.taken`, and must be scheduled anew. Returns how many they are.
+    """
+    tally, taken = frontier.tally, frontier.on_levels.taken
     level = _level(bucket, tally.bucket)
     tally.bucket = bucket
     tally.levels &= ~(u64(1) << u64(level))
     frontier.least[level] = NO_BUCKET
-    number = i64(nodes[level].next)
-    nodes[level].next = nodes[level].previous = level
-    while number != level:
-        node = nodes[u64(number)]
-        following = i64(node.next)
-        node.next = _UNLINKED
-        schedule(frontier, number - frontier.shift, node.bucket)
-        number = following
+    count = 0
+    for slot in taken[: take_all(one_of(frontier.on_levels, level))]:
+        if frontier.level_of[slot] == level:
+            frontier.level_of[slot] = _NO_LEVEL
+            taken[u64(count)] = slot
+            count += 1
+    return count
 
 
 @inline
 def _level(bucket: int, current: int) -> int:
-    """-1 for the current bucket itself."""
     return 63 - i64(leading_zeros(u64(bucket ^ current)))
-
-
-@inline
-def _link(frontier: Frontier, number: int, level: int) -> None:
-    nodes = frontier.nodes
-    last = nodes[u64(level)].previous
-    nodes[u64(number)].previous = last
-    nodes[u64(number)].next = level
-    nodes[u64(last)].next = nodes[u64(level)].previous = number
-    frontier.tally.levels |= u64(1) << u64(level)
-
-
-@inline
-def _unlink(nodes: Array, node: Any) -> None:
-    nodes[u64(node.previous)].next = node.next
-    nodes[u64(node.next)].previous = node.previous
-    node.next = _UNLINKED

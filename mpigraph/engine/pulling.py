@@ -11,14 +11,13 @@ import numpy as np
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.engine.driver import Engine, Run, drive, pause, take_own, tell
 from mpigraph.engine.frontier import enqueue
-from mpigraph.engine.slot_sets import SlotSet, add, slot_set, take_out
+from mpigraph.engine.scanning import ahead_in
+from mpigraph.engine.slot_sets import SlotSet, add, slot_set, take_all
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import is_own
 from mpigraph.kernels.bits import has_bit
 from mpigraph.kernels.jit import by_method, inline, record
 from mpigraph.kernels.machine import prefetch
-
-_ARCS_AHEAD = 32  # at which a neighbour's value is fetched into the cache
 
 # A step is *thin* if less than one in so many of the bitmap's words holds a change. Those who are due are then best
 # found from the changes, by lists that lead backwards. Making those takes about as long as so many passes over all.
@@ -75,9 +74,8 @@ class _Pulling(NamedTuple):
         values = self.program.values
         start = offsets[u64(slot - first)]
         degree = offsets[u64(slot - first + 1)] - start
-        last = len(neighbours) - 1
         for place in range(degree):
-            prefetch(values, neighbours[u64(min(start + place + _ARCS_AHEAD, last))])
+            prefetch(values, ahead_in(neighbours, start + place))
             self.seen[u64(place)] = values[neighbours[u64(start + place)]]
         if update(self.program, slot, self.seen[:degree], start, engine.tally.step + 1):
             add(self.moved, slot)
@@ -105,7 +103,7 @@ class _Pulling(NamedTuple):
             self.tally.thin_passes += is_thin
             if is_thin and self.tally.thin_passes == _PASSES_FOR_A_TRANSPOSE:
                 pause(engine)
-        for slot in moved.taken[: take_out(moved, 0, 0, False)]:
+        for slot in moved.taken[: take_all(moved)]:
             if is_own(engine.border, slot):
                 engine.tally.slot = slot
                 self.program.values[slot] = show(self.program, slot)

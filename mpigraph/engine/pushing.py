@@ -1,20 +1,22 @@
 """Pushing: each slot of the frontier sends a message along each of its arcs, and the heads take the messages in.
 
 A ghost takes them like any slot. What it has gathered goes to its owner once a round, as one further message. A program
-has the methods below. Its arrays go by slot.
+has the methods below. Its arrays go by slot, and the one that `take` changes is called `values`.
 """
 
 from typing import Any, NamedTuple
 
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.engine import driver
-from mpigraph.engine.driver import Engine, Run, drive, pause, take_own, tell
+from mpigraph.engine.driver import Engine, Run, drive, pause, reschedule, take_own, tell
 from mpigraph.engine.frontier import due_count, schedule
+from mpigraph.engine.scanning import VALUES_AHEAD, ahead_in
 from mpigraph.engine.slot_sets import add_if
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.halo import is_own
 from mpigraph.kernels.bits import add_bit, bitmap, has_bit, remove_bit
 from mpigraph.kernels.jit import by_method, inline
+from mpigraph.kernels.machine import prefetch
 
 
 class Moment(NamedTuple):
@@ -28,6 +30,11 @@ class Moment(NamedTuple):
 def start(program: Any, slot: int) -> bool:
     """Only in steps: whether an own slot is on the first frontier."""
     return True
+
+
+@by_method
+def leave(program: Any, slot: int, moment: Moment) -> None:
+    """Only in steps: a slot leaves the frontier, and is about to send."""
 
 
 @by_method
@@ -49,11 +56,15 @@ def receive(program: Any, slot: int, moment: Moment) -> bool:
 
 @by_method
 def priority(program: Any, slot: int) -> int:
-    """If a program has this method, a slot that joins the frontier waits until none has a lesser priority."""
+    """If a program has this method, a slot that joins the frontier waits until none has a lesser priority.
+
+    That may change only as the slot joins again.
+    """
     return 0
 
 
-# A program's `report(slot)` is the message that a ghost with news sends to its owner.
+# A program's `report(ghost)` is the message that a ghost with news sends to its owner. If that reads more than
+# `values`, the program may have a `fetch_report` too.
 
 
 def push_in_steps(lists: Adjacency, program: Any, value_type: Any, **settings: Any) -> int | None:
@@ -79,18 +90,31 @@ class _InSteps(NamedTuple):
     @inline
     def begin(self, engine: Engine, slot: int) -> None:
         if start(self.program, slot):
-            schedule(engine.frontier, slot, priority(self.program, slot))
+            reschedule(self, engine, slot)
+
+    @inline
+    def reschedule(self, engine: Engine, slot: int) -> None:
+        schedule(engine.frontier, slot, priority(self.program, slot))
 
     @inline
     def visit(self, engine: Engine, slot: int) -> int:
         offsets, heads, first = engine.lists
         arcs = range(u64(offsets[u64(slot - first)]), u64(offsets[u64(slot - first + 1)]))
+        leave(self.program, slot, Moment(engine.tally.step + 1, engine.frontier.tally.bucket))
+        for arc in range(arcs.start, min(arcs.start + u64(VALUES_AHEAD), arcs.stop)):
+            prefetch(self.program.values, heads[arc])
         size = engine.changed.tally.size
         for arc in arcs:
+            prefetch(self.program.values, heads[min(arc + u64(VALUES_AHEAD), arcs.stop - u64(1))])
             head = heads[arc]
             size = add_if(engine.changed, size, head, take(self.program, head, message(self.program, slot, arc)))
         engine.changed.tally.size = size
         return i64(len(arcs))
+
+    @inline
+    def fetch_report(self, ghost: int) -> None:
+        prefetch(self.program.values, ghost)
+        driver.fetch_report(self.program, ghost)
 
     @inline
     def report(self, ghost: int) -> Any:
@@ -104,10 +128,14 @@ class _InSteps(NamedTuple):
     @inline
     def open_round(self, engine: Engine) -> None:
         moment = Moment(engine.tally.step, engine.frontier.tally.bucket)
-        for slot in engine.changed.taken[: take_own(engine, engine.changed)]:
-            engine.tally.slot = slot
+        with_news = engine.changed.taken[: take_own(engine, engine.changed)]
+        for place in range(len(with_news)):
+            coming = ahead_in(with_news, place)
+            prefetch(self.program.values, coming)
+            prefetch(engine.frontier.level_of, coming)
+            slot = engine.tally.slot = with_news[place]
             if receive(self.program, slot, moment):
-                schedule(engine.frontier, slot, priority(self.program, slot))
+                reschedule(self, engine, slot)
         if self.pauses and due_count(engine.frontier):
             pause(engine)
 
@@ -118,7 +146,12 @@ class _AtOnce(NamedTuple):
 
     @inline
     def begin(self, engine: Engine, slot: int) -> None:
-        _activate(self, engine, slot)
+        reschedule(self, engine, slot)
+
+    @inline
+    def reschedule(self, engine: Engine, slot: int) -> None:
+        if not has_bit(self.is_queued, slot) and schedule(engine.frontier, slot, priority(self.program, slot)):
+            add_bit(self.is_queued, slot)
 
     @inline
     def visit(self, engine: Engine, slot: int) -> int:
@@ -129,7 +162,7 @@ class _AtOnce(NamedTuple):
             head = heads[arc]
             if take(self.program, head, message(self.program, slot, arc)):
                 if is_own(engine.border, head):
-                    _activate(self, engine, head)
+                    reschedule(self, engine, head)
                 else:
                     tell(engine, head)
         return i64(len(arcs))
@@ -141,10 +174,4 @@ class _AtOnce(NamedTuple):
     @inline
     def arrive(self, engine: Engine, slot: int, value: Any) -> None:
         if take(self.program, u64(slot), value):
-            _activate(self, engine, slot)
-
-
-@inline
-def _activate(operation: _AtOnce, engine: Engine, slot: int) -> None:
-    if not has_bit(operation.is_queued, slot) and schedule(engine.frontier, slot, priority(operation.program, slot)):
-        add_bit(operation.is_queued, slot)
+            reschedule(self, engine, slot)

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.arrays import Array, i64, index_type, u64
-from mpigraph.kernels.bits import bitmap
-from mpigraph.kernels.jit import inline, record
-from mpigraph.kernels.machine import lowest_one
+from mpigraph.kernels.jit import inline, record, slicing
+from mpigraph.kernels.machine import count_ones, lowest_one
+
+_TALLY = record(size=0).dtype
+_AT_A_TIME = 4  # members of a word that are listed without a branch
 
 
 class SlotSet(NamedTuple):
@@ -21,8 +23,19 @@ class SlotSet(NamedTuple):
 
 
 def slot_set(slots: int) -> SlotSet:
-    words = bitmap(slots)
-    return SlotSet(words, np.empty(len(words) + 1, np.int64), record(size=0), np.empty(slots, index_type(slots)))
+    return one_of(slot_sets(1, slots), 0)
+
+
+def slot_sets(count: int, slots: int) -> SlotSet:
+    """Several sets in one, for `one_of`. They share their `taken`, and take memory only as they are used."""
+    words = np.zeros((count, slots // 64 + 1), np.uint64)
+    used = np.empty((count, slots // 64 + 2), np.int64)
+    return SlotSet(words, used, np.zeros(count, _TALLY), np.empty(slots + _AT_A_TIME, index_type(slots)))
+
+
+@slicing
+def one_of(sets: SlotSet, number: int) -> SlotSet:
+    return SlotSet(sets.words[number], sets.used[number], sets.tally[number], sets.taken)
 
 
 @inline
@@ -41,6 +54,11 @@ def add_if(members: SlotSet, size: int, slot: int, is_wanted: bool) -> int:
 
 
 @inline
+def take_all(members: SlotSet) -> int:
+    return take_out(members, 0, 0, False)
+
+
+@inline
 def take_out(members: SlotSet, start: int, stop: int, is_inside: bool) -> int:
     """Move the members in range(start, stop), or else those outside it, to `taken`. Returns how many they are."""
     count = kept = 0
@@ -51,15 +69,27 @@ def take_out(members: SlotSet, start: int, stop: int, is_inside: bool) -> int:
         members.words[place] ^= leaving
         members.used[kept] = place
         kept += members.words[place] != 0
-        while leaving:
-            members.taken[u64(count)] = base + i64(lowest_one(leaving))
-            count += 1
-            leaving &= leaving - u64(1)  # clears the lowest set bit
+        count = _list_bits(leaving, base, members.taken, count)
     members.tally.size = kept
     return count
 
 
 @inline
+def _list_bits(word: np.uint64, base: int, listed: Array, start: int) -> int:
+    """Returns where the list ends. A loop for each bit would often mispredict its end, so some more are written."""
+    stop = start + i64(count_ones(word))
+    while True:
+        for place in range(_AT_A_TIME):
+            listed[u64(start + place)] = base + i64(lowest_one(word))
+            word &= word - u64(1)  # clears the lowest set bit
+        start += _AT_A_TIME
+        if start >= stop:
+            return stop
+
+
+@inline
 def _lowest_bits(count: int) -> np.uint64:
     """A word of so many ones, where the count may lie outside 0 to 64."""
-    return ~u64(0) if count >= 64 else (u64(1) << u64(max(count, 0))) - u64(1)
+    bits = u64(max(min(count, 64), 0))
+    half = bits >> u64(1)  # a single shift by 64 would be undefined
+    return (u64(1) << half << (bits - half)) - u64(1)

@@ -5,7 +5,7 @@ import numpy as np
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.kernels.jit import inline, kernel
 
-_SEEDS = 2**63  # any integer is taken modulo this, so that a kernel gets it as an int64
+SEEDS = 2**63  # any integer is taken modulo this, so that a kernel gets it as an int64
 _FLOAT_BITS = 53  # of a float64's precision
 _FEISTEL_ROUNDS = 4
 
@@ -28,7 +28,7 @@ def draw(seed: int, position: int) -> np.uint64:
 def hashes(seed: int, positions: Array) -> Array:
     """A word for each position; distinct positions get distinct words."""
     words = np.empty(len(positions), np.uint64)
-    _draw_all(seed % _SEEDS, np.ascontiguousarray(positions, np.int64), words)
+    _draw_all(seed % SEEDS, np.ascontiguousarray(positions, np.int64), words)
     return words
 
 
@@ -41,7 +41,7 @@ def shuffled(seed: int, size: int, positions: Array) -> Array:
     """Where each position goes in one random permutation of range(size), which is never stored."""
     images = np.array(positions, np.int64)
     half_bits = (size.bit_length() + 1) // 2
-    _shuffle(seed % _SEEDS, size, half_bits, images.reshape(-1))
+    _shuffle(seed % SEEDS, size, half_bits, images.reshape(-1))
     return images
 
 

@@ -45,22 +45,22 @@ def peel(lists: Adjacency) -> Array:
 class _Peeling(NamedTuple):
     # For each slot: how many predecessors it is still `waiting` for, and the `layer` that the others demand. The two
     # lie side by side, so that an arc costs one cache miss.
-    state: Array
+    values: Array
 
     @inline
     def message(self, slot: int, arc: int) -> int:
-        return self.state[slot].layer + 1
+        return self.values[slot].layer + 1
 
     @inline
     def take(self, slot: int, demand: int) -> bool:
-        vertex = self.state[slot]
+        vertex = self.values[slot]
         vertex.layer = max(vertex.layer, demand)
         vertex.waiting -= 1
         return vertex.waiting == 0
 
     @inline
     def report(self, ghost: int) -> int:
-        return self.state[ghost].layer
+        return self.values[ghost].layer
 
 
 def directed_cycle(graph: Graph, layer: Array) -> list[int]:
