@@ -7,7 +7,9 @@ from .algorithms.bfs.solve import bfs as bfs
 from .algorithms.centrality.solve import centrality as centrality
 from .algorithms.color.solve import color as color
 from .algorithms.common.result import Result as Result
+from .algorithms.communities.solve import communities as communities
 from .algorithms.components.solve import components as components
+from .algorithms.cores.solve import cores as cores
 from .algorithms.cycles.solve import bipartite as bipartite, cycle as cycle
 from .algorithms.dfs.priority import priority_first as priority_first
 from .algorithms.dfs.solve import dfs as dfs
@@ -17,6 +19,7 @@ from .algorithms.mst.solve import mst as mst
 from .algorithms.pagerank.solve import pagerank as pagerank
 from .algorithms.sssp.solve import sssp as sssp
 from .algorithms.toposort.solve import toposort as toposort
+from .algorithms.triangles.solve import triangles as triangles
 from .errors import (
     CycleError as CycleError,
     Error as Error,

@@ -135,3 +135,10 @@ def path_graph(order, *, directed=False, shuffle=False, weight=None, comm=None):
 def star_graph(order):
     leaves = np.arange(1, order)[MPI.COMM_WORLD.rank :: MPI.COMM_WORLD.size]
     return mg.from_edges(np.zeros_like(leaves), leaves, directed=False)
+
+
+def simple_oracle(case):
+    """Without direction and self loops."""
+    oracle = case.oracle(directed=False)
+    oracle.remove_edges_from(list(nx.selfloop_edges(oracle)))
+    return oracle

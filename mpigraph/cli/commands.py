@@ -9,7 +9,21 @@ from typing import Any
 import click
 
 from mpigraph import __version__
-from mpigraph.algorithms import apsp, betweenness, bfs, color, components, mis, mst, pagerank, sssp, toposort
+from mpigraph.algorithms import (
+    apsp,
+    betweenness,
+    bfs,
+    color,
+    communities,
+    components,
+    cores,
+    mis,
+    mst,
+    pagerank,
+    sssp,
+    toposort,
+    triangles,
+)
 from mpigraph.cli import options, tools
 from mpigraph.cli.help_pages import EXAMPLES, GroupedCommand
 from mpigraph.cli.job import Command, run_algorithm, run_report
@@ -154,6 +168,37 @@ add_algorithm(
     Command("color", uses_weights=False, uses_direction=False),
     "A proper colouring. Direction is ignored.",
     options.method(color.METHODS),
+    options.output(),
+)
+add_algorithm(
+    Command("cores", uses_weights=False, uses_direction=False),
+    "Core numbers. Direction is ignored.",
+    options.method(cores.METHODS),
+    options.output(),
+)
+add_algorithm(
+    Command("triangles", uses_weights=False, uses_direction=False),
+    "Triangles and clustering. Direction is ignored, unless --by-direction is given.",
+    options.method(triangles.METHODS),
+    click.option("--by-direction", is_flag=True, help="Count the directed edges among the neighbours, as LDBC does."),
+    options.output(),
+)
+add_algorithm(
+    Command("communities"),
+    "Groups of vertices that are well linked among themselves.",
+    click.option(
+        "--method",
+        type=click.Choice(communities.METHODS.names, case_sensitive=False),
+        required=True,
+        help="The algorithm.",
+    ),
+    click.option(
+        "--iterations",
+        type=click.IntRange(0),
+        default=communities.DEFAULT_ITERATIONS,
+        metavar="N",
+        help="The number of steps: 10.",
+    ),
     options.output(),
 )
 

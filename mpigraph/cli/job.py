@@ -27,7 +27,14 @@ if TYPE_CHECKING:
 
 Solver = Callable[..., "mg.Result"]
 
-_REHEARSED_OPTIONS = ("method", "parents", "strong", "edges", "precision")  # those that change the kernels
+_REHEARSED_OPTIONS = (
+    "method",
+    "parents",
+    "strong",
+    "by_direction",
+    "edges",
+    "precision",
+)  # those that change the kernels
 
 
 class Command(NamedTuple):
@@ -54,7 +61,7 @@ def run_algorithm(command: Command, request: Request) -> None:
         _check_request(team, command, request)
         _rehearse_if_cold(command, request)
         solve = _solver(team, command, request)
-        uses_direction = command.uses_direction or bool(request.arguments.get("strong"))
+        uses_direction = command.uses_direction or any(map(request.arguments.get, ("strong", "by_direction")))
         graph = _read(request.input, command._replace(uses_direction=uses_direction))
         if target is not None:
             graph.names.find([target], "target")  # refuses an unknown name before the search

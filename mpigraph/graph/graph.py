@@ -218,6 +218,16 @@ class Graph:
         return build_adjacency(self.blocks, arcs)
 
     @layout
+    def either_way_counted(self) -> Adjacency:
+        """The same, where a weight counts the directions that link the two. If undirected, it has no weights."""
+        if not self.directed:
+            return self.outgoing().with_weights(None)
+        arcs = self.outgoing().edges()
+        arcs.weights = np.ones(len(arcs), np.uint32)
+        arcs.mirror()
+        return build_adjacency(self.blocks, arcs, "sum")
+
+    @layout
     def columns(self) -> Array:
         """For a graph given as a matrix: the columns of this rank's vertices."""
         assert self.matrix is not None

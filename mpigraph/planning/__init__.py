@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from mpigraph.errors import InputError
 
 # The commands whose methods have cost formulas.
-PLANNED = ("apsp", "sssp", "bfs", "mst", "components", "betweenness", "pagerank")
+PLANNED = ("apsp", "sssp", "bfs", "mst", "components", "betweenness", "pagerank", "cores", "triangles", "communities")
 
 _COUNT = "[1-9][0-9]{0,7}"
 _COUNT_OR_RANGE = rf"(?P<low>{_COUNT})(?:(?:\.\.|-)(?P<high>{_COUNT}))?"

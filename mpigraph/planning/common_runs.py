@@ -46,6 +46,8 @@ _SPARSE_COMMANDS = (
     "mis",
     "color",
     "toposort",
+    "cores",
+    "triangles",
 )
 _CONVERSIONS = (".csv", ".e", ".mtx", ".gr", ".graph", ".parquet", ".npz", ".npy")
 
@@ -130,6 +132,8 @@ def _run_searches(graph: mg.Graph, folder: Path) -> None:
     for command in _SPARSE_COMMANDS:
         _finish(getattr(mg, command), graph, output)
     _finish(mg.components, graph, output, strong=True)
+    _finish(mg.triangles, graph, output, by_direction=True)
+    _finish(mg.communities, graph, output, method="label-propagation")
     _finish(mg.sssp, graph, output, parents=False)
     mg.sssp(graph, nearest=True).path(graph.names.spell([graph.vertex_count - 1])[0])
     mg.info(graph)

@@ -1,0 +1,83 @@
+"""Core numbers by peeling."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mpigraph.algorithms.common.costs import Cost, Shape, log2
+from mpigraph.arrays import Array
+from mpigraph.engine.pushing import Moment, push_in_steps
+from mpigraph.graph.adjacency import Adjacency
+from mpigraph.kernels.jit import inline, record
+from mpigraph.kernels.machine import prefetch
+
+
+def peeling(lists: Adjacency) -> tuple[Array, Array]:
+    """For rising k, remove the vertices of degree at most k in waves, until none is left. Their core number is k.
+
+    Work O((n + m)/P); a round for each wave and each k; O(m/P) bytes at worst; memory O((n + m)/P).
+    """
+    signed = np.int32 if lists.blocks.total < 2**31 else np.int64
+    degree = lists.spread(lists.degrees().astype(signed))
+    core, wave = np.empty((2, lists.slots), signed)
+    push_in_steps(lists, _Peeling(degree, degree.copy(), core, wave, record(k=0)), signed, task="cores")
+    return core[lists.own].astype(np.int64), wave[lists.own]
+
+
+class _Peeling(NamedTuple):
+    # Each slot's degree among the vertices that are left, or less than 0 once it is removed. A ghost's counts only this
+    # rank's removals, and so may be too high.
+    values: Array
+    reported: Array  # a ghost's degree when its owner was last told
+    core: Array
+    wave: Array  # the step in which it was removed
+    tally: Any  # the last `k` at which this rank has removed a vertex
+
+    @inline
+    def priority(self, slot: int) -> int:
+        return self.values[slot]
+
+    @inline
+    def leave(self, slot: int, moment: Moment) -> None:
+        self.core[slot] = self.tally.k = moment.bucket
+        self.wave[slot] = moment.step
+        self.values[slot] = -1
+
+    @inline
+    def message(self, slot: int, arc: int) -> int:
+        return 1
+
+    @inline
+    def take(self, slot: int, removed_neighbours: int) -> bool:
+        """A degree that is down to k already has no news. That spares most updates for ghosts that have gone."""
+        degree = self.values[slot]
+        self.values[slot] = degree - removed_neighbours
+        return degree > self.tally.k
+
+    @inline
+    def receive(self, slot: int, moment: Moment) -> bool:
+        return self.values[slot] >= 0
+
+    @inline
+    def fetch_report(self, ghost: int) -> None:
+        prefetch(self.reported, ghost)
+
+    @inline
+    def report(self, ghost: int) -> int:
+        removed_neighbours = self.reported[ghost] - self.values[ghost]
+        self.reported[ghost] = self.values[ghost]
+        return removed_neighbours
+
+
+def peeling_cost(shape: Shape, ranks: int) -> Cost:
+    """The plain numbers in this formula are rules of thumb."""
+    own = shape.order / ranks
+    ghosts = shape.ghosts(ranks)
+    leaving_arcs = shape.cut(ranks) * shape.arcs / ranks
+    waves = shape.levels + shape.degree * log2(shape.order) / 4
+    return Cost(
+        steps=2 * shape.arcs / ranks + 20 * own,
+        rounds=waves,
+        bytes=2 * shape.index_bytes * min(0.6 * leaving_arcs, waves * ghosts),
+        memory=56 * own + 24 * ghosts,
+    )
