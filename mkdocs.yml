@@ -36,6 +36,7 @@ nav:
       - cores.md
       - zones.md
       - points.md
+      - own-algorithms.md
       - slurm.md
       - troubleshooting.md
   - algorithms.md

@@ -17,6 +17,7 @@ from .algorithms.llp.solve import llp as llp, reachable as reachable
 from .algorithms.mis.solve import mis as mis
 from .algorithms.mst.solve import mst as mst
 from .algorithms.pagerank.solve import pagerank as pagerank
+from .algorithms.programs.solve import pull as pull, push as push
 from .algorithms.sssp.solve import sssp as sssp
 from .algorithms.toposort.solve import toposort as toposort
 from .algorithms.triangles.solve import triangles as triangles

@@ -12,9 +12,10 @@ def documented():
     from mpigraph.algorithms.apsp.result import AllPairs
     from mpigraph.algorithms.common.search import ShortestPaths
     from mpigraph.algorithms.mst.solve import Forest
+    from mpigraph.algorithms.programs.solve import Fields
 
     named = [getattr(mg, name) for name in mg.__all__ if not name.endswith("Error") and name != "csgraph"]
     methods = [mg.Result.verify, mg.Result.save, mg.Result.to_table, mg.Result.clear_checkpoint]
-    methods += [AllPairs.path, AllPairs.save, LongTable.save, Forest.linkage]
+    methods += [AllPairs.path, AllPairs.save, LongTable.save, Forest.linkage, Fields.total]
     methods += [ShortestPaths.path, ShortestPaths.distance_of]
     return named + methods + stand_ins()

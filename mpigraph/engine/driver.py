@@ -36,6 +36,7 @@ from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.exchange import Exchange, Mailbox, arrivals, count_scanned, finish, next_round, repeat_round
 
 _FAILED = -INT64_MAX  # the vote of a rank whose program has raised an exception; it is below every bucket
+_ROWS_FOR_ONE_DUE = 4  # a fuller step runs through the lists nearly in order, which the CPU foresees by itself
 
 
 class Engine(NamedTuple):
@@ -241,10 +242,12 @@ def _visit_frontier(operation: Any, engine: Engine) -> int:
     """Returns the number of arcs scanned, in which a vertex counts as one."""
     frontier, tally = engine.frontier, engine.tally
     visits_left = due_count(frontier) if tally.in_steps else INT64_MAX
+    is_scattered = not tally.in_steps or _ROWS_FOR_ONE_DUE * visits_left < engine.border.rows
     scanned = 0
     while visits_left and scanned < tally.stride:
         if due_count(frontier):
-            look_ahead(engine.lists, frontier.queue[: frontier.tally.tail], frontier.tally.head, None)
+            if is_scattered:
+                look_ahead(engine.lists, frontier.queue[: frontier.tally.tail], frontier.tally.head, None)
             slot = tally.slot = dequeue(frontier)
             scanned += 1 + visit(operation, engine, slot)
             visits_left -= 1

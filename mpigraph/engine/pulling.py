@@ -6,8 +6,6 @@ has `values` by slot, which hold what the vertices show, and the methods below.
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.engine.driver import Engine, Run, drive, pause, take_own, tell
 from mpigraph.engine.frontier import enqueue
@@ -26,14 +24,27 @@ _PASSES_FOR_A_TRANSPOSE = 8
 
 
 @by_method
-def update(program: Any, slot: int, seen: Array, first_arc: int, step: int) -> bool:
-    """Look at a copy of the neighbours' values, in vertex order. True if the slot has changed."""
+def open_step(program: Any, lists: Lists, due: Array) -> None:
+    """Before these slots are updated."""
+
+
+@by_method
+def update(program: Any, slot: int, arcs: slice, step: int) -> bool:
+    """Look at the values at the heads of these arcs. True if the slot has changed."""
     return False
 
 
 @by_method
 def show(program: Any, slot: int) -> Any:
     """The new value of an own slot that has changed."""
+
+
+@inline
+def gather(values: Array, heads: Array, arcs: slice, seen: Array) -> None:
+    """Copy the values at the heads of these arcs to the front of `seen`."""
+    for arc in range(arcs.start, arcs.stop):
+        prefetch(values, ahead_in(heads, arc))
+        seen[u64(arc - arcs.start)] = values[heads[u64(arc)]]
 
 
 def pull_in_steps(lists: Adjacency, program: Any, **settings: Any) -> int | None:
@@ -43,22 +54,29 @@ def pull_in_steps(lists: Adjacency, program: Any, **settings: Any) -> int | None
     """
     pulling = _Pulling(
         program=program,
-        seen=np.empty(lists.max_degree, program.values.dtype),
         moved=slot_set(lists.slots),
         woken=slot_set(lists.slots),
-        listers=lists.room_by_slot(),
-        tally=record(thin_passes=0),
+        listers=lists.layouts.get("listers") or lists.room_by_slot(),
+        tally=record(thin_passes=_PASSES_FOR_A_TRANSPOSE if "listers" in lists.layouts else 0),
     )
 
     def transpose(_: Array) -> None:
-        lists.transpose_into(pulling.listers)
+        listers_of(lists, pulling.listers)
 
     return drive(lists, pulling, Run(program.values.dtype, True, to_readers=True, when_paused=transpose, **settings))
 
 
+def listers_of(lists: Adjacency, room: Lists) -> Lists:
+    """For each slot, the rows that list it. They are written to `room` the first time, and then kept."""
+    if "listers" not in lists.layouts:
+        with lists.team.meter.phase("load"):
+            lists.transpose_into(room)
+            lists.layouts["listers"] = room
+    return lists.layouts["listers"]
+
+
 class _Pulling(NamedTuple):
     program: Any
-    seen: Array  # room for one vertex's neighbours' values
     moved: SlotSet  # the slots that have changed in this step, ghosts included
     woken: SlotSet  # those that are found to be due
     listers: Lists  # for each slot, the rows that list it; filled in after enough `thin_passes`
@@ -70,17 +88,12 @@ class _Pulling(NamedTuple):
 
     @inline
     def visit(self, engine: Engine, slot: int) -> int:
-        offsets, neighbours, first = engine.lists
-        values = self.program.values
-        start = offsets[u64(slot - first)]
-        degree = offsets[u64(slot - first + 1)] - start
-        for place in range(degree):
-            prefetch(values, ahead_in(neighbours, start + place))
-            self.seen[u64(place)] = values[neighbours[u64(start + place)]]
-        if update(self.program, slot, self.seen[:degree], start, engine.tally.step + 1):
+        offsets, _, first = engine.lists
+        arcs = slice(offsets[u64(slot - first)], offsets[u64(slot - first + 1)])
+        if update(self.program, slot, arcs, engine.tally.step + 1):
             add(self.moved, slot)
             tell(engine, slot)
-        return degree
+        return arcs.stop - arcs.start
 
     @inline
     def report(self, slot: int) -> Any:
@@ -93,24 +106,32 @@ class _Pulling(NamedTuple):
 
     @inline
     def open_round(self, engine: Engine) -> None:
-        moved = self.moved
-        if moved.tally.size == 0:
-            return
-        is_thin = _WORDS_FOR_A_CHANGE * (moved.tally.size - 1) < len(moved.words)
-        goes_backwards = is_thin and self.tally.thin_passes >= _PASSES_FOR_A_TRANSPOSE
-        if not goes_backwards:
-            _enqueue_by_looking(self, engine)
-            self.tally.thin_passes += is_thin
-            if is_thin and self.tally.thin_passes == _PASSES_FOR_A_TRANSPOSE:
-                pause(engine)
-        for slot in moved.taken[: take_all(moved)]:
-            if is_own(engine.border, slot):
-                engine.tally.slot = slot
-                self.program.values[slot] = show(self.program, slot)
-            if goes_backwards:
-                _wake_listers(self, engine, slot)
-        for slot in self.woken.taken[: take_own(engine, self.woken)]:
-            enqueue(engine.frontier, slot)
+        if self.moved.tally.size:
+            _pass_on_changes(self, engine)
+        if engine.tally.step < engine.tally.most_steps:
+            queue, tally = engine.frontier.queue, engine.frontier.tally
+            open_step(self.program, engine.lists, queue[tally.head : tally.tail])
+
+
+@inline
+def _pass_on_changes(pulling: _Pulling, engine: Engine) -> None:
+    """Show the new values, and enqueue those who see them."""
+    moved = pulling.moved
+    is_thin = _WORDS_FOR_A_CHANGE * (moved.tally.size - 1) < len(moved.words)
+    goes_backwards = is_thin and pulling.tally.thin_passes >= _PASSES_FOR_A_TRANSPOSE
+    if not goes_backwards:
+        _enqueue_by_looking(pulling, engine)
+        pulling.tally.thin_passes += is_thin
+        if is_thin and pulling.tally.thin_passes == _PASSES_FOR_A_TRANSPOSE:
+            pause(engine)
+    for slot in moved.taken[: take_all(moved)]:
+        if is_own(engine.border, slot):
+            engine.tally.slot = slot
+            pulling.program.values[slot] = show(pulling.program, slot)
+        if goes_backwards:
+            _wake_listers(pulling, engine, slot)
+    for slot in pulling.woken.taken[: take_own(engine, pulling.woken)]:
+        enqueue(engine.frontier, slot)
 
 
 @inline

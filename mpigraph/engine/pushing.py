@@ -55,8 +55,13 @@ def receive(program: Any, slot: int, moment: Moment) -> bool:
 
 
 @by_method
+def fetch_receive(program: Any, slot: int) -> None:
+    """Start loading into the cache whatever `receive` reads besides `values`."""
+
+
+@by_method
 def priority(program: Any, slot: int) -> int:
-    """If a program has this method, a slot that joins the frontier waits until none has a lesser priority.
+    """If the run `has_buckets`, a slot that joins the frontier waits until none has a lesser priority.
 
     That may change only as the slot joins again.
     """
@@ -73,13 +78,13 @@ def push_in_steps(lists: Adjacency, program: Any, value_type: Any, **settings: A
     `when_paused` is called before the slots send. Work follows the arcs that are used; a round for each step and each
     bucket; one update a step for each ghost with news.
     """
-    run = Run(value_type, in_steps=True, has_buckets=hasattr(program, "priority"), **settings)
+    run = Run(value_type, in_steps=True, **settings)
     return drive(lists, _InSteps(program, pauses=run.when_paused is not None), run)
 
 
-def push_at_once(lists: Adjacency, program: Any, value_type: Any, seeds: Array) -> None:
-    """From these own slots on, a slot joins the frontier as soon as it has news, and no rank waits for the others."""
-    run = Run(value_type, in_steps=False, has_buckets=hasattr(program, "priority"), seeds=seeds)
+def push_at_once(lists: Adjacency, program: Any, value_type: Any, **settings: Any) -> None:
+    """From the `seeds` on, a slot joins the frontier as soon as it has news, and no rank waits for the others."""
+    run = Run(value_type, in_steps=False, **settings)
     drive(lists, _AtOnce(program, is_queued=bitmap(lists.slots)), run)
 
 
@@ -133,6 +138,7 @@ class _InSteps(NamedTuple):
             coming = ahead_in(with_news, place)
             prefetch(self.program.values, coming)
             prefetch(engine.frontier.level_of, coming)
+            fetch_receive(self.program, coming)
             slot = engine.tally.slot = with_news[place]
             if receive(self.program, slot, moment):
                 reschedule(self, engine, slot)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Adjacency:
         self.vertex_of = vertex_of  # each slot's position in vertex order
         self.slots = len(vertex_of)  # how many there are
         self.own = slice(self.first, self.first + blocks.count)  # the slots of this rank's vertices
+        self.layouts: dict[str, Any] = {}  # that have been made of these lists
 
     @cached_property
     def weights(self) -> Array:
@@ -108,9 +109,13 @@ class Adjacency:
         return self._in_same_slots(self.lists, weights)
 
     def with_loops(self, loops: Edges) -> "Adjacency":
-        """The same arcs and these self loops, in the same slots."""
-        if not len(loops):
-            return self
+        """The same arcs and the graph's self loops, in the same slots."""
+        if len(loops) and "loops" not in self.layouts:
+            with self.team.meter.phase("load"):
+                self.layouts["loops"] = self._merged_with(loops)
+        return self.layouts.get("loops", self)
+
+    def _merged_with(self, loops: Edges) -> "Adjacency":
         slots = self.own_slots(loops.sources.astype(np.int64))
         rows = slots - self.first
         is_lower = self.neighbours < self.rows() + self.first

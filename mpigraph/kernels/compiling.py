@@ -14,6 +14,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
+from mpigraph.kernels.borrowed import pickled
 from mpigraph.kernels.cache import Variant
 
 _PACKAGE = "mpigraph.kernels.compiler"
@@ -48,7 +49,7 @@ class Compiler:
         """The file's name as that process sees it, and the object file; or None if it has failed."""
         assert self._process.stdin is not None and self._process.stdout is not None
         try:
-            self._process.stdin.write(pickle.dumps(variant))
+            self._process.stdin.write(pickled(variant))
             self._process.stdin.flush()
             return pickle.load(self._process.stdout)
         except BaseException as error:

@@ -26,6 +26,7 @@ class Helper(NamedTuple):
     code: Callable[..., Any] | Mapping[type, Callable[..., Any]]  # a mapping goes by the first argument's class
     is_pasted: bool = False  # as text, before types are known; or else LLVM inlines it
     may_be_overridden: bool = False  # by a method of the first argument
+    is_borrowed: bool = False  # a user's, whose mistakes must raise exceptions
 
 
 HELPERS: dict[Any, Helper] = {}  # by the object that kernels call
@@ -71,20 +72,20 @@ def _description(function: Any) -> _Description:
     code = function.__code__
     constants = [constant for constant in code.co_consts if constant is None or constant is not function.__doc__]
     values = [constants, function.__defaults__, *(cell.cell_contents for cell in function.__closure__ or ())]
-    values += _values_of(list(_names_in(code)), function.__globals__)
+    values += values_of(list(names_in(code)), function.__globals__)
     helpers = [HELPERS[value].code for value in values if callable(value) and value in HELPERS]
     callees = [each for helper in helpers for each in (helper.values() if isinstance(helper, Mapping) else [helper])]
-    return _Description(_digest([code.co_code.hex(), repr(code.co_names), *map(_described, values)]), callees)
+    return _Description(_digest([code.co_code.hex(), repr(code.co_names), *map(described, values)]), callees)
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
+def names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from names_in(constant)
 
 
-def _values_of(names: list[str], namespace: dict[str, Any]) -> Iterator[Any]:
+def values_of(names: list[str], namespace: dict[str, Any]) -> Iterator[Any]:
     """Bytecode lists globals and attributes together, so `lanes.add` is found by trying each name on the module."""
     for value in (namespace[name] for name in names if name in namespace):
         yield value
@@ -92,18 +93,18 @@ def _values_of(names: list[str], namespace: dict[str, Any]) -> Iterator[Any]:
             yield from (vars(value)[name] for name in names if name in vars(value))
 
 
-def _described(value: Any) -> str:
+def described(value: Any) -> str:
     """Text that differs if the value would compile differently, and is the same in every process."""
     if value is None or isinstance(value, int | float | str | bytes):
         return repr(value)
     if isinstance(value, np.ndarray | np.generic):
         return f"{value.dtype.descr} {value.shape} {value.tobytes().hex()}"
     if isinstance(value, tuple | list):
-        return f"{getattr(value, '_fields', '')}({', '.join(map(_described, value))})"
+        return f"{getattr(value, '_fields', '')}({', '.join(map(described, value))})"
     if isinstance(value, frozenset):
-        return repr(sorted(map(_described, value)))
+        return repr(sorted(map(described, value)))
     if isinstance(value, CodeType):
-        return _described([value.co_code, value.co_names, value.co_consts])
+        return described([value.co_code, value.co_names, value.co_consts])
     if isinstance(value, np.dtype):
         return repr(value.descr)
     if isinstance(value, type):
@@ -118,7 +119,7 @@ def _described_function(function: Any) -> str:
         return getattr(function, "__name__", type(function).__name__)
     code, *settings = HELPERS[function]
     if isinstance(code, Mapping):
-        return repr([f"{_described(kind)} {each.__module__}.{each.__name__}" for kind, each in code.items()])
+        return repr([f"{described(kind)} {each.__module__}.{each.__name__}" for kind, each in code.items()])
     return f"{code.__module__}.{code.__name__} {settings}"
 
 

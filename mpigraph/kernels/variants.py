@@ -14,6 +14,8 @@ from mpigraph.kernels.signatures import landmarks_of, signature_of
 # compiler/entry.py builds this function. It takes the landmarks, the arguments, and whether it is only to check them.
 _ENTRY_TYPE = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_object, ctypes.c_bool)
 
+WHILE_COMPILING = "A kernel was being compiled."  # a note on the exception
+
 _loaded: dict[str, tuple[cache.Variant, int]] = {}  # each with its entry's address, by its file's name
 _at_first: Callable[[], None] | None = None
 _lock = threading.RLock()
@@ -61,14 +63,18 @@ def when_compiling_begins(action: Callable[[], None]) -> None:
 def _compiled(function: Callable[..., Any], variant: cache.Variant) -> bytes:
     from mpigraph.kernels.filling import compile_once  # which a warm run need not load
 
-    return compile_once(function, variant, _at_first)
+    try:
+        return compile_once(function, variant, _at_first)
+    except Exception as error:
+        error.add_note(WHILE_COMPILING)
+        raise
 
 
 def raise_pickled(pickled: bytes) -> NoReturn:
     import pickle
 
     kind, arguments, _ = pickle.loads(pickled)
-    raise kind(*arguments or ())
+    raise kind(*(each for each in arguments or () if isinstance(each, str | int | float)))  # only constants are kept
 
 
 def _unlock_after_fork() -> None:

@@ -62,6 +62,8 @@ def _describe(value: object) -> str:
     """An argument as text, which is the same on all ranks that mean the same by it."""
     if isinstance(value, set | frozenset):  # its order differs by rank
         value = sorted(map(repr, value))
+    elif isinstance(value, dict):
+        value = {key: item if isinstance(item, int | float) else _describe(item) for key, item in value.items()}
     elif isinstance(value, Iterator) or hasattr(value, "local") or callable(value):  # its repr differs by rank
         value = getattr(value, "__name__", type(value).__name__)
     elif hasattr(value, "to_pylist"):  # Arrow's repr holds an address

@@ -7,7 +7,7 @@ import numpy as np
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.communities import DEFAULT_ITERATIONS
 from mpigraph.arrays import Array, i64, u64
-from mpigraph.engine.pulling import pull_in_steps
+from mpigraph.engine.pulling import gather, pull_in_steps
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import inline
 from mpigraph.kernels.machine import leading_zeros
@@ -26,6 +26,8 @@ def label_propagation(graph: Graph, iterations: int) -> Array:
     labels = _Labels(
         values=lists.vertex_of.copy(),
         latest=lists.vertex_of.copy(),
+        heads=lists.neighbours,
+        seen=np.empty(lists.max_degree, index),
         votes=lists.stored_weights,
         table=np.zeros(1 << (lists.max_degree.bit_length() + _SPARE_BITS), [("label", index), ("votes", index)]),
         filled=np.empty(lists.max_degree + 1, np.int64),
@@ -37,17 +39,21 @@ def label_propagation(graph: Graph, iterations: int) -> Array:
 class _Labels(NamedTuple):
     values: Array  # each slot's label before this step
     latest: Array  # and after it
+    heads: Array  # of each arc
+    seen: Array  # room for one vertex's neighbours' labels
     votes: Array | None  # of each arc: 2 if its ends are linked both ways, or else 1; None if all are alike
     table: Array  # for counting one vertex's neighbours' labels; an entry without votes is free
     filled: Array  # the places of those that are not
 
     @inline
-    def update(self, slot: int, seen: Array, first_arc: int, step: int) -> bool:
+    def update(self, slot: int, arcs: slice, step: int) -> bool:
+        seen = self.seen[: arcs.stop - arcs.start]
         if len(seen) == 0:
             return False
+        gather(self.values, self.heads, arcs, seen)
         label = seen[len(seen) // 2]
-        if not _has_majority(seen, self.votes, first_arc, label):
-            label = _commonest(self, seen, first_arc)
+        if not _has_majority(seen, self.votes, arcs.start, label):
+            label = _commonest(self, seen, arcs.start)
         self.latest[slot] = label
         return label != self.values[slot]
 

@@ -20,7 +20,7 @@ def flood(lists: Adjacency, initial: Array) -> Array:
     values = np.full(lists.slots, NOTHING)
     values[lists.own] = initial
     seeds = np.flatnonzero((lists.degrees() > 0) & (initial != NOTHING)) + lists.first
-    push_at_once(lists, _Flood(values), np.int64, seeds)
+    push_at_once(lists, _Flood(values), np.int64, seeds=seeds, has_buckets=True)
     return values[lists.own]
 
 

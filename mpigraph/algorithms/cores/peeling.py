@@ -20,7 +20,9 @@ def peeling(lists: Adjacency) -> tuple[Array, Array]:
     signed = np.int32 if lists.blocks.total < 2**31 else np.int64
     degree = lists.spread(lists.degrees().astype(signed))
     core, wave = np.empty((2, lists.slots), signed)
-    push_in_steps(lists, _Peeling(degree, degree.copy(), core, wave, record(k=0)), signed, task="cores")
+    push_in_steps(
+        lists, _Peeling(degree, degree.copy(), core, wave, record(k=0)), signed, has_buckets=True, task="cores"
+    )
     return core[lists.own].astype(np.int64), wave[lists.own]
 
 

@@ -9,8 +9,6 @@ from mpigraph.algorithms.llp.advance import Demand
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
-from mpigraph.graph.distributed import DistributedArray
-from mpigraph.graph.graph import Graph
 
 
 class Program(NamedTuple):
@@ -18,36 +16,6 @@ class Program(NamedTuple):
     initial: Array  # the values of this rank's vertices
     demand: Demand
     up: bool  # whether a value advances by rising
-
-
-def initial_values(graph: Graph, initial: Any) -> Array:
-    """From a number, a result's array or a function of names, this rank's values, in one type on all ranks."""
-    team = graph.team
-    names = graph.vertices.local if callable(initial) else None
-    with team.together():
-        if callable(initial):
-            given = np.asarray(initial(names))
-        else:
-            given = np.asarray(getattr(initial, "local", initial))
-        _check_initial(initial, given, graph.blocks.count)
-    # An empty share says nothing about the type.
-    own_type = given.dtype if given.size else None
-    types = [dtype for dtype in team.collect(own_type) if dtype is not None]
-    if not types:
-        types = [given.dtype]
-    return np.broadcast_to(given, graph.blocks.count).astype(np.result_type(*types))
-
-
-def _check_initial(initial: Any, given: Array, own_vertices: int) -> None:
-    """`given` is what the user's `initial` has come to on this rank."""
-    is_numeric = given.dtype.kind in "biuf"
-    has_right_shape = given.shape in ((), (own_vertices,))
-    # A plain list is refused even where its length fits, as its meaning would depend on the number of ranks.
-    is_plain_list = given.ndim > 0 and not (callable(initial) or isinstance(initial, DistributedArray))
-    if not is_numeric or not has_right_shape or is_plain_list:
-        raise InputError("initial must be a number, a result's array, or a function giving a number for each name")
-    if given.dtype.kind == "f" and np.isnan(given).any():
-        raise InputError("an initial value is nan, which is neither above nor below a demand. Use inf or -inf")
 
 
 def vectorised(demand: Any, value_type: np.dtype[Any], weight_type: np.dtype[Any]) -> Demand:

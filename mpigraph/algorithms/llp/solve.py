@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.common.initial import initial_values
 from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.algorithms.llp.advance import Demand, advance
-from mpigraph.algorithms.llp.program import Program, initial_values, vectorised
+from mpigraph.algorithms.llp.program import Program, vectorised
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray

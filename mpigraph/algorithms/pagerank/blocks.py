@@ -1,8 +1,9 @@
 """PageRank's product on 1-D blocks."""
 
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape
-from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS, Bands, Owners, Product, in_bands, pushed
+from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS, Owners, Product, pushed
 from mpigraph.arrays import Array
+from mpigraph.graph.bands import Bands, in_bands
 from mpigraph.graph.graph import Graph, layout
 
 

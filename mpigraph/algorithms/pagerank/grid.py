@@ -3,9 +3,10 @@
 import numpy as np
 
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape, share_hit
-from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS, Owners, Product, in_bands, pushed
+from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS, Owners, Product, pushed
 from mpigraph.arrays import Array
 from mpigraph.graph.adjacency import Lists
+from mpigraph.graph.bands import in_bands
 from mpigraph.graph.build import send_arcs, sort_arcs
 from mpigraph.graph.graph import Graph, layout
 from mpigraph.kernels.bits import numbered

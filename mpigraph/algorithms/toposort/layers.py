@@ -38,7 +38,7 @@ def peel(lists: Adjacency) -> Array:
     state = np.zeros(lists.slots, [("waiting", index), ("layer", index)])
     state["waiting"] = lists.awaited()
     own = state[lists.own]
-    push_at_once(lists, _Peeling(state), index, np.flatnonzero(own["waiting"] == 0) + lists.first)
+    push_at_once(lists, _Peeling(state), index, seeds=np.flatnonzero(own["waiting"] == 0) + lists.first)
     return np.where(own["waiting"] == 0, own["layer"].astype(np.int64), -1)
 
 

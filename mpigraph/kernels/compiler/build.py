@@ -8,7 +8,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
-from mpigraph.kernels.compiler import foreign, lanes, machine, minplus, words  # noqa: F401 (they emit the instructions)
+from mpigraph.kernels.compiler import foreign, lanes, machine, minplus, truncation, words  # noqa: F401 (they extend Numba)
 from mpigraph.kernels.compiler.entry import entry_module, numba_type
 from mpigraph.kernels.cpu import cpu_level
 from mpigraph.kernels.dependencies import HELPERS, Helper
@@ -21,6 +21,8 @@ _OPTIONS = {
     "no_cpython_wrapper": True,  # the entry takes their place
     "no_cfunc_wrapper": True,
 }
+
+_CHECKED = {"_nrt": True, "error_model": "python", "boundscheck": True}  # as a user expects of Python
 
 _WRAPPED_BY_NUMBA = ("numba_ldexp", "numba_nextafter")  # the C library's own functions do as well, and need no Numba
 
@@ -42,6 +44,8 @@ def object_file(function: Callable[..., Any], signature: Group) -> bytes:
     module.data_layout = str(_machine().target_data)
     for library in _with_callees(compiled.library):
         module.link_in(library._get_module_for_linking(), preserve=True)
+    if any(value.name.startswith("numba.dynamic.globals") for value in module.global_variables):
+        raise numba.TypingError("it refers to an object by its address, which a later run would not have")
     # Only the entry is exported, so LLVM may drop whatever it has inlined.
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != ENTRY:
@@ -64,6 +68,8 @@ def _register(called: Any, helper: Helper) -> None:
 
     # Pasted text counts no references, but while its types are checked it needs leave to return an array.
     options = _OPTIONS | {"forceinline": True, "_nrt": is_pasted}
+    if helper.is_borrowed:
+        options |= _CHECKED
     pasting = "always" if is_pasted else "never"
     numba.extending.overload(called, jit_options=options, strict=False, inline=pasting)(implementation)
 

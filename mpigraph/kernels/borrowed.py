@@ -1,0 +1,112 @@
+"""Users' functions, as helpers of kernels.
+
+Numba freezes the globals that a function names, and a notebook changes them between calls. So what is compiled is a
+copy that keeps today's values, and there is one such copy for each code and each set of values.
+"""
+
+import functools
+import io
+import marshal
+import pickle
+from collections.abc import Callable
+from importlib import import_module
+from types import CellType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mpigraph.kernels.dependencies import HELPERS, Helper, described, names_in, values_of
+from mpigraph.kernels.jit import inline
+
+_MOST_ARRAY_BYTES = 10**6  # Numba refers to a larger array by its address, which a later run would not have
+_REFUSED = {
+    "print": "print does not work in compiled code. Keep what you want to see in a field",
+    "random": "random numbers would differ with the number of ranks. Draw them beforehand, as a field",
+}
+
+_copies: dict[object, FunctionType] = {}
+
+
+def borrowed(function: Any) -> Callable[..., Any]:
+    """The copy, whose indices and divisions are checked. The plain functions that it calls are borrowed too."""
+    function = getattr(function, "py_func", function)  # of one that the user has given to Numba
+    code = function.__code__
+    names = list(names_in(code))
+    for name in _REFUSED.keys() & names:
+        raise TypeError(_REFUSED[name])
+    namespace = {name: _frozen(function.__globals__[name]) for name in names if name in function.__globals__}
+    enclosed = [_frozen(cell.cell_contents) for cell in function.__closure__ or ()]
+    values = [function.__defaults__, *enclosed, *values_of(names, namespace)]
+    key = code, *(value if isinstance(value, FunctionType) else described(value) for value in values)
+    if key not in _copies:
+        namespace["__name__"] = function.__module__ or "__main__"
+        _copies[key] = _rebuilt(marshal.dumps(code), namespace, function.__defaults__, enclosed)
+    return _copies[key]
+
+
+class Functions(NamedTuple):
+    """The form in which a kernel takes functions: as methods of a subclass, which call them on a tuple of arguments."""
+
+    unused: int = 0
+
+
+def as_argument(**functions: Callable[..., Any]) -> Functions:
+    """They must be helpers, or borrowed."""
+    return _class_of(tuple(functions.items()))()
+
+
+@functools.cache
+def _class_of(functions: tuple[tuple[str, Callable[..., Any]], ...]) -> type[Functions]:
+    methods = {name: _as_method(function) for name, function in functions}
+    return type("_".join(methods), (Functions,), methods | {"made_from": functions})
+
+
+def _as_method(function: Callable[..., Any]) -> Callable[..., Any]:
+    @inline
+    def method(self: Functions, arguments: Any) -> Any:
+        return function(*arguments)
+
+    return method
+
+
+def pickled(value: Any) -> bytes:
+    """For a compiler's process, which can import neither borrowed functions nor the classes that are made of them."""
+    file = io.BytesIO()
+    _Pickler(file).dump(value)
+    return file.getvalue()
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, type) and issubclass(value, Functions):
+            return _class_of, (vars(value)["made_from"],)
+        if isinstance(value, ModuleType):
+            return import_module, (value.__name__,)
+        if isinstance(value, FunctionType) and value in HELPERS and HELPERS[value].is_borrowed:
+            enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
+            namespace = {name: item for name, item in value.__globals__.items() if name != "__builtins__"}
+            return _rebuilt, (marshal.dumps(value.__code__), namespace, value.__defaults__, enclosed)
+        return NotImplemented
+
+
+def _rebuilt(code: bytes, namespace: dict[str, Any], defaults: Any, enclosed: list[Any]) -> FunctionType:
+    copy = FunctionType(marshal.loads(code), namespace, None, defaults, tuple(map(CellType, enclosed)))
+    HELPERS[copy] = Helper(copy, is_borrowed=True)
+    return copy
+
+
+def names_used_by(function: Any) -> set[str]:
+    """The globals and the attributes that a borrowed function mentions, or one that it calls."""
+    values = [*function.__globals__.values(), *(cell.cell_contents for cell in function.__closure__ or ())]
+    callees = [value for value in values if isinstance(value, FunctionType) and value in HELPERS]
+    return set(names_in(function.__code__)).union(*map(names_used_by, callees))
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        if value.nbytes > _MOST_ARRAY_BYTES:
+            raise TypeError("a function uses an array of more than 1 MB. Give each vertex its item as a field")
+        return value.copy()
+    function = getattr(value, "py_func", value)
+    is_users = isinstance(function, FunctionType) and not (function.__module__ or "").startswith("numpy")
+    return borrowed(function) if is_users else value
