@@ -6,7 +6,6 @@ from .algorithms.betweenness.solve import betweenness as betweenness
 from .algorithms.bfs.solve import bfs as bfs
 from .algorithms.centrality.solve import centrality as centrality
 from .algorithms.color.solve import color as color
-from .algorithms.common.result import Result as Result
 from .algorithms.communities.solve import communities as communities
 from .algorithms.components.solve import components as components
 from .algorithms.cores.solve import cores as cores
@@ -29,9 +28,7 @@ from .errors import (
     StoppedError as StoppedError,
     VerificationError as VerificationError,
 )
-from .formats.info import info as info
 from .formats.reader import read as read
-from .formats.writer import convert as convert
 from .graph.distributed import DistributedArray as DistributedArray
 from .graph.graph import Graph as Graph
 from .interop.arrays import from_edges as from_edges, from_numpy as from_numpy, to_numpy as to_numpy
@@ -44,6 +41,9 @@ from .planning.doctor import doctor as doctor
 from .planning.plan import plan as plan
 from .planning.profile import profile as profile
 from .planning.sweep import scale as scale
+from .reports.convert import convert as convert
+from .reports.info import info as info
+from .reports.result import Result as Result
 from .workers.pools import launch as launch
 
 __version__: str

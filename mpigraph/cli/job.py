@@ -19,8 +19,8 @@ from mpigraph.cli.summary import print_json, print_summary
 from mpigraph.formats import OR_LONG_TABLE, TABLE_SUFFIXES
 from mpigraph.logs import show_progress
 from mpigraph.parallel import launcher, runtime
-from mpigraph.parallel.inputs import note_inputs, protecting
 from mpigraph.parallel.launcher import usable_cores
+from mpigraph.parallel.shared_files.inputs import note_inputs, protecting
 
 if TYPE_CHECKING:
     from mpigraph.parallel.team import Team
@@ -165,7 +165,7 @@ def _check_request(team: "Team", command: Command, request: Request) -> None:
 
 def _check_output(team: "Team", output: str | None, suffixes: Sequence[str], other_remedy: str = "") -> None:
     """Refuse an output that could not be written, or that would replace one of the inputs."""
-    from mpigraph.parallel.files import require_suffix, require_writable
+    from mpigraph.parallel.shared_files.drafts import require_suffix, require_writable
 
     if output is not None:
         require_suffix(output, suffixes, other_remedy)

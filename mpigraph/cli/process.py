@@ -153,7 +153,9 @@ def _interrupted(signal_number: int, _: Any) -> NoReturn:
 
 def _abort(message: str, status: int = 1) -> NoReturn:
     """For a fault that the other ranks do not know of: they are waiting for us, so end them all."""
-    if files := sys.modules.get("mpigraph.parallel.files"):  # unless it has been imported, there are no drafts
+    if files := sys.modules.get(
+        "mpigraph.parallel.shared_files.drafts"
+    ):  # unless it has been imported, there are no drafts
         files.discard_drafts()
     runtime.wait_for_turn_to_speak(_TURN_SECONDS)
     if message:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 import mpigraph as mg
-from mpigraph.algorithms.dfs import orders
 from mpigraph.arrays import Array
+from mpigraph.compat import orders
 from mpigraph.compat.given import Input, gathered
 
 
@@ -51,6 +51,16 @@ def forest(given: Input) -> tuple[Array, Array, Array]:
     """The lower ends, the higher ends and the weights of a minimum spanning forest's edges."""
     result = mg.mst(given.graph())
     return gathered(result.source), gathered(result.target), gathered(result.weight)
+
+
+def cores(given: Input) -> Array:
+    return gathered(mg.cores(given.graph()).core)
+
+
+def triangles(given: Input) -> tuple[Array, Array, float]:
+    """Each vertex's triangles and clustering, and the transitivity."""
+    result = mg.triangles(given.graph())
+    return gathered(result.triangles), gathered(result.clustering), result.summary["transitivity"]
 
 
 def layers(given: Input) -> Array:

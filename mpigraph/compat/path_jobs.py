@@ -13,10 +13,8 @@ from typing import Any
 import numpy as np
 
 import mpigraph as mg
-from mpigraph.algorithms.apsp.rows.uses import Room
+from mpigraph.algorithms.common.direct_search import DirectSearch
 from mpigraph.algorithms.common.search import FLOAT_TIE
-from mpigraph.algorithms.sssp.in_place import DirectSearch
-from mpigraph.algorithms.sssp.parents import parents_of
 from mpigraph.arrays import Array
 from mpigraph.compat.given import Input, gathered
 from mpigraph.compat.matrices import as_floats
@@ -27,7 +25,7 @@ _TRIAL_ROWS = 4
 _SHORT_SHARE = 1 / 16
 
 
-def search(given: Input, sources: Array, **options: Any) -> tuple[Any, ...]:
+def search(given: Input, /, sources: Array, **options: Any) -> tuple[Any, ...]:
     """From the nearest of the sources: the distance, parent and nearest source of each vertex, as `sssp` has them."""
     graph = given.graph()
     paths = (mg.sssp if graph.weighted else mg.bfs)(graph, sources, **options)
@@ -51,8 +49,12 @@ def search_within(given: Input, sources: Array, limit: float) -> tuple[Array, Ar
     return distance, parent, nearest
 
 
-def fill_table(given: Input, sources: Array | None, distance: Array, predecessor: Array | None, **options: Any) -> None:
+def fill_table(
+    given: Input, /, sources: Array | None, distance: Array, predecessor: Array | None, **options: Any
+) -> None:
     """`options` go to `apsp`."""
+    from mpigraph.algorithms.apsp.rows.uses import Room
+
     room = Room(distance, predecessor)
     graph = given.graph()
     table = mg.apsp(graph, sources, keep=room, dtype=distance.dtype, predecessors=predecessor is not None, **options)
@@ -95,6 +97,8 @@ def fill_table_directly(
 
 def fill_table_by_bellman_ford(given: Input, sources: Array | None, distance: Array, predecessor: Array | None) -> None:
     """By a search for each row, which a rank makes on a graph of its own."""
+    from mpigraph.algorithms.bfs.parents import parents_of
+
     team = given.team
     with team.turn(), team.together():
         graph = given.graph(team.alone)

@@ -1,13 +1,17 @@
 """Where a stand-in's job runs: in the caller's own process, or on workers."""
 
-from importlib import import_module
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec
 
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.compat.given import Input
 from mpigraph.compat.matrices import Matrix
 from mpigraph.workers.cores import rank_count
+
+Arguments = ParamSpec("Arguments")
+Job = Callable[..., Any]
 
 # A rule of thumb: with fewer, a job that reads each entry once is over in about the time of handing them to workers.
 _LEAST_ENTRIES_FOR_WORKERS = 2**21
@@ -38,20 +42,14 @@ class Runner:
     def filled(self, room: Any) -> Array:
         return room if self._is_here else room.filled()
 
-    def run(self, job: str, *arguments: Any, **keywords: Any) -> Any:
-        """The value of a job, which is named by its file and function, as in "jobs.components"."""
-        arguments = (job, self._matrix, self._directed, self._is_here, *arguments)
+    def run(
+        self, job: Callable[Concatenate[Input, Arguments], Any], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Any:
+        """The value of a job from jobs.py or path_jobs.py."""
+        given = Input(self._matrix, self._directed, self._is_here)
         if self._is_here:
-            return _run_job(*arguments, **keywords)
+            return job(given, *args, **kwargs)
         from mpigraph.workers.pools import run_on
         from mpigraph.workers.protocol import Call
 
-        return run_on(self._ranks, Call(_run_job, arguments, keywords))
-
-
-def _run_job(job: str, matrix: Matrix, directed: bool, is_alone: bool, /, *arguments: Any, **keywords: Any) -> Any:
-    """Jobs are imported only where they run, so a caller with workers never loads the algorithms."""
-    file, _, name = job.partition(".")
-    function = getattr(import_module(f"mpigraph.compat.{file}"), name)
-    given = import_module("mpigraph.compat.given").Input(matrix, directed, is_alone)
-    return function(given, *arguments, **keywords)
+        return run_on(self._ranks, Call(job, (given, *args), kwargs))

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple, Self
 from mpigraph.errors import InputError
 from mpigraph.formats.packing import archives, workbooks
 from mpigraph.formats.packing.compression import SIGNATURE_BYTES, Metered, compression_of, decompressed, format_suffix
-from mpigraph.parallel.coherence import refresh, require_same_file
-from mpigraph.parallel.inputs import note_inputs
 from mpigraph.parallel.memory import allowance
+from mpigraph.parallel.shared_files.coherence import refresh, require_same_file
+from mpigraph.parallel.shared_files.inputs import note_inputs
 from mpigraph.parallel.team import Team
 from mpigraph.readings.decimal_marks import Spellings
 from mpigraph.readings.reading import Reading

@@ -1,4 +1,4 @@
-"""`convert`: writing a graph in the format that a file's name asks for."""
+"""Writing a graph in the format that a file's name asks for."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -9,50 +9,12 @@ from mpigraph.formats.outgoing import Outgoing, abilities_of
 from mpigraph.formats.results.cells import name_column, spell_names
 from mpigraph.formats.results.tables import write_companion, write_lines
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import Report, command
-from mpigraph.parallel.companions import NO_COMPANIONS, Companions
-from mpigraph.parallel.files import Draft, drafts, require_suffix
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.companions import NO_COMPANIONS, Companions
+from mpigraph.parallel.shared_files.drafts import Draft, drafts, require_suffix
+from mpigraph.parallel.shared_files.inputs import PathLike
 
 
-@command
-def convert(graph: Graph, path: PathLike, *, drop: str | Collection[str] = (), raw_names: bool = False) -> Report:
-    """Write the graph to a file.
-
-    Parameters
-    ----------
-    graph : Graph
-        The graph.
-    path : path
-        The file. Its suffix names the format.
-    drop : str or collection of str, optional
-        What may be lost if the format cannot hold it: "names", "weights", "direction", "loops", "isolated" or
-        "no-through".
-    raw_names : bool, default False
-        Do not put ' before names that a spreadsheet would run as formulas.
-
-    Returns
-    -------
-    Report
-        With a `summary` of the run.
-
-    Raises
-    ------
-    InputError
-        If the suffix is unknown, the folder is not writable, or something would be lost that `drop` does not list.
-
-    Examples
-    --------
-    >>> import mpigraph as mg
-    >>> mg.convert(mg.read("grid:side=3"), "grid.mtx", drop="names").summary["edges"]
-    12
-    """
-    with graph.team.meter.phase("write"):
-        _write_graph(graph, path, drop, raw_names=raw_names)
-    return Report(graph, None)
-
-
-def _write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, raw_names: bool) -> None:
+def write_graph(graph: Graph, path: PathLike, drop: str | Collection[str], *, raw_names: bool) -> None:
     suffix = require_suffix(path, GRAPH_SUFFIXES)
     losses = _parse_losses(drop)
     module = FORMATS[str(format_of_suffix(suffix))].load()

@@ -15,8 +15,8 @@ from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Name, Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
-from mpigraph.parallel.inputs import Inputs, protecting
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.inputs import Inputs, protecting
 from mpigraph.parallel.team import Team
 from mpigraph.wording import describe_graph
 

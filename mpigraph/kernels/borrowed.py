@@ -16,7 +16,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.kernels.dependencies import HELPERS, Helper, described, names_in, values_of
-from mpigraph.kernels.jit import inline
 
 _MOST_ARRAY_BYTES = 10**6  # Numba refers to a larger array by its address, which a later run would not have
 _REFUSED = {
@@ -62,10 +61,10 @@ def _class_of(functions: tuple[tuple[str, Callable[..., Any]], ...]) -> type[Fun
 
 
 def _as_method(function: Callable[..., Any]) -> Callable[..., Any]:
-    @inline
     def method(self: Functions, arguments: Any) -> Any:
         return function(*arguments)
 
+    HELPERS[method] = Helper(method)
     return method
 
 

@@ -12,8 +12,8 @@ from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS
 from mpigraph.errors import InputError
 from mpigraph.formats.reader import read
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import allowance, limited, peak_memory
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.parallel.team import Team
 from mpigraph.planning import PLANNED, parse_ranks, rates as probes
 from mpigraph.planning.forecast import Forecaster, methods_of

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.files import drafts, require_suffix, require_writable
-from mpigraph.parallel.inputs import PathLike, protecting
+from mpigraph.parallel.shared_files.drafts import drafts, require_suffix, require_writable
+from mpigraph.parallel.shared_files.inputs import PathLike, protecting
 from mpigraph.parallel.team import Team
 from mpigraph.parallel.timeline import Span, Timeline
 

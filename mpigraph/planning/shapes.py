@@ -13,7 +13,6 @@ from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.betweenness.task import chosen_sources
 from mpigraph.algorithms.bfs.blocks import search_lists
 from mpigraph.algorithms.common.costs import Shape, log2
-from mpigraph.algorithms.common.result import total
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.reader import names_generator, read_with
@@ -23,11 +22,12 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import is_dense
 from mpigraph.graph.point_graph import PointGraph
 from mpigraph.graph.recipes import Recipe, parse_recipe
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.parallel.team import Team
 from mpigraph.planning.declared_sizes import declared_size
 from mpigraph.planning.table_sizes import with_lines, with_table
 from mpigraph.readings.options import ReadOptions
+from mpigraph.reports.result import total
 
 READABLE_BYTES = 1 << 28  # a file up to this size is read; of a larger one, only the opening
 

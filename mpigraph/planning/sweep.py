@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mpigraph.errors import Error, InputError, optional
-from mpigraph.parallel.inputs import note_inputs, protecting, require_no_input
 from mpigraph.parallel.launcher import launch
+from mpigraph.parallel.shared_files.inputs import note_inputs, protecting, require_no_input
 from mpigraph.planning import PLANNED, parse_ranks
 from mpigraph.planning.jobs import SEARCHES, Jobs, Summary, read_summaries
 from mpigraph.planning.weak_scaling import grown

@@ -6,7 +6,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from beside_networkx import compare, compare_answers_or_errors, weighted
+from beside_networkx import compare, compare_answers_or_errors, compare_bits, weighted
 
 KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 NODES = [(1, 2), "a", 7, frozenset([3]), 2.5, "", *range(100, 124)]
@@ -142,3 +142,22 @@ def test_the_smallest_graphs_get_the_installed_versions_answers_and_errors(kind,
 def test_the_heaviest_of_parallel_edges_may_be_unsigned():
     graph = nx.MultiGraph([(0, 1, {"weight": np.uint8(weight)}) for weight in (1, 2, 2)])
     compare("maximum_spanning_edges", graph)
+
+
+def test_cores_and_triangles_are_exactly_networkxs():
+    graph = random_graph(nx.Graph)
+    graph.add_edges_from([("a", "a"), ("alone", "alone")])
+    for nodes in (None, "a", (1, 2), [7, "absent", ""]):
+        compare_bits("triangles", graph, nodes)
+        compare_bits("clustering", graph, nodes)
+    compare_bits("average_clustering", graph, count_zeros=False)
+    compare_bits("transitivity", graph)
+    compare_answers_or_errors("core_number", graph)
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    compare_bits("core_number", graph)
+
+
+@pytest.mark.parametrize("name", ["core_number", "clustering", "average_clustering", "transitivity"])
+def test_networkxs_definitions_for_directed_graphs_are_left_to_it(name):
+    with pytest.raises(NotImplementedError):
+        getattr(nx, name)(random_graph(nx.DiGraph), backend="mpigraph")

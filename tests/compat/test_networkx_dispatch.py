@@ -68,7 +68,8 @@ def test_an_iterator_works_on_the_graph_as_it_was_at_the_call():
 def test_each_parameter_is_networkxs_and_only_the_documented_ones_are_lacking(name):
     ours, theirs = (inspect.signature(getattr(module, name)).parameters for module in (backend, nx))
     assert all(parameter.default == theirs[parameter.name].default for parameter in ours.values())
-    assert theirs.keys() - ours.keys() <= {"backend", "backend_kwargs", "endpoints", "nstart", "dangling", "sp", "e"}
+    lacking = {"weight"} if name.endswith("clustering") else {"endpoints", "nstart", "dangling", "sp", "e"}
+    assert theirs.keys() - ours.keys() <= {"backend", "backend_kwargs", *lacking}
 
 
 def test_an_option_that_we_lack_passes_at_its_default():

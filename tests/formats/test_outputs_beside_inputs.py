@@ -10,7 +10,7 @@ from checkpointing import on_root
 from mpi4py import MPI
 
 import mpigraph as mg
-from mpigraph.parallel import companions
+from mpigraph.parallel.shared_files import companions
 
 WORLD = MPI.COMM_WORLD
 EDGES = "from,to\na,b\nb,c\nc,d\n"

@@ -17,7 +17,7 @@ def while_writing(fault, ranks):
     return f"""
 from mpigraph.algorithms.apsp import problem
 from mpigraph.algorithms.apsp.rows import table
-from mpigraph.parallel import stripes
+from mpigraph.parallel.shared_files import stripes
 
 problem.BATCH_BYTES = 20000
 stripes.STRIPE_BYTES = 4096  # so that every rank writes

@@ -1,6 +1,8 @@
 """The package keeps its shape. Imports inside functions count too."""
 
 import ast
+from itertools import starmap, takewhile
+from operator import eq
 
 import networkx as nx
 from launching import ROOT
@@ -14,6 +16,7 @@ LAYERS = [
     "readings",
     "interop",
     "formats",
+    "reports",
     "algorithms",
     "planning",
     "compat",
@@ -61,4 +64,19 @@ def test_imports_point_downward():
 def test_no_files_import_each_other_in_a_circle():
     graph = import_graph()
     assert graph.number_of_edges() > 500
+    assert next(nx.simple_cycles(graph), None) is None
+
+
+def sibling_folders(importer, imported):
+    """The two folders, side by side in a third, that hold these modules; or None if one folder lies in the other."""
+    one, other = (module.split(".") for module in (importer, imported))
+    depth = len(list(takewhile(bool, map(eq, one, other)))) + 1
+    folders = [".".join(parts[:depth]) for parts in (one, other)]
+    are_folders = all((ROOT / folder.replace(".", "/")).is_dir() for folder in folders)
+    return tuple(folders) if are_folders and min(len(one), len(other)) >= depth else None
+
+
+def test_no_folders_import_each_other_in_a_circle():
+    graph = nx.DiGraph(filter(None, starmap(sibling_folders, import_graph().edges)))
+    assert graph.has_edge("mpigraph.algorithms.sssp", "mpigraph.algorithms.bfs")
     assert next(nx.simple_cycles(graph), None) is None

@@ -16,6 +16,8 @@ NETWORKX_TESTS = [
     "components",
     "tests.test_distance_measures",
     "tests.test_dag",
+    "tests.test_core",
+    "tests.test_cluster",
     "centrality.tests.test_closeness_centrality",
     "centrality.tests.test_harmonic_centrality",
     "centrality.tests.test_betweenness_centrality",

@@ -14,8 +14,8 @@ import pytest
 from mpi4py import MPI
 
 import mpigraph as mg
-from mpigraph.parallel import orphans
-from mpigraph.parallel.files import drafts
+from mpigraph.parallel.shared_files import orphans
+from mpigraph.parallel.shared_files.drafts import drafts
 from mpigraph.parallel.team import Team
 
 WORLD = MPI.COMM_WORLD

@@ -8,7 +8,7 @@ import pytest
 from mpi4py import MPI
 
 import mpigraph as mg
-from mpigraph.parallel.files import drafts
+from mpigraph.parallel.shared_files.drafts import drafts
 from mpigraph.parallel.team import Team
 
 WORLD = MPI.COMM_WORLD
@@ -32,7 +32,7 @@ def nfs(request, monkeypatch):
         return pwrite(descriptor, data, offset)
 
     monkeypatch.setattr(os, "pwrite", write_pages)
-    monkeypatch.setattr("mpigraph.parallel.stripes.STRIPE_BYTES", request.param)
+    monkeypatch.setattr("mpigraph.parallel.shared_files.stripes.STRIPE_BYTES", request.param)
 
 
 WRITERS = {
@@ -73,7 +73,7 @@ def own_folder(folder, monkeypatch):
     """Each rank sees other files under the same names."""
     (folder / str(WORLD.rank)).mkdir()
     monkeypatch.chdir(folder / str(WORLD.rank))
-    monkeypatch.setattr("mpigraph.parallel.coherence._PAUSES", (0.01,))
+    monkeypatch.setattr("mpigraph.parallel.shared_files.coherence._PAUSES", (0.01,))
     return folder / str(WORLD.rank)
 
 

@@ -11,7 +11,7 @@ from mpigraph.arrays import Array, distinct
 from mpigraph.errors import InputError
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.inputs import PathLike
 
 PRECISIONS = ("double", "single")
 Listed = Sources | PathLike  # names, or a file that lists them

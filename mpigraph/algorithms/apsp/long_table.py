@@ -24,10 +24,10 @@ from mpigraph.formats.results.tables import table_stream, write_table
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
-from mpigraph.parallel.files import require_suffix
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.drafts import require_suffix
+from mpigraph.parallel.shared_files.inputs import PathLike
 
 _BYTES_A_KEPT_LINE = 48  # three words, and their copies while the batches are joined
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from mpigraph.algorithms.common.direct_search import DirectSearch
 from mpigraph.algorithms.common.search import ceiling_for
-from mpigraph.algorithms.sssp.in_place import DirectSearch
 from mpigraph.arrays import Array, starts_of, sum_type
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph, Replica

@@ -19,10 +19,10 @@ from mpigraph.formats import MATRIX_SUFFIXES, OR_LONG_TABLE
 from mpigraph.graph.distributed import DistanceMatrix, DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
-from mpigraph.parallel.files import require_suffix
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import allowance, require_memory
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.drafts import require_suffix
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.wording import format_bytes
 
 Write = Callable[[DenseBatch, Array | None], None]

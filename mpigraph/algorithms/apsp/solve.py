@@ -18,9 +18,9 @@ from mpigraph.algorithms.common.search import Sources
 from mpigraph.errors import InputError
 from mpigraph.formats import MATRIX_SUFFIXES, TABLE_SUFFIXES
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import limited
+from mpigraph.parallel.shared_files.inputs import PathLike
+from mpigraph.reports.command import command
 
 
 @command

@@ -8,11 +8,11 @@ from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure
 from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT, summary_of
 from mpigraph.algorithms.apsp.rows.table import Check, DistanceTable
 from mpigraph.algorithms.apsp.rows.uses import RowUses
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.sssp.solve import sssp
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
+from mpigraph.reports.result import Result
 
 KEPT_MEMORY_SHARE = 0.6  # of a rank's memory, which the kept rows and the method may take together; a rule of thumb
 

@@ -7,7 +7,7 @@ from mpigraph.algorithms.betweenness.task import Task
 from mpigraph.algorithms.common.saving import Saver, fresh_state, task_identity
 from mpigraph.arrays import Array
 from mpigraph.formats.results.checkpoint import RowReader
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.inputs import PathLike
 
 
 class SavedSums(Saver, SumsKeeper):

@@ -8,14 +8,14 @@ from mpigraph.algorithms.betweenness.choice import auto_method
 from mpigraph.algorithms.betweenness.scores import SumsKeeper, scale_of, scored_edges, summed_flows
 from mpigraph.algorithms.betweenness.task import Task, chosen_sources
 from mpigraph.algorithms.common.leaders import leaders
-from mpigraph.algorithms.common.result import Result, total
 from mpigraph.arrays import Array
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import limited
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.inputs import PathLike
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result, total
 
 
 class Betweenness(Result):

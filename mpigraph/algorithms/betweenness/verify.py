@@ -17,10 +17,10 @@ from mpigraph.algorithms.betweenness import METHODS
 from mpigraph.algorithms.betweenness.recount import Recounter
 from mpigraph.algorithms.betweenness.scores import SumsKeeper, scored_edges, summed_flows
 from mpigraph.algorithms.betweenness.task import Task
-from mpigraph.algorithms.common.result import total
 from mpigraph.algorithms.common.verifying import require, require_once
 from mpigraph.arrays import Array, count
 from mpigraph.parallel.copies import require_copy_memory
+from mpigraph.reports.result import total
 
 _SOME_SOURCES = 64
 _RELATIVE_ERROR = 1e-8  # of a flow that has been counted by logarithms; a generous bound

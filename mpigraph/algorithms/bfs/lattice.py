@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mpigraph.algorithms.bfs.parents import parents_of
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.llp.advance import advance, advance_cost
-from mpigraph.algorithms.sssp.parents import parents_of
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.graph import Graph
 

@@ -12,7 +12,7 @@ from mpigraph.algorithms.common.search import (
     find_sources,
 )
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
 
 
 @command
@@ -67,6 +67,6 @@ def bfs(
     method = METHODS.choose(method, lambda: auto_method(graph))
     sources = find_sources(graph, source)
     ceiling = ceiling_for(checked_limit(limit), np.int64)
-    request = SearchRequest(sources, ceiling, hops=True, parents=parents, incoming=incoming, nearest=nearest)
+    request = SearchRequest(sources, ceiling, witness=None, parents=parents, incoming=incoming, nearest=nearest)
     level, parent = METHODS[method](request.searched(graph), sources, int(ceiling))
     return ShortestPaths(graph, method, request, level, parent)

@@ -10,12 +10,12 @@ from mpigraph.algorithms.apsp.preparing import Approach, check_method, prepare
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
 from mpigraph.algorithms.centrality.measures import AS_WORDS, Measures
-from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import sum_type
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.memory import limited
+from mpigraph.parallel.shared_files.inputs import PathLike
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Centrality(Result):

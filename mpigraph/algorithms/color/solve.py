@@ -6,10 +6,10 @@ import numpy as np
 
 from mpigraph.algorithms.color import METHODS
 from mpigraph.algorithms.common.random_priorities import checked_seed, simple_lists
-from mpigraph.algorithms.common.result import Result
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Coloring(Result):

@@ -12,7 +12,7 @@ from mpigraph.formats.results.checkpoint import Folder, State
 from mpigraph.graph.fingerprint import fingerprint
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel import stopping
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.parallel.team import Team
 
 _GO_ON, _SAVE, _SAVE_AND_STOP = range(3)  # what a rank votes for in `due`; the highest vote wins

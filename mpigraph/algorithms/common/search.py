@@ -1,14 +1,13 @@
 """What `bfs` and `sssp` share: their arguments, and their result."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.common.pointers import follow, shortcut
-from mpigraph.algorithms.common.result import Result, total
 from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats.results.cells import distance_column
@@ -16,6 +15,7 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name, as_list
 from mpigraph.graph.zones import open_to
 from mpigraph.kernels.jit import kernel
+from mpigraph.reports.result import Result, total
 
 Sources = Name | Iterable[Name] | None
 
@@ -86,7 +86,7 @@ class SearchRequest(NamedTuple):
 
     sources: Array
     ceiling: Any
-    hops: bool  # the distances count edges, and ignore their weights
+    witness: Callable[[Graph, Array, Array], Array] | None  # for the verifier; None if distances count edges
     parents: bool
     incoming: bool
     nearest: bool
@@ -198,11 +198,11 @@ class ShortestPaths(Result):
         return self.graph.names.spell(back_to_source if self._request.incoming else back_to_source[::-1])
 
     def _verify(self) -> None:
-        from mpigraph.algorithms.sssp.verify import verify_nearest, verify_no_passing, verify_paths
+        from mpigraph.algorithms.common.verify_paths import verify_nearest, verify_no_passing, verify_paths
 
         request = self._request
         searched = request.searched(self.graph)
-        verify_paths(searched, request.sources, self.distance.local, self._tree, request.ceiling, hops=request.hops)
+        verify_paths(searched, request.sources, self.distance.local, self._tree, request.ceiling, request.witness)
         if self._tree is not None:
             verify_no_passing(self.graph, self._tree)
         if self.nearest is not None and self._tree is not None:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import total
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
+from mpigraph.reports.result import total
 
 _TOTAL_BITS = 61  # all weights together take so many bits at most, so that twice their sum fits an int64
 

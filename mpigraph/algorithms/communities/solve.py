@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.communities import DEFAULT_ITERATIONS, METHODS
 from mpigraph.algorithms.communities.modularity import modularity, sums_by_label
 from mpigraph.arrays import INT64_MAX, Array, count
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Communities(Result):

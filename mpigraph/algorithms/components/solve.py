@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.components import METHODS, auto_method
 from mpigraph.arrays import Array, index_type
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.memory import allowance
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Components(Result):

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.cores import METHODS, auto_method
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Cores(Result):

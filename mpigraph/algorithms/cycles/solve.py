@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.cycles.forest import SearchForest
 from mpigraph.algorithms.toposort.layers import directed_cycle, peel
 from mpigraph.arrays import Array
 from mpigraph.formats.results.cells import unless_negative
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Cycle(Result):

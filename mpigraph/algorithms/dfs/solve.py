@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.algorithms.dfs.gathering import gathered, scattered
 from mpigraph.algorithms.dfs.walk import EDGE_CLASSES, REVISIT, Walk
 from mpigraph.arrays import Array
 from mpigraph.formats.results.cells import unless_negative
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
 from mpigraph.graph.zones import open_to
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class DepthFirstForest(Result):

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.common.initial import initial_values
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.common.search import Sources, find_sources
 from mpigraph.algorithms.llp.advance import Demand, advance
 from mpigraph.algorithms.llp.program import Program, vectorised
@@ -14,8 +13,9 @@ from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
 from mpigraph.graph.zones import open_to
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Fixpoint(Result):

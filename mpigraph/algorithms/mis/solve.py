@@ -3,11 +3,11 @@
 from typing import Any
 
 from mpigraph.algorithms.common.random_priorities import checked_seed, simple_lists
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.mis import METHODS
 from mpigraph.arrays import Array, count
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class IndependentSet(Result):

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.common.costs import Cost, Shape
-from mpigraph.algorithms.common.result import Result, total
 from mpigraph.algorithms.mst import METHODS, auto_method
 from mpigraph.arrays import Array, sum_type
 from mpigraph.graph.build import balanced_blocks, send_to_owners, sort_arcs
@@ -13,10 +12,11 @@ from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.point_graph import PointGraph
-from mpigraph.graph.summary import command
 from mpigraph.kernels.grouping import group_sizes
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result, total
 
 _HISTOGRAM_BINS = 2500  # a typical number, for the cost formula
 _VERTEX_COST = 0.25  # of a vertex when edges are sorted, where an edge costs 1; a rule of thumb

@@ -3,13 +3,13 @@
 from typing import Any
 
 from mpigraph.algorithms.common.leaders import leaders
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.pagerank import METHODS, auto_method
 from mpigraph.algorithms.pagerank.power import power_iteration
 from mpigraph.algorithms.pagerank.walk import Walk, checked_walk
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class PageRank(Result):

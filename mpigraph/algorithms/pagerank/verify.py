@@ -5,11 +5,11 @@ A fixed number of steps leads to no such point, so those are all taken again.
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import total
 from mpigraph.algorithms.common.verifying import require, require_once
 from mpigraph.algorithms.pagerank.walk import Walk
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.reports.result import total
 
 # Bounds on the rounding of one step, over all vertices.
 _FLOAT_ROUNDING = 1e-12

@@ -59,7 +59,7 @@ class _Pulled(NamedTuple):
     def update(self, slot: int, arcs: slice, step: int) -> bool:
         row = u64(slot - self.own.first)
         self.own.steps[row] = step
-        return True if _update(self.sight, self, row, arcs) else False  # noqa: SIM210 (Numba's bool refuses None)
+        return vertices.is_true(_update(self.sight, self, row, arcs))
 
     @inline
     def show(self, slot: int) -> Any:

@@ -77,9 +77,8 @@ class _Pushed(NamedTuple):
     def receive(self, slot: int, moment: Moment) -> bool:
         row = u64(slot - self.own.first)
         _set_moment(self, row, moment)
-        if vertices.receive(self.own.functions, (self.own.records[row], _taken(self, slot))):
-            return _joins(self, row)
-        return False
+        answer = vertices.receive(self.own.functions, (self.own.records[row], _taken(self, slot)))
+        return vertices.is_true(answer) and _joins(self, row)
 
 
 @inline

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result, total
 from mpigraph.algorithms.programs.mistakes import explaining_mistakes
 from mpigraph.algorithms.programs.pulled import run_pulling
 from mpigraph.algorithms.programs.pushed import run_pushing
@@ -17,7 +16,8 @@ from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result, total
 
 Function = Callable[..., Any]
 

@@ -90,8 +90,7 @@ def _start_all(own: Vertices, seen: tuple[Any, ...], starts: Array, tally: Any) 
     """
     for row in range(len(starts)):
         tally.row = row
-        if vertices.start(own.functions, (own.records[row],)):
-            starts[row] = True
+        starts[row] = vertices.is_true(vertices.start(own.functions, (own.records[row],)))
     message = 0
     if tally.row < -1:
         vertex = (own.records[0],)

@@ -12,7 +12,7 @@ from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.borrowed import Functions, borrowed, names_used_by
-from mpigraph.kernels.jit import by_method
+from mpigraph.kernels.jit import by_method, inline
 
 BUILT_IN = ("position", "degree", "step", "bucket")  # fields that exist only if a function mentions them
 PRIORITY = "_priority"  # and one that holds it where there is such a function, so that both are fetched together
@@ -46,6 +46,14 @@ def priority(functions: Functions, arguments: Any) -> Any:
 
 @by_method
 def update(functions: Functions, arguments: Any) -> Any: ...
+
+
+@inline
+def is_true(answer: Any) -> bool:
+    """A function may end without a return, which Numba's own `if` refuses."""
+    if answer is None:
+        return False
+    return bool(answer)
 
 
 def checked(call: str, function: Any) -> Callable[..., Any]:

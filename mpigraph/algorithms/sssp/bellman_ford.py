@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from mpigraph.algorithms.bfs.parents import parents_of
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.common.pace import search_rounds
 from mpigraph.algorithms.sssp.negative_cycles import hidden_cycle, refuse_cycle, with_raised_fractions
 from mpigraph.algorithms.sssp.ordering import relax_edges
-from mpigraph.algorithms.sssp.parents import parents_of
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import overflow_error
 from mpigraph.graph.graph import Graph

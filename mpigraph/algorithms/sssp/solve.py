@@ -17,7 +17,7 @@ from mpigraph.algorithms.sssp import METHODS, auto_method
 from mpigraph.arrays import Array, infinity, sum_type
 from mpigraph.errors import InputError, overflow_error
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
 
 _SAFE_FLOAT = 1e300  # far enough below the largest float that rounding cannot carry a sum past it
 
@@ -82,7 +82,9 @@ def sssp(
     if graph.has_negative_weights and len(sources) > 1 and np.isin(sources, graph.zones).any():
         problem = "with negative weights a path may end at another source, and so make a zone both a start and an end"
         raise InputError(f"{problem}. Search from one source at a time, or use apsp")
-    request = SearchRequest(sources, ceiling, hops=False, parents=parents, incoming=incoming, nearest=nearest)
+    request = SearchRequest(
+        sources, ceiling, witness=_parents_by_weight, parents=parents, incoming=incoming, nearest=nearest
+    )
     distance, parent = shortest_paths(request.searched(graph), sources, ceiling, method, parents=request.needs_tree)
     return ShortestPaths(graph, method, request, distance, parent)
 
@@ -100,10 +102,22 @@ def shortest_paths(
     if not parents:
         return distance, None
     if parent is None:
-        from mpigraph.algorithms.sssp.parents import parents_of  # most runs need none of its kernels
+        from mpigraph.algorithms.bfs.parents import parents_of  # most runs need none of its kernels
 
         parent = parents_of(graph, sources, distance)
     return distance, parent
+
+
+def _parents_by_weight(graph: Graph, sources: Array, distance: Array) -> Array:
+    """A witness for the verifier, where the result has no parents."""
+    from mpigraph.algorithms.bfs.parents import parents_of
+    from mpigraph.algorithms.sssp.bellman_ford import bellman_ford
+
+    if graph.has_signed_floats:  # only the method knows whether it has raised the weights
+        _, parent_if_raised = bellman_ford(graph, sources, infinity(distance.dtype), parents=True)
+        if parent_if_raised is not None:
+            return parent_if_raised
+    return parents_of(graph, sources, distance)
 
 
 def _refuse_overflow(graph: Graph, distance: Array) -> None:

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result
 from mpigraph.algorithms.toposort import METHODS
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.sorting import positions_by_key
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result
 
 
 class Order(Result):

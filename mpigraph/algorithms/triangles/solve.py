@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import Result, total
 from mpigraph.algorithms.triangles import METHODS, auto_method
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.summary import command
+from mpigraph.reports.command import command
+from mpigraph.reports.result import Result, total
 
 
 class Triangles(Result):

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.compat import path_jobs
 from mpigraph.compat.for_networkx import installed
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, require_not_negative
 from mpigraph.compat.for_networkx.rounding import require_clear_cycles
@@ -70,15 +71,15 @@ def floyd_warshall_numpy(G: Converted, nodelist: Any = None, weight: Any = "weig
         return np.empty((0, 0))
     reports_cycles = installed.is_at_least(3, 7)  # before that, NetworkX ignores self loops, and checks nothing
     matrix = G.weighted(weight) if reports_cycles else G.weighted(weight).without_loops()
-    jobs = Jobs(require_clear_cycles(matrix), directed=G.directed, times=len(G))
-    room = jobs.room((len(G), len(G)), np.float64)
+    runner = Jobs(require_clear_cycles(matrix), directed=G.directed, times=len(G))
+    room = runner.room((len(G), len(G)), np.float64)
     try:
-        jobs.run("path_jobs.fill_table", None, room, None, method="floyd-pipelined")
+        runner.run(path_jobs.fill_table, None, room, None, method="floyd-pipelined")
     except NegativeCycleError:
         if reports_cycles:
             raise nx.NetworkXUnbounded("Negative cycle detected.") from None
         raise NotImplementedError("the graph has a negative cycle, for which NetworkX has its own output") from None
-    distance = jobs.filled(room)
+    distance = runner.filled(room)
     if nodelist is None:
         return distance
     order = G.numbers(nodelist)

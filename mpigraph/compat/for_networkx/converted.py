@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from itertools import chain
-from typing import Any
+from typing import Any, Concatenate
 
 import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array, starts_of
+from mpigraph.compat.given import Input
 from mpigraph.compat.matrices import Sparse
-from mpigraph.compat.running import Runner
+from mpigraph.compat.running import Arguments, Runner
 from mpigraph.errors import InputError
 from mpigraph.workers.cores import rank_count
 
@@ -115,8 +116,10 @@ class Jobs(Runner):
         workers = rank_count(nx.config.backends.mpigraph.workers, "nx.config.backends.mpigraph.workers")
         super().__init__(matrix, workers, directed=directed, times=times)
 
-    def run(self, job: str, *arguments: Any, **keywords: Any) -> Any:
+    def run(
+        self, job: Callable[Concatenate[Input, Arguments], Any], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Any:
         try:
-            return super().run(job, *arguments, **keywords)
+            return super().run(job, *args, **kwargs)
         except InputError as refusal:
             raise NotImplementedError(str(refusal)) from refusal

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array, distinct
+from mpigraph.compat import jobs
 from mpigraph.compat.for_networkx import installed
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, require_not_negative, turned
 from mpigraph.compat.for_networkx.rounding import sums_round
@@ -15,8 +16,8 @@ from mpigraph.compat.for_networkx.structure import is_connected, is_strongly_con
 
 
 def _centralities(G: Converted, weight: Any, *, incoming: bool) -> dict[str, Array]:
-    jobs = Jobs(require_not_negative(G.weighted(weight)), directed=G.directed, times=len(G))
-    return jobs.run("jobs.centralities", incoming=incoming)
+    runner = Jobs(require_not_negative(G.weighted(weight)), directed=G.directed, times=len(G))
+    return runner.run(jobs.centralities, incoming=incoming)
 
 
 def _require_connected(G: Converted, preamble: str) -> None:
@@ -92,7 +93,7 @@ def average_shortest_path_length(G: Converted, weight: Any = None, method: str |
         return 0
     _require_connected(G, "Graph is")
     matrix = require_not_negative(G.weighted(None if method == "unweighted" else weight))
-    summary = Jobs(matrix, directed=G.directed, times=len(G)).run("jobs.distance_summary")
+    summary = Jobs(matrix, directed=G.directed, times=len(G)).run(jobs.distance_summary)
     return summary["sum_distance"] / (len(G) * (len(G) - 1))
 
 

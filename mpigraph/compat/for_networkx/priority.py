@@ -42,11 +42,13 @@ def reason_to_leave(name: str, given: Mapping[str, Any]) -> str | None:
         return _TOO_FEW
     if given.get("cutoff") is not None:
         return "NetworkX stops at the cutoff, and so may see little of the graph"
+    if FILE_OF[name] == "cohesion" and given.get("nodes") is not None:
+        return "NetworkX looks only around the given nodes"
     if given.get("usebounds"):
         return "with bounds, NetworkX may need only a few searches"
 
     size = len(graph) + sum(len(row) for _, row in graph.adjacency())
-    if name == "pagerank" or FILE_OF[name] == "trees":
+    if name == "pagerank" or FILE_OF[name] in ("trees", "cohesion"):
         return _TOO_SMALL if size < _LEAST_STEPS else None
     if name == "center" and given["weight"] is None and _may_be_tree(graph):
         return "NetworkX finds the center of a tree in one walk"

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.compat import jobs
 from mpigraph.compat.for_networkx import installed
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, exact_weights, require_not_negative
 
@@ -16,11 +17,11 @@ _LEAST_CHANGE = 1e-15  # ranks add up to 1, so rounding alone can change them by
 def betweenness_centrality(
     G: Converted, k: int | None = None, normalized: bool = True, weight: Any = None, seed: Any = None
 ) -> dict[Node, float]:
-    jobs = _betweenness_jobs(G, weight)
+    runner = _betweenness_jobs(G, weight)
     sources = _sources(G, None if k == len(G) else k, seed)
     if len(G) < 3:
         return dict.fromkeys(G.nodes, 0.0)
-    (flows,) = jobs.run("jobs.flows", sources, of_edges=False)
+    (flows,) = runner.run(jobs.flows, sources, of_edges=False)
     # A vertex counts no path from itself, so one of the sources has had one source fewer than the other vertices.
     counted = np.full(len(G), len(sources), np.float64)
     counted[sources] = len(sources) - 1 or math.nan
@@ -30,11 +31,11 @@ def betweenness_centrality(
 def edge_betweenness_centrality(
     G: Converted, k: int | None = None, normalized: bool = True, weight: Any = None, seed: Any = None
 ) -> dict[tuple[Node, Node], float]:
-    jobs = _betweenness_jobs(G, weight)
+    runner = _betweenness_jobs(G, weight)
     sources = _sources(G, k, seed)
     scores = dict.fromkeys(G.graph.edges(), 0.0)
     if len(G) >= 2:
-        tails, heads, flows = jobs.run("jobs.flows", sources, of_edges=True)
+        tails, heads, flows = runner.run(jobs.flows, sources, of_edges=True)
         # NetworkX, too, lists an undirected edge from the end that comes first.
         edges = zip(G.named(tails), G.named(heads), strict=True)
         counted = len(sources) if installed.is_at_least(3, 6) else len(G)  # 3.5 does not scale a sample up
@@ -83,14 +84,14 @@ def pagerank(
     if len(G) * tol < _LEAST_CHANGE:
         raise NotImplementedError("the tolerance is so small that rounding decides whether the ranks converge")
     most_change = math.nextafter(len(G) * tol, 0)  # NetworkX goes on at a change that equals its bound
-    jobs = Jobs(require_not_negative(G.weighted(weight, merge=sum)), times=1)
+    runner = Jobs(require_not_negative(G.weighted(weight, merge=sum)), times=1)
     landing = None
     if personalization is not None:
         chances = exact_weights([personalization.get(node, 0) for node in G.nodes])
         if chances.sum() == 0:
             raise ZeroDivisionError
         landing = dict(zip(np.flatnonzero(chances).tolist(), chances[chances != 0].tolist(), strict=True))
-    ranks = jobs.run("jobs.pagerank", landing, alpha, most_change, max_iter) if max_iter > 0 else None
+    ranks = runner.run(jobs.pagerank, landing, alpha, most_change, max_iter) if max_iter > 0 else None
     if ranks is None:
         raise nx.PowerIterationFailedConvergence(max_iter)
     return G.by_node(ranks)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.compat import path_jobs
 from mpigraph.compat.for_networkx.converted import Jobs
 from mpigraph.compat.matrices import Sparse
 from mpigraph.errors import NegativeCycleError
@@ -45,7 +46,7 @@ def _longest_path(order: int, weights: Array) -> float:
 
 def _reaches_negative_cycle(matrix: Sparse, sources: Array) -> bool:
     try:
-        Jobs(matrix).run("path_jobs.search", sources, parents=False)
+        Jobs(matrix).run(path_jobs.search, sources, parents=False)
     except NegativeCycleError:
         return True
     return False

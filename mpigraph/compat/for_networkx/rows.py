@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array, infinity
+from mpigraph.compat import path_jobs
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, turned
 from mpigraph.compat.for_networkx.rounding import require_clear_cycles
 from mpigraph.compat.matrices import Sparse
@@ -58,7 +59,7 @@ def search(graph: Converted, matrix: Sparse, sources: Array, **options: Any) -> 
     if matrix.lightest < 0:
         require_clear_cycles(turned(matrix) if options.get("incoming") else matrix, sources)
     with _networkx_errors():
-        distance, parent, _ = Jobs(matrix).run("path_jobs.search", sources, **options)
+        distance, parent, _ = Jobs(matrix).run(path_jobs.search, sources, **options)
     return Row(graph, distance, parent)
 
 
@@ -74,13 +75,13 @@ def rows_from(
     batch_size = max(_BATCH_ENTRIES // max(len(graph), 1), 1)
     for start in range(0, len(sources), batch_size):
         batch = sources[start : start + batch_size]
-        jobs = Jobs(matrix, times=len(batch))
-        distance = jobs.room((len(batch), len(graph)), np.float64 if has_floats else np.int64)
-        parent = jobs.room((len(batch), len(graph)), np.int32) if parents else None
+        runner = Jobs(matrix, times=len(batch))
+        distance = runner.room((len(batch), len(graph)), np.float64 if has_floats else np.int64)
+        parent = runner.room((len(batch), len(graph)), np.int32) if parents else None
         with _networkx_errors():
-            jobs.run("path_jobs.fill_table", batch, distance, parent, limit=limit, method=method)
-        parent_rows = jobs.filled(parent) if parents else [None] * len(batch)
-        for distance_row, parent_row in zip(jobs.filled(distance), parent_rows, strict=True):
+            runner.run(path_jobs.fill_table, batch, distance, parent, limit=limit, method=method)
+        parent_rows = runner.filled(parent) if parents else [None] * len(batch)
+        for distance_row, parent_row in zip(runner.filled(distance), parent_rows, strict=True):
             yield Row(graph, distance_row, parent_row)
 
 

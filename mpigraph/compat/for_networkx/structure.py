@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.arrays import Array, first_of_runs
+from mpigraph.compat import jobs
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node
 from mpigraph.compat.matrices import Sparse
 from mpigraph.errors import CycleError
@@ -21,12 +22,12 @@ def _groups(G: Converted, labels: Array) -> Iterator[list[Node]]:
 
 
 def _weak_labels(G: Converted) -> Array:
-    return Jobs(G.lists()).run("jobs.components")
+    return Jobs(G.lists()).run(jobs.components)
 
 
 def _strong_labels(G: Converted) -> Array:
     """In NetworkX's own order, on which its `condensation` relies."""
-    return Jobs(G.lists(), times=0).run("jobs.strong_components", backwards=False)
+    return Jobs(G.lists(), times=0).run(jobs.strong_components, backwards=False)
 
 
 def _is_one(count: int) -> bool:
@@ -73,15 +74,15 @@ def _generations(G: Converted, lists: Sparse) -> Iterator[list[Node]]:
     if not G.directed:
         raise nx.NetworkXError("Topological sort not defined on undirected graphs.")
     try:
-        layers = Jobs(lists).run("jobs.layers")
+        layers = Jobs(lists).run(jobs.layers)
     except CycleError:
         raise nx.NetworkXUnfeasible("Graph contains a cycle or graph changed during iteration") from None
     yield from _groups(G, layers)
 
 
 def is_directed_acyclic_graph(G: Converted) -> bool:
-    return G.directed and Jobs(G.lists()).run("jobs.is_acyclic")
+    return G.directed and Jobs(G.lists()).run(jobs.is_acyclic)
 
 
 def is_bipartite(G: Converted) -> bool:
-    return Jobs(G.lists(), directed=G.directed).run("jobs.is_bipartite")
+    return Jobs(G.lists(), directed=G.directed).run(jobs.is_bipartite)

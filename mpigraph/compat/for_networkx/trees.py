@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.arrays import distinct
+from mpigraph.compat import jobs
 from mpigraph.compat.for_networkx.converted import Converted, Jobs
 
 Edge = tuple[Any, ...]  # its ends, in a multigraph its key, and its attributes
@@ -68,7 +69,7 @@ def _forest(G: Converted, weight: Any, algorithm: str, *, sign: int) -> list[Edg
         raise NotImplementedError(f"ties, and parallel edges, are settled only in Kruskal's way, not {algorithm}'s")
     places = np.empty(edges.size, np.int64)
     places[np.argsort(weights, kind="stable")] = np.arange(edges.size)
-    tails, heads, places = Jobs(replace(edges, weights=places), directed=False).run("jobs.forest")
+    tails, heads, places = Jobs(replace(edges, weights=places), directed=False).run(jobs.forest)
     in_order = np.argsort(places)
     ends = zip(G.named(tails[in_order]), G.named(heads[in_order]), strict=True)
     data_of = G.graph.get_edge_data

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.compat import path_jobs
 from mpigraph.compat.for_scipy.conventions import NO_VERTEX
 from mpigraph.compat.for_scipy.tables import Request, weighted_matrix
 from mpigraph.errors import InputError
@@ -212,7 +213,7 @@ def bellman_ford(
     [0.0, 2.0, -1.0]
     """
     request = Request(weighted_matrix(csgraph, unweighted), directed, indices, return_predecessors, workers)
-    return request.table("path_jobs.fill_table_by_bellman_ford")
+    return request.table(path_jobs.fill_table_by_bellman_ford)
 
 
 def johnson(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mpigraph.compat import jobs
 from mpigraph.compat.for_scipy.conventions import VERTEX_TYPE, Entries, is_old_sparse_matrix, matrix_of, tree_of
 from mpigraph.compat.matrices import Sparse
 from mpigraph.compat.running import Runner
@@ -49,9 +50,9 @@ def connected_components(
         raise InputError(f"connection must be 'weak' or 'strong', not {connection!r}")
     matrix = matrix_of(csgraph).unweighted().sparse()
     if directed and connection.lower() == "strong":
-        labels = Runner(matrix, workers, times=0).run("jobs.strong_components", backwards=True)
+        labels = Runner(matrix, workers, times=0).run(jobs.strong_components, backwards=True)
     else:
-        first_vertices = Runner(matrix, workers).run("jobs.components")
+        first_vertices = Runner(matrix, workers).run(jobs.components)
         is_first = first_vertices == np.arange(matrix.order)
         labels = (np.cumsum(is_first, dtype=VERTEX_TYPE) - 1)[first_vertices]
     count = int(labels.max(initial=-1)) + 1
@@ -86,7 +87,7 @@ def minimum_spanning_tree(csgraph: Any, overwrite: bool = False, *, workers: int
     matrix = comparable = matrix_of(csgraph)
     if isinstance(matrix, Sparse) and matrix.weights is not None and not np.isfinite(matrix.weights).all():
         comparable = replace(matrix, weights=_finite(matrix.weights))
-    lower, higher, weights = Runner(comparable, workers, directed=False).run("jobs.forest")
+    lower, higher, weights = Runner(comparable, workers, directed=False).run(jobs.forest)
     is_upward = Entries(comparable).at(lower, higher) == weights
     sources = np.where(is_upward, lower, higher)
     targets = np.where(is_upward, higher, lower)

@@ -10,9 +10,10 @@ import numpy as np
 
 from mpigraph.arrays import Array, distinct
 from mpigraph.caching import cached_property
+from mpigraph.compat import path_jobs
 from mpigraph.compat.for_scipy.conventions import VERTEX_TYPE, as_predecessors, either_way, matrix_of, scipy_module
 from mpigraph.compat.matrices import Matrix, Sparse, as_floats
-from mpigraph.compat.running import FEW_ROWS, Runner
+from mpigraph.compat.running import FEW_ROWS, Job, Runner
 from mpigraph.errors import InputError, NegativeCycleError
 
 _ROWS_AT_A_TIME = 64  # of a table that is changed in place, so that the masks stay small
@@ -36,7 +37,7 @@ class Request:
     predecessors: bool
     workers: Any
 
-    def table(self, job: str = "path_jobs.fill_table", **options: Any) -> Any:
+    def table(self, job: Job = path_jobs.fill_table, **options: Any) -> Any:
         """A row for each of the indices. `options` go to the job."""
         order = self.matrix.order
         wanted = self.sources
@@ -63,7 +64,7 @@ class Request:
         if isinstance(self.matrix, Sparse) and (limit < math.inf or has_few_trees):
             directed = self._directed()
             if directed._has_few_or_short_rows(limit):
-                return directed.table("path_jobs.fill_table_directly", limit=limit)
+                return directed.table(path_jobs.fill_table_directly, limit=limit)
         if sources.size != 1:
             return self.table(limit=limit)
         distance, parent, _ = self._search(sources.ravel(), limit=limit, parents=self.predecessors)
@@ -75,14 +76,14 @@ class Request:
         if len(sources) <= FEW_ROWS:
             return True
         runner = Runner(self.matrix, self.workers, times=len(sources))  # the ranks that will fill the table
-        return bool(runner.run("path_jobs.are_searches_short", sources, limit))
+        return bool(runner.run(path_jobs.are_searches_short, sources, limit))
 
     def from_nearest(self, limit: float = math.inf) -> Any:
         """The distance from the nearest source; and with predecessors, also that source."""
         sources = distinct(self.sources.ravel())
         if len(sources) == 0 or (isinstance(self.matrix, Sparse) and limit < math.inf):
             runner = Runner(self._directed().matrix, self.workers, times=0)
-            distance, *vertices = runner.run("path_jobs.search_within", sources, limit)
+            distance, *vertices = runner.run(path_jobs.search_within, sources, limit)
         else:
             trees = self.predecessors
             distance, *vertices = self._search(sources, limit=limit, parents=trees, nearest=trees)
@@ -95,7 +96,7 @@ class Request:
     def _search(self, sources: Array, **options: Any) -> tuple[Array, Array, Array]:
         with _scipy_errors():
             runner = Runner(self.matrix, self.workers, directed=self.directed)
-            distance, parent, nearest = runner.run("path_jobs.search", sources, **options)
+            distance, parent, nearest = runner.run(path_jobs.search, sources, **options)
         return as_floats(distance), parent, nearest
 
     @cached_property

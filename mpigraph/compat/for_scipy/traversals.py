@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.arrays import Array
+from mpigraph.compat import jobs
 from mpigraph.compat.for_scipy.conventions import (
     VERTEX_TYPE,
     Entries,
@@ -16,7 +17,7 @@ from mpigraph.compat.for_scipy.conventions import (
     tree_of,
 )
 from mpigraph.compat.matrices import Matrix
-from mpigraph.compat.running import Runner
+from mpigraph.compat.running import Job, Runner
 from mpigraph.errors import InputError
 
 
@@ -54,7 +55,7 @@ def breadth_first_order(
     >>> csgraph.breadth_first_order([[0, 0, 1], [0, 0, 0], [0, 1, 0]], 0, return_predecessors=False).tolist()
     [0, 2, 1]
     """
-    order, predecessors = _traverse("jobs.breadth_first", _as_searched(csgraph, directed), i_start, directed, workers)
+    order, predecessors = _traverse(jobs.breadth_first, _as_searched(csgraph, directed), i_start, directed, workers)
     return (order, predecessors) if return_predecessors else order
 
 
@@ -84,7 +85,7 @@ def depth_first_order(
     >>> csgraph.depth_first_order([[0, 1, 1], [0, 0, 1], [0, 0, 0]], 0)[1].tolist()
     [-9999, 0, 1]
     """
-    order, predecessors = _traverse("jobs.depth_first", _as_searched(csgraph, directed), i_start, directed, workers)
+    order, predecessors = _traverse(jobs.depth_first, _as_searched(csgraph, directed), i_start, directed, workers)
     return (order, predecessors) if return_predecessors else order
 
 
@@ -112,7 +113,7 @@ def breadth_first_tree(csgraph: Any, i_start: int, directed: bool = True, *, wor
     >>> csgraph.breadth_first_tree([[0, 4, 5], [0, 0, 6], [0, 0, 0]], 0).toarray().tolist()
     [[0.0, 4.0, 5.0], [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]]
     """
-    return _tree("jobs.breadth_first", csgraph, i_start, directed, workers)
+    return _tree(jobs.breadth_first, csgraph, i_start, directed, workers)
 
 
 def depth_first_tree(csgraph: Any, i_start: int, directed: bool = True, *, workers: int = 1) -> Any:
@@ -139,7 +140,7 @@ def depth_first_tree(csgraph: Any, i_start: int, directed: bool = True, *, worke
     >>> csgraph.depth_first_tree([[0, 4, 5], [0, 0, 6], [0, 0, 0]], 0).toarray().tolist()
     [[0.0, 4.0, 0.0], [0.0, 0.0, 6.0], [0.0, 0.0, 0.0]]
     """
-    return _tree("jobs.depth_first", csgraph, i_start, directed, workers)
+    return _tree(jobs.depth_first, csgraph, i_start, directed, workers)
 
 
 def _as_searched(csgraph: Any, directed: bool) -> Matrix:
@@ -148,7 +149,7 @@ def _as_searched(csgraph: Any, directed: bool) -> Matrix:
     return matrix_of(csgraph.T if is_by_columns else csgraph)
 
 
-def _traverse(job: str, matrix: Matrix, start: Any, directed: bool, workers: Any) -> tuple[Array, Array]:
+def _traverse(job: Job, matrix: Matrix, start: Any, directed: bool, workers: Any) -> tuple[Array, Array]:
     is_whole_float = isinstance(start, float | np.floating) and start.is_integer()  # which SciPy takes too
     source = int(start) if is_whole_float else operator.index(start)
     if not 0 <= source < matrix.order:
@@ -158,7 +159,7 @@ def _traverse(job: str, matrix: Matrix, start: Any, directed: bool, workers: Any
     return order.astype(VERTEX_TYPE, copy=False), as_predecessors(parent)
 
 
-def _tree(job: str, csgraph: Any, start: Any, directed: bool, workers: Any) -> Any:
+def _tree(job: Job, csgraph: Any, start: Any, directed: bool, workers: Any) -> Any:
     matrix = _as_searched(csgraph, directed)
     _, predecessors = _traverse(job, matrix, start, directed, workers)
     children = np.flatnonzero(predecessors >= 0)

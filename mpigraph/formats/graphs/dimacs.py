@@ -22,7 +22,7 @@ from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
-from mpigraph.parallel.files import Draft
+from mpigraph.parallel.shared_files.drafts import Draft
 from mpigraph.readings.dimacs import COMMENTS, EdgeShape, edge_shape
 from mpigraph.readings.opening import Line, before
 from mpigraph.readings.options import ReadOptions

@@ -31,8 +31,8 @@ from mpigraph.formats.text.spelling import number_file_names
 from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
-from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.drafts import Draft
 from mpigraph.readings.counts import Counts, are_counts_after_all, rule_out_three_counts
 from mpigraph.readings.edge_layout import EdgeLayout, edge_layout, start_of_part
 from mpigraph.readings.konect import COUNTS_LINE, konect_header

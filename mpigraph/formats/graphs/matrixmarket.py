@@ -28,7 +28,7 @@ from mpigraph.graph.assemble import require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped
 from mpigraph.graph.names import CountedNames
-from mpigraph.parallel.files import Draft
+from mpigraph.parallel.shared_files.drafts import Draft
 from mpigraph.readings.no_edge import graph_from_matrix
 from mpigraph.readings.opening import Line
 from mpigraph.readings.options import ReadOptions

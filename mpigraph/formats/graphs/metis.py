@@ -23,7 +23,7 @@ from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.kernels.hashing import hashes
-from mpigraph.parallel.files import Draft
+from mpigraph.parallel.shared_files.drafts import Draft
 from mpigraph.readings.metis import MetisHeader, metis_header
 from mpigraph.readings.options import ReadOptions
 

@@ -23,8 +23,8 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import flipped, require_matrix_memory, row_steps
 from mpigraph.graph.names import CountedNames
 from mpigraph.interop.columns import require_square
-from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.drafts import Draft
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST
 from mpigraph.readings.matrix_or_edges import rule_out_edge_rows
 from mpigraph.readings.no_edge import graph_from_matrix

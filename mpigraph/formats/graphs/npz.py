@@ -23,8 +23,8 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.interop.columns import require_square
 from mpigraph.interop.scipy_matrices import as_edges, stored_entries
-from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.drafts import Draft
 from mpigraph.parallel.team import Team
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.repeats import graph_from_sparse

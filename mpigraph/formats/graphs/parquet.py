@@ -14,8 +14,8 @@ from mpigraph.formats.graphs.typedtable import BATCH_ROWS, DIRECTED, NO_THROUGH,
 from mpigraph.formats.outgoing import Outgoing
 from mpigraph.formats.results.row_groups import parquet_stream
 from mpigraph.formats.source import Source
-from mpigraph.parallel.files import Draft
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.drafts import Draft
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from mpigraph.errors import InputError
 from mpigraph.formats.packing.compression import format_suffix
 from mpigraph.formats.source import Part
 from mpigraph.formats.text.head import TextSource
-from mpigraph.parallel.coherence import refresh
-from mpigraph.parallel.inputs import is_glob, is_hidden, note_inputs
+from mpigraph.parallel.shared_files.coherence import refresh
+from mpigraph.parallel.shared_files.inputs import is_glob, is_hidden, note_inputs
 from mpigraph.parallel.team import Team
 
 

@@ -19,10 +19,10 @@ import numpy as np
 
 from mpigraph.arrays import Array, starts_of
 from mpigraph.errors import InputError
-from mpigraph.parallel.coherence import refresh
-from mpigraph.parallel.files import drafts, require_space, writing
-from mpigraph.parallel.inputs import PathLike, require_no_input
-from mpigraph.parallel.orphans import HIDDEN_ENDING
+from mpigraph.parallel.shared_files.coherence import refresh
+from mpigraph.parallel.shared_files.drafts import drafts, require_space, writing
+from mpigraph.parallel.shared_files.inputs import PathLike, require_no_input
+from mpigraph.parallel.shared_files.orphans import HIDDEN_ENDING
 from mpigraph.parallel.team import Team
 
 VERSION = 3  # the newest that can be read. A state names the oldest that can hold it.

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mpigraph.arrays import Array
-from mpigraph.parallel.files import Draft
+from mpigraph.parallel.shared_files.drafts import Draft
 
 _GROUP_ROWS = 1 << 18
 

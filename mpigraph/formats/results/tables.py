@@ -12,10 +12,10 @@ from mpigraph.arrays import Array
 from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.formats.results.cells import Cells, joined_cells, name_column, row_count, spell_names
 from mpigraph.graph.names import Names
-from mpigraph.parallel import companions
-from mpigraph.parallel.files import Draft, drafts, require_suffix
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files import companions
+from mpigraph.parallel.shared_files.drafts import Draft, drafts, require_suffix
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.parallel.team import Team
 
 Write = Callable[[Sequence[Any]], None]  # takes some rows, as a list of columns

@@ -24,7 +24,7 @@ def test_a_target_that_is_no_vertex_is_refused():
 
 
 def test_delta_stepping_finds_parents_without_a_second_pass(monkeypatch):
-    monkeypatch.setattr("mpigraph.algorithms.sssp.parents.parents_of", None)
+    monkeypatch.setattr("mpigraph.algorithms.bfs.parents.parents_of", None)
     for weights in ("1..3", "0.5..2.0"):
         result = mg.sssp(mg.read(f"grid:side=9,weights={weights}"))
         assert result.path(80)[0] == 0

@@ -2,19 +2,19 @@
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
-from mpigraph.algorithms.apsp.methods.signed_dijkstra import signed_rows
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.source import Rows
+from mpigraph.algorithms.apsp.signed_dijkstra import signed_rows
 from mpigraph.algorithms.common.costs import Cost, Shape, log2
-from mpigraph.algorithms.common.lazy_heap import LazyHeap, new_lazy_heap, pop, push
-from mpigraph.arrays import Array, u64
+from mpigraph.algorithms.common.lone_dijkstra import LazyHeap, new_lazy_heap, search
+from mpigraph.arrays import Array
 from mpigraph.graph.graph import Replica
 from mpigraph.kernels.jit import kernel
-from mpigraph.kernels.machine import plus
 from mpigraph.parallel.copies import ranks_to_a_copy
 
 
@@ -34,7 +34,7 @@ def dijkstra(problem: Problem) -> Rows:
 
     def compute(sources: Array) -> Array:
         rows = np.full((len(sources), problem.order), problem.unreachable)
-        _search_from_each(graph, sources, rows, heap)
+        _search_from_each(graph, sources, rows, heap, _Unwatched())
         return rows
 
     nearby = NearbySearch(problem, graph, heap).rows if problem.may_skip else None
@@ -56,23 +56,11 @@ def dijkstra_cost(shape: Shape, ranks: int) -> Cost:
     )
 
 
+class _Unwatched(NamedTuple):
+    unused: int = 0
+
+
 @kernel
-def _search_from_each(graph: Replica, sources: Array, rows: Array, heap: LazyHeap) -> None:
-    offsets, neighbours, _ = graph.lists
-    weights = graph.weights
+def _search_from_each(graph: Replica, sources: Array, rows: Array, heap: LazyHeap, watcher: _Unwatched) -> None:
     for row in range(len(sources)):
-        source = sources[row]
-        distance = rows[row]
-        distance[source] = 0
-        size = push(heap, u64(0), distance[source], source)
-        while size:
-            here = heap.distances[1]
-            vertex = heap.vertices[1]
-            size = pop(heap, size)
-            if here == distance[vertex]:  # or else the entry is outdated
-                for arc in range(u64(offsets[vertex]), u64(offsets[vertex + 1])):
-                    neighbour = neighbours[arc]
-                    offered = plus(here, weights[arc])
-                    if offered < distance[neighbour]:
-                        distance[neighbour] = offered
-                        size = push(heap, size, offered, neighbour)
+        search(graph, heap, sources[row : row + 1], rows[row], watcher)

@@ -11,13 +11,13 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
-from mpigraph.algorithms.common.lazy_heap import LazyHeap, pop, push
+from mpigraph.algorithms.common.lone_dijkstra import LazyHeap, search
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import compacted
 from mpigraph.graph.graph import Replica
 from mpigraph.kernels.bits import add_bit, bitmap
-from mpigraph.kernels.jit import inline, kernel
-from mpigraph.kernels.machine import lowest_one, plus, prefetch
+from mpigraph.kernels.jit import inline, kernel, record
+from mpigraph.kernels.machine import lowest_one
 
 _NO_COLUMN = -1
 
@@ -30,6 +30,7 @@ class _Scratch(NamedTuple):
     touched: Array
     touched_words: Array
     unreachable: Any
+    tally: Any  # how many `targets_left` a search has
 
 
 class _Goal(NamedTuple):
@@ -47,7 +48,9 @@ class NearbySearch:
         self._graph = graph._replace(lists=compacted(graph.lists))
         touched = bitmap(order)
         distance = np.full(order, problem.unreachable)
-        self._scratch = _Scratch(heap, distance, touched, bitmap(len(touched)), problem.unreachable)
+        self._scratch = _Scratch(
+            heap, distance, touched, bitmap(len(touched)), problem.unreachable, record(targets_left=0)
+        )
         self._all_vertices = _Goal(problem.farthest, np.empty(0, np.int64), order)
         self._targets = self._all_vertices
         if targets is not None:
@@ -68,7 +71,7 @@ class NearbySearch:
             values = np.empty(self._room, self._scratch.distance.dtype)
             starts = np.zeros(len(sources) - done + 1, np.int64)
             searched = _search_each(
-                self._graph, sources[done:], goal, self._scratch, SparseRows(starts, columns, values)
+                self._graph, sources[done:], _Watcher(goal, self._scratch), SparseRows(starts, columns, values)
             )
             filled = starts[searched]
             parts.append(SparseRows(starts[: searched + 1], columns[:filled], values[:filled]))
@@ -77,45 +80,37 @@ class NearbySearch:
 
 
 @kernel
-def _search_each(graph: Replica, sources: Array, goal: _Goal, scratch: _Scratch, rows: SparseRows) -> int:
+def _search_each(graph: Replica, sources: Array, watcher: "_Watcher", rows: SparseRows) -> int:
     """Fill in rows for as long as there is surely room for another. Returns how many."""
+    goal, scratch = watcher
     for row in range(len(sources)):
         if rows.starts[row] + goal.target_count > len(rows.values):
             return row
-        _search(graph, sources[row], goal, scratch)
+        scratch.tally.targets_left = goal.target_count
+        _touch(scratch, sources[row])
+        search(graph, scratch.heap, sources[row : row + 1], scratch.distance, watcher)
         rows.starts[row + 1] = _list_and_reset(goal, scratch, rows, rows.starts[row])
     return len(sources)
 
 
-@inline
-def _search(graph: Replica, source: int, goal: _Goal, scratch: _Scratch) -> None:
-    offsets, neighbours, _ = graph.lists
-    weights = graph.weights
-    heap, distance = scratch.heap, scratch.distance
-    distance[source] = 0
-    _touch(scratch, source)
-    size = push(heap, u64(0), distance[source], source)
-    targets_left = goal.target_count
-    while size and targets_left:
-        here = heap.distances[1]
-        vertex = heap.vertices[1]
-        size = pop(heap, size)
-        # The new root is likely to be scanned next. Its offset was asked for when it was pushed.
-        next_arc = offsets[heap.vertices[1]]
-        prefetch(neighbours, next_arc)
-        prefetch(weights, next_arc)
-        if here != distance[vertex]:  # the entry is outdated
-            continue
-        if len(goal.column_of):
-            targets_left -= goal.column_of[vertex] != _NO_COLUMN
-        for arc in range(u64(offsets[vertex]), u64(offsets[vertex + 1])):
-            neighbour = neighbours[arc]
-            offered = plus(here, weights[arc])
-            if (offered < distance[neighbour]) & (offered <= goal.farthest):
-                distance[neighbour] = offered
-                _touch(scratch, neighbour)
-                prefetch(offsets, neighbour)
-                size = push(heap, size, offered, neighbour)
+class _Watcher(NamedTuple):
+    goal: _Goal
+    scratch: _Scratch
+
+    @inline
+    def is_needed(self, distance: Any) -> bool:
+        return distance <= self.goal.farthest
+
+    @inline
+    def improve(self, vertex: int, parent: int) -> None:
+        _touch(self.scratch, vertex)
+
+    @inline
+    def settle(self, vertex: int) -> bool:
+        tally = self.scratch.tally
+        if len(self.goal.column_of):
+            tally.targets_left -= self.goal.column_of[vertex] != _NO_COLUMN
+        return tally.targets_left > 0
 
 
 @inline
@@ -127,7 +122,7 @@ def _touch(scratch: _Scratch, vertex: int) -> None:
 @inline
 def _list_and_reset(goal: _Goal, scratch: _Scratch, rows: SparseRows, filled: int) -> int:
     """Add the touched targets to the rows, from entry `filled` on. Returns where they end."""
-    _, distance, touched, touched_words, unreachable = scratch
+    _, distance, touched, touched_words, unreachable, _ = scratch
     for group in range(len(touched_words)):
         words = touched_words[group]
         touched_words[group] = 0

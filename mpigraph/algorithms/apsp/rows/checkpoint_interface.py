@@ -7,7 +7,7 @@ from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.arrays import Array
 from mpigraph.graph.tiles import Tiles
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.inputs import PathLike
 
 SparseSource = Callable[[Array], SparseRows]  # gives the rows of some sources
 

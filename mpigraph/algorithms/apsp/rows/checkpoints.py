@@ -18,8 +18,8 @@ from mpigraph.algorithms.common.saving import Saver, fresh_state, task_identity
 from mpigraph.arrays import Array, index_type, starts_of
 from mpigraph.formats.results.checkpoint import Folder, Part, RowReader
 from mpigraph.graph.tiles import Tiles
-from mpigraph.parallel.inputs import PathLike
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.parallel.team import Team
 
 _TOLERABLE_LOSS = 1e-9  # as a share of the smallest weight

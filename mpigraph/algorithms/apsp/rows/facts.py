@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.result import as_number
 from mpigraph.arrays import Array, i64
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.sums import exact_sum
 from mpigraph.parallel.team import Team
+from mpigraph.reports.result import as_number
 
 LOW_BITS = 32
 _LOW_MASK = (1 << LOW_BITS) - 1

@@ -14,7 +14,7 @@ from mpigraph.formats.graphs import npy
 from mpigraph.formats.results.cells import distance_column, name_column
 from mpigraph.formats.results.tables import delimited_stream, write_companion
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.files import Draft, drafts
+from mpigraph.parallel.shared_files.drafts import Draft, drafts
 
 
 @contextmanager

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.methods.signed_dijkstra import signed_rows
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.batches import DenseBatch
 from mpigraph.algorithms.apsp.rows.predecessors_in_lanes import PredecessorLanes
+from mpigraph.algorithms.apsp.signed_dijkstra import signed_rows
 from mpigraph.arrays import Array, infinity, u64
 from mpigraph.graph.graph import Graph, Replica, layout
 from mpigraph.kernels.distances import extend_signed

@@ -11,9 +11,9 @@ from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.arrays import Array
 from mpigraph.formats import MATRIX_SUFFIXES, OR_LONG_TABLE
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.companions import Companions
-from mpigraph.parallel.files import require_suffix, require_writable
-from mpigraph.parallel.inputs import PathLike
+from mpigraph.parallel.shared_files.companions import Companions
+from mpigraph.parallel.shared_files.drafts import require_suffix, require_writable
+from mpigraph.parallel.shared_files.inputs import PathLike
 
 _VERTICES, _SOURCES, _TARGETS = ".vertices.csv", ".sources.csv", ".targets.csv"
 

@@ -6,7 +6,7 @@ from mpigraph.arrays import count
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
 from mpigraph.graph.point_graph import PointGraph
-from mpigraph.graph.summary import Report, command
+from mpigraph.reports.command import Report, command
 
 _SHOWN_VERTICES = 5
 _MOST_MEASURED_POINTS = 5000  # the range of their distances takes the whole matrix

@@ -9,8 +9,8 @@ import numpy as np
 
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
-from mpigraph.parallel.inputs import Inputs, protecting
 from mpigraph.parallel.memory import peak_memory
+from mpigraph.parallel.shared_files.inputs import Inputs, protecting
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", bound="Report")

@@ -1,5 +1,6 @@
 """Distances are shortest if no edge improves on them and each is the length of a real path from a source."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,17 @@ from mpigraph.algorithms.common.verifying import outside, require, roots_of
 from mpigraph.arrays import INT64_MAX, Array, count, infinity
 from mpigraph.graph.graph import Graph
 
+Witness = Callable[[Graph, Array, Array], Array]  # from the sources and the distances to parents, which are not trusted
+
 
 def verify_paths(
-    graph: Graph, sources: Array, distance: Array, parent: Array | None, ceiling: Any, *, hops: bool
+    graph: Graph, sources: Array, distance: Array, parent: Array | None, ceiling: Any, witness: Witness | None
 ) -> None:
-    """Raise VerificationError unless these are the shortest paths below `ceiling`. With `hops`, each edge weighs 1."""
+    """Raise VerificationError unless these are the shortest paths below `ceiling`.
+
+    Without parents, the `witness` is asked for some. If there is none, each edge weighs 1.
+    """
+    hops = witness is None
     team, blocks = graph.team, graph.blocks
     reached = distance != infinity(distance.dtype)
     is_source = np.isin(blocks.mine(), sources)
@@ -23,7 +30,7 @@ def verify_paths(
     require(team, is_source & (distance > 0), "a source is not at distance 0")
 
     if parent is None:
-        parent = _parents_by_level(graph, distance) if hops else _parents_by_weight(graph, sources, distance)
+        parent = _parents_by_level(graph, distance) if witness is None else witness(graph, sources, distance)
     require(team, outside(parent, -1, blocks.total) | (~reached & (parent >= 0)), "a parent is out of place")
 
     shortcuts, tree_edges = _count_edges(graph, distance, parent, ceiling, hops=hops)
@@ -103,16 +110,3 @@ def _parents_by_level(graph: Graph, level: Array) -> Array:
     slots, arrived_parents = lists.push(np.flatnonzero(parent >= 0), parent)
     parent[slots] = arrived_parents
     return parent[lists.own]
-
-
-def _parents_by_weight(graph: Graph, sources: Array, distance: Array) -> Array:
-    """The same for weighted distances, from the methods' own code."""
-    # Most checks need none of these modules' kernels.
-    from mpigraph.algorithms.sssp.bellman_ford import bellman_ford
-    from mpigraph.algorithms.sssp.parents import parents_of
-
-    if graph.has_signed_floats:  # only the method knows whether it has raised the weights
-        _, parent_if_raised = bellman_ford(graph, sources, infinity(distance.dtype), parents=True)
-        if parent_if_raised is not None:
-            return parent_if_raised
-    return parents_of(graph, sources, distance)

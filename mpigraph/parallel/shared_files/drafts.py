@@ -15,11 +15,11 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import Error, InputError
-from mpigraph.parallel.coherence import refresh
-from mpigraph.parallel.companions import NO_COMPANIONS, Companions, outdated_companions, publish_set
-from mpigraph.parallel.inputs import PathLike, require_no_input
-from mpigraph.parallel.orphans import hidden_name, kept_fresh, remove_orphans
-from mpigraph.parallel.stripes import StripeWriter, start_writing_back
+from mpigraph.parallel.shared_files.coherence import refresh
+from mpigraph.parallel.shared_files.companions import NO_COMPANIONS, Companions, outdated_companions, publish_set
+from mpigraph.parallel.shared_files.inputs import PathLike, require_no_input
+from mpigraph.parallel.shared_files.orphans import hidden_name, kept_fresh, remove_orphans
+from mpigraph.parallel.shared_files.stripes import StripeWriter, start_writing_back
 from mpigraph.parallel.team import Team
 from mpigraph.wording import format_bytes
 

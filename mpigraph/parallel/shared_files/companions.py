@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mpigraph.errors import InputError
-from mpigraph.parallel.coherence import refresh
-from mpigraph.parallel.inputs import require_no_input
-from mpigraph.parallel.orphans import hidden_name, hidden_prefix
+from mpigraph.parallel.shared_files.coherence import refresh
+from mpigraph.parallel.shared_files.inputs import require_no_input
+from mpigraph.parallel.shared_files.orphans import hidden_name, hidden_prefix
 
 TITLE = "vertex"  # of a companion's only column
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from mpigraph.arrays import Array, count
 from mpigraph.formats.results.cells import Cells, name_column, with_gaps
-from mpigraph.graph.summary import Report
 from mpigraph.kernels.sums import exact_sum
-from mpigraph.parallel.inputs import PathLike, protecting
+from mpigraph.parallel.shared_files.inputs import PathLike, protecting
 from mpigraph.parallel.team import Team
+from mpigraph.reports.command import Report
 
 
 class Result(Report, ABC):

@@ -1,0 +1,1 @@
+"""Files that several ranks, nodes or jobs use at once."""
