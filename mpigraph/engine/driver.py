@@ -158,6 +158,7 @@ def drive(lists: Adjacency, operation: Any, run: Run) -> int | None:
 def _new_engine(lists: Adjacency, run: Run) -> Engine:
     tally = record(
         in_steps=run.in_steps,
+        opens_buckets=run.in_steps and run.has_buckets,  # together with the other ranks
         stride=INT64_MAX if run.in_steps else stride(),
         step=-1,  # how many are complete; the opening round makes it 0
         most_steps=run.most_steps,
@@ -217,7 +218,7 @@ def _follow_vote(operation: Any, engine: Engine, agreed: int) -> bool:
     frontier, tally = engine.frontier, engine.tally
     if agreed == _FAILED:
         return False
-    if agreed == frontier.tally.bucket or not (tally.in_steps and len(frontier.level_of)):
+    if agreed == frontier.tally.bucket or not tally.opens_buckets:
         tally.step += 1
     else:
         _open(operation, engine, agreed)

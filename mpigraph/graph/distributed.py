@@ -53,6 +53,9 @@ class DistributedArray:
     def __array__(self, *_: Any, **__: Any) -> Array:
         raise TypeError("a DistributedArray is spread over the ranks: use its .local, .gather() or .allgather()")
 
+    def __getitem__(self, _: Any) -> Any:
+        return self.__array__()
+
     def __repr__(self) -> str:
         return f"DistributedArray(shape={self.shape}, dtype={self.dtype}, local rows {self.start}:{self.stop})"
 

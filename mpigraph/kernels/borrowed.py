@@ -4,13 +4,15 @@ Numba freezes the globals that a function names, and a notebook changes them bet
 copy that keeps today's values, and there is one such copy for each code and each set of values.
 """
 
+import dis
 import functools
 import io
 import marshal
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
-from types import CellType, FunctionType, ModuleType
+from itertools import pairwise
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,10 +20,6 @@ import numpy as np
 from mpigraph.kernels.dependencies import HELPERS, Helper, described, names_in, values_of
 
 _MOST_ARRAY_BYTES = 10**6  # Numba refers to a larger array by its address, which a later run would not have
-_REFUSED = {
-    "print": "print does not work in compiled code. Keep what you want to see in a field",
-    "random": "random numbers would differ with the number of ranks. Draw them beforehand, as a field",
-}
 
 _copies: dict[object, FunctionType] = {}
 
@@ -31,9 +29,15 @@ def borrowed(function: Any) -> Callable[..., Any]:
     function = getattr(function, "py_func", function)  # of one that the user has given to Numba
     code = function.__code__
     names = list(names_in(code))
-    for name in _REFUSED.keys() & names:
-        raise TypeError(_REFUSED[name])
-    namespace = {name: _frozen(function.__globals__[name]) for name in names if name in function.__globals__}
+    steps = list(_instructions_in(code))
+    used = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+    if "print" in used:
+        raise TypeError("print does not work in compiled code. Keep what you want to see in a field")
+    if "random" in used or any(
+        one.opname == "LOAD_GLOBAL" and other.argval == "random" for one, other in pairwise(steps)
+    ):
+        raise TypeError("random numbers would differ with the number of ranks. Give a seeded array of them as a field")
+    namespace = {name: _frozen(function.__globals__[name]) for name in used if name in function.__globals__}
     enclosed = [_frozen(cell.cell_contents) for cell in function.__closure__ or ()]
     values = [function.__defaults__, *enclosed, *values_of(names, namespace)]
     key = code, *(value if isinstance(value, FunctionType) else described(value) for value in values)
@@ -101,7 +105,16 @@ def names_used_by(function: Any) -> set[str]:
     return set(names_in(function.__code__)).union(*map(names_used_by, callees))
 
 
+def _instructions_in(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions_in(constant)
+
+
 def _frozen(value: Any) -> Any:
+    if isinstance(value, list) and all(isinstance(item, int | float) for item in value):
+        value = np.array(value)  # Numba takes no global list
     if isinstance(value, np.ndarray):
         if value.nbytes > _MOST_ARRAY_BYTES:
             raise TypeError("a function uses an array of more than 1 MB. Give each vertex its item as a field")

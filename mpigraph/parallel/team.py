@@ -54,7 +54,8 @@ class Team(Collectives):
     def __reduce__(self) -> NoReturn:
         raise Error(
             "a graph, a result or a distributed array cannot be pickled or deep-copied, as it belongs to its ranks. "
-            "Pickle a result's summary or gathered arrays, or write a file with save or mg.convert"
+            "Pickle a result's summary or gathered arrays, or write a file with save or mg.convert. For mg.launch, "
+            "make the graph inside the function"
         )
 
     @staticmethod

@@ -11,8 +11,9 @@ from judging import rows_of
 from mpi4py import MPI
 
 import mpigraph as mg
+from mpigraph.kernels.jit import kernel
 from mpigraph.parallel import board, ports
-from mpigraph.parallel.exchange import DIRECT_RANKS, Exchange, vote_bytes
+from mpigraph.parallel.exchange import DIRECT_RANKS, Exchange, new_update, vote_bytes
 from mpigraph.parallel.rounds import IDLE
 from mpigraph.parallel.team import Team
 
@@ -135,7 +136,8 @@ def results_in_rounds(comm):
     results += [mg.sssp(mesh, 40, method=method) for method in ("delta-stepping", "bellman-ford", "dijkstra")]
     results += [mg.mst(mesh, method=method) for method in ("prim", "boruvka")]
     results += [mg.sssp(dag, range(9)), mg.toposort(dag), mg.components(cyclic, strong=True)]
-    results += [mg.components(mesh), mg.color(mesh)]
+    results += [mg.components(mesh), mg.color(mesh), mg.mis(mesh), mg.cores(cyclic), mg.reachable(cyclic)]
+    results += [mg.communities(mesh, method="label-propagation", iterations=30)]
     return [rows_of(result) for result in results]
 
 
@@ -145,6 +147,33 @@ def test_every_method_gives_one_ranks_answer_in_short_rounds(own_comm, team_of, 
     expected = results_in_rounds(MPI.COMM_SELF)
     monkeypatch.setattr("mpigraph.engine.scanning.STRIDE", 16)
     assert results_in_rounds(own_comm) == expected  # with a team, and so exchanges, of its own
+
+
+@pytest.mark.mpi(min_size=2)
+def test_one_ranks_exception_ends_the_engines_run_on_all(own_comm, team_of):
+    def demand(value, _):
+        if team.rank == 1 and (value == 5).any():
+            raise ArithmeticError("five")
+        return value + 1
+
+    team = team_of(own_comm)
+    graph = mg.read("random:n=70", comm=own_comm)
+    with pytest.raises(ArithmeticError, match="five"):
+        mg.llp(graph, 0, demand)
+    mg.cores(graph).verify()  # by the same exchange
+
+
+@kernel
+def fill_outbox(count, mailbox):
+    for _ in range(count):
+        new_update(mailbox, 0).number = 7
+
+
+def test_an_update_beyond_the_outboxs_room_is_refused():
+    mailbox = fresh_exchange(Team.lone()).mailbox
+    fill_outbox(MOST, mailbox)
+    with pytest.raises(IndexError, match="room"):
+        fill_outbox(1, mailbox)
 
 
 def test_a_long_run_returns_to_python_for_progress_and_signals(comm, caplog, monkeypatch):

@@ -1,5 +1,6 @@
 """The first values that a user gives for all vertices."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,32 +10,55 @@ from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 
+_PROBED_NAMES = 1000
+
 
 def initial_values(graph: Graph, initial: Any, what: str = "initial") -> Array:
-    """From a number, a result's array or a function of names, this rank's values, in one type on all ranks."""
-    team = graph.team
+    """From a number, an array or a function of names, this rank's values, in one type on all ranks. Collective."""
+    team, blocks = graph.team, graph.blocks
     names = graph.vertices.local if callable(initial) else None
     with team.together():
-        if callable(initial):
+        if names is not None:
             given = np.asarray(initial(names))
+        elif isinstance(initial, DistributedArray):
+            given = initial.local
         else:
-            given = np.asarray(getattr(initial, "local", initial))
-        _check_initial(initial, given, graph.blocks.count, what)
+            given = np.asarray(initial)
+            _check_initial(given, blocks.total, what)
+            given = given[blocks.start : blocks.stop] if given.ndim else given
+        _check_initial(given, blocks.count, what)
     # An empty share says nothing about the type.
     own_type = given.dtype if given.size else None
     types = [dtype for dtype in team.collect(own_type) if dtype is not None]
     if not types:
         types = [given.dtype]
-    return np.broadcast_to(given, graph.blocks.count).astype(np.result_type(*types))
+    return np.broadcast_to(given, blocks.count).astype(np.result_type(*types))
 
 
-def _check_initial(initial: Any, given: Array, own_vertices: int, what: str) -> None:
-    """`given` is what the user's `initial` has come to on this rank."""
-    is_numeric = given.dtype.kind in "biuf"
-    has_right_shape = given.shape in ((), (own_vertices,))
-    # A plain list is refused even where its length fits, as its meaning would depend on the number of ranks.
-    is_plain_list = given.ndim > 0 and not (callable(initial) or isinstance(initial, DistributedArray))
-    if not is_numeric or not has_right_shape or is_plain_list:
-        raise InputError(f"{what} must be a number, a result's array, or a function giving a number for each name")
+def _check_initial(given: Array, count: int, what: str) -> None:
+    if given.dtype.kind not in "biuf" or given.shape not in ((), (count,)):
+        forms = "a number, an array with a number for each vertex, or a function giving a number for each name"
+        raise InputError(f"{what} must be {forms}")
     if given.dtype.kind == "f" and np.isnan(given).any():
         raise InputError(f"{what} holds nan, which is neither above nor below a number. Use inf or -inf")
+
+
+def name_by_name(function: Callable[[Array], Any], what: str) -> Callable[[Array], Array]:
+    """The function, refused if a name's value depends on the other names, since each rank has only its own."""
+
+    def checked(names: Array) -> Array:
+        some = np.tile(np.arange(len(names) // 2, len(names))[:_PROBED_NAMES], 2)[::-1]
+        try:
+            values, probed = (np.asarray(function(given)) for given in (names, names[some]))
+        except Exception as error:
+            remedy = "It gets an array of names, so choose with np.where and not with if"
+            raise InputError(f"the function of {what} has raised {type(error).__name__} ({error}). {remedy}") from None
+        _check_initial(values, len(names), what)
+        if not np.array_equal(values[some] if values.ndim else values, probed):
+            raise InputError(
+                f"the function of {what} gives a name a value that depends on the other names, but each rank gets only "
+                "its own. Give an array for all vertices instead, or use graph.vertex_count"
+            )
+        return values
+
+    return checked

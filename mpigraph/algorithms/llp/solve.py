@@ -55,8 +55,8 @@ def llp(
     ----------
     graph : Graph
         The graph.
-    initial : number, DistributedArray or callable
-        The first values: one for all, an earlier result's array, or a function from an array of names to them.
+    initial : number, array or callable
+        The first values: one for all, an array in vertex order, or a function from an array of names to them.
     demand : callable
         `demand(value, weight)` takes the value at an edge's source. It is called on arrays, or compiled by Numba if it
         takes only numbers.

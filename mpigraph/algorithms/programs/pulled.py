@@ -110,6 +110,8 @@ class _Combined(NamedTuple):
     @inline
     def _update(self, program: _Pulled, row: np.uint64, arcs: slice) -> Any:
         own = program.own
+        if arcs.start == arcs.stop and self.neutral != 0:  # no values have a sum, but no minimum or maximum
+            return False
         total = self.totals[row]
         if not self.tally.has_totals:
             total = self.neutral

@@ -22,6 +22,8 @@ def run_pushing(lists: Adjacency, own: Vertices, combine: str, most_steps: int) 
     if sends_floats and combine == "sum":
         remedy = "Send integers, such as round(1e9 * x), or use pull, which sees its values in a fixed order"
         raise InputError(f"send returns floats, whose sum would depend on the order of their arrival. {remedy}")
+    if not lists.team.any(starts.any()) and lists.blocks.total:
+        lists.team.note("nothing is sent, since start has returned True for no vertex")
     neutral = COMBINING[combine].neutral(sends_floats)
     inbox = np.full(lists.slots, neutral)
     has_buckets = hasattr(own.functions, "priority")

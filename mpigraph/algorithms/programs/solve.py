@@ -31,6 +31,7 @@ class Fields(Result):
     def __init__(self, graph: Graph, records: Array, names: list[str], steps: int) -> None:
         super().__init__(graph, None)
         self._fields = {name: graph.per_vertex(records[name].copy()) for name in names}
+        self.summary["fields"] = names
         self.summary["steps"] = steps
 
     def __getattr__(self, name: str) -> DistributedArray:
@@ -93,8 +94,8 @@ def push(
     graph : Graph
         The graph.
     fields : dict
-        What each vertex holds. Each name has its first value: a number, an earlier result's array, or a function from
-        an array of vertices' names to numbers.
+        What each vertex holds. Each name has its first value: a number; an array in vertex order, which may be an
+        earlier result's; or a function from an array of some vertices' names to a number for each.
     start : callable
         `start(v)` is called once for each vertex, and returns True if it is on the first frontier.
     send : callable
@@ -179,7 +180,8 @@ def pull(
         returns True if the vertex has changed. Only then is its new value shown, from the next step on, and only then
         are it and those who see it updated again.
     combine : {"min", "max", "sum"}, optional
-        Call `update(v, value)` with the values combined instead, which is about three times as quick.
+        Call `update(v, value)` with the values combined instead, which is about three times as quick. For a minimum
+        or a maximum, it is not called where there are no values.
     start : callable, optional
         `start(v)` is called once for each vertex, before the first step.
     direction : {"forward", "backward", "both"}, default "forward"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.initial import initial_values
+from mpigraph.algorithms.common.initial import initial_values, name_by_name
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
@@ -53,6 +53,8 @@ def is_true(answer: Any) -> bool:
     """A function may end without a return, which Numba's own `if` refuses."""
     if answer is None:
         return False
+    if answer != 0 and answer != 1:
+        raise TypeError("start, receive and update return True or False. Store any new value in a field of v")
     return bool(answer)
 
 
@@ -64,7 +66,9 @@ def checked(call: str, function: Any) -> Callable[..., Any]:
     except (TypeError, ValueError):
         is_plain = False
     if not is_plain:
-        raise InputError(f"{function!r} cannot be called as {call}. Give a def or a lambda with those parameters")
+        name = getattr(function, "__name__", function)
+        other = ", or give combine for update(v, value)" if "values" in call else ""
+        raise InputError(f"{name!r} cannot be called as {call}. Give a def or a lambda with those parameters{other}")
     try:
         return borrowed(function)
     except RecursionError:
@@ -75,7 +79,10 @@ def checked(call: str, function: Any) -> Callable[..., Any]:
 
 def new_records(graph: Graph, fields: Any, functions: Mapping[str, Any], senders: Callable[[], Adjacency]) -> Array:
     """This rank's vertices' records. `senders` gives the lists whose lengths are the degrees. Collective."""
-    columns = {name: initial_values(graph, initial, f"the field {name!r}") for name, initial in fields.items()}
+    columns = {}
+    for name, initial in fields.items():
+        what = f"the field {name!r}"
+        columns[name] = initial_values(graph, name_by_name(initial, what) if callable(initial) else initial, what)
     mentioned = set().union(*map(names_used_by, functions.values()))
     built_in = {"position": graph.blocks.mine, "degree": lambda: senders().degrees()}
     for name in mentioned.intersection(BUILT_IN) | ({PRIORITY} if "priority" in functions else set()):

@@ -115,15 +115,10 @@ def test_exactly_the_vertices_that_see_a_change_are_updated(any_comm):
 
 
 def test_the_work_of_thin_steps_follows_the_frontier():
-    def update(v, nearest):
-        if nearest + 1 < v.level:
-            v.level = nearest + 1
-            return True
-
     graph = path_graph(5000, shuffle=True)
     fields = {"level": lambda names: np.where(names == np.random.default_rng(0).permutation(5000)[0], 0, np.inf)}
     for _ in range(2):  # the second run finds the lists that lead backwards
-        assert mg.pull(graph, fields, show="level", combine="min", update=update).total("level") == sum(range(5000))
+        assert mg.pull(graph, fields, show="level", combine="min", update=level).total("level") == sum(range(5000))
         assert scanned_arcs(graph) < 20 * 5000
 
 
@@ -133,6 +128,33 @@ def test_a_changed_global_is_compiled_in_anew():
 
     for factor in (2, 3):
         assert listed(mg.pull(KITE.graph(), {"x": 1}, show="x", update=update).x) == [0, factor, factor, factor, 0]
+
+
+def level(v, nearest):
+    """Its name is that of a field, and so is no call to itself."""
+    if nearest + 1 < v.level:
+        v.level = nearest + 1
+        return True
+
+
+def test_an_array_gives_first_values_and_a_vertex_that_sees_none_has_no_minimum():
+    result = mg.pull(KITE.graph(), {"level": [0, 99, 99, 99, 98]}, show="level", combine="min", update=level)
+    assert listed(result.level) == [0, 1, 1, 1, 98]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda names: np.ones(len(names)) / max(len(names), 1),
+        lambda names: np.arange(len(names)),
+        lambda names: np.random.default_rng(0).random(len(names)),
+        lambda names: names == names[:1].sum(),
+        lambda names: 0 if names == 3 else 1,
+    ],
+)
+def test_a_first_value_may_depend_only_on_its_own_name(function):
+    with pytest.raises(mg.InputError, match="the function of the field 'x'"):
+        mg.push(path_graph(21), {"x": function}, **PUSHING)
 
 
 def misspelt(v, message):
@@ -151,9 +173,11 @@ PUSHING = {"start": lambda v: True, "send": lambda v, weight: 1, "combine": "min
 MISTAKES = {
     "no field 'levl'": {"receive": misspelt},
     r"test_programs.py, line \d+: a float is stored in 'x'": {"receive": truncating},
+    "return True or False": {"receive": lambda v, message: min(v.x, message) + 7},
+    "random numbers": {"start": lambda v: np.random.default_rng().random() < 0.5},
     "calls itself": {"receive": recursive},
     "IndexError at the vertex 3": {"receive": lambda v, message: TABLE[v.position] > 9},
-    "ZeroDivisionError at the vertex 4": {"start": lambda v: 1 // (v.position - 4)},
+    "ZeroDivisionError at the vertex 4": {"start": lambda v: 1 // (v.position - 4) > 0},
     "not ended after 10,005 steps": {"receive": lambda v, message: True, "direction": "both"},
     "send must return one number": {"send": lambda v, weight: None},
     "depend on the order": {"send": lambda v, weight: 0.5, "combine": "sum"},
@@ -173,7 +197,7 @@ def test_a_mistake_is_explained_on_every_rank_and_the_next_call_works(message):
     assert mg.cores(graph).summary["max_core"] == 2
 
 
-@pytest.mark.parametrize("fields", [{}, {"degree": 0}, {"save": 0}, {"a b": 0}, {"x": [1, 2]}, {"x": math.nan}])
+@pytest.mark.parametrize("fields", [{}, {"degree": 0}, {"save": 0}, {"a b": 0}, {"x": [1, 2, 3]}, {"x": math.nan}])
 def test_bad_fields_are_refused(fields):
     with pytest.raises(mg.InputError, match="field"):
         mg.push(Case(2, []).graph(), fields, **PUSHING)
