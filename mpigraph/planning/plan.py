@@ -55,7 +55,8 @@ def plan(
     graph : Graph, str or path
         A graph, a file, or a generator's description. A generator's graph is not built.
     command : str
-        One of "apsp", "sssp", "bfs", "mst", "components", "betweenness" and "pagerank".
+        One of "apsp", "sssp", "bfs", "mst", "components", "betweenness", "pagerank", "cores", "triangles" and
+        "communities".
     method : str, default "auto"
         One of that command's methods.
     ranks : int, str or iterable of int, default 1
@@ -190,6 +191,8 @@ def _assumptions(forecaster: Forecaster) -> list[str]:
         assumptions.append(_ASSUMED_FOR_METHOD[forecaster.method])
     if forecaster.command == "pagerank":
         assumptions.append(f"the ranks converge in {TYPICAL_STEPS} steps")
+    if forecaster.command == "cores":
+        assumptions.append("the number of waves, and so of rounds, is a guess that can be far off")
     assumptions += _ALWAYS_ASSUMED
     cost = methods_of(forecaster.command).cost(forecaster.method, forecaster.graph.shape, 1)
     if cost.node_memory:

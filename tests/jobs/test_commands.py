@@ -22,7 +22,8 @@ COMMON = {"command", "method", "ranks", "vertices", "edges", "directed", "weight
 
 @pytest.mark.parametrize("command", TABLE_COMMANDS)
 def test_every_command_verifies_and_writes(command):
-    result = summary(2, command, "dag:n=30", "--verify", "--repeat", 2, "--seed", 3, "-o", "out.csv")
+    method = ["--method=label-propagation"] * (command == "communities")
+    result = summary(2, command, "dag:n=30", *method, "--verify", "--repeat", 2, "--seed", 3, "-o", "out.csv")
     assert set(result) > COMMON
     assert result["verified"]
     assert result["peak_memory"] > 0

@@ -61,8 +61,10 @@ SPARSE_GRAPHS = [
     "kronecker:scale=15",
     "random:n=100000,degree=16",
 ]
+STRUCTURE = {"cores": "auto", "triangles": "auto", "communities": "label-propagation"}
 SPARSE_RUNS = [
     *((command, "auto", graph) for graph in SPARSE_GRAPHS for command in ("bfs", "sssp", "mst", "components")),
+    *((command, method, graph) for graph in SPARSE_GRAPHS[3:] for command, method in STRUCTURE.items()),
     ("sssp", "auto", "dag:n=50000,weights=-9..9"),
     ("components", "pointer-jumping", "random:n=50000,degree=4"),
 ]
@@ -92,7 +94,7 @@ def test_predicted_dense_traffic_is_within_a_tenth_of_the_counted():
 
 def test_predicted_sparse_traffic_is_within_a_factor_of_two():
     rows = [row for row in sparse_traffic() if row["ranks"] > 1]
-    assert len(rows) == 88
+    assert len(rows) == 112
     assert mispredicted(rows, 0.5, 2) == []
 
 

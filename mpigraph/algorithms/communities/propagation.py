@@ -105,13 +105,14 @@ def _commonest(labels: _Labels, seen: Array, first_arc: int) -> int:
 
 
 def label_propagation_cost(shape: Shape, ranks: int) -> Cost:
-    """The plain numbers in this formula are rules of thumb. A label is taken to change in half of the steps."""
+    """The plain numbers in this formula are rules of thumb. Labels settle soon around hubs, and never on a mesh."""
     own = shape.order / ranks
     ghosts = shape.ghosts(ranks)
     arcs = (2 if shape.directed else 1) * shape.arcs / ranks
+    changing = 0.33 if shape.busy else 0.9 if shape.mesh else 0.55  # the share of labels, in a mean step
     return Cost(
         steps=DEFAULT_ITERATIONS * (1.5 * arcs + 8 * own),
         rounds=DEFAULT_ITERATIONS + 15,
-        bytes=(DEFAULT_ITERATIONS * shape.index_bytes + 8) * ghosts,
+        bytes=(2 * DEFAULT_ITERATIONS * changing + 1) * shape.index_bytes * shape.busy_ghosts(ranks),
         memory=(20 * arcs if shape.directed else 0) + 64 * own + 48 * ghosts,
     )

@@ -1,5 +1,6 @@
 """Core numbers by peeling."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from mpigraph.engine.pushing import Moment, push_in_steps
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
+from mpigraph.parallel.exchange import vote_bytes
 
 
 def peeling(lists: Adjacency) -> tuple[Array, Array]:
@@ -76,10 +78,12 @@ def peeling_cost(shape: Shape, ranks: int) -> Cost:
     own = shape.order / ranks
     ghosts = shape.ghosts(ranks)
     leaving_arcs = shape.cut(ranks) * shape.arcs / ranks
-    waves = shape.levels + shape.degree * log2(shape.order) / 4
+    has_hubs = shape.busy > 0
+    waves = math.sqrt(shape.arcs) / 4 if has_hubs else shape.levels / 3 + shape.degree * log2(shape.order) / 4
+    updates = min((0.2 if has_hubs else 0.5) * leaving_arcs, waves * ghosts) + ghosts / 2
     return Cost(
         steps=2 * shape.arcs / ranks + 20 * own,
         rounds=waves,
-        bytes=2 * shape.index_bytes * min(0.6 * leaving_arcs, waves * ghosts),
+        bytes=2 * shape.index_bytes * updates + vote_bytes(1, ranks) * waves,
         memory=56 * own + 24 * ghosts,
     )

@@ -152,7 +152,7 @@ def forward_cost(shape: Shape, ranks: int) -> Cost:
     slots = shape.order / ranks + shape.ghosts(ranks)
     return Cost(
         steps=edges * (10 + 6 * copies + length / 2) + 4 * EXCHANGE_STEPS * batches,
-        rounds=5 * batches + 10,
-        bytes=shape.index_bytes * edges * copies * shape.cut(ranks) + 28 * shape.ghosts(ranks),
+        rounds=5 * batches + 8,
+        bytes=shape.index_bytes * edges * copies * shape.cut(ranks) + 8 * shape.ghosts(ranks),
         memory=(44 if shape.directed else 4) * edges + 64 * slots + 32 * copies * min(edges, batch_arcs(ranks)),
     )
