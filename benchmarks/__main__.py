@@ -21,6 +21,7 @@ SUITES = [
     "tables",
     "ranking",
     "textbook",
+    "structure",
     "planning",
     "traffic",
 ]
@@ -37,6 +38,7 @@ parser = argparse.ArgumentParser(prog="scripts/bench", description="Time mpigrap
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
 parser.add_argument("--ranks", type=int, default=2, help="ranks for mpigraph, and threads for its peers")
 parser.add_argument("--gap", type=Path, metavar="FOLDER", help="also time the GAP suite's binaries in this folder")
+parser.add_argument("--grape", metavar="COMMAND", help="also time libgrape-lite, whose run_app this command launches")
 parser.add_argument("--data", type=Path, metavar="FOLDER", help="keep the generated inputs here for the next run")
 parser.add_argument("--graphs", type=Path, metavar="FOLDER", help="also time the public road networks in this folder")
 options = parser.parse_args()
@@ -48,4 +50,4 @@ with tempfile.TemporaryDirectory(prefix="mpigraph-bench-") as scratch:
     data = options.data or Path(scratch)
     data.mkdir(parents=True, exist_ok=True)
     for suite in options.suites or SUITES:
-        import_module(f"benchmarks.{suite}").run(Bench(options.ranks, data, options.gap, options.graphs))
+        import_module(f"benchmarks.{suite}").run(Bench(options.ranks, data, options.gap, options.graphs, options.grape))

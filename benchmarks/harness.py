@@ -19,6 +19,7 @@ class Bench:
     data: Path
     gap: Path | None
     graphs: Path | None
+    grape: str | None
 
     def mpigraph(self, *arguments: object, ranks: int | None = None) -> dict[str, Any]:
         """The JSON summary of one command."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, starts_of, u64
+from mpigraph.arrays import Array, count, index_type, starts_of, u64
 from mpigraph.caching import cached_property
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.halo import Halo
@@ -97,6 +97,21 @@ class Adjacency:
         kept = self._room_for_kept_arcs()
         _keep_within(self.lists, groups, kept)
         return self._in_same_slots(_trimmed(kept))
+
+    def among(self, is_kept: Array) -> "Adjacency":
+        """The lists of only the marked own vertices, without weights, as a graph of their own. Collective."""
+        blocks = Blocks.of_counts(self.team, count(is_kept))
+        index = self.vertex_of.dtype
+        gone = np.iinfo(index).max
+        position = np.full(len(is_kept), gone, index)
+        position[is_kept] = blocks.mine()
+        position = self.spread(position)
+        has_slot = position != gone
+        new_slot = np.where(has_slot, starts_of(has_slot)[:-1], gone).astype(index)
+        room = np.empty(len(self.neighbours) + 1, index)
+        kept = Lists(np.zeros(blocks.count + 1, np.int64), room, count(has_slot[: self.first]))
+        _keep_among(self.lists, np.flatnonzero(is_kept), new_slot, gone, kept)
+        return Adjacency(blocks, _trimmed(kept), None, position[has_slot])
 
     def up_to(self, heaviest: float) -> "Adjacency":
         """Only the arcs that weigh no more than this, in the same slots."""
@@ -206,7 +221,7 @@ def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
     return row
 
 
-# The next two kernels filter without a branch on each arc, which would often be mispredicted. They write every arc to
+# The next three kernels filter without a branch on each arc, which would often be mispredicted. They write every arc to
 # the next free place, and move on from that place only if the arc is to stay.
 
 
@@ -221,6 +236,20 @@ def _keep_within(lists: Lists, groups: Array, kept: Lists) -> None:
                 kept.neighbours[u64(size)] = neighbours[arc]
                 size += groups[neighbours[arc]] == group
         kept.offsets[row + 1] = size
+
+
+@kernel
+def _keep_among(lists: Lists, rows: Array, new_slot: Array, gone: int, kept: Lists) -> None:
+    offsets, neighbours, _ = lists
+    last = u64(len(neighbours) - 1)
+    size = 0
+    for place, row in enumerate(rows):
+        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
+            prefetch(new_slot, neighbours[min(arc + u64(_CURSOR_LOOKAHEAD), last)])
+            slot = new_slot[neighbours[arc]]
+            kept.neighbours[u64(size)] = slot
+            size += slot != gone
+        kept.offsets[place + 1] = size
 
 
 @kernel

@@ -17,15 +17,30 @@ from mpigraph.parallel.exchange import vote_bytes
 def peeling(lists: Adjacency) -> tuple[Array, Array]:
     """For rising k, remove the vertices of degree at most k in waves, until none is left. Their core number is k.
 
-    Work O((n + m)/P); a round for each wave and each k; O(m/P) bytes at worst; memory O((n + m)/P).
+    Once k reaches twice the mean degree, at most half of the vertices are left, and they get lists of their own. On a
+    graph with hubs, most of the work then stays in the cache. Work O((n + m)/P) for each of those few stages; a round
+    for each wave and each k; O(m/P) bytes at worst; memory O((n + m)/P).
     """
+    rows = np.arange(lists.blocks.count)  # of the vertices that are left
+    core, wave = np.empty((2, len(rows)), np.int64)
+    while True:
+        stage = _peel_below(lists, 2 * lists.team.sum(len(lists.neighbours)) // max(lists.blocks.total, 1) + 1)
+        core[rows] = stage.core[lists.own]
+        wave[rows] = stage.wave[lists.own]
+        is_left = stage.values[lists.own] >= 0
+        if not lists.team.any(is_left.any()):
+            return core, wave
+        rows = rows[is_left]
+        lists = lists.among(is_left)
+
+
+def _peel_below(lists: Adjacency, limit: int) -> "_Peeling":
     signed = np.int32 if lists.blocks.total < 2**31 else np.int64
     degree = lists.spread(lists.degrees().astype(signed))
     core, wave = np.empty((2, lists.slots), signed)
-    push_in_steps(
-        lists, _Peeling(degree, degree.copy(), core, wave, record(k=0)), signed, has_buckets=True, task="cores"
-    )
-    return core[lists.own].astype(np.int64), wave[lists.own]
+    stage = _Peeling(degree, degree.copy(), core, wave, limit, record(k=0))
+    push_in_steps(lists, stage, signed, has_buckets=True, task="cores")
+    return stage
 
 
 class _Peeling(NamedTuple):
@@ -35,7 +50,12 @@ class _Peeling(NamedTuple):
     reported: Array  # a ghost's degree when its owner was last told
     core: Array
     wave: Array  # the step in which it was removed
+    limit: int  # the k at which this stage ends
     tally: Any  # the last `k` at which this rank has removed a vertex
+
+    @inline
+    def start(self, slot: int) -> bool:
+        return self.values[slot] < self.limit
 
     @inline
     def priority(self, slot: int) -> int:
@@ -60,7 +80,7 @@ class _Peeling(NamedTuple):
 
     @inline
     def receive(self, slot: int, moment: Moment) -> bool:
-        return self.values[slot] >= 0
+        return (self.values[slot] >= 0) & (self.values[slot] < self.limit)
 
     @inline
     def fetch_report(self, ghost: int) -> None:

@@ -17,10 +17,13 @@ def test_core_numbers_agree_with_networkx(any_comm):
 
 
 def test_a_graph_with_hubs_and_many_cores(comm):
-    graph = mg.read("kronecker:scale=10,directed=false")
+    graph = mg.read("kronecker:scale=12,edgefactor=6,directed=false")
     oracle = comm.bcast(mg.to_networkx(graph))
     oracle.remove_edges_from(list(nx.selfloop_edges(oracle)))
-    assert dict(enumerate(listed(mg.cores(graph).core))) == nx.core_number(oracle)
+    result = mg.cores(graph)
+    result.verify()
+    assert dict(enumerate(listed(result.core))) == nx.core_number(oracle)
+    assert result.summary["max_core"] > 2 * graph.arc_count / graph.vertex_count + 1  # so it took several stages
 
 
 def test_each_list_is_scanned_once_however_many_waves_there_are():

@@ -1,0 +1,85 @@
+"""Cores, triangles and label propagation, beside NetworKit, GAP and libgrape-lite; and the examples on the engine."""
+
+import json
+import re
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+
+import networkit
+import numpy as np
+from scipy import sparse
+
+from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
+from benchmarks.inputs import KRONECKER, cached, matrix_file, networkit_graph, text_file
+from benchmarks.ranking import our_cells
+from benchmarks.sparse import Gap
+from mpigraph.wording import format_bytes
+
+# Each example takes turns with our own command, in one job.
+_EXAMPLES = """
+import json, runpy, statistics, sys
+import mpigraph as mg
+graph = mg.read(sys.argv[1], undirected=True, unweighted=True)
+medians = {}
+for name in ("cores", "pagerank"):
+    pair = runpy.run_path(f"examples/own_{name}.py")[name], getattr(mg, name)
+    turns = [[solve(graph).summary["seconds"]["compute"] for solve in pair] for _ in range(9)]
+    medians[name] = [statistics.median(times) for times in zip(*turns)]
+if graph.team.is_root:
+    print(json.dumps(medians))
+"""
+
+
+def run(bench: Bench) -> None:
+    path = matrix_file(bench, KRONECKER)
+    matrix = sparse.load_npz(path)
+    graph = path, "--undirected", "--unweighted"
+
+    def peak(*command: str) -> int:
+        """From text, whose loading takes the least memory."""
+        return bench.mpigraph(*command, text_file(bench, KRONECKER), "--undirected", "--unweighted")["peak_memory"]
+
+    def memory(*command: str) -> str:
+        ours = peak(*command)
+        return f"{format_bytes(ours)} ({ours / peak('bfs'):.1f}× `bfs`)"
+
+    ranks = "1 rank", f"{bench.ranks} ranks", "Speed-up"
+    heading("The Kronecker graph", "Work", *ranks, "Peak memory of a rank", "Peer", "Its time")
+    cells, summary = our_cells(bench, "cores", *graph)
+    kit = networkit_graph(bench, matrix, weighted=False)
+    theirs, cores = timed(lambda: networkit.centrality.CoreDecomposition(kit).run(), 5)
+    agree("the highest core", summary["max_core"], cores.maxCoreNumber())
+    row("`cores`", *cells, memory("cores"), "NetworKit", beside(theirs, cells[1]))
+
+    cells, _ = our_cells(bench, "triangles", *graph)
+    theirs = Gap(bench, KRONECKER, matrix).time("tc") if bench.gap else None
+    row("`triangles`", *cells, memory("triangles"), "GAP, for the total alone", beside(theirs, cells[1]))
+
+    propagation = "communities", "--method=label-propagation"
+    cells, summary = our_cells(bench, *propagation, *graph)
+    theirs = _by_grape(bench, matrix, summary["communities"]) if bench.grape else None
+    row("Ten steps of label propagation", *cells, memory(*propagation), "libgrape-lite", beside(theirs, cells[1]))
+
+    heading("On the public engine", "Example", "Its time", "Our command", "Ratio")
+    medians = json.loads(output_of("mpiexec", "-n", bench.ranks, sys.executable, "-c", _EXAMPLES, path))
+    for name, (example, own) in medians.items():
+        row(f"`own_{name}.py`", example, own, f"{example / own:.1f}")
+
+
+def _by_grape(bench: Bench, matrix: sparse.csr_array, communities: int) -> float:
+    """Its optimised CDLP, with the partition and the index that it chooses for that, and a thread on each rank."""
+    edges = sparse.triu(matrix).tocoo()
+    edge_file = cached(bench, KRONECKER, ".e", lambda path: np.savetxt(path, np.c_[edges.row, edges.col], "%d"))
+    vertex_file = cached(bench, KRONECKER, ".v", lambda path: np.savetxt(path, np.arange(matrix.shape[0]), "%d"))
+    options = "--application=cdlp", "--opt", "--app_concurrency=1", "--partitioner_type=default", "--idxer_type=default"
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as folder:
+            files = f"--efile={edge_file}", f"--vfile={vertex_file}", f"--out_prefix={folder}"
+            report = output_of("sh", "-c", f"{bench.grape} {shlex.join([*options, *files])} 2>&1")
+            labels = {line.split()[1] for part in Path(folder).iterdir() for line in part.read_text().splitlines()}
+        agree("the communities", communities, len(labels))
+        times.append(float(re.search(r"run algorithm: (\S+)", report)[1]))
+    return float(np.median(times))
