@@ -16,7 +16,6 @@ from .algorithms.llp.solve import llp as llp, reachable as reachable
 from .algorithms.mis.solve import mis as mis
 from .algorithms.mst.solve import mst as mst
 from .algorithms.pagerank.solve import pagerank as pagerank
-from .algorithms.programs.solve import pull as pull, push as push
 from .algorithms.sssp.solve import sssp as sssp
 from .algorithms.toposort.solve import toposort as toposort
 from .algorithms.triangles.solve import triangles as triangles
@@ -41,6 +40,7 @@ from .planning.doctor import doctor as doctor
 from .planning.plan import plan as plan
 from .planning.profile import profile as profile
 from .planning.sweep import scale as scale
+from .programs.solve import pull as pull, push as push
 from .reports.convert import convert as convert
 from .reports.info import info as info
 from .reports.result import Result as Result

@@ -12,7 +12,7 @@ def documented():
     from mpigraph.algorithms.apsp.result import AllPairs
     from mpigraph.algorithms.common.search import ShortestPaths
     from mpigraph.algorithms.mst.solve import Forest
-    from mpigraph.algorithms.programs.solve import Fields
+    from mpigraph.programs.solve import Fields
 
     named = [getattr(mg, name) for name in mg.__all__ if not name.endswith("Error") and name != "csgraph"]
     methods = [mg.Result.verify, mg.Result.save, mg.Result.to_table, mg.Result.clear_checkpoint]

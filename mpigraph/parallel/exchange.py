@@ -77,7 +77,7 @@ class Exchange:
             agreed=agreed,
             heard=heard,
             contacted=np.zeros(team.size, bool),
-            times=np.empty((_ROUNDS_A_CALL, 2)),
+            times=np.empty((_ROUNDS_A_CALL + 1, 2)),  # the last is for giving up after an exception
             exchanges=team.exchanges,
             board=team.board if direct and team.board is not None else _NO_BOARD,
             status=self._new_status(update, vote_room, direct=direct),

@@ -18,6 +18,7 @@ LAYERS = [
     "formats",
     "reports",
     "algorithms",
+    "programs",
     "planning",
     "compat",
     "cli",

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.programs.mistakes import explaining_mistakes
-from mpigraph.algorithms.programs.pulled import run_pulling
-from mpigraph.algorithms.programs.pushed import run_pushing
-from mpigraph.algorithms.programs.starting import COMBINING, vertices_of
-from mpigraph.algorithms.programs.vertices import BUILT_IN, checked, new_records
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
+from mpigraph.programs.mistakes import explaining_mistakes
+from mpigraph.programs.pulled import run_pulling
+from mpigraph.programs.pushed import run_pushing
+from mpigraph.programs.starting import COMBINING, vertices_of
+from mpigraph.programs.vertices import BUILT_IN, checked, new_records
 from mpigraph.reports.command import command
 from mpigraph.reports.result import Result, total
 

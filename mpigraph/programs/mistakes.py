@@ -11,7 +11,7 @@ from mpigraph.kernels.variants import WHILE_COMPILING
 
 _STAGE = re.compile(r"Failed in nopython mode pipeline \(step: .*\)\n")
 _PLACE = re.compile(r'File "(.*)", line (\d+)| at (\S+) \((\d+)\)')
-_NOT_THE_USERS = re.compile(r"\b(mpigraph.(algorithms|engine|kernels)|numba)\W")
+_NOT_THE_USERS = re.compile(r"\b(mpigraph.(programs|engine|kernels)|numba)\W")
 _ASIDES = re.compile(r'File "|During: |There are \d+ candidate|: i8\*|\. Raised from')
 _ONE_NUMBER = (
     "send must return one number for every edge, and so must priority. To spare an edge, send what has no effect"

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.programs import vertices
-from mpigraph.algorithms.programs.vertices import field_or_spare
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.kernels.borrowed import Functions, as_argument
 from mpigraph.kernels.jit import inline, kernel, record
+from mpigraph.programs import vertices
+from mpigraph.programs.vertices import field_or_spare
 
 
 @inline

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.programs import vertices
-from mpigraph.algorithms.programs.starting import COMBINING, Vertices, started
-from mpigraph.algorithms.programs.vertices import PRIORITY, field_or_spare
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.engine.pushing import Moment, push_in_steps
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.kernels.jit import inline
 from mpigraph.kernels.machine import like, prefetch
+from mpigraph.programs import vertices
+from mpigraph.programs.starting import COMBINING, Vertices, started
+from mpigraph.programs.vertices import PRIORITY, field_or_spare
 
 
 def run_pushing(lists: Adjacency, own: Vertices, combine: str, most_steps: int) -> int | None:

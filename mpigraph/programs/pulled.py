@@ -4,8 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.programs import vertices
-from mpigraph.algorithms.programs.starting import COMBINING, Vertices, started
 from mpigraph.arrays import Array, u64
 from mpigraph.engine.pulling import gather, listers_of, pull_in_steps
 from mpigraph.engine.scanning import degree
@@ -13,6 +11,8 @@ from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.bands import ARCS_AHEAD, BAND_BITS, Bands, in_bands
 from mpigraph.kernels.jit import by_method, inline, record
 from mpigraph.kernels.machine import like, prefetch
+from mpigraph.programs import vertices
+from mpigraph.programs.starting import COMBINING, Vertices, started
 
 _DUE_FOR_BANDS = 3  # a step goes by bands if one in so many arcs is due, as each then takes a third of the time
 

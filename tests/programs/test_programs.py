@@ -13,7 +13,7 @@ from mpi4py import MPI
 
 import mpigraph as mg
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 TABLE = np.arange(3)
 
 
