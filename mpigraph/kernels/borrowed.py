@@ -9,6 +9,7 @@ import functools
 import io
 import marshal
 import pickle
+import sys
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from itertools import pairwise
@@ -17,9 +18,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.kernels.dependencies import HELPERS, Helper, described, names_in, values_of
+from mpigraph.kernels.dependencies import HELPERS, Helper, described, names_in
 
 _MOST_ARRAY_BYTES = 10**6  # Numba refers to a larger array by its address, which a later run would not have
+_NO_CHANCE = "random numbers would differ with the number of ranks. Give a seeded array of them as a field"
 
 _copies: dict[object, FunctionType] = {}
 
@@ -28,18 +30,15 @@ def borrowed(function: Any) -> Callable[..., Any]:
     """The copy, whose indices and divisions are checked. The plain functions that it calls are borrowed too."""
     function = getattr(function, "py_func", function)  # of one that the user has given to Numba
     code = function.__code__
-    names = list(names_in(code))
     steps = list(_instructions_in(code))
     used = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
     if "print" in used:
         raise TypeError("print does not work in compiled code. Keep what you want to see in a field")
-    if "random" in used or any(
-        one.opname == "LOAD_GLOBAL" and other.argval == "random" for one, other in pairwise(steps)
-    ):
-        raise TypeError("random numbers would differ with the number of ranks. Give a seeded array of them as a field")
+    if any(one.opname == "LOAD_GLOBAL" and other.argval == "random" for one, other in pairwise(steps)):
+        raise TypeError(_NO_CHANCE)
     namespace = {name: _frozen(function.__globals__[name]) for name in used if name in function.__globals__}
     enclosed = [_frozen(cell.cell_contents) for cell in function.__closure__ or ()]
-    values = [function.__defaults__, *enclosed, *values_of(names, namespace)]
+    values = [_frozen(function.__defaults__), *enclosed, *(namespace[name] for name in sorted(namespace))]
     key = code, *(value if isinstance(value, FunctionType) else described(value) for value in values)
     if key not in _copies:
         namespace["__name__"] = function.__module__ or "__main__"
@@ -119,6 +118,28 @@ def _frozen(value: Any) -> Any:
         if value.nbytes > _MOST_ARRAY_BYTES:
             raise TypeError("a function uses an array of more than 1 MB. Give each vertex its item as a field")
         return value.copy()
+    if isinstance(value, tuple):
+        for item in value:
+            _require_steady(item)
+        return value
     function = getattr(value, "py_func", value)
-    is_users = isinstance(function, FunctionType) and not (function.__module__ or "").startswith("numpy")
-    return borrowed(function) if is_users else value
+    if isinstance(function, FunctionType) and _package_of(function) != "numpy":
+        return borrowed(function)
+    _require_steady(value)
+    return value
+
+
+def _require_steady(value: Any) -> None:
+    """Compiled code is kept by what its function names. So that must not be able to change without its name."""
+    home = value.__name__ if isinstance(value, ModuleType) else str(getattr(value, "__module__", ""))
+    if "random" in home.split("."):
+        raise TypeError(_NO_CHANCE)
+    is_exception = isinstance(value, type) and issubclass(value, Exception)
+    if _package_of(value) not in ("numpy", *sys.stdlib_module_names) and not is_exception:
+        name = getattr(value, "__name__", type(value).__name__)
+        raise TypeError(f"a function uses {name!r}. Name only numbers, arrays and functions, as by from ... import ...")
+
+
+def _package_of(value: Any) -> str:
+    name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+    return str(name or type(value).__module__).partition(".")[0]

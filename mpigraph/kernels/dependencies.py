@@ -40,7 +40,7 @@ class _Description(NamedTuple):
     callees: list[Callable[..., Any]]
 
 
-def kernel_digest(function: Callable[..., Any], signature: Signature) -> str:
+def kernel_digest(function: Callable[..., Any], signature: Signature = None) -> str:
     reached = [function, *_methods_in(signature)]
     for caller in reached:  # which grows
         reached += [callee for callee in _description(caller).callees if callee not in reached]
@@ -72,7 +72,7 @@ def _description(function: Any) -> _Description:
     code = function.__code__
     constants = [constant for constant in code.co_consts if constant is None or constant is not function.__doc__]
     values = [constants, function.__defaults__, *(cell.cell_contents for cell in function.__closure__ or ())]
-    values += values_of(list(names_in(code)), function.__globals__)
+    values += _values_of(list(names_in(code)), function.__globals__)
     helpers = [HELPERS[value].code for value in values if callable(value) and value in HELPERS]
     callees = [each for helper in helpers for each in (helper.values() if isinstance(helper, Mapping) else [helper])]
     return _Description(_digest([code.co_code.hex(), repr(code.co_names), *map(described, values)]), callees)
@@ -85,7 +85,7 @@ def names_in(code: CodeType) -> Iterator[str]:
             yield from names_in(constant)
 
 
-def values_of(names: list[str], namespace: dict[str, Any]) -> Iterator[Any]:
+def _values_of(names: list[str], namespace: dict[str, Any]) -> Iterator[Any]:
     """Bytecode lists globals and attributes together, so `lanes.add` is found by trying each name on the module."""
     for value in (namespace[name] for name in names if name in namespace):
         yield value

@@ -53,6 +53,11 @@ class Fields(Result):
         int or float
             The same on every rank.
 
+        Raises
+        ------
+        InputError
+            If there is no such field.
+
         Examples
         --------
         >>> import mpigraph as mg
@@ -61,7 +66,8 @@ class Fields(Result):
         9
         """
         with self._team.call("total", field=field):
-            values = getattr(self, field).local
+            _require_one_of("field", field, self._fields)
+            values = self._fields[field].local
             return total(self._team, values if values.dtype.kind == "f" else values.astype(np.int64))
 
     def _verify(self) -> None:

@@ -175,6 +175,7 @@ MISTAKES = {
     r"test_programs.py, line \d+: a float is stored in 'x'": {"receive": truncating},
     "return True or False": {"receive": lambda v, message: min(v.x, message) + 7},
     "random numbers": {"start": lambda v: np.random.default_rng().random() < 0.5},
+    "uses 'networkx'": {"start": lambda v: nx.__version__ == ""},
     "calls itself": {"receive": recursive},
     "IndexError at the vertex 3": {"receive": lambda v, message: TABLE[v.position] > 9},
     "ZeroDivisionError at the vertex 4": {"start": lambda v: 1 // (v.position - 4) > 0},
