@@ -132,7 +132,7 @@ def _frozen(value: Any) -> Any:
 def _require_steady(value: Any) -> None:
     """Compiled code is kept by what its function names. So that must not be able to change without its name."""
     home = value.__name__ if isinstance(value, ModuleType) else str(getattr(value, "__module__", ""))
-    if "random" in home.split("."):
+    if "random" in f"{home} {getattr(value, '__qualname__', '')}".lower():
         raise TypeError(_NO_CHANCE)
     is_exception = isinstance(value, type) and issubclass(value, Exception)
     if _package_of(value) not in ("numpy", *sys.stdlib_module_names) and not is_exception:
