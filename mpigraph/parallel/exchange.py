@@ -199,12 +199,6 @@ def new_update(mailbox: Mailbox, rank: int) -> Any:
 
 
 @inline
-def stay_busy(mailbox: Mailbox) -> None:
-    """Vote for another round, where nothing else needs agreeing."""
-    mailbox.wire.vote[0] = 0
-
-
-@inline
 def finish(mailbox: Mailbox) -> None:
     """End the run before the ranks are idle. All must do so in the same round, with nothing in their outboxes."""
     mailbox.wire.status.finished = True

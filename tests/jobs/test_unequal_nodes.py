@@ -58,7 +58,7 @@ RUNS = [
     *(f"{command} {SPARSE}" for command in ("sssp", "bfs", "mst", "components", "dfs", "cycle", "bipartite", "mis")),
     *(f"{command} {SPARSE}" for command in ("pagerank", "betweenness")),
     f"betweenness {SPARSE} --unweighted --edges",
-    *(f"{command} {SPARSE}" for command in ("triangles", "communities --method label-propagation")),
+    *(f"{command} {SPARSE}" for command in ("cores", "triangles", "communities --method label-propagation")),
     "color kronecker:scale=8",
     "toposort dag:n=300",
 ]

@@ -1,6 +1,7 @@
 """The sizes of communities, and their modularity. It is added up in integers, and so is the same at any rank count."""
 
 import math
+import sys
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def modularity(graph: Graph, own_labels: Array) -> float | None:
     lists = graph.outgoing()
     loop_weights = np.ones(len(graph.loops)) if graph.loops.weights is None else graph.loops.weights
     heaviest = max(graph.weight_range.heaviest if graph.arc_count else 0, team.max(loop_weights.max(initial=0)))
-    if graph.has_negative_weights or heaviest == 0:
+    if graph.has_negative_weights or heaviest < sys.float_info.min:
         return None
     # A weight is rounded to whole units, of which the heaviest has as many as there is room for.
     weight_bits = _TOTAL_BITS - (graph.arc_count + graph.loop_count).bit_length()

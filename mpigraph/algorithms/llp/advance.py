@@ -94,7 +94,7 @@ def advance_cost(shape: Shape, ranks: int, advances: float) -> Cost:
         filled=16 * own,
         rounds=5 * iterations,
         bytes=ghost_bytes + count_bytes if ranks > 1 else 0.0,
-        memory=48 * slots + 64 * _BATCH,
+        memory=48 * slots + 8 * shape.arcs / ranks + 64 * _BATCH,
     )
 
 
