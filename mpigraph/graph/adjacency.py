@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, count, index_type, starts_of, u64
+from mpigraph.arrays import Array, count, i64, index_type, starts_of, u64
 from mpigraph.caching import cached_property
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.halo import Halo
@@ -199,6 +199,14 @@ def compacted(lists: Lists) -> Lists:
 def _trimmed(lists: Lists) -> Lists:
     """Without the unused room after the last list."""
     return lists._replace(neighbours=lists.neighbours[: lists.offsets[-1]])
+
+
+@inline
+def multiplicity(counts: Array | None, arc: int | np.uint64) -> int:
+    """How many edges an arc stands for, in lists whose weights count them. Without weights that is one."""
+    if counts is None:
+        return 1
+    return i64(counts[u64(arc)])
 
 
 @inline

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.common.initial import initial_values, name_by_name
+from mpigraph.algorithms.common.initial import initial_values
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
@@ -81,8 +81,7 @@ def new_records(graph: Graph, fields: Any, functions: Mapping[str, Any], senders
     """This rank's vertices' records. `senders` gives the lists whose lengths are the degrees. Collective."""
     columns = {}
     for name, initial in fields.items():
-        what = f"the field {name!r}"
-        columns[name] = initial_values(graph, name_by_name(initial, what) if callable(initial) else initial, what)
+        columns[name] = initial_values(graph, initial, f"the field {name!r}")
     mentioned = set().union(*map(names_used_by, functions.values()))
     built_in = {"position": graph.blocks.mine, "degree": lambda: senders().degrees()}
     for name in mentioned.intersection(BUILT_IN) | ({PRIORITY} if "priority" in functions else set()):

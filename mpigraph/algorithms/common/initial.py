@@ -19,14 +19,14 @@ def initial_values(graph: Graph, initial: Any, what: str = "initial") -> Array:
     names = graph.vertices.local if callable(initial) else None
     with team.together():
         if names is not None:
-            given = np.asarray(initial(names))
+            given = _name_by_name(initial, names, what)
         elif isinstance(initial, DistributedArray):
             given = initial.local
+            _check_initial(given, blocks.count, what)
         else:
             given = np.asarray(initial)
             _check_initial(given, blocks.total, what)
             given = given[blocks.start : blocks.stop] if given.ndim else given
-        _check_initial(given, blocks.count, what)
     # An empty share says nothing about the type.
     own_type = given.dtype if given.size else None
     types = [dtype for dtype in team.collect(own_type) if dtype is not None]
@@ -43,22 +43,18 @@ def _check_initial(given: Array, count: int, what: str) -> None:
         raise InputError(f"{what} holds nan, which is neither above nor below a number. Use inf or -inf")
 
 
-def name_by_name(function: Callable[[Array], Any], what: str) -> Callable[[Array], Array]:
-    """The function, refused if a name's value depends on the other names, since each rank has only its own."""
-
-    def checked(names: Array) -> Array:
-        some = np.tile(np.arange(len(names) // 2, len(names))[:_PROBED_NAMES], 2)[::-1]
-        try:
-            values, probed = (np.asarray(function(given)) for given in (names, names[some]))
-        except Exception as error:
-            remedy = "It gets an array of names, so choose with np.where and not with if"
-            raise InputError(f"the function of {what} has raised {type(error).__name__} ({error}). {remedy}") from None
-        _check_initial(values, len(names), what)
-        if not np.array_equal(values[some] if values.ndim else values, probed):
-            raise InputError(
-                f"the function of {what} gives a name a value that depends on the other names, but each rank gets only "
-                "its own. Give an array for all vertices instead, or use graph.vertex_count"
-            )
-        return values
-
-    return checked
+def _name_by_name(function: Callable[[Array], Any], names: Array, what: str) -> Array:
+    """The function's values, refused if a name's depends on the other names, since each rank has only its own."""
+    some = np.tile(np.arange(len(names) // 2, len(names))[:_PROBED_NAMES], 2)[::-1]
+    try:
+        values, probed = (np.asarray(function(given)) for given in (names, names[some]))
+    except Exception as error:
+        remedy = "It gets an array of names, so choose with np.where and not with if"
+        raise InputError(f"the function of {what} has raised {type(error).__name__} ({error}). {remedy}") from None
+    _check_initial(values, len(names), what)
+    if not np.array_equal(values[some] if values.ndim else values, probed):
+        raise InputError(
+            f"the function of {what} gives a name a value that depends on the other names, but each rank gets only "
+            "its own. Give an array for all vertices instead, or use graph.vertex_count"
+        )
+    return values

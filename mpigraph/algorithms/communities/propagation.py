@@ -8,6 +8,7 @@ from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.communities import DEFAULT_ITERATIONS
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.engine.pulling import gather, pull_in_steps
+from mpigraph.graph.adjacency import multiplicity
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import inline
 from mpigraph.kernels.machine import leading_zeros
@@ -63,18 +64,11 @@ class _Labels(NamedTuple):
 
 
 @inline
-def _votes_of(votes: Array | None, arc: int) -> int:
-    if votes is None:
-        return 1
-    return votes[u64(arc)]
-
-
-@inline
 def _has_majority(seen: Array, votes: Array | None, first_arc: int, label: int) -> bool:
     """After a few steps most lists have such a label, and this loop is vectorised."""
     lead = 0
     for place in range(len(seen)):
-        lead += _votes_of(votes, first_arc + place) * (1 if seen[place] == label else -1)
+        lead += multiplicity(votes, first_arc + place) * (1 if seen[place] == label else -1)
     return lead > 0
 
 
@@ -93,7 +87,7 @@ def _commonest(labels: _Labels, seen: Array, first_arc: int) -> int:
         labels.filled[u64(count)] = at
         count += table[at].votes == 0
         table[at].label = label
-        table[at].votes += _votes_of(labels.votes, first_arc + place)
+        table[at].votes += multiplicity(labels.votes, first_arc + place)
     best = seen[0]
     most = 0
     for at in labels.filled[:count]:

@@ -56,7 +56,8 @@ def llp(
     graph : Graph
         The graph.
     initial : number, array or callable
-        The first values: one for all, an array in vertex order, or a function from an array of names to them.
+        The first values: one for all, an array in vertex order, or a function from an array of names to them. That
+        must give a name the same value whichever names stand beside it.
     demand : callable
         `demand(value, weight)` takes the value at an edge's source. It is called on arrays, or compiled by Numba if it
         takes only numbers.

@@ -12,7 +12,7 @@ import numpy as np
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape
 from mpigraph.algorithms.triangles.upward import Upward, Visitors, batch_arcs
 from mpigraph.arrays import Array, i64, starts_of, u64
-from mpigraph.graph.adjacency import Adjacency, Lists
+from mpigraph.graph.adjacency import Adjacency, Lists, multiplicity
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
 
@@ -87,13 +87,6 @@ def _group_wedges(visitors: Visitors, cursors: Array, wedges: _Wedges) -> None:
                 cursors[head] += 1
 
 
-@inline
-def _weight(weights: Array | None, arc: int | np.uint64) -> int:
-    if weights is None:
-        return 1
-    return i64(weights[arc])
-
-
 @kernel
 def _count(
     own: Lists, own_weights: Array | None, wedges: _Wedges, visitors: Visitors, counts: _Counts, of_visitors: Array
@@ -107,7 +100,7 @@ def _count(
         row = wedges.row_at[middle]
         own_arcs = range(u64(own.offsets[row]), u64(own.offsets[row + 1]))
         for arc in own_arcs:
-            cells[own.neighbours[arc]] = _weight(own_weights, arc)
+            cells[own.neighbours[arc]] = multiplicity(own_weights, arc)
         for wedge in range(wedges.starts[middle], wedges.starts[middle + 1]):
             coming = min(wedge + _WEDGES_AHEAD, last)
             prefetch(visitors.heads, wedges.arcs[coming])
@@ -125,7 +118,7 @@ def _count(
 @inline
 def _scan(visitors: Visitors, to_middle: np.uint64, stop: np.uint64, cells: Array) -> tuple[int, int]:
     """To save a branch, every cell counts its visits. Those of an unmarked cell are never read, and may overflow."""
-    visit = _VISIT * _weight(visitors.weights, to_middle)
+    visit = _VISIT * multiplicity(visitors.weights, to_middle)
     for_low = for_middle = 0
     for arc in range(to_middle + u64(1), stop):
         cell = cells[visitors.heads[arc]]

@@ -68,6 +68,7 @@ def test_a_run_never_stops_silently_short_of_a_fixpoint(case, max_rounds):
         (0, lambda value, weight: value + 0.5, "returns float64"),
         (0.0, lambda value, weight: value * np.nan, "nan"),
         (lambda names: names.astype(str), np.minimum, "initial must be"),
+        (lambda names: np.arange(len(names)), np.minimum, "depends on the other names"),
         (0, lambda value: value, "neither takes arrays"),
     ],
 )
