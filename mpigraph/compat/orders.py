@@ -4,13 +4,12 @@ SciPy and NetworkX return these orders, and only a sequential search defines the
 process, with O(n) memory beside the lists.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from mpigraph.arrays import Array, u64
+from mpigraph.algorithms.components.tarjan import tarjan
+from mpigraph.arrays import Array, first_of_runs, u64
 from mpigraph.graph.adjacency import Lists
-from mpigraph.kernels.jit import inline, kernel
+from mpigraph.kernels.jit import kernel
 
 _UNSEEN = -1
 
@@ -77,66 +76,12 @@ def _descend(lists: Lists, source: int, discovered: Array, parent: Array, next_a
             return count
 
 
-class _Tarjan(NamedTuple):
-    """A vertex is *open* from its discovery until its component is complete."""
-
-    labels: Array  # -1 until then
-    place: Array  # of each vertex on the stack, or -1 if it has not been seen
-    lowest: Array  # the lowest place of an open vertex that each is known to reach
-    stack: Array  # the open vertices, in the order of their discovery
-    parent: Array
-    arcs_taken: Array  # from each vertex's list
-
-
 def strong_components_in_order(lists: Lists, *, backwards: bool) -> Array:
     """Each vertex's strong component, numbered as Tarjan's algorithm completes them: no edge leads to a higher one.
 
     With `backwards`, each list is taken from its end.
     """
-    order = len(lists.offsets) - 1
-    state = _Tarjan(*(np.full(order, _UNSEEN, lists.offsets.dtype) for _ in _Tarjan._fields))
-    _complete_components(lists, backwards, state)
-    return state.labels
-
-
-@kernel
-def _complete_components(lists: Lists, backwards: bool, state: _Tarjan) -> None:
-    """A depth-first search, for which the chain of parents serves as the stack of calls."""
-    offsets, neighbours, _ = lists
-    labels, place, lowest, stack, parent, arcs_taken = state
-    height = components = 0
-    for root in range(len(labels)):
-        if place[root] != _UNSEEN:
-            continue
-        height = _open(state, root, height)
-        vertex = root
-        while vertex >= 0:
-            start, stop = offsets[vertex], offsets[vertex + 1]
-            taken = arcs_taken[vertex]
-            if start + taken < stop:
-                other = neighbours[u64(stop - 1 - taken if backwards else start + taken)]
-                arcs_taken[vertex] += 1
-                if place[other] == _UNSEEN:
-                    height = _open(state, other, height)
-                    parent[other] = vertex
-                    vertex = other
-                elif labels[other] == _UNSEEN:
-                    lowest[vertex] = min(lowest[vertex], place[other])
-                continue
-            if lowest[vertex] == place[vertex]:  # it reaches nothing below itself, so all above it are its component
-                for member in stack[place[vertex] : height]:
-                    labels[member] = components
-                components += 1
-                height = place[vertex]
-            else:
-                lowest[parent[vertex]] = min(lowest[parent[vertex]], lowest[vertex])
-            vertex = parent[vertex]
-
-
-@inline
-def _open(state: _Tarjan, vertex: int, height: int) -> int:
-    """Returns the stack's new height."""
-    state.place[vertex] = state.lowest[vertex] = height
-    state.stack[height] = vertex
-    state.arcs_taken[vertex] = 0
-    return height + 1
+    search = tarjan(lists, len(lists.offsets) - 1, backwards=backwards)
+    numbers = np.empty(len(search.ordered), lists.offsets.dtype)
+    numbers[search.ordered] = np.cumsum(first_of_runs(search.label[search.ordered])) - 1
+    return numbers
