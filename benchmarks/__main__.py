@@ -19,6 +19,7 @@ SUITES = [
     "loading",
     "allpairs",
     "tables",
+    "awkward",
     "ranking",
     "textbook",
     "structure",

@@ -10,6 +10,7 @@ import numpy as np
 from mpigraph.arrays import Array, i64, index_type, u64
 from mpigraph.kernels.jit import inline, record, slicing
 from mpigraph.kernels.machine import count_ones, lowest_one
+from mpigraph.kernels.sorting import sort_pairs
 
 _TALLY = record(size=0).dtype
 _AT_A_TIME = 4  # members of a word that are listed without a branch
@@ -56,6 +57,13 @@ def add_if(members: SlotSet, size: int, slot: int, is_wanted: bool) -> int:
 @inline
 def take_all(members: SlotSet) -> int:
     return take_out(members, 0, 0, False)
+
+
+@inline
+def take_in_order(members: SlotSet) -> int:
+    used = members.used[: members.tally.size]
+    sort_pairs(used, used)
+    return take_all(members)
 
 
 @inline

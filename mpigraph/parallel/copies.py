@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from mpigraph.arrays import Array, starts_of
-from mpigraph.parallel.memory import require_memory
+from mpigraph.parallel.memory import allowance, require_memory
 from mpigraph.parallel.node_memory import shared_zeros
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
@@ -35,6 +35,10 @@ def _on_each_node(team: Team, size: int) -> Array | None:
 def ranks_to_a_copy(team: Team, size: int) -> int:
     """How many ranks would share one copy of so many bytes, on the node that has fewest."""
     return team.min(team.node.size) if is_shared(team, size) else 1
+
+
+def is_copy_possible(team: Team, size: int) -> bool:
+    return size / ranks_to_a_copy(team, size) <= allowance(team)
 
 
 def require_copy_memory(team: Team, size: int, what: str, remedy: str) -> None:

@@ -18,7 +18,7 @@ class Usage:
     rounds: int = 0  # communication calls
     bytes: int = 0  # received
     peers: set[int] = field(default_factory=set)  # ranks that messages were exchanged with
-    scanned: int = 0  # arcs that methods in rounds have followed, repeats included
+    scanned: int = 0  # arcs or vertices that methods have come to, repeats included, where they count them
 
 
 class Meter:

@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from mpigraph.algorithms import Methods, components, pagerank
-from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods
+from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods, with_quicker_search
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
 from mpigraph.algorithms.apsp.table_result import KEPT_MEMORY_SHARE
 from mpigraph.algorithms.betweenness.choice import methods_tried
@@ -66,7 +66,8 @@ class Forecaster:
         method = methods.choose(self.method, lambda: self._auto_method(ranks))
         shape = self.graph.shape
         if method == "elimination":
-            shape = replace(self.graph.reduced_shape(), mesh=shape.mesh, spans=shape.spans, lines=shape.lines)
+            reduced = self.graph.reduced_shape(math.inf) or shape
+            shape = replace(reduced, mesh=shape.mesh, spans=shape.spans, lines=shape.lines)
         if shape.dimensions and method != "prim":
             shape = replace(shape, dimensions=0)  # the points' matrix is built, and is like any other
         on_node = min(ranks, self.ranks_per_node)
@@ -105,7 +106,8 @@ class Forecaster:
         as_seen = replace(shape, mesh=False)  # a real run does not find out whether its graph is a mesh
         is_unit = shape.weight_bytes == 0
         if self.command == "apsp":
-            return first_that_fits(ranked_methods(as_seen, self.graph.reduced_shape, resources, unit=is_unit))
+            ranking = ranked_methods(as_seen, self.graph.reduced_shape, resources, unit=is_unit)
+            return first_that_fits(with_quicker_search(ranking, as_seen, ranks))
         if self.command == "betweenness":
             return methods_tried(as_seen, self.graph.reduced_shape, resources, unit=is_unit)[-1]
         if self.command == "pagerank":

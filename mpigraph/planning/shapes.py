@@ -1,14 +1,15 @@
 """What the cost formulas need to know of a graph: from a generator's parameters, a file's opening, or the graph."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.arguments import scope_of
-from mpigraph.algorithms.apsp.choice import is_scope_worth_turning
+from mpigraph.algorithms.apsp.choice import Reducer, is_scope_worth_turning
+from mpigraph.algorithms.apsp.methods.shortcuts import removal_steps
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.betweenness.task import chosen_sources
 from mpigraph.algorithms.bfs.blocks import search_lists
@@ -41,7 +42,7 @@ class GraphEstimate:
     """What `plan` knows or guesses of a graph that it may never build. It has the `Traits` that `auto` goes by."""
 
     shape: Shape
-    reduced_shape: Callable[[], Shape]  # with what elimination would leave, which can be costly to find
+    reduced_shape: Reducer  # with what elimination would leave, which can be costly to find
     assumptions: list[str]  # for the user to read
     has_negative_weights: bool = False
 
@@ -75,9 +76,9 @@ def _for_table(
         return estimate
     shape = with_table(team, estimate.shape, table, mean_weight)
 
-    def reduced_shape() -> Shape:
-        reduced = estimate.reduced_shape()
-        return replace(shape, core=reduced.core, fill=reduced.fill)
+    def reduced_shape(most_steps: float) -> Shape | None:
+        reduced = estimate.reduced_shape(most_steps)
+        return reduced and replace(shape, core=reduced.core, fill=reduced.fill)
 
     return replace(
         estimate, shape=shape, reduced_shape=reduced_shape, assumptions=estimate.assumptions + _describe_reach(shape)
@@ -85,7 +86,7 @@ def _for_table(
 
 
 def _describe_reach(shape: Shape) -> list[str]:
-    return [f"about {shape.reach:,.0f} vertices lie within the limit of a source"] if shape.reach else []
+    return [f"about {shape.reach:,.0f} vertices are reached from a source"] if shape.reach else []
 
 
 def _from_recipe(recipe: Recipe, reading: dict[str, Any]) -> GraphEstimate:
@@ -114,7 +115,7 @@ def _from_recipe(recipe: Recipe, reading: dict[str, Any]) -> GraphEstimate:
     lightest, _ = recipe.weight_bounds
     return GraphEstimate(
         shape=shape,
-        reduced_shape=lambda: _guess_reduction(shape, has_hubs=recipe.kind == "kronecker"),
+        reduced_shape=partial(_guess_reduction, shape, has_hubs=recipe.kind == "kronecker"),
         assumptions=[] if is_matrix else [_describe_searches(shape)],
         has_negative_weights=lightest < 0,
     )
@@ -172,7 +173,7 @@ def _from_opening(source: TextSource, reading: dict[str, Any]) -> GraphEstimate 
         entry_bytes=max(weight_bytes, 4),
     )
     assumption = "the sizes come from the file's opening, and its edges are taken to go anywhere at random"
-    return GraphEstimate(shape, lambda: _guess_reduction(shape), [assumption])
+    return GraphEstimate(shape, partial(_guess_reduction, shape), [assumption])
 
 
 def _from_points(graph: PointGraph, table: dict[str, Any] | None) -> GraphEstimate:
@@ -187,7 +188,7 @@ def _from_points(graph: PointGraph, table: dict[str, Any] | None) -> GraphEstima
         sources=graph.vertex_count,
         entry_bytes=graph.weight_type.itemsize,
     )
-    return _for_table(graph.team, GraphEstimate(shape, lambda: _guess_reduction(shape), []), table, mean_weight=None)
+    return _for_table(graph.team, GraphEstimate(shape, partial(_guess_reduction, shape), []), table, mean_weight=None)
 
 
 def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
@@ -205,11 +206,13 @@ def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
     )
     assumptions = [] if graph.is_dense_matrix else [_describe_searches(shape)]
     if table is None:
-        return GraphEstimate(shape, lambda: shape, assumptions, graph.has_negative_weights)
+        return GraphEstimate(shape, lambda _: shape, assumptions, graph.has_negative_weights)
     scope = scope_of(graph, **{name: value for name, value in table.items() if name not in ("long", "samples")})
     if table["samples"]:
         scope = replace(scope, sources=chosen_sources(graph, table["samples"], seed=0))
     problem = Problem(graph.reversed(), scope.turned()) if is_scope_worth_turning(scope) else Problem(graph, scope)
+    if table["long"]:
+        problem.skip_unreached()
     measured.pop("depth", None)  # `auto` goes by the problem's own
     problem_shape = replace(problem.shape(), **measured)
     problem_shape = with_lines(
@@ -268,7 +271,7 @@ def _describe_searches(shape: Shape) -> str:
     return f"{edges}; a search reaches every vertex, in about {shape.levels:,.0f} levels"
 
 
-def _guess_reduction(shape: Shape, *, has_hubs: bool = False) -> Shape:
+def _guess_reduction(shape: Shape, most_steps: float, *, has_hubs: bool = False) -> Shape | None:
     """The core that elimination would leave, and its edges and shortcuts. Every formula here is a rule of thumb."""
     order = shape.order
     if shape.mesh:
@@ -280,4 +283,5 @@ def _guess_reduction(shape: Shape, *, has_hubs: bool = False) -> Shape:
     else:
         core = order * (shape.degree / (shape.degree + 10))
         fill = (order - core) * shape.degree * 1.5
-    return replace(shape, core=int(min(core, order)), fill=int(fill))
+    reduced = replace(shape, core=int(min(core, order)), fill=int(fill))
+    return reduced if removal_steps(reduced) <= most_steps else None

@@ -1,6 +1,6 @@
 """How `auto` chooses: the least estimated time on one rank of a fixed machine, among the methods that fit.
 
-So the choice, and with it the last bit of a float, depends on neither the rank count nor the CPU.
+So the last bit of a float depends on neither the rank count nor the CPU.
 """
 
 import math
@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mpigraph.algorithms.apsp import METHODS
+from mpigraph.algorithms.apsp.methods.shortcuts import removal_steps
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.turned import TURNING_BYTES_AN_ENTRY
 from mpigraph.algorithms.apsp.scope import Scope
@@ -19,11 +20,15 @@ from mpigraph.parallel.team import Team
 
 _TINY = 128  # vertices; Floyd is done with so few before another method is set up
 _SHALLOW = 16  # levels; within so few, bfs costs little more than writing its rows
-_BEST_CASE_MARGIN = 2  # even road networks take elimination about so many times as long as its best case
-_LEAST_ARCS_FOR_ROUNDS = 2**19  # with fewer, ranks gain from sharing out the sources, but not from sharing a search
+_BEST_CASE_MARGIN = 2  # even road networks take elimination about so many times as long as is foreseen
+_LEAST_ARCS_FOR_ROUNDS = 2**18  # with fewer, delta-stepping saves too little to repay its compiling
 _MEMORY_FOR_TURNING = 1 << 32  # bytes, which a laptop can spare
 
+_SEARCHES = ("dijkstra", "delta-stepping")
 FINDS_ALL_PAIRS = ("floyd", "floyd-pipelined", "squaring")  # whatever is asked, so they gain nothing by turning
+
+# Finds what elimination would leave; or None, if removing the vertices would take more than so many steps.
+Reducer = Callable[[float], Shape | None]
 
 
 class Candidate(NamedTuple):
@@ -35,6 +40,8 @@ def auto_method(problem: Problem) -> str:
     team = problem.team
     resources = Resources(team.size, ranks_to_a_copy(team, problem.graph.replica_bytes), allowance(team))
     ranking = ranked_methods(problem.shape(), problem.reduced_shape, resources, unit=problem.has_unit_weights)
+    if problem.searches_agree:
+        ranking = with_quicker_search(ranking, problem.shape(), team.size)
     return agreed_method(team, quickest=ranking[0].method, chosen=first_that_fits(ranking))
 
 
@@ -53,24 +60,45 @@ def first_that_fits(ranking: list[Candidate]) -> str:
     return ranking[0].method
 
 
-def ranked_methods(shape: Shape, reduced: Callable[[], Shape], resources: Resources, *, unit: bool) -> list[Candidate]:
-    """The candidates, quickest first. `reduced` finds what elimination would leave; `unit` says all weights are 1."""
+def ranked_methods(shape: Shape, reduced: Reducer, resources: Resources, *, unit: bool) -> list[Candidate]:
+    """The candidates, quickest first. `unit` says that all weights are 1."""
     if shape.order <= _TINY:
         return [Candidate("floyd-pipelined", fits=True)]
     shapes = {"floyd-pipelined": shape, "dijkstra": shape, "delta-stepping": shape}
     if unit:
         shapes["bfs"] = shape
     last_resort = "delta-stepping" if shape.sources > 1 and shape.arcs < _LEAST_ARCS_FOR_ROUNDS else None
-    least_seconds = min(_seconds(method, shape) for method in shapes if method != last_resort)
+    seconds = {method: _seconds(method, shape) for method in shapes}
+    least_seconds = min(seconds[method] for method in shapes if method != last_resort)
 
     # Only removing the vertices shows how many can go, so that is done only where the best case would win and fit.
     best_case = replace(shape, core=0, fill=shape.arcs // 2)
+    best_seconds = _seconds("elimination", best_case)
     bfs_is_enough = unit and shape.levels <= _SHALLOW
-    if _BEST_CASE_MARGIN * _seconds("elimination", best_case) < least_seconds and not bfs_is_enough:
-        shapes["elimination"] = reduced() if _fits("elimination", best_case, resources) else best_case
+    if _BEST_CASE_MARGIN * best_seconds < least_seconds and not bfs_is_enough:
+        most_steps = (least_seconds / _BEST_CASE_MARGIN - best_seconds) * Rates().steps
+        left = reduced(most_steps) if _fits("elimination", best_case, resources) else best_case
+        if left is not None:
+            shapes["elimination"] = left
+            seconds["elimination"] = _seconds("elimination", left) - removal_steps(left) / Rates().steps  # that is done
 
-    quickest_first = sorted(shapes, key=lambda method: (method == last_resort, _seconds(method, shapes[method])))
+    quickest_first = sorted(shapes, key=lambda method: (method == last_resort, seconds[method]))
     return [Candidate(method, _fits(method, shapes[method], resources)) for method in quickest_first]
+
+
+def with_quicker_search(ranking: list[Candidate], shape: Shape, ranks: int) -> list[Candidate]:
+    """Dijkstra's algorithm and delta-stepping give the same bits, so between those two the rank count may decide.
+
+    Sharing out the sources needs no rounds. As a rule of thumb, sharing each search gains only a factor of √P.
+    """
+    sharing_sources = _seconds("dijkstra", replace(shape, sources=math.ceil(shape.sources / ranks)))
+    sharing_searches = _seconds("delta-stepping", shape) / math.sqrt(ranks)
+    if sharing_searches <= sharing_sources:
+        return ranking
+    searches = iter(
+        sorted((each for each in ranking if each.method in _SEARCHES), key=lambda each: each.method != "dijkstra")
+    )
+    return [next(searches) if each.method in _SEARCHES else each for each in ranking]
 
 
 def _seconds(method: str, shape: Shape) -> float:

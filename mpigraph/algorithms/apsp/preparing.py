@@ -19,6 +19,7 @@ class Approach(NamedTuple):
     group_size: int | None
     saving: CheckpointOptions
     may_turn: bool  # the reversed graph may be searched from the targets
+    needs_matrix: bool = False  # whose rows have an entry for each unreachable target too
 
 
 class Prepared(NamedTuple):
@@ -73,6 +74,8 @@ def _fresh_start(graph: Graph, scope: Scope, approach: Approach) -> tuple[_Searc
     is_turned = approach.may_turn and approach.method not in FINDS_ALL_PAIRS and is_scope_worth_turning(scope)
     search = _Search(scope, is_turned)
     problem = search.problem(graph, approach)
+    if not approach.needs_matrix and approach.method in ("auto", "dijkstra"):
+        problem.skip_unreached()
     method = METHODS.choose(approach.method, lambda: auto_method(problem))
     if is_turned and method in FINDS_ALL_PAIRS:  # so that it adds its floats as it does when it is asked for by name
         return _fresh_start(graph, scope, approach._replace(method=method))
@@ -88,9 +91,10 @@ def _begun_search(graph: Graph, scope: Scope, approach: Approach) -> _Search | N
     saved = saved_task(graph.team, approach.saving.folder)
     with_ties = scope.with_ties(graph)
     directions = (False, True) if approach.may_turn and scope.targets is not None else (False,)
-    for search in (_Search(each, is_turned) for each in (with_ties, scope) for is_turned in directions):
+    scopes = with_ties, scope, scope.only_reached()
+    for search in (_Search(each, is_turned) for each in scopes for is_turned in directions):
         if saved == task_of(search.searched_scope.in_split(Split(graph)), search.saving(approach)):
-            if search.scope.limit != with_ties.limit:
+            if scope.limit is not None and search.scope.limit != with_ties.limit:
                 remedy = "empty the folder to count lengths that only rounding has put beyond it"
                 graph.team.note(f"the checkpoint keeps to the exact limit that it was begun with; {remedy}")
             return search

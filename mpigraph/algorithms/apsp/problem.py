@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.bounds import EXACT_IN_FLOAT64, distance_bound
+from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
 from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, reduce_on_nodes, stopping_rule
-from mpigraph.algorithms.apsp.reach import sampled_reach
+from mpigraph.algorithms.apsp.reach import sample_count, sampled_reach
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
-from mpigraph.algorithms.apsp.scope import Scope
+from mpigraph.algorithms.apsp.scope import Scope, farthest_within
 from mpigraph.algorithms.common.costs import Shape
 from mpigraph.arrays import Array, infinity
 from mpigraph.caching import cached_property
@@ -23,10 +24,14 @@ from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
 from mpigraph.kernels.minplus import unreachable_in
 from mpigraph.kernels.rounding import Rounding, to_nearest, upward
-from mpigraph.parallel.copies import concatenate_on_nodes
+from mpigraph.parallel.copies import concatenate_on_nodes, is_copy_possible
 
 BATCH_BYTES = 1 << 21  # of rows in flight, small enough to stay in the cache
+LEAST_ENTRIES_TO_SAMPLE = 1 << 24  # fewer take some milliseconds in whole rows. Tests lower it.
 
+_VERTICES_FOR_ONE_REACHED = 16  # where a search reaches more, whole rows are quicker than rows that list their entries
+_SPARSE_ENTRY_BYTES = 8
+_MOST_SPARSE_ROWS = 1024  # in a batch, since some rows may be far longer than the sampled ones
 _NEAR_FLOAT_OVERFLOW = 1e300  # a round number safely below the largest float
 _BOUND_OVER_DEPTH = 1.5  # a rule of thumb for how far the bound on distances overstates the levels of a search
 
@@ -45,14 +50,6 @@ def narrowest_type(bound: int | float, *, whole: bool) -> np.dtype[Any]:
             return np.dtype(dtype)
     # Where float64 is exact it beats uint64, for which most CPUs have no vector minimum.
     return np.dtype(np.float64 if bound < EXACT_IN_FLOAT64 else np.uint64)
-
-
-def farthest_within(limit: float, unreachable: Any) -> Any:
-    """The greatest finite distance, in the type of `unreachable`, that is within the limit."""
-    kind = unreachable.dtype
-    if kind.kind == "f":
-        return kind.type(min(limit, float(np.finfo(kind).max)))  # which rounds it as the weights have been rounded
-    return kind.type(math.floor(min(limit, int(unreachable) - 1)))
 
 
 def _require_single_precision_will_do(graph: Graph, bound: float) -> None:
@@ -112,8 +109,8 @@ class Problem:
             self.dtype = np.dtype(np.float32)
         self.unreachable = unreachable_in(self.dtype)
         self.could_overflow = self.bound >= min(self.unreachable.item(), _NEAR_FLOAT_OVERFLOW)
-        # Whether a method may leave out what is not wanted. Undoing a reweighting or finding an overflow needs it.
-        self.may_skip = not (scope.has_whole_rows or graph.has_negative_weights or self.could_overflow)
+        self._needs_whole_rows = graph.has_negative_weights or self.could_overflow  # to undo a reweighting, or see that
+        self._reduction: Reduction | None = None
         self._stopping_rule = stopping_rule(self.order, self.source_count)
 
     def _find_heights(self) -> None:
@@ -127,6 +124,16 @@ class Problem:
     @property
     def is_reweighted(self) -> bool:
         return self.graph.has_negative_weights and not self.is_signed
+
+    @property
+    def may_skip(self) -> bool:
+        """Whether a method may leave out what is not wanted."""
+        return not (self.scope.has_whole_rows or self._needs_whole_rows)
+
+    @property
+    def searches_agree(self) -> bool:
+        """Whether all methods that add a path's weights from its source on give the same bits."""
+        return self.dtype != np.float32 and not self.is_signed
 
     @property
     def rounding(self) -> Rounding:
@@ -149,12 +156,30 @@ class Problem:
         """The greatest distance that is wanted, in the problem's type. Only for a problem that `may_skip`."""
         return farthest_within(math.inf if self.scope.limit is None else self.scope.limit, self.unreachable)
 
-    @cached_property
+    def skip_unreached(self) -> None:
+        """For a caller that needs no matrix: if searches reach little, let rows list only that. Collective."""
+        is_large = self.source_count * self.order >= LEAST_ENTRIES_TO_SAMPLE
+        if is_large and not self._stops_early and _VERTICES_FOR_ONE_REACHED * self._sampled_reach < self.order:
+            self.asked = self.asked.only_reached()
+            self.scope = self.scope.only_reached()
+
+    @property
     def reach(self) -> float:
-        """About how many vertices a search reaches before it passes the limit. Collective."""
-        if self.scope.limit is None or not self.may_skip:
+        """About how many vertices a search comes to. Collective."""
+        return self._sampled_reach if self._stops_early else self.order
+
+    @property
+    def _stops_early(self) -> bool:
+        return self.scope.limit is not None or self.scope.pairs is not None
+
+    @cached_property
+    def _sampled_reach(self) -> float:
+        if self._needs_whole_rows or self.graph.is_dense_matrix or sample_count(self.scope.sources) == 0:
             return self.order
-        return sampled_reach(self.graph, self.scope.sources, self.scope.limit)
+        if not is_copy_possible(self.team, 2 * self.graph.replica_bytes):  # then no method gains by knowing it
+            return self.order
+        search = NearbySearch(self.replica(), self.scope, self.team.meter)
+        return sampled_reach(search, self.scope.sources, self.order)
 
     def shape(self) -> Shape:
         """What the cost formulas need to know."""
@@ -173,18 +198,25 @@ class Problem:
             entry_bytes=self.dtype.itemsize,
         )
 
-    def reduced_shape(self) -> Shape:
-        """The same with what elimination leaves, which takes removing the vertices to find out."""
-        return replace(self.shape(), core=len(self.reduction.core), fill=self.reduction.fill)
+    def reduced_shape(self, most_steps: float = math.inf) -> Shape | None:
+        """The same with what elimination leaves; or None, once the removal is seen to need more than so many steps."""
+        reduction = self.reduction(most_steps)
+        return None if reduction is None else replace(self.shape(), core=len(reduction.core), fill=reduction.fill)
 
-    @cached_property
-    def reduction(self) -> Reduction:
+    def reduction(self, most_steps: float = math.inf) -> Reduction | None:
         """What elimination makes of the graph. It is kept here, since `auto` looks at it before choosing."""
-        return reduce_on_nodes(self.graph, self.replica(), self.unreachable, self.rounding, self._stopping_rule)
+        if self._reduction is None:
+            rule = self._stopping_rule._replace(most_steps=float(most_steps))
+            self._reduction = reduce_on_nodes(self.graph, self.replica(), self.unreachable, self.rounding, rule)
+        return self._reduction
 
     def batch_size(self) -> int:
         """How many rows a rank should handle at a time."""
         return rows_in_batch(self.order, self.dtype.itemsize)
+
+    def sparse_batch_size(self) -> int:
+        """The same for rows that list only what is reached. Collective."""
+        return min(rows_in_batch(math.ceil(self.reach), _SPARSE_ENTRY_BYTES), _MOST_SPARSE_ROWS)
 
     def replica(self) -> Replica:
         """The whole graph, with weights as a method is to use them."""

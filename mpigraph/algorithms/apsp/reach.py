@@ -1,23 +1,27 @@
-"""How far a limit lets a search go, which decides the method and the size of its batches."""
+"""How much of the graph a search comes to before it can stop, which decides the method and the size of its batches."""
 
-import math
+from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
+from mpigraph.arrays import Array
 
-from mpigraph.algorithms.apsp.probing import probed_distances
-from mpigraph.arrays import Array, count
-from mpigraph.graph.graph import Graph
-
-_SAMPLED_SOURCES = 5
+# The samples miss a part with a share f of the sources with a chance of (1 - f)¹⁶. Where that is likely, the part is so
+# small that searching it costs no more than the other methods' passes over the whole graph.
+_MOST_SAMPLES = 16
 _SOURCES_FOR_A_SAMPLE = 8  # so that sampling is a small part of the whole work
+_GOLDEN_SHARE = 0.6180339887  # steps of this share of a circle spread evenly over it, however few they are
 
 
-def sampled_reach(graph: Graph, sources: Array, limit: float) -> float:
-    """The mean number of vertices within the limit of a few evenly spaced sources. It is the same at any rank count."""
-    samples = min(len(sources) // _SOURCES_FOR_A_SAMPLE, _SAMPLED_SOURCES)
-    if samples == 0 or graph.is_dense_matrix:
-        return graph.vertex_count
-    reached = 0
-    for sample in range(samples):
-        middle_of_share = len(sources) * (2 * sample + 1) // (2 * samples)
-        distance = probed_distances(graph, sources[middle_of_share : middle_of_share + 1], limit)
-        reached += count(distance < math.inf)
-    return graph.team.sum(reached) / samples
+def sample_count(sources: Array) -> int:
+    return min(len(sources) // _SOURCES_FOR_A_SAMPLE, _MOST_SAMPLES)
+
+
+def sampled_reach(search: NearbySearch, sources: Array, order: int) -> float:
+    """The mean over a few sources. They end once they have touched half the graph, so they cost about one search.
+
+    Every rank takes the same ones.
+    """
+    samples = 0
+    while samples < sample_count(sources) and 2 * search.touched < order:
+        samples += 1
+        place = int(samples * _GOLDEN_SHARE % 1 * len(sources))
+        search.rows(sources[place : place + 1])
+    return search.touched / samples

@@ -1,17 +1,28 @@
 """Which distances are asked for, and how precisely."""
 
 import hashlib
+import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.algorithms.common.search import FLOAT_TIE, limit_with_ties
-from mpigraph.arrays import Array, distinct
+from mpigraph.arrays import Array, distinct, index_type, starts_of
+from mpigraph.caching import cached_property
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.zones import Split
 
 _SINGLE_TIE = 2.0**-18  # 64 roundings of float32 that all go one way, or thousands that go as they come
+
+
+def farthest_within(limit: float, unreachable: Any) -> Any:
+    """The greatest finite distance, in the type of `unreachable`, that is within the limit."""
+    kind = unreachable.dtype
+    if kind.kind == "f":
+        return kind.type(min(limit, float(np.finfo(kind).max)))  # which rounds it as the weights have been rounded
+    return kind.type(math.floor(min(limit, int(unreachable) - 1)))
 
 
 class Pairs(NamedTuple):
@@ -42,6 +53,10 @@ class Scope:
     def with_ties(self, graph: Graph) -> "Scope":
         return replace(self, limit=limit_with_ties(graph, self.limit, _SINGLE_TIE if self.is_single else FLOAT_TIE))
 
+    def only_reached(self) -> "Scope":
+        """The same distances, in rows that list only the finite ones."""
+        return replace(self, limit=math.inf) if self.limit is None else self
+
     def in_split(self, split: Split) -> "Scope":
         """The same rows and columns, from departures to arrivals."""
         if not split:
@@ -65,6 +80,20 @@ class Scope:
 
     def only_targets(self, whole_rows: Array) -> Array:
         return whole_rows if self.targets is None else whole_rows.take(self.targets, axis=1)
+
+    def wanted_entries(self, sources: Array) -> SparseRows:
+        """These sources' distinct pairs, as entries whose values mean nothing."""
+        return self._wanted_entries.take(np.searchsorted(self.sources, sources))
+
+    @cached_property
+    def _wanted_entries(self) -> SparseRows:
+        assert self.pairs is not None
+        assert self.targets is not None
+        width = len(self.targets)
+        places = np.searchsorted(self.sources, self.pairs.sources) * width + self.columns_of(self.pairs.targets)
+        rows, columns = np.divmod(distinct(places), width)
+        starts = starts_of(np.bincount(rows, minlength=len(self.sources)))
+        return SparseRows(starts, columns.astype(index_type(width)), columns)
 
     def turned(self) -> "Scope":
         """The same distances, as the reversed graph has them: from the targets to the sources."""

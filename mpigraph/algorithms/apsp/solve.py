@@ -135,7 +135,9 @@ def apsp(
         _require_predecessors_make_sense(graph, scope, is_matrix=is_matrix)
     with limited(memory):
         saving = CheckpointOptions(checkpoint, checkpoint_every, "rows" if uses.need_rows else "totals")
-        approach = Approach(method, group_size, saving, may_turn=not predecessors)
+        approach = Approach(
+            method, group_size, saving, may_turn=not predecessors, needs_matrix=is_matrix and uses.need_rows
+        )
         searched, method, is_turned = prepare(graph, scope, approach)
         with searched.checkpoints:
             rows = METHODS[method](searched)

@@ -1,15 +1,16 @@
 """Verifying sparse rows, by the rule of verify.py, in time that follows their entries and not the graph's size.
 
-An edge that leaves a row's vertices must lead past the limit.
+An edge that leaves a row's vertices must lead past its radius.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem, farthest_within
+from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.apsp.scope import farthest_within
 from mpigraph.algorithms.apsp.verify import SHORTER, TIGHT, compare, relative_slack
 from mpigraph.algorithms.common.verifying import require
 from mpigraph.arrays import Array, infinity, u64
@@ -26,24 +27,25 @@ class _Scratch(NamedTuple):
     stack: Array
 
 
-def verify_nearby(problem: Problem, sources: Array, rows: SparseRows) -> None:
-    """`rows` must have all vertices within the limit, by their positions. No weight may be negative. Collective."""
+def verify_nearby(problem: Problem, sources: Array, rows: SparseRows, radii: Array) -> None:
+    """`rows` must have all vertices within their radii, by their positions. No weight may be negative. Collective."""
     team = problem.team
     order = problem.order
     limit = math.inf if problem.scope.limit is None else problem.scope.limit
-    farthest = farthest_within(limit, infinity(problem.exact_type))
+    exact_limit = farthest_within(limit, infinity(problem.exact_type))  # which the problem's own type may not hold
+    radii = np.where(radii == problem.farthest, exact_limit, radii.astype(problem.exact_type))
     slack = relative_slack(problem, rows.values.dtype)
     rows = rows._replace(values=rows.values.astype(problem.exact_type))
-    require(team, (rows.values < 0) | (rows.values * (1 - slack) > farthest), "a distance is out of range")
+    require(team, (rows.values < 0) | (rows.values * (1 - slack) > radii[rows.rows()]), "a distance is out of range")
     scratch = _Scratch(np.empty(order, problem.exact_type), np.zeros(order, np.uint8), np.empty(order + 1, np.int64))
-    improving_edges, unfounded = _explore(problem.graph.replica(), sources, rows, farthest, slack, scratch)
+    improving_edges, unfounded = _explore(problem.graph.replica(), sources, rows, radii, slack, scratch)
     require(team, improving_edges, "an edge leads to a shorter distance")
     require(team, unfounded, "a distance is not that of any path")
 
 
 @kernel
 def _explore(
-    graph: Replica, sources: Array, rows: SparseRows, farthest: Any, slack: float, scratch: _Scratch
+    graph: Replica, sources: Array, rows: SparseRows, radii: Array, slack: float, scratch: _Scratch
 ) -> tuple[int, int]:
     """Follow each row's tight edges. Returns how many edges improve on a row, and how many entries are not found."""
     offsets, neighbours, _ = graph.lists
@@ -67,7 +69,7 @@ def _explore(
                 neighbour = neighbours[arc]
                 weight = like(distance, graph.weights[arc])
                 if states[neighbour] == _OUTSIDE:
-                    verdict = compare(distance[vertex], weight, farthest, slack)
+                    verdict = compare(distance[vertex], weight, radii[row], slack)
                     improving_edges += verdict == SHORTER or (verdict == TIGHT and slack == 0)
                     continue
                 verdict = compare(distance[vertex], weight, distance[neighbour], slack)

@@ -14,7 +14,7 @@ class SavedSums(Saver, SumsKeeper):
     """The sums stand in the manifest as a matrix of two columns, with a row for each item. All is collective."""
 
     def __init__(self, task: Task, folder: PathLike, every: float) -> None:
-        purpose = f"betweenness of {'edges' if task.of_edges else 'vertices'} {task.distances.scope.digest()}"
+        purpose = f"betweenness of {'edges' if task.of_edges else 'vertices'} {task.scope.digest()}"
         fresh = fresh_state(task.graph, task_identity(task.sources, purpose), version=3)
         super().__init__(task.team, folder, every, fresh)
         self._items = task.items

@@ -27,14 +27,20 @@ class Folding(NamedTuple):
         return np.where(self.parent == _IN_CORE, self.size, 0.0)
 
 
-def folding_of(task: Task, lists: Lists) -> Folding:
+def folding_of(task: Task) -> Folding:
     """Nothing is folded where a tree's vertices differ as sources: by direction, a limit, sampling or rounding."""
     order = task.order
+    lists = task.graph.replica().lists
     folding = Folding(np.full(order, _IN_CORE), np.ones(order, np.int64), np.zeros(order, np.int64))
     if not (task.graph.directed or task.limit is not None or task.is_estimate or task.rounding_counts):
         _fold_leaves(lists, np.diff(lists.offsets), folding)
         _measure_components(lists, np.empty(order, np.int64), folding.component_size)
     return folding
+
+
+def searched_sources(task: Task, folding: Folding) -> Array:
+    has_edges = np.diff(task.graph.replica().lists.offsets) > 0
+    return task.sources[((folding.parent == _IN_CORE) & has_edges)[task.sources]]
 
 
 def flow_in_trees(task: Task, folding: Folding) -> Array | float:

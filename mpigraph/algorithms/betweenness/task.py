@@ -45,9 +45,12 @@ class Task:
         self.tie = 0.0 if graph.adds_exactly or as_rounded else FLOAT_TIE
         self.given_limit = checked_limit(limit)
         self.limit = limit_with_ties(graph, self.given_limit, self.tie)
-        self.distances = Problem(graph, Scope(self.sources, limit=self.limit))
+        self.scope = Scope(self.sources, limit=self.limit)
+        self.distances = Problem(graph, self.scope)
         if self.distances.could_overflow:
             raise InputError("the weights are so large that a path's length could overflow. Scale them down")
+        if not self.distances.has_unit_weights:
+            self.distances.skip_unreached()
         self.items = Blocks.of_counts(self.team, len(graph.outgoing().neighbours)) if of_edges else graph.blocks
 
     @property

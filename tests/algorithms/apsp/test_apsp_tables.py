@@ -156,8 +156,8 @@ def test_a_damaged_table_is_rejected(method, options, long):
     ids=["too far", "too near", "missing at the limit"],
 )
 def test_a_faulty_bounded_search_is_found_out(spoil, monkeypatch):
-    sound = NearbySearch.rows
-    monkeypatch.setattr(NearbySearch, "rows", lambda *arguments: spoil(sound(*arguments)))
+    sound = NearbySearch._search
+    monkeypatch.setattr(NearbySearch, "_search", lambda *arguments: spoil(sound(*arguments)))
     with pytest.raises(mg.VerificationError):
         mg.apsp(mg.read(GRID), method="dijkstra", limit=12, long=True, verify=True)
 

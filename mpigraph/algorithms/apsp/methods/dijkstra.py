@@ -17,6 +17,8 @@ from mpigraph.graph.graph import Replica
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.copies import ranks_to_a_copy
 
+_CACHED_ARCS = 1 << 19  # a search of more waits for memory, as it cannot fetch ahead
+
 
 def dijkstra(problem: Problem) -> Rows:
     """Every node holds the whole graph, and each rank searches it alone from each of its own sources.
@@ -37,7 +39,7 @@ def dijkstra(problem: Problem) -> Rows:
         _search_from_each(graph, sources, rows, heap, _Unwatched())
         return rows
 
-    nearby = NearbySearch(problem, graph, heap).rows if problem.may_skip else None
+    nearby = NearbySearch(graph, problem.scope, problem.team.meter) if problem.may_skip else None
     return Rows(compute, problem.batch_size(), held_bytes, nearby=nearby)
 
 
@@ -46,6 +48,8 @@ def dijkstra_cost(shape: Shape, ranks: int) -> Cost:
     searches = math.ceil(shape.sources / ranks)
     steps_a_heap_level = 2 if shape.mesh else 3
     reached = shape.reach or shape.order
+    if reached * shape.degree > _CACHED_ARCS:
+        steps_a_heap_level += 1
     heap_steps = steps_a_heap_level * reached * log2(reached)
     edge_steps = 0.7 * shape.degree * reached
     copying_steps = 2 * shape.arcs

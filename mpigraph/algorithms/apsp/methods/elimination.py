@@ -30,10 +30,10 @@ import numpy as np
 from mpigraph.algorithms.apsp.methods.descent import Descent, steps_to
 from mpigraph.algorithms.apsp.methods.floyd import floyd_pipelined_cost, run_pipeline
 from mpigraph.algorithms.apsp.methods.growing_lists import OUT, GrowingLists
-from mpigraph.algorithms.apsp.methods.shortcuts import Reduction
+from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, removal_steps
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.source import Rows
-from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates, log2
+from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates
 from mpigraph.arrays import Array, u64
 from mpigraph.graph.matrix import transposed
 from mpigraph.graph.tiles import Tiles
@@ -64,7 +64,8 @@ def elimination(problem: Problem) -> Rows:
     of c vertices that a source enters at e of them, and f edges and shortcuts outside it. Work O((c³ + s (f + c e))/P),
     all in vector instructions; Floyd's rounds, and c² distances received; memory O(n) a rank and O(f + c²) a node.
     """
-    reduction = problem.reduction  # removes the vertices on first use; see shortcuts.py
+    reduction = problem.reduction()  # removes the vertices on first use; see shortcuts.py
+    assert reduction is not None
     core_matrix = _solve_core(problem, reduction)
     distance = aligned_empty((problem.order, LANES), problem.dtype)
     to_core = np.empty((LANES, len(reduction.core)), problem.dtype)
@@ -106,8 +107,6 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
     updates_a_row = share_descended * shape.fill + shape.core * ways_into_core
 
     transposing_steps = 0.3 * rows * shape.width
-    shortcut_steps = 8 * shape.fill * mean_degree
-    listing_steps = 10 * shape.arcs + 20 * shape.order * log2(shape.order)  # with finding the least degree
 
     core_bytes = shape.core**2 * shape.entry_bytes
     growing_list_bytes = 4 * shape.list_bytes + 32 * shape.fill
@@ -115,7 +114,7 @@ def elimination_cost(shape: Shape, ranks: int) -> Cost:
     floyd_on_core = floyd_pipelined_cost(replace(shape, order=shape.core, sources=0), ranks)
     return floyd_on_core + Cost(
         updates=as_float64_updates(5 * rows * updates_a_row, shape.entry_bytes),
-        steps=transposing_steps + shortcut_steps + listing_steps,
+        steps=transposing_steps + removal_steps(shape),
         filled=core_bytes,
         bytes=core_bytes * (1 - 1 / ranks),
         memory=3 * LANES * shape.order * shape.entry_bytes,

@@ -11,12 +11,14 @@ The order of removal and the stopping rule fix the order of float additions, and
 must not change.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.methods.descent import Descent, descent_of
 from mpigraph.algorithms.apsp.methods.growing_lists import IN, OUT, GrowingLists, growing_lists, with_larger_pool
+from mpigraph.algorithms.common.costs import Shape, log2
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.jit import inline, kernel, record
@@ -30,7 +32,14 @@ _SHORTCUT_COST = 200.0  # of one shortcut, which is scattered work that vector i
 _SHORTCUT_COST_FOR_SOME_ROWS = 15.0  # fitted to road networks
 _CORE_PAIR_COST = 0.5  # of one more pivot in Floyd's algorithm, for each pair of vertices in the core
 
+# To foresee the removal's steps. All are fitted to roads, grids and graphs of neighbours.
+_STEPS_A_SHORTCUT = 4
+_GROWTH = 5  # degrees rise, so on average a later removal costs so many times as much as the present one
+_VERTICES_FOR_AN_EDGE_AT_LAST = 20  # but near the end, as much as if its degree were the remaining vertices over this
+_TRIAL_SHARE = 1 / 16  # of the allowed steps, which are spent before any forecast is trusted
+
 _UNMARKED = -1
+_GIVEN_UP = -1
 
 
 class Reduction(NamedTuple):
@@ -52,6 +61,7 @@ class StoppingRule(NamedTuple):
 
     sweeps: int  # how often it is swept
     shortcut_cost: float  # for each other edge of its vertex
+    most_steps: float = math.inf  # the removal is given up altogether if it looks to need more than so many more
 
 
 def stopping_rule(order: int, source_count: int) -> StoppingRule:
@@ -59,6 +69,13 @@ def stopping_rule(order: int, source_count: int) -> StoppingRule:
     if source_count == order:
         return StoppingRule(order, _SHORTCUT_COST)
     return StoppingRule(source_count, _SHORTCUT_COST_FOR_SOME_ROWS)
+
+
+def removal_steps(shape: Shape) -> float:
+    """For a shape with its core and its fill. The plain numbers are rules of thumb."""
+    mean_degree = shape.fill / max(shape.order - shape.core, 1)  # of a vertex when it is removed
+    listing_steps = 10 * shape.arcs + 20 * shape.order * log2(shape.order)  # with finding the least degree
+    return listing_steps + 8 * shape.fill * mean_degree
 
 
 class _Removal(NamedTuple):
@@ -69,7 +86,7 @@ class _Removal(NamedTuple):
     marks: Array  # for each neighbour of the vertex being removed: its entry in that vertex's list; or else _UNMARKED
     unreachable: Any
     rule: StoppingRule
-    tally: Any  # how many vertices are `removed`, and the `pool_end` from which entries are free
+    tally: Any  # how many vertices are `removed`, the `steps` spent, and the `pool_end` from which entries are free
 
 
 class _Link(NamedTuple):
@@ -83,8 +100,11 @@ class _Link(NamedTuple):
 
 def reduce_on_nodes(
     graph: Graph, replica: Replica, unreachable: Any, rounding: Rounding, rule: StoppingRule
-) -> Reduction:
-    """Where a node shares one copy of the graph, its first rank reduces it for all. Otherwise every rank does."""
+) -> Reduction | None:
+    """Where a node shares one copy of the graph, its first rank reduces it for all. Otherwise every rank does.
+
+    None if the removal is given up.
+    """
     team = graph.team
     if is_shared(team, graph.replica_bytes):
         is_leader = team.node.is_root
@@ -97,6 +117,8 @@ def reduce_on_nodes(
     else:
         private = _reduce(replica, unreachable, rounding, rule, directed=graph.directed)
         arrays = [read_only(array) for array in private]
+    if not arrays:
+        return None
     removed, core, *rest = arrays
     split = len(GrowingLists._fields)
     return Reduction(GrowingLists(*rest[:split]), removed, core, Descent(*rest[split:]))
@@ -106,11 +128,13 @@ def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: Stopping
     """Remove vertices for as long as it pays. Returns the arrays of a Reduction in one flat list, to be copied."""
     lists = growing_lists(graph, unreachable, directed=directed)
     order = len(lists.degrees)
-    tally = record(removed=0, pool_end=int(lists.degrees.sum()))
+    tally = record(removed=0, steps=0, pool_end=int(lists.degrees.sum()))
     turns = tournament(lists.degrees * order + np.arange(order))
     removal = _Removal(turns, np.empty(order, np.int64), np.full(order, _UNMARKED), unreachable, rule, tally)
 
     while entries_needed := rounding(_remove_vertices)(lists, removal):
+        if entries_needed == _GIVEN_UP:
+            return []
         extra = max(entries_needed, tally.pool_end)  # about doubling the pool, so that it is seldom copied
         lists = with_larger_pool(lists, tally.pool_end, extra)
 
@@ -123,7 +147,7 @@ def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: Stopping
 
 @kernel
 def _remove_vertices(lists: GrowingLists, removal: _Removal) -> int:
-    """Remove the vertex of least degree, again and again, until that stops paying. Then returns 0.
+    """Remove the vertex of least degree, again and again, until that stops paying. Returns 0 or _GIVEN_UP.
 
     A kernel cannot allocate. So if the pool may be too small for the next removal, it returns how many free entries
     that needs, and goes on from there when it is called with a larger pool.
@@ -134,12 +158,15 @@ def _remove_vertices(lists: GrowingLists, removal: _Removal) -> int:
         degree, vertex = divmod(winner(removal.turns), order)
         if not _is_worth_removing(removal.rule, degree, order - tally.removed):
             break
+        if _is_hopeless(removal, degree, order - tally.removed):
+            return _GIVEN_UP
         entries_needed = _most_entries_needed(lists, vertex)
         if tally.pool_end + entries_needed > len(lists.neighbours):
             return entries_needed
         replay(removal.turns, vertex, WITHDRAWN)
         removal.removed[tally.removed] = vertex
         tally.removed += 1
+        tally.steps += entries_needed // 2  # it passes over those lists
         _join_neighbours(lists, removal, vertex)
     return 0
 
@@ -157,6 +184,19 @@ def _is_worth_removing(rule: StoppingRule, degree: int, remaining: int) -> bool:
     cost_outside = degree * cost_of_an_edge
     cost_inside = _CORE_PAIR_COST * remaining * remaining
     return cost_outside <= cost_inside
+
+
+@inline
+def _is_hopeless(removal: _Removal, degree: int, remaining: int) -> bool:
+    """Whether the remaining vertices look to need too many steps, by their degree or by the mean so far.
+
+    The mean shows what the degree does not: that each removal scans the list of a hub.
+    """
+    tally, most_steps = removal.tally, removal.rule.most_steps
+    if tally.steps <= _TRIAL_SHARE * most_steps:
+        return False
+    by_degree = _STEPS_A_SHORTCUT * degree * min(_GROWTH * degree, remaining / _VERTICES_FOR_AN_EDGE_AT_LAST)
+    return remaining * max(by_degree, tally.steps / tally.removed) > most_steps
 
 
 @inline

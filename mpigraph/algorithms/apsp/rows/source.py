@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
 from mpigraph.arrays import Array
 from mpigraph.graph.tiles import Tiles
 
@@ -23,8 +23,7 @@ class Rows:
     is_stored: bool = False  # the work is done, and rows are only fetched
     # As `compute`, but only the targets' columns. An entry beyond the limit may be unreachable.
     at_targets: Callable[[Array], Array] | None = None
-    # The targets within the limit, for any number of sources. With True, all vertices within it, by their positions.
-    nearby: Callable[[Array, bool], SparseRows] | None = None
+    nearby: NearbySearch | None = None  # which lists only what it reaches, for any number of sources
 
     @staticmethod
     def stored(matrix: Tiles, batch_size: int) -> "Rows":

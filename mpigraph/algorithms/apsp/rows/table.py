@@ -1,6 +1,5 @@
 """The table that was asked for, as a stream of batches: a method's rows, cut down to the targets and the limit."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -9,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.problem import Problem, farthest_within, rows_in_batch
+from mpigraph.algorithms.apsp.problem import Problem, rows_in_batch
 from mpigraph.algorithms.apsp.rows.batches import Batch, DenseBatch, RowMeasure, SparseBatch
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
 from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR, PredecessorFinder
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.algorithms.apsp.rows.true_distances import in_true_type, true_distances, true_unreachable
-from mpigraph.algorithms.apsp.scope import Scope
+from mpigraph.algorithms.apsp.scope import Scope, farthest_within
 from mpigraph.algorithms.common.verifying import require
-from mpigraph.arrays import Array, distinct, index_type, starts_of
+from mpigraph.arrays import Array
 from mpigraph.caching import cached_property
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
@@ -27,8 +26,6 @@ from mpigraph.parallel.team import Team
 Check = Callable[[Batch, Array | None], None]  # takes a batch and any predecessors, and raises VerificationError
 
 _NOWHERE = slice(0)  # the step of a batch that is not stored, and so needs no place among the rows
-_SPARSE_ENTRY_BYTES = 8
-_MOST_SPARSE_ROWS = 1024  # in a batch, since some rows may be far longer than the sampled ones
 
 
 class DistanceTable(ABC):
@@ -106,7 +103,7 @@ class ForwardTable(DistanceTable):
     def batch_size(self, *, dense: bool) -> int:
         if self._rows.nearby is None:
             return self._rows.batch_size
-        sparse_size = min(rows_in_batch(math.ceil(self.problem.reach), _SPARSE_ENTRY_BYTES), _MOST_SPARSE_ROWS)
+        sparse_size = self.problem.sparse_batch_size()
         return min(sparse_size, self._dense_batch_size()) if dense else sparse_size
 
     def batches(self, *, dense: bool) -> Iterator[Batch]:
@@ -171,7 +168,7 @@ class ForwardTable(DistanceTable):
         departures = self.problem.split.departures(sources)
         batch: Batch
         if rows.nearby is not None:
-            batch = self._sparse_batch(step, sources, rows.nearby(departures, False), unreachable)
+            batch = self._sparse_batch(step, sources, rows.nearby.rows(departures), unreachable)
             return self._finished(in_true_type(self.problem, batch))
         if rows.at_targets is not None:
             batch = self.dense_batch(step, sources, rows.at_targets(departures), unreachable)
@@ -200,19 +197,9 @@ class ForwardTable(DistanceTable):
     def _only_pairs(self, batch: Batch) -> Batch:
         if self.scope.pairs is None:
             return batch
-        wanted = self._wanted_entries.take(np.searchsorted(self.scope.sources, batch.sources))
+        wanted = self.scope.wanted_entries(batch.sources)
         wanted = wanted._replace(values=batch.at(wanted.rows(), wanted.columns))
         return batch.with_entries(wanted.where(wanted.values != batch.unreachable))
-
-    @cached_property
-    def _wanted_entries(self) -> SparseRows:
-        """The distinct pairs, as entries whose values mean nothing."""
-        assert self.scope.pairs is not None
-        sources, targets = self.scope.pairs
-        places = distinct(np.searchsorted(self.scope.sources, sources) * self.width + self.scope.columns_of(targets))
-        rows, columns = np.divmod(places, self.width)
-        starts = starts_of(np.bincount(rows, minlength=len(self.scope.sources)))
-        return SparseRows(starts, columns.astype(index_type(self.width)), columns)
 
     def predecessors(self, batch: Batch, room: Array | None) -> Array:
         if self._has_whole_rows:
@@ -256,8 +243,9 @@ class ForwardTable(DistanceTable):
             return
         if self._rows.nearby is not None:
             departures = self.problem.split.departures(batch.sources)
-            reached = self._rows.nearby(departures, True)
-            verify_nearby(self.problem, departures, reached)
+            radii = self._radii(batch)
+            reached = self._rows.nearby.balls(departures, radii)
+            verify_nearby(self.problem, departures, reached, radii)
             columns = self.problem.scope.columns_of(reached.columns)
             at_targets = reached._replace(columns=columns).where(columns >= 0)
             witness = self._sparse_batch(batch.step, batch.sources, at_targets, self.problem.unreachable)
@@ -270,6 +258,17 @@ class ForwardTable(DistanceTable):
             expected = self._cut_predecessors(whole_predecessors, whole, batch.sources)
             require(self.team, predecessors != expected, "a predecessor is not on the verified path")
         require_same(self.team, batch, self._cut(whole, batch.sources))
+
+    def _radii(self, batch: Batch) -> Array:
+        """How far each source's witness must go: to the limit, or to its last pair's target if it has reached all."""
+        radii = np.full(len(batch.sources), self.problem.farthest)
+        if self.scope.pairs is not None:
+            found = batch.sparse().entries
+            farthest = np.zeros_like(radii)
+            np.maximum.at(farthest, found.rows(), found.values.astype(radii.dtype))
+            has_all = found.lengths() == self.scope.wanted_entries(batch.sources).lengths()
+            radii[has_all] = np.minimum(radii, farthest)[has_all]
+        return radii
 
 
 def _are_kept(sources: Array) -> Array:

@@ -52,10 +52,13 @@ def from_distances(distance_method: str, task: Task) -> Counter:
     limit; no rounds, and O(n) bytes at the end; memory O(n) a rank, or O(m) for edges or many ties.
     """
     sharing = Sharing(task)
-    count_batch = batch_counter(sharing, apsp.METHODS[distance_method](task.distances))
+    rows = apsp.METHODS[distance_method](task.distances)
+    count_batch = batch_counter(sharing, rows)
 
     outcomes: list[bool] = []
-    counter = sharing.counter(sharing.sources, lambda sources: outcomes.append(count_batch(sources)))
+    counter = sharing.counter(
+        sharing.sources, lambda sources: outcomes.append(count_batch(sources)), _batch_size(task, rows)
+    )
 
     def checked_sums() -> Array:
         """A fault is told only now, so that no rank need wait for another after each batch."""
@@ -86,8 +89,13 @@ by_floyd = partial(from_distances, "floyd-pipelined")
 by_floyd_cost = partial(from_distances_cost, "floyd-pipelined")
 
 
+def _batch_size(task: Task, rows: Rows) -> int:
+    """Short searches come in larger batches, or else Python would take most of the time."""
+    return LANES if rows.nearby is None else max(task.distances.sparse_batch_size(), LANES)
+
+
 def batch_counter(sharing: Sharing, rows: Rows) -> Callable[[Array], bool]:
-    """A function that adds the flows of up to LANES sources to the sums. It returns False if a weight was lost."""
+    """A function that adds a batch's flows to the sums. It returns False if a weight was lost."""
     task = sharing.task
     problem = task.distances
     order = task.order
@@ -107,15 +115,17 @@ def batch_counter(sharing: Sharing, rows: Rows) -> Callable[[Array], bool]:
         ordered=np.empty(order + 1, index_type(order)),
     )
 
+    batch_size = _batch_size(task, rows)
+
     def reached_from(sources: Array) -> SparseRows:
         if rows.nearby is not None:
-            return rows.nearby(sources, True)
+            return rows.nearby.balls(sources)
         return SparseRows.of_dense(rows.compute(sources), problem.unreachable)
 
     def count_batch(batch: Array) -> bool:
         is_counted = True
-        step = rows.batch_size if rows.nearby is None else LANES
-        for start in range(0, LANES, step):  # on every rank alike, as fetching rows may be collective
+        step = rows.batch_size if rows.nearby is None else batch_size
+        for start in range(0, batch_size, step):  # on every rank alike, as fetching rows may be collective
             sources = batch[start : start + step]
             reached = reached_from(sources)
             reached = reached._replace(values=reached.values.astype(problem.exact_type, copy=False))

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
-from mpigraph.algorithms.betweenness.folding import flow_in_trees, folding_of
+from mpigraph.algorithms.betweenness.folding import flow_in_trees, folding_of, searched_sources
 from mpigraph.algorithms.betweenness.sums import zero_sums
 from mpigraph.algorithms.betweenness.task import Counter, Task
 from mpigraph.arrays import Array
@@ -23,22 +21,21 @@ class Sharing:
         require_copy_memory(task.team, 2 * task.graph.replica_bytes, "a copy of the whole graph", _REMEDY)
         self.task = task
         self.graph = task.graph.replica()
-        self._folding = folding_of(task, self.graph.lists)
+        self._folding = folding_of(task)
         self.stands_for = self._folding.stands_for
-        has_edges = np.diff(self.graph.lists.offsets) > 0
-        self.sources = task.sources[((self.stands_for > 0) & has_edges)[task.sources]]
+        self.sources = searched_sources(task, self._folding)
         with task.team.together():
             self.sums = zero_sums(task.items.total, task.order)
 
-    def counter(self, sources: Array, count_batch: Callable[[Array], None]) -> Counter:
-        """The ranks take batches of LANES sources in turn. A batch may be empty."""
+    def counter(self, sources: Array, count_batch: Callable[[Array], None], size: int = LANES) -> Counter:
+        """The ranks take batches of `size` sources in turn. A batch may be empty."""
         team = self.task.team
         items = self.task.items
 
         def count(some: Array) -> None:
-            count_batch(some[team.rank * LANES :][:LANES])
+            count_batch(some[team.rank * size :][:size])
 
         def own_sums() -> Array:
             return team.allreduce(self.sums.words.copy(), "sum")[items.start : items.stop]
 
-        return Counter(sources, team.size * LANES, count, own_sums, partial(flow_in_trees, self.task, self._folding))
+        return Counter(sources, team.size * size, count, own_sums, partial(flow_in_trees, self.task, self._folding))
