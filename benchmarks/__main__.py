@@ -25,6 +25,7 @@ SUITES = [
     "structure",
     "planning",
     "traffic",
+    "many_ranks",
 ]
 
 

@@ -1,7 +1,6 @@
 """The Graph: what is known of it, and its layouts, each built when a method first asks for it."""
 
 import functools
-import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -15,6 +14,7 @@ from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Name, Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
+from mpigraph.parallel.meter import Usage
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.shared_files.inputs import Inputs, protecting
 from mpigraph.parallel.team import Team
@@ -40,18 +40,18 @@ def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
 
 
 def loading(load: Callable[Arguments, "Graph"]) -> Callable[Arguments, "Graph"]:
-    """Make a graph within a turn of its team, and have it remember its files and how long that took."""
+    """Make a graph within a turn of its team, and have it remember its files and what that cost."""
 
     @functools.wraps(load)
-    def timed(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Graph":
-        began = time.perf_counter()
-        with Team.of(kwargs.get("comm")).turn(), protecting() as inputs:
+    def measured(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Graph":
+        team = Team.of(kwargs.get("comm"))
+        with team.turn(), protecting() as inputs, team.meter.apart() as usage:
             graph = load(*args, **kwargs)
         graph.inputs = inputs
-        graph.load_seconds = time.perf_counter() - began
+        graph.loading = usage
         return graph
 
-    return timed
+    return measured
 
 
 def collective(convert: Callable[["Graph"], Converted]) -> Callable[["Graph"], Converted]:
@@ -119,7 +119,7 @@ class Graph:
         self.weighted = weighted
         self.loops = loops  # of this rank's vertices, in order; no layout holds them
         self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
-        self.load_seconds = 0.0  # on this rank, layouts included
+        self.loading = Usage()  # what this rank has spent on it, layouts included
         self.merged_edges = 0  # how many of the input's edges were parallel to one that was kept
         self.zones = np.empty(0, np.int64)  # all positions that no path may pass through, in order; see zones.py
         self.inputs: Inputs = {}  # that it was read from

@@ -1,6 +1,5 @@
 """A matrix whose rows lie on the ranks already."""
 
-import time
 from typing import Any
 
 import numpy as np
@@ -52,9 +51,8 @@ def from_rows(block: Any, *, directed: bool = True, no_edge: float | str | None 
     >>> mg.from_rows(mg.apsp(mg.from_edges(["a", "b"], ["b", "c"])).distance)
     Graph(3 vertices, 3 edges, directed, weighted)
     """
-    began = time.perf_counter()
     team = block.team if isinstance(block, DistributedArray) and comm is None else Team.of(comm)
-    with team.call("from_rows", directed=bool(directed), no_edge=no_edge):
+    with team.call("from_rows", directed=bool(directed), no_edge=no_edge), team.meter.apart() as usage:
         names = None
         if isinstance(block, DistanceMatrix):
             names = block.names if block.team is team else None
@@ -63,7 +61,7 @@ def from_rows(block: Any, *, directed: bool = True, no_edge: float | str | None 
         rows = _even_share(team, block)
         names = names or CountedNames(team, rows.shape[1])
         graph = graph_from_matrix(names, rows, options, Reading("the matrix", is_file=False))
-    graph.load_seconds = time.perf_counter() - began
+    graph.loading = usage
     return graph
 
 

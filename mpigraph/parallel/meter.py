@@ -20,6 +20,13 @@ class Usage:
     peers: set[int] = field(default_factory=set)  # ranks that messages were exchanged with
     scanned: int = 0  # arcs or vertices that methods have come to, repeats included, where they count them
 
+    def add(self, other: "Usage") -> None:
+        self.seconds += other.seconds
+        self.rounds += other.rounds
+        self.bytes += other.bytes
+        self.peers |= other.peers
+        self.scanned += other.scanned
+
 
 class Meter:
     """Charges time and traffic to the innermost open phase: "load", "compute" or "write". Kernels count as load."""
@@ -38,6 +45,19 @@ class Meter:
             yield
         finally:
             self._switch(outer)
+
+    @contextmanager
+    def apart(self) -> Iterator[Usage]:
+        """Yields what all phases within have cost together, which is filled in at the end."""
+        total = Usage()
+        outer_phases, self.phases = self.phases, defaultdict(Usage)
+        try:
+            with self.phase("load"):
+                yield total
+        finally:
+            for usage in self.phases.values():
+                total.add(usage)
+            self.phases = outer_phases
 
     def reset(self) -> None:
         self.phases.clear()

@@ -25,6 +25,8 @@ class _Measurements(NamedTuple):
     rounds: float
     bytes: float
     peers: float
+    load_bytes: float
+    write_bytes: float
     peak_memory: float
 
 
@@ -45,7 +47,7 @@ class Report:
             "weighted": graph.origin.get("weighted", graph.weighted),  # a file's weights may have been left unread
             "verified": False,
             "seconds": {"load": 0.0, "compute": 0.0, "write": 0.0},
-            "traffic": {"rounds": 0, "bytes": 0, "peers": 0},
+            "traffic": {"rounds": 0, "bytes": 0, "peers": 0, "load_bytes": 0, "write_bytes": 0},
             "peak_memory": 0,
             "oversubscribed": graph.team.crowded,
         }
@@ -62,14 +64,16 @@ class Report:
         """Add what the meter has measured to the summary. Each figure is the largest of any rank."""
         phases = self._team.meter.phases
         compute = phases["compute"]
-        self.graph.load_seconds += phases["load"].seconds
+        self.graph.loading.add(phases["load"])
         mine = _Measurements(
-            load_seconds=self.graph.load_seconds,
+            load_seconds=self.graph.loading.seconds,
             compute_seconds=compute.seconds,
             write_seconds=phases["write"].seconds,
             rounds=compute.rounds,
             bytes=compute.bytes,
             peers=len(compute.peers),
+            load_bytes=self.graph.loading.bytes,
+            write_bytes=phases["write"].bytes,
             peak_memory=peak_memory(),
         )
         largest = _Measurements(*self._team.allreduce(np.array(mine), "max").tolist())
@@ -78,8 +82,10 @@ class Report:
         seconds["load"] = largest.load_seconds  # the graph keeps the running total
         seconds["compute"] += largest.compute_seconds
         seconds["write"] += largest.write_seconds
+        traffic = self.summary["traffic"]
+        traffic["load_bytes"] = int(largest.load_bytes)
+        traffic["write_bytes"] += int(largest.write_bytes)
         if largest.rounds:
-            traffic = self.summary["traffic"]
             traffic["rounds"] += int(largest.rounds)
             traffic["bytes"] += int(largest.bytes)
             traffic["peers"] = max(traffic["peers"], int(largest.peers))

@@ -14,7 +14,7 @@ def first_members(lists: Adjacency) -> Array:
 
 
 def own_components(forward: Adjacency, backward: Adjacency) -> tuple[Array, Array]:
-    """As `first_members`; and whether each answer is final, as it is unless a cycle could leave the rank and come back."""
+    """As `first_members`; and whether each is final, as it is unless a cycle could leave the rank and come back."""
     search = _searched(forward)
     own_labels = search.label[forward.own]
     leads_away = np.ones(forward.slots, bool)  # by label, as is the next
