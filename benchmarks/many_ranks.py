@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Bench, heading, output_of, row
-from benchmarks.inputs import cached, drawn
+from benchmarks.inputs import GRID, cached, drawn
 from mpigraph.wording import format_bytes
 
 RANKS = 16, 64
 GRAPHS = {
     "Uniform": "random:n=400000,degree=16",
     "Kronecker": "kronecker:scale=19",
-    "Shuffled mesh": "grid:side=1000,keep=0.7,shuffle=true",
+    "Shuffled mesh": f"{GRID},shuffle=true",
 }
 COMMANDS = "bfs", "sssp", "components", "mst", "pagerank", "cores"
 PHASES = {"Loading": "load_bytes", "Computing": "bytes", "Writing": "write_bytes"}

@@ -123,6 +123,9 @@ class Adjacency:
     def with_weights(self, weights: Array | None) -> "Adjacency":
         return self._in_same_slots(self.lists, weights)
 
+    def without_weights(self) -> "Adjacency":
+        return self.with_weights(None)
+
     def with_loops(self, loops: Edges) -> "Adjacency":
         """The same arcs and the graph's self loops, in the same slots."""
         if len(loops) and "loops" not in self.layouts:
@@ -161,8 +164,7 @@ class Adjacency:
         return counts
 
     def own_slots(self, vertices: Array) -> Array:
-        """The slots of those of `vertices` that this rank owns."""
-        return vertices[self.blocks.holds(vertices)] + (self.first - self.blocks.start)
+        return self.halo.own_slots(vertices)
 
     def push(self, ghosts: Array, *values: Array) -> list[Array]:
         return self.halo.push(ghosts, *values)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpigraph.arrays import index_type
-from mpigraph.graph.build import balanced_blocks, build_adjacency
+from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.edges import Edges, joined, weight_type
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.hubs import stored_lists
 from mpigraph.graph.names import Names
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.team import Team
@@ -55,14 +56,13 @@ def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool
     loops = edges.select(np.flatnonzero(edges.sources == edges.targets))
     if not directed:
         edges.mirror()
-    blocks = balanced_blocks(team, len(names), edges.sources)
-    adjacency = build_adjacency(blocks, edges, rules.duplicates)
+    stored = stored_lists(team, len(names), edges, rules.duplicates)
     if team.any(len(loops)):
-        loops = build_adjacency(blocks, loops, rules.duplicates, keep_loops=True).edges()
-    graph = Graph(names, adjacency, loops, directed=directed, weighted=weighted or are_counted)
+        loops = build_adjacency(stored.blocks, loops, rules.duplicates, keep_loops=True).edges()
+    graph = Graph(names, stored, loops, directed=directed, weighted=weighted or are_counted)
     merged = listed - graph.edge_count - graph.loop_count
     if are_counted and merged == 0:  # all weights are 1
         loops.weights = None
-        graph = Graph(names, adjacency.with_weights(None), loops, directed=directed, weighted=False)
+        graph = Graph(names, stored.without_weights(), loops, directed=directed, weighted=False)
     graph.merged_edges = merged
     return graph

@@ -1,7 +1,5 @@
 """From edges lying anywhere to sorted adjacency lists on their owners: one exchange and a radix sort."""
 
-import math
-
 import numpy as np
 
 from mpigraph.arrays import Array, infinity, starts_of
@@ -10,11 +8,11 @@ from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.edges import Edges
 from mpigraph.kernels.arcs import Arcs, Owners, count_by_owner, deal, group_by_owner, sort_buckets
 from mpigraph.kernels.bits import numbered
-from mpigraph.kernels.grouping import group_sizes
+from mpigraph.kernels.grouping import as_words, group_sizes
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.sorting import sort_pairs
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.route import Route, by_rank
+from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 DUPLICATE_RULES = ("min", "max", "sum")
@@ -30,7 +28,7 @@ _EMPTY = np.empty(0, np.uint32)
 _OVERFLOW = -1
 
 
-def balanced_blocks(team: Team, order: int, sources: Array, vertex_cost: float = _VERTEX_COST) -> Blocks:
+def balanced_blocks(team: Team, order: int, sources: Array) -> Blocks:
     """Blocks of vertices with about equal shares of the arcs and the vertices together.
 
     The ranks add up a coarse histogram of their arcs' sources, and the blocks are cut between its bins.
@@ -41,7 +39,7 @@ def balanced_blocks(team: Team, order: int, sources: Array, vertex_cost: float =
     shift = (order // most_bins).bit_length()  # a bin has 2**shift vertices
     bins = ((order - 1) >> shift) + 1
     arcs_in_bin = team.allreduce(group_sizes(sources, bins, shift), "sum")
-    cost_before_bin = starts_of(arcs_in_bin + math.ceil(vertex_cost * 2**shift))
+    cost_before_bin = starts_of(arcs_in_bin + (_VERTEX_COST << shift))
     total_cost = int(cost_before_bin[-1])
     cost_before_rank = [total_cost * rank // team.size for rank in range(team.size + 1)]
     first_bins = np.searchsorted(cost_before_bin, cost_before_rank)
@@ -84,24 +82,25 @@ def send_to_owners(blocks: Blocks, arcs: Edges) -> None:
     count_by_owner(arcs.sources, owners, leaving)
     staying = leaving[team.rank]
     leaving[team.rank] = 0
-    arrival_starts = staying + starts_of(team.announce(leaving))
-    departure_starts = arrival_starts[-1] + starts_of(leaving)
+    route = Route(team, leaving)
+    kept = staying + route.arriving.sum()
+    departure_starts = kept + starts_of(leaving)
     cursors = departure_starts.copy()
     cursors[team.rank] = 0
 
     def room_for(column: Array) -> Array:
         return np.empty(departure_starts[-1], column.dtype)
 
-    given = Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights))
+    given = Arcs(arcs.sources, arcs.targets, _weight_words(arcs.weights))
     arcs.sources = room_for(arcs.sources)
     arcs.targets = room_for(arcs.targets)
     arcs.weights = None if arcs.weights is None else room_for(arcs.weights)
-    group_by_owner(given, owners, cursors, Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights)))
+    group_by_owner(given, owners, cursors, Arcs(arcs.sources, arcs.targets, _weight_words(arcs.weights)))
     del given
     for column in (arcs.sources, arcs.targets, arcs.weights):
         if column is not None:
-            team.transfer(by_rank(column, departure_starts), by_rank(column, arrival_starts))
-            column.resize(arrival_starts[-1], refcheck=False)  # no view of it is left
+            route.send(column[kept:], room=column[staying:kept])
+            column.resize(kept, refcheck=False)  # no view of it is left
 
 
 def send_arcs(route: Route, arcs: Edges) -> None:
@@ -118,7 +117,7 @@ def sort_arcs(arcs: Edges, base: int, rows: int, columns: int) -> tuple[Array, A
     Their sources must lie in range(base, base + rows), and their targets in range(columns).
     """
     weight_type = None if arcs.weights is None else arcs.weights.dtype
-    buckets = deal(Arcs(arcs.sources, arcs.targets, _as_words(arcs.weights)), base, rows, columns)
+    buckets = deal(Arcs(arcs.sources, arcs.targets, _weight_words(arcs.weights)), base, rows, columns)
     # The buckets hold a copy, so the arcs' own memory can go before the sort.
     arcs.sources = arcs.targets = _EMPTY
     arcs.weights = None
@@ -127,9 +126,9 @@ def sort_arcs(arcs: Edges, base: int, rows: int, columns: int) -> tuple[Array, A
     return offsets, buckets.arcs.targets, weights
 
 
-def _as_words(weights: Array | None) -> Array:
+def _weight_words(weights: Array | None) -> Array:
     """Weights as the sort moves them: as unsigned integers of the same size, or an empty array for none."""
-    return _EMPTY if weights is None else weights.view(f"u{weights.itemsize}")
+    return _EMPTY if weights is None else as_words(weights)
 
 
 @kernel

@@ -11,6 +11,7 @@ from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges, WeightRange
+from mpigraph.graph.hubs import Hubs
 from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Name, Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
@@ -85,17 +86,24 @@ class Graph:
     Graph(9 vertices, 12 edges, undirected, weighted)
     """
 
+    hubs: Hubs | None = None  # if the lists of any are stored in parts
+
     def __init__(
-        self, names: Names, stored: Adjacency | Array, loops: Edges, *, directed: bool, weighted: bool
+        self, names: Names, stored: Adjacency | Hubs | Array, loops: Edges, *, directed: bool, weighted: bool
     ) -> None:
         """`stored` is this rank's outgoing lists, or its even share of the rows of a matrix."""
         self._describe(names, loops, directed=directed, weighted=weighted)
         self._stored = stored
-        self.matrix = None if isinstance(stored, Adjacency) else stored
+        self.matrix = stored if isinstance(stored, np.ndarray) else None
         if isinstance(stored, Adjacency):
             self.blocks = stored.blocks
             own_arcs = len(stored.neighbours)
             weights = stored.stored_weights
+        elif isinstance(stored, Hubs):
+            self.blocks = stored.blocks
+            self.hubs = stored
+            arcs = stored.all_arcs()
+            own_arcs, weights = len(arcs), arcs.weights
         else:
             self.blocks = Blocks.even(self.team, len(names))
             own_arcs = sum(count(stored[step] != infinity(stored.dtype)) for step in row_steps(stored))
@@ -186,6 +194,8 @@ class Graph:
         """Each vertex's list of the vertices that it has an edge to."""
         if isinstance(self._stored, Adjacency):
             return self._stored
+        if isinstance(self._stored, Hubs):
+            return build_adjacency(self.blocks, self._stored.all_arcs())
         return adjacency_of(self.blocks, self._stored, weighted=self.weighted)
 
     @layout
@@ -218,10 +228,22 @@ class Graph:
         return build_adjacency(self.blocks, arcs)
 
     @layout
+    def any_way(self) -> Adjacency:
+        """Lists that hold each edge at one of its ends or both, for a method that need not care at which."""
+        if self.hubs is None:
+            return self.outgoing()
+        return build_adjacency(self.blocks, Edges.concatenated([self.hubs.others.edges(), self.hubs.arcs.reversed()]))
+
+    @property
+    def lists_both_ends(self) -> bool:
+        """Whether `any_way` holds each edge at both."""
+        return not self.directed and self.hubs is None
+
+    @layout
     def either_way_counted(self) -> Adjacency:
         """The same, where a weight counts the directions that link the two. If undirected, it has no weights."""
         if not self.directed:
-            return self.outgoing().with_weights(None)
+            return self.outgoing().without_weights()
         arcs = self.outgoing().edges()
         arcs.weights = np.ones(len(arcs), np.uint32)
         arcs.mirror()

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.arrays import Array, i64, spans, starts_of, u64
 from mpigraph.caching import cached_property
 from mpigraph.kernels.bits import add_bit, bitmap, clear_word, has_bit
-from mpigraph.kernels.grouping import group_sizes, grouped, interval_of
+from mpigraph.kernels.grouping import group_sizes, grouped, interval_of, picked
 from mpigraph.kernels.jit import inline, record, slicing
 from mpigraph.parallel.exchange import Exchange, Mailbox, new_update
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.relayed_rounds import RelayedExchange
 from mpigraph.parallel.route import Route
+from mpigraph.parallel.ways import is_relayed
 
 
 class Border(NamedTuple):
@@ -39,6 +41,13 @@ class Readers(NamedTuple):
     starts: Array  # for each own row, where its entries in the other two arrays begin
     ranks: Array
     slots: Array
+
+
+@inline
+def is_read(readers: Readers, border: Border, slot: int) -> bool:
+    """Whether this is an own slot that has readers."""
+    row = slot - border.first
+    return is_own(border, slot) and readers.starts[row] < readers.starts[row + 1]
 
 
 def no_readers(index: np.dtype[Any]) -> Readers:
@@ -67,6 +76,10 @@ class Halo:
         """From a value for each slot, those of the ghosts."""
         return np.concatenate([values[: self.own.start], values[self.own.stop :]])
 
+    def own_slots(self, vertices: Array) -> Array:
+        """The slots of those of `vertices` that this rank owns. It does not communicate."""
+        return vertices[self.blocks.holds(vertices)] + (self.own.start - self.blocks.start)
+
     def spread(self, local: Array) -> Array:
         """From a value for each own vertex, a value for each slot."""
         if self.is_complete:
@@ -74,6 +87,17 @@ class Halo:
         route, wanted_rows = self._to_owners
         ghosts = route.reply(local.take(wanted_rows, axis=0))
         return np.concatenate([ghosts[: self.own.start], local, ghosts[self.own.start :]])
+
+    def spread_bits(self, words: Array) -> Array:
+        """From a bitmap of slots that has only own ones, that with their ghosts too. It may change the one given."""
+        if self.is_complete:
+            return self.team.allreduce(words, "or")
+        route, asked_slots, is_ghost = self._to_owners_by_bytes
+        marks = np.unpackbits(words.view(np.uint8), bitorder="little")
+        ghosts = np.unpackbits(route.reply(np.packbits(picked(marks, asked_slots))))[is_ghost]
+        marks[: self.own.start] = ghosts[: self.own.start]
+        marks[self.own.stop : len(self.vertex_of)] = ghosts[self.own.start :]
+        return np.packbits(marks, bitorder="little").view(np.uint64)
 
     def push(self, ghosts: Array, *values: Array) -> list[Array]:
         """Send these ghosts' entries of arrays by slot to their owners, in one message for each owner.
@@ -102,7 +126,10 @@ class Halo:
             if to_readers:
                 sending += ghosts_there
                 receiving += ghosts_here
-            self._exchanges[key] = Exchange(self.team, update, sending, int(receiving.sum()), vote_words)
+            if is_relayed(self.team, sending):
+                self._exchanges[key] = RelayedExchange(self.team, update, sending, vote_words)
+            else:
+                self._exchanges[key] = Exchange(self.team, update, sending, int(receiving.sum()), vote_words)
         return self._exchanges[key]
 
     @cached_property
@@ -154,13 +181,29 @@ class Halo:
         """For each rank: how many of its vertices are ghosts here, and how many of ours are ghosts there."""
         ghosts = np.diff(self.first_slots)
         ghosts[self.team.rank] = 0
-        return ghosts, self.team.announce(ghosts)
+        return ghosts, Route(self.team, ghosts).arriving
 
     @cached_property
     def _to_owners(self) -> tuple[Route, Array]:
         """`_route` for all the ghosts."""
         with self.team.meter.phase("load"):
             return self._route(self.ghost_values(self.vertex_of))
+
+    @cached_property
+    def _to_owners_by_bytes(self) -> tuple[Route, Array, Array]:
+        """The same for a bit a ghost, with each rank's padded to whole bytes.
+
+        Returns the route, the own slot for each bit that leaves, and a mask of the arriving bits that are no padding.
+        """
+        with self.team.meter.phase("load"):
+            here, there = self._ghost_counts
+            bytes_here, bytes_there = (here + 7) // 8, (there + 7) // 8
+            _, rows = self._to_owners
+            asked_slots = np.zeros(8 * bytes_there.sum(), rows.dtype)
+            asked_slots[spans(8 * starts_of(bytes_there)[:-1], there)] = rows + rows.dtype.type(self.own.start)
+            is_ghost = np.zeros(8 * bytes_here.sum(), bool)
+            is_ghost[spans(8 * starts_of(bytes_here)[:-1], here)] = True
+            return Route(self.team, bytes_here), asked_slots, is_ghost
 
     def _route(self, vertices: Array) -> tuple[Route, Array]:
         """The route from these vertices' ghosts to their owners, and the rows at which other ranks' ghosts arrive."""

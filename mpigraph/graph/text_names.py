@@ -11,18 +11,17 @@ import numpy as np
 
 from mpigraph.arrays import Array, starts_of
 from mpigraph.graph.names import Column, Name, Names
-from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.grouping import group_sizes, grouped_places, picked, placed
 from mpigraph.kernels.interning import StringPool
 from mpigraph.kernels.ranking import rank_strings
 from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.requests import legs_to_owners
 from mpigraph.parallel.route import Route
+from mpigraph.parallel.sorting import sampled_places, splitters
 from mpigraph.parallel.team import Team
 
-# Samples of unsorted names are as good as random, so it takes many to find splitters that give even shares.
-_SAMPLES = 8192  # in all
-_LEAST_SAMPLES_PER_RANK = 128
+_LONGEST_SPLITTER = 1024  # bytes. Names that agree in so many go to one rank.
 
 
 @dataclass
@@ -56,12 +55,13 @@ class TextNames(Names):
 
     def fetch(self, positions: Array) -> tuple[Strings, Array]:
         """The distinct names at these positions, each asked of its owner once; and each position's index among them."""
-        wanted, (indices,) = numbered(len(self), positions)
-        route = self.blocks.route_sorted(wanted)
-        rows = route.send(wanted) - wanted.dtype.type(self.blocks.start)
+        team = self.blocks.team
+        (first, *others), rows = legs_to_owners(team, self.blocks.bounds, positions)
         is_whole_block = len(rows) == self.local.size and (rows[1:] > rows[:-1]).all()  # as for a column of vertices
         answers = self.local if is_whole_block else self.local.take(rows)
-        return _send(self.blocks.team, answers, route.arriving)[0], indices
+        for leg in reversed(others):
+            answers = _send(team, answers, leg.route.arriving)[0].take(leg.places)
+        return _send(team, answers, first.route.arriving)[0], first.places
 
     def _search(self, names: Sequence[Any]) -> Array:
         if not self.local.size:
@@ -154,11 +154,9 @@ def _add_column(pool: StringPool, column: Column) -> Array:
 
 def _splitters(team: Team, strings: Strings) -> Strings:
     """The names that part the ranks' shares, chosen from a sample. A splitter belongs to the share before it."""
-    wanted = max(_SAMPLES // team.size, _LEAST_SAMPLES_PER_RANK)
-    stride = strings.size // wanted + 1
-    picks = strings.take(np.arange(0, strings.size, stride))
-    samples = sorted(name for part in team.collect(picks.tolist()) for name in part) or [b""]
-    return Strings.of([samples[len(samples) * rank // team.size] for rank in range(1, team.size)])
+    samples = strings.take(sampled_places(team, strings.size)).tolist()
+    width = min(team.max(max(map(len, samples), default=0)) + 1, _LONGEST_SPLITTER)
+    return Strings.of(splitters(team, np.array(samples, f"S{width}")).tolist())
 
 
 def _send(team: Team, strings: Strings, counts: Array) -> tuple[Strings, Route]:

@@ -12,7 +12,7 @@ from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.minplus import aligned_empty, unreachable_in
 from mpigraph.kernels.rounding import Rounding
 from mpigraph.parallel.partition import Cyclic, Grid
-from mpigraph.parallel.route import by_rank
+from mpigraph.parallel.ways import by_rank
 
 
 def tile_side(order: int) -> int:

@@ -18,7 +18,7 @@ def group_sizes(groups: Array, count: int, shift: int = 0) -> Array:
 def grouped(values: Array, groups: Array, starts: Array) -> Array:
     """A counting sort: values[i] goes into group groups[i], and group g begins at starts[g]."""
     result = np.empty_like(values)
-    _group(_bits(values), groups, starts.copy(), _bits(result))
+    _group(as_words(values), groups, starts.copy(), as_words(result))
     return result
 
 
@@ -32,14 +32,14 @@ def grouped_places(groups: Array, starts: Array) -> Array:
 def placed(values: Array, places: Array) -> Array:
     """The array that has values[i] at places[i], where the places are a permutation."""
     result = np.empty_like(values)
-    _place(_bits(values), places, _bits(result))
+    _place(as_words(values), places, as_words(result))
     return result
 
 
 def picked(values: Array, positions: Array) -> Array:
     """As values[positions], without NumPy's checks and its 64-bit copy of the positions."""
     result = np.empty(len(positions), values.dtype)
-    _pick(_bits(values), positions, _bits(result))
+    _pick(as_words(values), positions, as_words(result))
     return result
 
 
@@ -72,7 +72,7 @@ def bisect(ordered: Array, value: int) -> int:
     return low
 
 
-def _bits(values: Array) -> Array:
+def as_words(values: Array) -> Array:
     """The items as unsigned words. Moving them needs only their size, so one compiled loop serves several types."""
     return np.ascontiguousarray(values).view(f"u{values.itemsize}")
 

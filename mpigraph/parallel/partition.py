@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpigraph.arrays import Array, starts_of
-from mpigraph.kernels.grouping import intervals_of
+from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.kernels.grouping import as_words, intervals_of, picked
+from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.requests import legs_to_owners
 from mpigraph.parallel.route import Route
+from mpigraph.parallel.sorting import route_between
 from mpigraph.parallel.team import Team
 
 
@@ -59,8 +62,7 @@ class Blocks:
 
     def route_sorted(self, positions: Array) -> Route:
         """The same for positions in rising order, whose items need not be grouped by rank first."""
-        cuts = positions.searchsorted(self.bounds.astype(positions.dtype))  # or else NumPy would convert the positions
-        return Route(self.team, cuts[1:] - cuts[:-1])
+        return route_between(self.team, positions, self.bounds[1:-1])
 
     def deliver(self, positions: Array, *columns: Array) -> list[Array]:
         """Send rows to the owners of their positions. Returns the rows that arrive, led by their local index."""
@@ -70,12 +72,54 @@ class Blocks:
 
     def fetch(self, local: Array, positions: Array) -> Array:
         """The values at any positions of the distributed array whose block here is `local`."""
-        route = self.route(positions)
-        return route.reply(local[route.send(positions) - self.start])
+        self._require_within(positions)
+        if self.team.size == 1:
+            return picked(local, positions)
+        values = np.empty(len(positions), local.dtype)
+        foreign = np.empty(len(positions) + 1, np.int64)
+        foreign = foreign[: _pick_own(as_words(local), self.start, positions, as_words(values), foreign)]
+        legs, rows = legs_to_owners(self.team, self.bounds, picked(positions, foreign))
+        answers = picked(local, rows)
+        for leg in reversed(legs):
+            answers = picked(leg.route.reply(answers), leg.places)
+        values[foreign] = answers
+        return values
+
+    def combine(self, local: Array, positions: Array, values: Array, how: np.ufunc) -> None:
+        """Fold values into the distributed array by `np.add`, `np.minimum` or `np.maximum`."""
+        self._require_within(positions)
+        values = values.astype(local.dtype, copy=False)  # or else `at` takes a slow path
+        legs, rows = legs_to_owners(self.team, self.bounds, positions)
+        for leg in legs:
+            merged = np.zeros(leg.distinct, local.dtype)
+            if how is not np.add:
+                merged[leg.places] = values
+            how.at(merged, leg.places, values)
+            values = leg.route.send(merged)
+        how.at(local, rows, values)
+
+    def _require_within(self, positions: Array) -> None:
+        """Kernels do not check their indices."""
+        if len(positions) and not 0 <= positions.min() <= positions.max() < self.total:
+            raise IndexError(f"a position lies outside an array of {self.total:,}")
 
     def route_to(self, other: "Blocks") -> Route:
         """Moves an array from these blocks to another cut of the same range."""
         return Route(self.team, np.diff(np.clip(other.bounds, self.start, self.stop)))
+
+
+@kernel
+def _pick_own(local: Array, base: int, positions: Array, values: Array, foreign: Array) -> int:
+    """Fill in the values at own positions. Lists the places of the others, and counts them."""
+    count = 0
+    for i in range(len(positions)):
+        row = u64(i64(positions[i]) - base)
+        if row < u64(len(local)):
+            values[i] = local[row]
+        else:
+            foreign[count] = i
+            count += 1
+    return count
 
 
 def grid_shape(ranks: int) -> tuple[int, int]:

@@ -142,7 +142,7 @@ def _send_updates(wire: Wire, port: Port) -> int:
         wire.ends[rank] = wire.starts[rank]
         wire.contacted[rank] |= stop > start
         if status.direct:
-            stop += _copy(wire.agreed.view(np.uint8), wire.outgoing[stop:])
+            stop += copy_items(wire.agreed.view(np.uint8), wire.outgoing[stop:])
         if stop == start or _leave_on_board(wire, rank, wire.outgoing[start:stop]):
             continue
         # A piece of the full length says that another follows, so the last may be empty.
@@ -172,7 +172,7 @@ def _hear_from_all(wire: Wire, port: Port, sends_end: int) -> None:
         if not _take_from_board(wire, port, rank):
             _receive_updates(wire, port, rank)
         status.filled -= len(heard)
-        _copy(wire.incoming[status.filled : status.filled + len(heard)], heard)
+        copy_items(wire.incoming[status.filled : status.filled + len(heard)], heard)
         _keep_least_vote(wire)
         wire.contacted[rank] |= status.filled > before
     for request in range(FIRST_SEND, sends_end):
@@ -272,12 +272,12 @@ def _keep_least_vote(wire: Wire) -> None:
     for word in range(len(wire.heard)):
         if wire.heard[word] != wire.agreed[word]:
             if wire.heard[word] < wire.agreed[word]:
-                _copy(wire.heard, wire.agreed)
+                copy_items(wire.heard, wire.agreed)
             return
 
 
 @inline
-def _copy(items: Array, room: Array) -> int:
+def copy_items(items: Array, room: Array) -> int:
     """Slice assignment may allocate, so kernels copy by a loop. Returns the number of items."""
     for i in range(len(items)):
         room[i] = items[i]

@@ -5,6 +5,7 @@ import numpy as np
 from mpigraph.arrays import Array, starts_of
 from mpigraph.kernels.grouping import group_sizes, grouped_places, picked, placed
 from mpigraph.parallel.team import Team
+from mpigraph.parallel.ways import DirectWay, RelayedWay, is_relayed
 
 
 class Route:
@@ -15,11 +16,10 @@ class Route:
 
     def __init__(self, team: Team, counts: Array, places: Array | None = None) -> None:
         """For items that already stand in rank order, counts[i] of them for rank i."""
-        self._team = team
+        counts = np.asarray(counts, np.int64)
+        self._way = RelayedWay(team, counts) if is_relayed(team, counts) else DirectWay(team, counts)
         self._places = places  # set only by `to`: where each item stands once they are grouped by rank
-        self.arriving = team.announce(np.asarray(counts, np.int64))
-        self._send_starts = starts_of(counts)
-        self._receive_starts = starts_of(self.arriving)
+        self.arriving = self._way.arriving
 
     @staticmethod
     def to(team: Team, owners: Array) -> "Route":
@@ -30,11 +30,11 @@ class Route:
         counts = group_sizes(owners, team.size)
         return Route(team, counts, grouped_places(owners, starts_of(counts)))
 
-    def send(self, column: Array) -> Array:
-        """Send a value for each of this rank's items. Returns the values of the items that arrive."""
+    def send(self, column: Array, room: Array | None = None) -> Array:
+        """Send a value for each of this rank's items. Returns the values that arrive, in any `room` for them."""
         if self._places is not None:
             column = placed(column, self._places)
-        return self._move(column, self._send_starts, self._receive_starts)
+        return self._way.forth(column, room)
 
     def send_together(self, *columns: Array) -> list[Array]:
         """Send several columns as one. For short ones in rank order, whose messages cost more than their bytes."""
@@ -42,25 +42,10 @@ class Route:
         rows = np.empty(len(columns[0]), [(name, column.dtype) for name, column in fields.items()])
         for name, column in fields.items():
             rows[name] = column
-        rows = self._move(rows, self._send_starts, self._receive_starts)
+        rows = self._way.forth(rows)
         return [rows[name].copy() for name in fields]
 
     def reply(self, answers: Array) -> Array:
         """Return one answer for each received item to its sender, in the order of the sender's items."""
-        answers = self._move(answers, self._receive_starts, self._send_starts)
+        answers = self._way.back(answers)
         return answers if self._places is None else picked(answers, self._places)
-
-    def _move(self, items: Array, leaving: Array, arriving: Array) -> Array:
-        """`leaving` and `arriving` say where each rank's run begins, among the items and among those returned."""
-        if self._team.size == 1:
-            return items
-        arrived = np.empty((arriving[-1], *items.shape[1:]), items.dtype)
-        self._team.transfer(by_rank(np.ascontiguousarray(items), leaving), by_rank(arrived, arriving))
-        return arrived
-
-
-def by_rank(items: Array, starts: Array) -> dict[int, Array]:
-    """The runs of items between successive starts, for the ranks whose run is not empty."""
-    bounds = starts.tolist()
-    (ranks_with_items,) = (starts[1:] > starts[:-1]).nonzero()
-    return {rank: items[bounds[rank] : bounds[rank + 1]] for rank in ranks_with_items.tolist()}

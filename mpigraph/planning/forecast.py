@@ -111,9 +111,9 @@ class Forecaster:
         if self.command == "betweenness":
             return methods_tried(as_seen, self.graph.reduced_shape, resources, unit=is_unit)[-1]
         if self.command == "pagerank":
-            return pagerank.auto_method(shape.order, shape.ghosts(ranks), ranks)
+            return pagerank.auto_method(shape.busy or shape.order, shape.arcs, shape.busy_ghosts(ranks), ranks)
         if self.command == "components":
-            return components.auto_method(shape.order, shape.list_bytes / ranks, self.memory)
+            return components.auto_method(shape.order, shape.list_bytes / ranks, self.memory, ranks)
         return _package_of(self.command).auto_method(self.graph)
 
     def _result_cost(self, shape: Shape, ranks: int, method_memory: float) -> Cost:

@@ -60,7 +60,7 @@ def rule_out_word_among_ids(how: Reading, layout: EdgeLayout, names: Names, edge
         return
     team = names.blocks.team
     own_words = np.flatnonzero(own_names.holding(anywhere=_NO_DIGITS))[:3] + names.blocks.start
-    words = team.concatenate(own_words).tolist()
+    words = team.concatenate(own_words, small=True).tolist()
     if not 0 < len(words) <= 2 or _mentions(names, edges, words) > len(words):
         return
     word = str(names.spell(words)[0])

@@ -14,7 +14,9 @@ import mpigraph as mg
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel import board, ports
 from mpigraph.parallel.exchange import DIRECT_RANKS, Exchange, new_update, vote_bytes
+from mpigraph.parallel.relayed_rounds import RelayedExchange
 from mpigraph.parallel.rounds import IDLE
+from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 UPDATE = np.dtype([("sender", np.uint32), ("number", np.int64)])
@@ -147,6 +149,50 @@ def test_every_method_gives_one_ranks_answer_in_short_rounds(own_comm, team_of, 
     expected = results_in_rounds(MPI.COMM_SELF)
     monkeypatch.setattr("mpigraph.engine.scanning.STRIDE", 16)
     assert results_in_rounds(own_comm) == expected  # with a team, and so exchanges, of its own
+
+
+@pytest.fixture
+def relayed(monkeypatch):
+    """Along a grid, however few the ranks and their partners are."""
+    monkeypatch.setattr("mpigraph.parallel.ways.LEAST_RELAYED_RANKS", 2)
+    monkeypatch.setattr("mpigraph.parallel.ways.is_worth_relaying", lambda partners, ranks: True)
+
+
+@pytest.mark.grid
+@pytest.mark.mpi(min_size=2)
+def test_a_relay_delivers_every_update_and_the_least_vote(any_comm):
+    team = Team.of(any_comm)
+    exchange = RelayedExchange(team, UPDATE, np.where(np.arange(team.size) == team.rank, 0, MOST), VOTE_WORDS)
+    _, inbox, wire, *_ = exchange.mailbox
+    for seed in range(12):
+        sent, votes = random_round(seed, team.size)
+        for receiver in range(team.size):
+            post(exchange, team.rank, receiver, sent.get((team.rank, receiver), ()))
+        wire.vote[:] = votes[team.rank]
+        exchange.one_round()
+        expected = [(sender, number) for sender in range(team.size) for number in sent.get((sender, team.rank), ())]
+        assert sorted(inbox[: wire.status.arrived].tolist(), key=lambda update: update[0]) == expected
+        assert wire.agreed.tolist() == min(votes)
+
+
+@pytest.mark.grid
+def test_a_relayed_route_keeps_the_order_both_ways(any_comm, relayed):
+    team = Team.of(any_comm)
+    for seed in range(6):
+        counts = np.random.default_rng(seed).choice([0, 0, 1, 5], (team.size, team.size))
+        items = [np.c_[np.full(row.sum(), sender), np.arange(row.sum())] for sender, row in enumerate(counts)]
+        expected = [np.split(own, row.cumsum())[team.rank] for own, row in zip(items, counts, strict=True)]
+        route = Route(team, counts[team.rank])
+        arrived = route.send(items[team.rank])
+        assert route.arriving.tolist() == counts[:, team.rank].tolist()
+        assert arrived.tolist() == np.concatenate(expected).tolist()
+        assert route.reply(-arrived).tolist() == (-items[team.rank]).tolist()
+
+
+@pytest.mark.grid
+@pytest.mark.mpi(min_size=2)
+def test_every_method_gives_one_ranks_answer_by_relays(own_comm, relayed):
+    assert results_in_rounds(own_comm) == results_in_rounds(MPI.COMM_SELF)
 
 
 @pytest.mark.mpi(min_size=2)

@@ -6,9 +6,11 @@ import numpy as np
 
 from mpigraph.algorithms.bfs.expanding import Search
 from mpigraph.algorithms.bfs.frontier import UNREACHED
-from mpigraph.arrays import Array, i64, u64
+from mpigraph.arrays import Array, distinct, i64, u64
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.kernels.bits import add_bit, bitmap, has_bit
+from mpigraph.graph.halo import Halo
+from mpigraph.graph.shared_lists import SharedLists
+from mpigraph.kernels.bits import add_bit, add_bits, bitmap, has_bit
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import prefetch
 
@@ -18,62 +20,100 @@ _ROWS_AHEAD = 16  # whose lists are on their way from memory
 
 
 class Rows(NamedTuple):
-    """This rank's vertices during bottom-up levels."""
+    """The rows of a rank's incoming lists during bottom-up levels."""
 
-    labels: Array  # the own slots' part of the search's labels; see frontier.py
+    labels: Array  # their part of the search's labels; see frontier.py
     unreached: Array  # the rows that still look for a parent
     found: Array  # the rows of the latest level
-    frontier: Array  # the same, in a bitmap of all vertices
-    start: int  # the first row's vertex
+    frontier: Array  # the same, in a bitmap of slots
+    first: int  # the first row's slot
 
 
-def search_bottom_up(incoming: Adjacency, search: Search, level: int, ceiling: int) -> tuple[Array, int]:
-    """Take over a search at this level. Returns the frontier's slots and their level, once it has become narrow."""
-    team, blocks = incoming.team, incoming.blocks
-    labels = search.frontier.labels
-    first_slot = search.border.first
+class BottomUp:
+    """For lists that lie whole on their vertices' owners. Every method is collective."""
 
-    def least_label(level: int) -> np.uint64:
-        return u64(level << search.frontier.parent_bits)
+    def __init__(self, incoming: Lists, halo: Halo, labels: Array, parent_bits: int) -> None:
+        """`labels` has one for each row."""
+        self._incoming = incoming
+        self._halo = halo
+        self._parent_bits = parent_bits
+        unreached, found = np.empty((2, len(labels) + 1), halo.vertex_of.dtype)
+        self._rows = Rows(labels, unreached, found, bitmap(len(halo.vertex_of)), incoming.first)
+        self._unreached = self._found = found[:0]
 
-    unreached, found = np.empty((2, blocks.count + 1), search.found.dtype)
-    own_labels = labels[first_slot : first_slot + blocks.count]
-    rows = Rows(own_labels, unreached, found, bitmap(blocks.total), blocks.start)
-    _forget(labels, least_label(level + 1))
-    unreached_count, found_count = _list_rows(incoming.offsets, rows, least_label(level))
+    def search(self, level: int, ceiling: int) -> tuple[Array, int]:
+        """Take over a search at this level. Returns the frontier's rows and their level, once it has become narrow."""
+        team, order = self._halo.team, self._halo.blocks.total
+        first_level = level
+        self._take_over(level)
+        while level + 1 < ceiling:
+            frontier_size = team.sum(len(self._found))
+            is_narrow = _NARROW_DIVISOR * frontier_size < order
+            # The first level is always taken here, or the two directions would pass it to and fro.
+            if frontier_size == 0 or (is_narrow and level > first_level):
+                break
+            level += 1
+            self._find_level(self._halo.spread_bits(self._rows.frontier), level)
+        return self._found, level
 
-    first_level = level
-    while level + 1 < ceiling:
-        team.allreduce(rows.frontier, "or")
-        frontier_size = int(np.bitwise_count(rows.frontier).sum())
-        is_narrow = _NARROW_DIVISOR * frontier_size < blocks.total
-        # The first level is always taken here, or the two directions would pass it to and fro.
-        if frontier_size == 0 or (is_narrow and level > first_level):
-            break
-        in_frontier = _by_slot(incoming, rows.frontier)
-        rows = rows._replace(unreached=unreached[:unreached_count], frontier=bitmap(blocks.total))
-        level += 1
+    def _least_label(self, level: int) -> np.uint64:
+        return u64(level << self._parent_bits)
+
+    def _take_over(self, level: int) -> None:
+        unreached_count, found_count = _list_rows(self._incoming.offsets, self._rows, self._least_label(level))
+        self._unreached, self._found = self._rows.unreached[:unreached_count], self._rows.found[:found_count]
+
+    def _find_level(self, in_frontier: Array, level: int) -> None:
+        rows = self._rows = self._rows._replace(unreached=self._unreached, frontier=np.zeros_like(in_frontier))
         unreached_count, found_count, scanned = _find_parents(
-            incoming.lists, incoming.vertex_of, in_frontier, rows, least_label(level)
+            self._incoming, self._halo.vertex_of, in_frontier, rows, self._least_label(level)
         )
-        team.meter.current.scanned += scanned
-    return found[:found_count] + found.dtype.type(first_slot), level
+        self._unreached, self._found = rows.unreached[:unreached_count], rows.found[:found_count]
+        self._halo.team.meter.current.scanned += scanned
 
 
-def _by_slot(lists: Adjacency, vertices: Array) -> Array:
-    """Turn a bitmap of all vertices into one of this rank's slots."""
-    if lists.slots == lists.blocks.total:
-        return vertices
-    slots = bitmap(lists.slots)
-    _select_bits(vertices, lists.vertex_of, slots)
-    return slots
+class SharedBottomUp(BottomUp):
+    """For shared lists. A rank also looks for its ghosts' parents, and an owner keeps the first that it hears of."""
+
+    def _take_over(self, level: int) -> None:
+        own, labels = self._halo.own, self._rows.labels
+        own_slots = np.arange(own.start, own.stop, dtype=self._found.dtype)
+        is_reached = labels[own] != UNREACHED
+        self._set_frontier(own_slots[is_reached])
+        reached = self._halo.spread_bits(self._rows.frontier)
+        self._unreached = _outside(reached, np.flatnonzero(np.diff(self._incoming.offsets)).astype(own_slots.dtype))
+        self._set_frontier(own_slots[is_reached & (labels[own] >= self._least_label(level))])
+
+    def _find_level(self, in_frontier: Array, level: int) -> None:
+        self._unreached = _outside(in_frontier, self._unreached)  # which other ranks have found
+        super()._find_level(in_frontier, level)
+        own, labels = self._halo.own, self._rows.labels
+        is_own = (self._found >= own.start) & (self._found < own.stop)
+        least = self._least_label(level)
+        slots, parents = self._halo.push(self._found[~is_own], (labels - least).astype(self._found.dtype))
+        np.minimum.at(labels, slots, parents.astype(np.uint64) + least)
+        self._set_frontier(distinct(np.concatenate([self._found[is_own], slots])))
+
+    def _set_frontier(self, slots: Array) -> None:
+        self._found = slots
+        self._rows = self._rows._replace(frontier=np.zeros_like(self._rows.frontier))
+        add_bits(self._rows.frontier, slots, 0)
 
 
-@kernel
-def _select_bits(words: Array, chosen: Array, selected: Array) -> None:
-    """Copy bit chosen[i] of `words` to bit i of `selected`, without a branch."""
-    for i in range(len(chosen)):
-        selected[i >> 6] |= u64(has_bit(words, chosen[i])) << u64(i & 63)
+def _outside(words: Array, slots: Array) -> Array:
+    return slots[np.unpackbits(words.view(np.uint8), bitorder="little")[slots] == 0]
+
+
+def search_bottom_up(lists: Adjacency | SharedLists, search: Search, level: int, ceiling: int) -> tuple[Array, int]:
+    """As `BottomUp.search`, but returns slots. `lists` are the incoming ones, unless they are shared."""
+    labels, parent_bits = search.frontier.labels, search.frontier.parent_bits
+    _forget(labels, u64((level + 1) << parent_bits))
+    if isinstance(lists, SharedLists):
+        return SharedBottomUp(lists.listers, lists.halo, labels, parent_bits).search(level, ceiling)
+    first_slot = search.border.first  # among the slots of the outgoing lists
+    own_labels = labels[first_slot : first_slot + lists.blocks.count]
+    rows, level = BottomUp(lists.lists, lists.halo, own_labels, parent_bits).search(level, ceiling)
+    return rows + rows.dtype.type(first_slot), level
 
 
 @kernel
@@ -98,7 +138,7 @@ def _list_rows(offsets: Array, rows: Rows, least: int) -> tuple[int, int]:
         rows.found[u64(found_count)] = row
         found_count += (label >= least) & (label != UNREACHED)
     for row in rows.found[:found_count]:
-        add_bit(rows.frontier, rows.start + row)
+        add_bit(rows.frontier, rows.first + row)
     return unreached_count, found_count
 
 
@@ -112,7 +152,7 @@ def _find_parents(
     order, so the first neighbour in the frontier is the parent that a top-down level would choose.
     """
     offsets, neighbours, _ = lists
-    labels, unreached, found, frontier, start = rows
+    labels, unreached, found, frontier, first = rows
     unreached_count = found_count = misses = u64(0)
     last = len(unreached) - 1
     for i in range(len(unreached)):
@@ -132,7 +172,7 @@ def _find_parents(
             unreached_count += u64(1)
     slots_are_vertices = len(vertex_of) == 0 or len(vertex_of) == vertex_of[-1] + 1
     for row in found[:found_count]:
-        add_bit(frontier, start + row)
+        add_bit(frontier, first + row)
         parent = labels[row] if slots_are_vertices else u64(vertex_of[labels[row]])
         labels[row] = level_label | parent
     return i64(unreached_count), i64(found_count), i64(misses + found_count)

@@ -11,6 +11,7 @@ from mpigraph.graph.halo import (
     Border,
     Readers,
     is_own,
+    is_read,
     make_room,
     note_change,
     take_changes,
@@ -30,7 +31,7 @@ class Search(NamedTuple):
     lists: Lists
     max_degree: int  # on this rank
     border: Border  # notes the slots whose labels other ranks must hear of
-    readers: Readers  # on a 2-D grid, the other ranks that hold part of an own vertex's list
+    readers: Readers  # with shared lists, the other ranks that hold part of an own vertex's list
     pace: Pace
     frontier: Frontier
     closed: Array  # a bitmap of slots that no offer can improve any more; unlike the labels, it stays in the cache
@@ -85,9 +86,9 @@ def _sends_unmerged(search: Search, frontier_size: int) -> bool:
     Usually they are merged in the ghost's label, so that at most one is sent. But that costs a cache miss, and a thin
     frontier has few offers to merge. So a rank that keeps in step with the others sends those of a thin one unmerged.
     """
-    on_grid = len(search.readers.starts) > 0  # there a level takes two rounds, so a ghost cannot be closed after one
+    is_shared = len(search.readers.starts) > 0  # then a level takes two rounds, so a ghost cannot be closed after one
     is_thin = frontier_size * search.max_degree < len(search.leaving)
-    return is_thin and not search.pace.stays_at_home and not on_grid
+    return is_thin and not search.pace.stays_at_home and not is_shared
 
 
 @inline
@@ -161,10 +162,9 @@ def _accept(search: Search, offers: Array, found_count: int) -> int:
 @inline
 def _note_for_readers(search: Search, slots: Array) -> None:
     """Note the own slots whose lists lie partly on other ranks, which must expand them too."""
-    border, starts = search.border, search.readers.starts
     for slot in slots:
-        if is_own(border, slot) and starts[slot - border.first] < starts[slot - border.first + 1]:
-            note_change(border, slot)
+        if is_read(search.readers, search.border, slot):
+            note_change(search.border, slot)
 
 
 @inline

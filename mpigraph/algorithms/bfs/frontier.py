@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.arrays import INT64_MAX, Array, i64, u64
+from mpigraph.graph.halo import Border, is_own
 from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
 from mpigraph.kernels.sorting import sort_pairs
@@ -64,8 +65,11 @@ def label_of(frontier: Frontier, level: int, low_bits: int) -> int:
 
 
 @inline
-def accept_arrivals(frontier: Frontier, offers: Array, due: int) -> None:
-    """Make `due` the frontier's level. A slot whose level falls joins the frontier, or waits for its turn."""
+def accept_arrivals(frontier: Frontier, border: Border, offers: Array, due: int) -> None:
+    """Make `due` the frontier's level. A slot whose level falls joins the frontier, or waits for its turn.
+
+    So does a ghost, part of whose list lies here, even if this rank has itself offered it that level before.
+    """
     labels, tally = frontier.labels, frontier.tally
     if tally.level != due:
         _shelve(frontier)
@@ -80,7 +84,7 @@ def accept_arrivals(frontier: Frontier, offers: Array, due: int) -> None:
         level = level_of(frontier, offered)
         old = labels[slot]
         labels[slot] = min(old, offered)
-        falls = level < level_of(frontier, old)
+        falls = (level < level_of(frontier, old)) | (not is_own(border, slot))
         if level == due:
             frontier.slots[u64(count)] = slot  # always written and sometimes kept: a branch would be mispredicted
             count += falls

@@ -1,23 +1,24 @@
 """Breadth-first search on a 2-D grid of ranks, after Yoo et al."""
 
-from mpigraph.algorithms.bfs.top_down import Limits, TopDown, top_down_cost
+from mpigraph.algorithms.bfs.blocks import search_lists
+from mpigraph.algorithms.bfs.top_down import top_down_cost
 from mpigraph.algorithms.common.costs import Cost, Shape, share_hit
 from mpigraph.arrays import Array
-from mpigraph.graph.checkerboard import checkerboard
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.shared_lists import checkerboard
 from mpigraph.parallel.partition import grid_shape
+
+_SHARE_WITH_BOTTOM_UP = 0.35  # of the bytes that a search from the top down alone would take; fitted to counts
 
 
 def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     """Expand the frontier along the grid's columns, follow the arcs at hand, and fold the finds along its rows.
 
-    A rank talks to r + c - 2 others, not P - 1, and may run ahead as in `1d`. Work
-    O(m/P + n/c); at most two rounds a level; O(n/r + n/c) bytes in all; memory O((n + m)/P).
+    While the frontier is wide, each rank looks for parents among its own arcs instead, and folds those. A rank talks to
+    r + c - 2 others, not P - 1, and may run ahead as in `1d`. Work O(m/P + n/c); at most two rounds a level;
+    O(n/r + n/c) bytes in all; memory O((n + m)/P).
     """
-    top_down = TopDown(checkerboard(graph), Limits(ceiling))
-    top_down.start(sources)
-    top_down.expand_while_narrow()  # to the end, as these limits call no frontier wide
-    return top_down.outcome()
+    return search_lists(checkerboard(graph), sources, ceiling, graph)
 
 
 def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
@@ -29,6 +30,8 @@ def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
     # Those counts are for arcs at random, so they are scaled by how many fewer leave their rank in this graph.
     random_cut = max(1 - 1 / ranks, 0.5)  # the floor keeps one rank from dividing by zero
     offers = (heard + found) * shape.cut(ranks) / random_cut
+    if not shape.is_deep:
+        offers *= _SHARE_WITH_BOTTOM_UP
     search = top_down_cost(shape, ranks, offers)
     checkerboard_bytes = 2.5 * shape.list_bytes / ranks  # a rule of thumb
     return search + Cost(rounds=search.rounds, memory=checkerboard_bytes)  # each level takes a second round

@@ -16,8 +16,8 @@ from mpigraph.arrays import INT64_MAX, Array, i64, u64
 from mpigraph.engine.scanning import degree
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
-from mpigraph.graph.checkerboard import Checkerboard
 from mpigraph.graph.halo import no_readers
+from mpigraph.graph.shared_lists import SharedLists
 from mpigraph.kernels.bits import bitmap
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.parallel.exchange import Mailbox, arrivals, count_scanned, finish, next_round, vote_bytes
@@ -39,14 +39,14 @@ class Limits(NamedTuple):
 class TopDown:
     """A search that can pause at a wide frontier, and resume after bottom-up levels. All ranks make the same calls."""
 
-    def __init__(self, layout: Adjacency | Checkerboard, limits: Limits) -> None:
+    def __init__(self, layout: Adjacency | SharedLists, limits: Limits) -> None:
         lists = layout.compact_lists
         halo = layout.halo
-        on_grid = isinstance(layout, Checkerboard)
+        is_shared = isinstance(layout, SharedLists)
         rows = len(lists.offsets) - 1
         unmerged = _UNMERGED_OFFERS // halo.team.size
         self._halo = halo
-        self._exchange = halo.exchange(extra=unmerged, to_readers=on_grid, label=np.uint64)
+        self._exchange = halo.exchange(extra=unmerged, to_readers=is_shared, label=np.uint64)
         inbox = self._exchange.mailbox.inbox
         frontier = new_frontier(halo.vertex_of, halo.blocks.total, rows, len(inbox))
         level_bits = 64 - frontier.parent_bits
@@ -56,7 +56,7 @@ class TopDown:
             lists=lists,
             max_degree=layout.max_degree,
             border=halo.new_border(OFFERS),
-            readers=halo.readers if on_grid else no_readers(halo.vertex_of.dtype),
+            readers=halo.readers if is_shared else no_readers(halo.vertex_of.dtype),
             pace=new_pace(lists, halo),
             frontier=frontier,
             closed=bitmap(len(halo.vertex_of)),
@@ -67,8 +67,7 @@ class TopDown:
 
     def start(self, sources: Array) -> None:
         """Make the sources the frontier, at level 0."""
-        blocks = self._halo.blocks
-        slots = sources[blocks.holds(sources)] + (self._halo.own.start - blocks.start)
+        slots = self._halo.own_slots(sources)
         self.search.frontier.labels[slots] = 0
         self.resume(slots, 0)
 
@@ -125,7 +124,7 @@ def _expand_levels(search: Search, limits: Limits, mailbox: Mailbox) -> None:
         due, agreed_width = divmod(mailbox.wire.agreed[0], _WIDTHS)
         if agreed_width != _WIDE:  # or else the bottom-up step finds anew whatever has arrived
             offers = arrivals(mailbox)
-            accept_arrivals(frontier, offers[: drop_closed(search, offers)], due)
+            accept_arrivals(frontier, search.border, offers[: drop_closed(search, offers)], due)
         if agreed_width == _WIDE or due + 1 >= limits.ceiling:
             finish(mailbox)
             return

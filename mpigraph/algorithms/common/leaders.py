@@ -16,9 +16,9 @@ def leaders(graph: Graph, scores: Array, *ends: Array) -> tuple[float, list[Any]
     Of equal scores, the earlier comes first.
     """
     best = _highest(scores)
-    best_scores = graph.team.concatenate(scores[best])
+    best_scores = graph.team.concatenate(scores[best], small=True)
     overall = _highest(best_scores)
-    names = [graph.names.spell(graph.team.concatenate(end[best].astype(np.int64))[overall]) for end in ends]
+    names = [graph.names.spell(graph.team.concatenate(end[best].astype(np.int64), small=True)[overall]) for end in ends]
     top = names[0] if len(ends) == 1 else [list(edge) for edge in zip(*names, strict=True)]
     return float(best_scores.max(initial=0)), top
 

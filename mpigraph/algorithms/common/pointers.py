@@ -3,7 +3,6 @@
 import numpy as np
 
 from mpigraph.arrays import Array, i64, u64
-from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
@@ -50,28 +49,13 @@ def shortcut(blocks: Blocks, parent: Array, rows: Array | None = None) -> None:
     unfinished = _shortcut_here(parent, blocks.start, rows)
     while blocks.team.any(unfinished):
         rows = rows[:unfinished]
-        unfinished = _jump(parent, rows, look_up(blocks, parent, picked(parent, rows)))
-
-
-def look_up(blocks: Blocks, local: Array, positions: Array) -> Array:
-    """As `Blocks.fetch`, where most positions may be this rank's own, or the same, such as a giant tree's root."""
-    values = np.empty(len(positions), local.dtype)
-    foreign = np.empty(len(positions) + 1, np.int64)
-    foreign_count = _pick_own(local, blocks.start, positions, values, foreign)
-    foreign = foreign[:foreign_count]
-    # Each foreign position is asked for once, however often it occurs.
-    wanted, (place_in_wanted,) = numbered(blocks.total, picked(positions, foreign))
-    route = blocks.route_sorted(wanted)
-    first_own = wanted.dtype.type(blocks.start)
-    answers = route.reply(picked(local, route.send(wanted) - first_own))
-    values[foreign] = picked(answers, place_in_wanted)
-    return values
+        unfinished = _jump(parent, rows, blocks.fetch(parent, picked(parent, rows)))
 
 
 def commonest(team: Team, labels: Array) -> int:
     """The commonest label in a sample, or -1 if there are none; the same on every rank."""
     step = len(labels) * team.size // _SAMPLED_LABELS + 1
-    sample = team.concatenate(labels[::step].copy())
+    sample = team.concatenate(labels[::step].copy(), small=True)
     values, counts = np.unique(sample, return_counts=True)
     return int(values[np.argmax(counts)]) if len(values) else -1
 
@@ -107,20 +91,6 @@ def _shortcut_here(parent: Array, base: int, rows: Array) -> int:
             kept += (ancestor != grandparent) | (grandparent_row >= size)
         moving = kept
     return stuck
-
-
-@kernel
-def _pick_own(local: Array, base: int, positions: Array, values: Array, foreign: Array) -> int:
-    """Fill in the values at own positions. Lists the places of the others, and counts them."""
-    count = 0
-    for i in range(len(positions)):
-        row = u64(i64(positions[i]) - base)
-        if row < u64(len(local)):
-            values[i] = local[row]
-        else:
-            foreign[count] = i
-            count += 1
-    return count
 
 
 @kernel

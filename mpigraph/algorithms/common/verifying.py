@@ -15,9 +15,7 @@ from mpigraph.parallel.team import Team
 def roots_of(blocks: Blocks, parent: Array) -> Array:
     """Each vertex's root, where a root is its own parent; a vertex that leads to a loop gets one that is no root."""
     for _ in range(blocks.total.bit_length()):
-        # Each parent is asked for once, or the owner of a large tree's root would hear from all its vertices.
-        wanted, places = np.unique(parent, return_inverse=True)
-        grandparent = blocks.fetch(parent, wanted)[places]
+        grandparent = blocks.fetch(parent, parent)
         if not blocks.team.any((grandparent != parent).any()):
             break
         parent = grandparent

@@ -8,7 +8,6 @@ import numpy as np
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.partition import Blocks
 from mpigraph.reports.result import total
@@ -18,11 +17,8 @@ _TOTAL_BITS = 61  # all weights together take so many bits at most, so that twic
 
 def sums_by_label(blocks: Blocks, labels: Array, values: Array) -> Array:
     """For each own position, the sum of all ranks' values that have it as their label. Collective."""
-    present, (places,) = numbered(blocks.total, labels)
-    own_sums = np.zeros(len(present), np.int64)
-    np.add.at(own_sums, places, values)
     sums = np.zeros(blocks.count, np.int64)
-    np.add.at(sums, *blocks.deliver(present, own_sums))
+    blocks.combine(sums, labels, values, np.add)
     return sums
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.common.pointers import shortcut
-from mpigraph.arrays import Array
+from mpigraph.arrays import Array, distinct
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.edges import Edges
@@ -61,7 +61,7 @@ def _hook(lists: Adjacency, parent: Array) -> Array:
     rows = np.flatnonzero(lists.degrees()).astype(parent.dtype)
     first_neighbour = lists.vertex_of[lists.neighbours[lists.offsets[rows]]]
     is_lower = first_neighbour < parent[rows]  # a vertex with edges left is a root, and so its own parent
-    (taken,) = lists.blocks.deliver(first_neighbour[is_lower])
+    (taken,) = lists.blocks.deliver(distinct(first_neighbour[is_lower]))
     has_child = np.zeros(len(parent), bool)
     has_child[taken] = True
     hooks = is_lower | ~has_child[rows]

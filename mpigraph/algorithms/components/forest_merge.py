@@ -29,27 +29,40 @@ def forest_merge(graph: Graph) -> Array:
     Work O((m/P + n log P) α); O(log P) rounds of at most n links; memory O((n + m)/P), and n words for merging.
     """
     team = graph.team
-    lists = graph.outgoing()
-    is_sampled = not graph.directed and graph.arc_count >= _SAMPLING_DEGREE * graph.vertex_count
+    lists = graph.any_way()
+    is_sampled = graph.lists_both_ends and graph.arc_count >= _SAMPLING_DEGREE * graph.vertex_count
     local = sampled_forest(lists) if is_sampled else local_forest(graph)
     if team.size == 1 and not is_sampled:
         return local.roots.astype(np.int64)  # there is nothing to merge
-    # `tree_of` names each slot's tree by its first vertex, and `merged` is a union-find array over such names.
-    if team.size == 1:
-        tree_of = merged = local.roots
-    else:
-        tree_of = lists.spread(local.roots + local.roots.dtype.type(graph.blocks.start))
-        merged = np.arange(graph.vertex_count, dtype=tree_of.dtype)
-    _merge_in_pairs(team, merged, tree_of, local.cut)
+    merged = local.roots if team.size == 1 else _with_trees_of_ghosts(lists, local.roots)
+    _merge_in_pairs(team, merged, _as_vertices(lists, local.cut))
     labels = np.empty(graph.blocks.count, np.int64)
-    _find_labels(tree_of[lists.own], merged, labels)
+    _find_labels(merged, graph.blocks.start, labels)
     if is_sampled:
         # An edge that the sample has missed matters only if an end is outside the giant, and that end lists it.
         outside_giant = np.flatnonzero(labels != commonest(team, labels))
-        has_joined_more = _merge_in_pairs(team, merged, tree_of, _edges_of(lists, outside_giant))
+        has_joined_more = _merge_in_pairs(team, merged, _as_vertices(lists, _edges_of(lists, outside_giant)))
         if has_joined_more:
-            _find_labels(tree_of[lists.own], merged, labels)
+            _find_labels(merged, graph.blocks.start, labels)
     return labels
+
+
+def _with_trees_of_ghosts(lists: Adjacency, own_roots: Array) -> Array:
+    """A union-find array of all vertices, in which each one that has a slot points at the first of its tree."""
+    tree_of = lists.spread(own_roots + own_roots.dtype.type(lists.blocks.start))
+    if lists.slots == lists.blocks.total:
+        return tree_of
+    merged = np.arange(lists.blocks.total, dtype=tree_of.dtype)
+    ghosts = lists.halo.ghost_values
+    merged[ghosts(lists.vertex_of)] = ghosts(tree_of)
+    merged[lists.blocks.start : lists.blocks.stop] = tree_of[lists.own]
+    return merged
+
+
+def _as_vertices(lists: Adjacency, pairs_of_slots: Array) -> Array:
+    if lists.slots == lists.blocks.total:
+        return pairs_of_slots
+    return picked(lists.vertex_of, pairs_of_slots.reshape(-1)).reshape(-1, 2)
 
 
 def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
@@ -107,13 +120,12 @@ def _edges_of(lists: Adjacency, rows: Array) -> Array:
     return edges
 
 
-def _merge_in_pairs(team: Team, merged: Array, tree_of: Array, edges: Array) -> bool:
-    """Unite the trees at the ends of all ranks' edges. Returns whether any were apart.
+def _merge_in_pairs(team: Team, merged: Array, links: Array) -> bool:
+    """Unite the trees at the ends of all ranks' links. Returns whether any were apart.
 
     After step k, a rank has a forest of the edges of the 2^k ranks up to itself. So each rank is the root of a binary
     tree of merges, and none has to wait for a broadcast.
     """
-    links = picked(tree_of, edges.reshape(-1)).reshape(-1, 2)
     parts = [_unite(merged, links)]  # of the forest, which is put together only if it has to be sent on
     distance = 1
     while distance < team.size:
@@ -134,7 +146,7 @@ def _unite(merged: Array, links: Array) -> Array:
 
 
 @kernel
-def _find_labels(trees: Array, merged: Array, labels: Array) -> None:
-    """Label each row by its tree's root. Most paths are short, so two steps are taken without a test."""
-    for row in range(len(trees)):
-        labels[row] = find(merged, merged[merged[trees[row]]])
+def _find_labels(merged: Array, start: int, labels: Array) -> None:
+    """Label each row by its tree's root. Most paths are short, so three steps are taken without a test."""
+    for row in range(len(labels)):
+        labels[row] = find(merged, merged[merged[merged[start + row]]])

@@ -57,17 +57,17 @@ class Ends(NamedTuple):
 
 def local_forest(graph: Graph) -> LocalForest:
     """The forest of all this rank's edges. An undirected one is taken at only one of its ends."""
-    lists = graph.outgoing()
+    lists = graph.any_way()
     forest = _bare_forest(lists, most_cut=len(lists.neighbours))
     border = lists.halo.new_border()
     # The two kernels differ in which end takes an edge, so all ranks must use the same.
     if graph.team.any(not stays_at_home(lists.lists, lists.halo)):
         order = graph.vertex_count
-        circle = Circle(order, reach=order if graph.directed else order // 2)
+        circle = Circle(order, reach=order // 2 if graph.lists_both_ends else order)
         batch = Batch(np.empty(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype))
         cut_count = _link_scattered(lists.lists, border, forest, circle, batch)
     else:
-        cut_count = _link_nearby(lists.lists, border, forest, graph.directed, _has_far_neighbours(lists.lists))
+        cut_count = _link_nearby(lists.lists, border, forest, graph.lists_both_ends, _has_far_neighbours(lists.lists))
     return _finished(forest, cut_count)
 
 
@@ -105,7 +105,7 @@ def _finished(forest: LocalForest, cut_count: int) -> LocalForest:
 
 
 @kernel
-def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bool, looks_ahead: bool) -> int:
+def _link_nearby(lists: Lists, border: Border, forest: LocalForest, is_listed_twice: bool, looks_ahead: bool) -> int:
     """For ranks that few edges leave. Returns the number of cut edges.
 
     The later end takes an undirected edge, so half of each list is never read.
@@ -118,7 +118,7 @@ def _link_nearby(lists: Lists, border: Border, forest: LocalForest, directed: bo
         root = find(forest.roots, row)
         for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
             other = neighbours[arc]
-            if other > first + row and not directed:
+            if other > first + row and is_listed_twice:
                 break
             root, cut_count = _take_edge(forest, border, row, root, other, cut_count)
     return cut_count

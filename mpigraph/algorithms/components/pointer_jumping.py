@@ -7,7 +7,6 @@ from mpigraph.algorithms.common.pointers import shortcut
 from mpigraph.algorithms.components.local import local_forest
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.unionfind import flatten, keep_forest
 
 
@@ -18,7 +17,7 @@ def pointer_jumping(graph: Graph) -> Array:
     O(m/P + (n/P + ghosts) log n); O(log² n) rounds; O(ghosts · log n) bytes; memory O((n + m)/P) and n bits.
     """
     blocks = graph.blocks
-    lists = graph.outgoing()
+    lists = graph.any_way()
     tree_of = _trees_with_ghosts(graph)
     parent = lists.vertex_of[lists.own].copy()
     while True:
@@ -29,18 +28,13 @@ def pointer_jumping(graph: Graph) -> Array:
         hooking = np.flatnonzero(lowest_in_tree[tree_of] < root_of)
         if not graph.team.any(len(hooking)):
             return parent.astype(np.int64)
-
-        # One offer for each star, or the owner of a large one's root would hear of it from every slot.
-        stars, (star_of,) = numbered(blocks.total, root_of[hooking])
-        offers = stars.astype(root_of.dtype)
-        np.minimum.at(offers, star_of, lowest_in_tree[tree_of[hooking]])
-        np.minimum.at(parent, *blocks.deliver(stars, offers))
+        blocks.combine(parent, root_of[hooking], lowest_in_tree[tree_of[hooking]], np.minimum)
         shortcut(blocks, parent)
 
 
 def _trees_with_ghosts(graph: Graph) -> Array:
     """For each slot, the first slot that this rank's edges connect it to."""
-    lists = graph.outgoing()
+    lists = graph.any_way()
     local = local_forest(graph)
     tree_of = np.arange(lists.slots, dtype=local.roots.dtype)
     tree_of[lists.own] = local.roots + tree_of.dtype.type(lists.first)

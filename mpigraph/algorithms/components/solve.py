@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.components import METHODS, auto_method
+from mpigraph.algorithms.components import METHODS, MOST_MERGING_RANKS, auto_method
 from mpigraph.arrays import Array, index_type
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
@@ -76,8 +76,8 @@ def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> C
 
 def _auto_method(graph: Graph) -> str:
     list_bytes = graph.replica_bytes / graph.team.size
-    method = auto_method(graph.vertex_count, list_bytes, allowance(graph.team))
-    if method != "forest-merge":
+    method = auto_method(graph.vertex_count, list_bytes, allowance(graph.team), graph.team.size)
+    if method != "forest-merge" and graph.team.size <= MOST_MERGING_RANKS:
         graph.team.note(f"a word for every vertex does not fit on a rank, so the method is {method}")
     return method
 
@@ -88,8 +88,7 @@ def _sizes(graph: Graph, labels: Array) -> Array:
     sizes = np.zeros(len(labels), index)
     run_labels, run_lengths = np.empty((2, len(labels)), index)
     runs = _count_labels(labels, graph.blocks.start, sizes, run_labels, run_lengths)
-    rows, lengths = graph.blocks.deliver(run_labels[:runs], run_lengths[:runs])
-    np.add.at(sizes, rows, lengths)
+    graph.blocks.combine(sizes, run_labels[:runs], run_lengths[:runs], np.add)
     return sizes
 
 

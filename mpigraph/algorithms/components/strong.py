@@ -3,7 +3,6 @@
 import numpy as np
 
 from mpigraph.algorithms.bfs.blocks import search_lists
-from mpigraph.algorithms.common.pointers import look_up
 from mpigraph.algorithms.components.flooding import NOTHING, flood
 from mpigraph.algorithms.components.local_strong import first_members, own_components
 from mpigraph.algorithms.toposort.layers import peel
@@ -100,7 +99,7 @@ def _components_on_one_rank(lists: Adjacency, is_left: Array) -> Array:
     team, blocks = rest.team, rest.blocks
     on_root = Blocks.of_counts(team, blocks.total if team.is_root else 0)
     places = on_root.route_to(blocks).send(first_members(build_adjacency(on_root, rest.edges())))
-    return look_up(blocks, lists.blocks.mine()[is_left], places)
+    return blocks.fetch(lists.blocks.mine()[is_left], places)
 
 
 def _regroup_by_colour(forward: Adjacency, group: Array) -> Array:
@@ -123,5 +122,5 @@ def _components_of_leaders(backward: Adjacency, group: Array, is_leader: Array) 
     leaders = leader[rows]
     # Each leader's owner finds the first of the members, and tells them all.
     first_member = blocks.mine()
-    np.minimum.at(first_member, *blocks.deliver(leaders, rows + blocks.start))
+    blocks.combine(first_member, leaders, rows + blocks.start, np.minimum)
     return rows, blocks.fetch(first_member, leaders)

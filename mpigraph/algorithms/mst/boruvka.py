@@ -7,7 +7,7 @@ import numpy as np
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape, log2
 from mpigraph.algorithms.common.pointers import commonest
 from mpigraph.algorithms.mst.joining import FEW_TREES, Phase, final_trees, is_worth_copying, join_trees
-from mpigraph.algorithms.mst.links import Links, lightest_arcs
+from mpigraph.algorithms.mst.links import EVERY_ARC, Links, lightest_arcs
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
@@ -25,6 +25,10 @@ def boruvka(graph: Graph) -> Edges:
     two trees. Work O((m/P) log n) at worst, and near O(m/P); O(log² n) rounds; O(n/P + ghosts) bytes a phase; memory
     O((n + m)/P) and n bits.
     """
+    if graph.hubs is not None:  # no rank has a hub's whole list, so even the first phase goes by links
+        lists = graph.any_way()
+        phases = _contract(Links(lists, lists.vertex_of[lists.own], graph.vertex_count, giant=EVERY_ARC))
+        return Edges.concatenated([phase.edges for phase in phases])
     lists = graph.either_way()
     light = _light_arcs(lists)
     # In the first phase each vertex is a tree, so the lists serve as they are, and no links need to be made.
@@ -88,7 +92,7 @@ def _light_arcs(lists: Adjacency) -> Adjacency:
     if arcs <= _FILTERING_DEGREE * order:
         return lists
     step = arcs // _SAMPLED_WEIGHTS + 1
-    sample = np.sort(team.concatenate(weights[::step].copy()))
+    sample = np.sort(team.concatenate(weights[::step].copy(), small=True))
     light_in_sample = len(sample) * _LIGHT_ARCS * order // arcs
     threshold = sample[light_in_sample]
     if threshold == sample[-1]:  # so many weights are equal that next to nothing would be left out

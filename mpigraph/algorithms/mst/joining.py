@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.common.pointers import look_up, shortcut
+from mpigraph.algorithms.common.pointers import shortcut
 from mpigraph.arrays import Array, count, infinity, u64
 from mpigraph.graph.edges import Edges
 from mpigraph.kernels.grouping import picked
@@ -77,12 +77,12 @@ def _roots_by_asking(blocks: Blocks, parent: Array) -> Roots:
     """Jump pointers by asking their owners, in O(log n) rounds."""
     is_root = np.empty(blocks.count, bool)
     numbers = np.empty_like(parent)
-    own_roots = _break_pairs(parent, look_up(blocks, parent, parent), blocks.start, is_root, numbers)
+    own_roots = _break_pairs(parent, blocks.fetch(parent, parent), blocks.start, is_root, numbers)
     shortcut(blocks, parent)
     root_blocks = Blocks.of_counts(blocks.team, own_roots)
     numbers += numbers.dtype.type(root_blocks.start)
     np.minimum(numbers, _last_number(root_blocks.total), out=numbers)
-    return Roots(is_root, look_up(blocks, numbers, parent), root_blocks.total)
+    return Roots(is_root, blocks.fetch(numbers, parent), root_blocks.total)
 
 
 def _roots_in_copy(blocks: Blocks, parent: Array) -> Roots:
@@ -126,7 +126,7 @@ def final_trees(phases: list[Phase]) -> tuple[Array, int]:
     final = later_blocks.mine().astype(phases[0].successors.dtype)
     for phase in reversed(phases):
         if later_blocks.total:
-            final = look_up(later_blocks, final, phase.successors)
+            final = later_blocks.fetch(final, phase.successors)
         else:
             final = phase.successors.copy()  # all trees have finished, so every item is replaced below
         finished = Blocks.of_counts(team, count(phase.is_finished))

@@ -23,6 +23,7 @@ from mpigraph.parallel.partition import Blocks
 _AHEAD = 16  # links whose trees are on their way from memory
 _BATCH = 128  # arcs that are listed before their trees are looked up
 _NO_GIANT = -1
+EVERY_ARC = -2  # in the giant's place: the lists may hold an edge at only one end, so each arc is to be a link
 
 
 def _exit_fields(lists: Adjacency) -> list[tuple[str, np.dtype[Any]]]:
@@ -54,7 +55,7 @@ class Links:
     def __init__(self, lists: Adjacency, tree_of: Array, tree_count: int, giant: int = _NO_GIANT) -> None:
         """`tree_of` is for own vertices. The lists of the `giant` tree, if there is one, need not be read."""
         self._lists = lists
-        if giant == _NO_GIANT:
+        if giant < 0:
             most_links = len(lists.neighbours)
         else:
             most_links = int(lists.degrees() @ (tree_of != giant))  # a masked sum, which sum(where=) does slowly
@@ -78,8 +79,8 @@ class Links:
 
     def _place_of(self, giant: int) -> int:
         """The giant's place among the known trees, or _NO_GIANT if it is not one of them."""
-        if giant == _NO_GIANT:
-            return _NO_GIANT
+        if giant < 0:
+            return giant
         matches = np.flatnonzero(self._known == giant)
         return int(matches[0]) if len(matches) else _NO_GIANT
 
@@ -175,7 +176,7 @@ def _list_links(lists: Lists, weights: Array, border: Border, places: Array, gia
             draft.to = neighbours[arc]
             prefetch(places, neighbours[arc])
             # Where there is a giant, any arc may turn out to lead into it, and is then needed.
-            listed += (giant >= 0) | _is_picked(vertex, other)
+            listed += (giant != _NO_GIANT) | _is_picked(vertex, other)
         if listed > count + _BATCH or row == row_count - 1:
             count = _finish_links(links, count, listed, places, giant)
             listed = count
@@ -206,7 +207,7 @@ def _finish_links(links: Array, count: int, listed: int, places: Array, giant: i
         link.second = max(vertex, other)
         link.start = start
         link.to = to
-        count += (to != start) & (_is_picked(vertex, other) | (to == giant))
+        count += (to != start) & (_is_picked(vertex, other) | (to == giant) | (giant == EVERY_ARC))
     return count
 
 

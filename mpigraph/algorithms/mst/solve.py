@@ -7,19 +7,20 @@ import numpy as np
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.mst import METHODS, auto_method
 from mpigraph.arrays import Array, sum_type
-from mpigraph.graph.build import balanced_blocks, send_to_owners, sort_arcs
+from mpigraph.graph.build import send_arcs, sort_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.point_graph import PointGraph
-from mpigraph.kernels.grouping import group_sizes
+from mpigraph.kernels.grouping import group_sizes, intervals_of
 from mpigraph.parallel.partition import Blocks
+from mpigraph.parallel.route import Route
+from mpigraph.parallel.sorting import sampled_places, splitters
 from mpigraph.parallel.team import Team
 from mpigraph.reports.command import command
 from mpigraph.reports.result import Result, total
 
-_HISTOGRAM_BINS = 2500  # a typical number, for the cost formula
-_VERTEX_COST = 0.25  # of a vertex when edges are sorted, where an edge costs 1; a rule of thumb
+_KEY_BITS = 63
 
 
 class Forest(Result):
@@ -113,24 +114,26 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
 
 
 def sorting_cost(shape: Shape, ranks: int) -> Cost:
-    """Of a histogram of the first ends, in a few thousand bins, and of moving the edges that lie on another rank."""
+    """Of moving the edges that lie on another rank."""
     edge_bytes = 2 * shape.index_bytes + max(shape.weight_bytes, 4)
-    histogram_bytes = 8 * min(shape.order, _HISTOGRAM_BINS)
-    moved_bytes = edge_bytes * shape.cut(ranks) * shape.order / ranks
-    return Cost(rounds=4, bytes=histogram_bytes + moved_bytes)
+    return Cost(rounds=12, bytes=edge_bytes * shape.cut(ranks) * shape.order / ranks)
 
 
 def _sorted(order: int, team: Team, edges: Edges) -> Edges:
-    """This rank's run of all edges, sorted by their ends.
-
-    Most first ends are low, so the graph's own blocks would leave the first rank most of the work.
-    """
-    blocks = balanced_blocks(team, order, edges.sources, vertex_cost=_VERTEX_COST)
-    send_to_owners(blocks, edges)
-    offsets, targets, weights = sort_arcs(edges, blocks.start, blocks.count, order)
+    """This rank's run of all edges, sorted by their ends."""
+    if team.size > 1:
+        # A key has both ends, so that even a star's edges are shared out. Beyond 2³¹ vertices the second is cut short.
+        bits = order.bit_length()
+        dropped_bits = max(2 * bits - _KEY_BITS, 0)
+        keys = np.left_shift(edges.sources, bits - dropped_bits, dtype=np.int64) | edges.targets >> dropped_bits
+        bounds = splitters(team, keys[sampled_places(team, len(keys))])
+        send_arcs(Route.to(team, intervals_of(keys, np.insert(bounds, 0, 0))), edges)
+    last = int(edges.sources.max(initial=0))
+    first = int(edges.sources.min(initial=last))
+    offsets, targets, weights = sort_arcs(edges, first, last + 1 - first, order)
     assert weights is not None
     # Counting the lists that end before each edge gives its source. On lists this short, np.repeat is much slower.
     lists_ended = group_sizes(offsets[1:], len(targets) + 1)
-    lists_ended[0] += blocks.start
+    lists_ended[0] += first
     sources = np.cumsum(lists_ended[:-1])
     return Edges(sources, targets.astype(np.int64), weights.astype(sum_type(weights.dtype), copy=False))

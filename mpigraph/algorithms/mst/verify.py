@@ -35,7 +35,7 @@ def verify_forest(graph: Graph, forest: Edges) -> None:
             break
         # The lightest weight out of each group: by any edge of the graph, and by an edge of the forest.
         by_graph = np.full(blocks.count, no_edge)
-        np.minimum.at(by_graph, *blocks.deliver(group[has_exit], by_vertex[has_exit]))
+        blocks.combine(by_graph, group[has_exit], by_vertex[has_exit], np.minimum)
         by_forest, partner = _lightest_exits(blocks, group, forest, edge_numbers)
         require(team, (by_forest == no_edge) & (by_graph != no_edge), "the forest leaves connected vertices apart")
         require(team, by_graph < by_forest, "a lighter edge could replace one of the forest's")

@@ -1,7 +1,7 @@
 """PageRank's product on 1-D blocks."""
 
 from mpigraph.algorithms.common.costs import EXCHANGE_STEPS, Cost, Shape
-from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS, Owners, Product, pushed
+from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS, ArcBlock, Owners, Product, pushed
 from mpigraph.arrays import Array
 from mpigraph.graph.bands import Bands, in_bands
 from mpigraph.graph.graph import Graph, layout
@@ -15,11 +15,19 @@ def _own_bands(graph: Graph) -> tuple[Bands, Array | None, Owners]:
     return bands, weights, Owners(graph.blocks, outgoing.halo.ghost_values(outgoing.vertex_of))
 
 
+@layout
+def _with_parts_of_hubs(graph: Graph) -> ArcBlock:
+    assert graph.hubs is not None
+    return ArcBlock(graph.blocks, graph.hubs.all_arcs())
+
+
 def product_1d(graph: Graph) -> Product:
     """Each rank pushes its own vertices' shares along their edges, and sends each ghost's sum to its owner.
 
     For each step: work O((n + m)/P); two rounds; O(ghosts) bytes. Memory O((n + m)/P).
     """
+    if graph.hubs is not None:
+        return _with_parts_of_hubs(graph).product
     halo = graph.outgoing().halo
     bands, weights, owners_of_ghosts = _own_bands(graph)
 

@@ -8,7 +8,9 @@ from mpigraph.algorithms.pagerank.product import WHOLE, Product, in_units
 from mpigraph.algorithms.pagerank.walk import NoConvergenceError, Walk
 from mpigraph.arrays import Array, u64
 from mpigraph.errors import InputError
+from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.hubs import Hubs
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
 
@@ -27,7 +29,7 @@ def power_iteration(graph: Graph, walk: Walk, product: Product) -> tuple[Array, 
     """This rank's vertices' ranks, and the number of steps."""
     team = graph.team
     count = graph.blocks.count
-    has_weights = graph.outgoing().stored_weights is not None
+    has_weights = _whole_lists(graph).stored_weights is not None
     uniform = np.full(count, 1 / max(graph.vertex_count, 1))
     vertices = _Vertices(uniform, _units_a_weight(graph), np.empty(count, np.float64 if has_weights else np.int64))
     loop_rows, loop_weights = _own_loops(graph)
@@ -57,10 +59,13 @@ def _own_loops(graph: Graph) -> tuple[Array, Array]:
 
 
 def _units_a_weight(graph: Graph) -> Array:
-    outgoing = graph.outgoing()
+    outgoing = _whole_lists(graph)
     totals = outgoing.degrees().astype(np.float64)
     if outgoing.stored_weights is not None:
         _add_up_weights(outgoing.offsets, outgoing.stored_weights, totals)
+    if graph.hubs is not None:
+        is_own = graph.blocks.holds(graph.hubs.vertices)
+        totals[graph.hubs.vertices[is_own].astype(np.int64) - graph.blocks.start] = _weights_of(graph.hubs)[is_own]
     loop_rows, loop_weights = _own_loops(graph)
     with np.errstate(over="ignore"):
         totals[loop_rows] += loop_weights
@@ -68,6 +73,22 @@ def _units_a_weight(graph: Graph) -> Array:
     if graph.team.any(is_extreme.any()):
         raise InputError("some vertex's weights add up to more than 1e280, or less than 1e-280. Scale the weights")
     return np.divide(WHOLE, totals, out=np.zeros(len(totals)), where=totals > 0)
+
+
+def _whole_lists(graph: Graph) -> Adjacency:
+    return graph.outgoing() if graph.hubs is None else graph.hubs.others
+
+
+def _weights_of(hubs: Hubs) -> Array:
+    """Each one's total. The ranks add their parts in turn, so that floats round as they would in a whole list."""
+    team = hubs.blocks.team
+    totals = np.zeros(len(hubs.vertices)) if team.is_root else team.receive(np.float64, team.rank - 1)
+    weights = 1.0 if hubs.arcs.weights is None else hubs.arcs.weights.astype(np.float64)
+    with np.errstate(over="ignore"):
+        np.add.at(totals, hubs.vertices.searchsorted(hubs.arcs.sources), weights)
+    if team.rank < team.size - 1:
+        team.send(totals, team.rank + 1)
+    return team.broadcast(totals, team.size - 1)
 
 
 @kernel

@@ -9,7 +9,11 @@ from collections.abc import Callable
 import numpy as np
 
 from mpigraph.arrays import Array, i64, u64
-from mpigraph.graph.bands import ARCS_AHEAD, BAND_BITS, Bands
+from mpigraph.graph.adjacency import Lists
+from mpigraph.graph.bands import ARCS_AHEAD, BAND_BITS, Bands, in_bands
+from mpigraph.graph.build import sort_arcs
+from mpigraph.graph.edges import Edges
+from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
@@ -47,6 +51,24 @@ class Owners:
 
     def add_to(self, own_sums: Array, values: Array) -> None:
         _add_at(own_sums, self._rows, self._route.send(values))
+
+
+class ArcBlock:
+    """Any of the graph's arcs, whose tails and heads are numbered apart, and the owners of both. All is collective."""
+
+    def __init__(self, blocks: Blocks, arcs: Edges) -> None:
+        tails, (arcs.sources,) = numbered(blocks.total, arcs.sources)
+        heads, (arcs.targets,) = numbered(blocks.total, arcs.targets)
+        offsets, neighbours, weights = sort_arcs(arcs, base=0, rows=len(tails), columns=len(heads))
+        self._bands, self._weights = in_bands(Lists(offsets, neighbours, first=0), weights, len(heads))
+        self._owners_of_tails = Owners(blocks, tails)
+        self._owners_of_heads = Owners(blocks, heads)
+
+    def product(self, shares: Array) -> Array:
+        partial_sums = pushed(self._bands, self._weights, self._owners_of_tails.fetch(shares))
+        sums = np.zeros(len(shares), np.int64)
+        self._owners_of_heads.add_to(sums, partial_sums)
+        return sums
 
 
 @kernel

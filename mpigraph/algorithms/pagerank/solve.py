@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from mpigraph.algorithms.common.leaders import leaders
 from mpigraph.algorithms.pagerank import METHODS, auto_method
 from mpigraph.algorithms.pagerank.power import power_iteration
@@ -91,5 +93,9 @@ def ranks_of(graph: Graph, walk: Walk, method: str) -> PageRank:
 
 def _auto_method(graph: Graph) -> str:
     team = graph.team
-    mean_ghosts = team.sum(graph.outgoing().slots - graph.blocks.count) / team.size
-    return auto_method(graph.vertex_count, mean_ghosts, team.size)
+    if graph.hubs is not None:  # 1-D blocks share their lists among all ranks, and the grid only among a column's
+        return "1d"
+    lists = graph.outgoing()
+    ghosts, roots_of_degrees = team.sums(lists.slots - graph.blocks.count, np.sqrt(lists.degrees()).sum())
+    busy_vertices = roots_of_degrees**2 / max(graph.arc_count, 1)  # as `Shape.busy`
+    return auto_method(busy_vertices, graph.arc_count, ghosts / team.size, team.size)

@@ -41,6 +41,7 @@ from mpigraph.algorithms.sssp.labels import THIN_DEGREE, new_labels, widened
 from mpigraph.algorithms.sssp.relaxing import Search, accept_arrivals, add_sources, new_search, scan_near, send_offers
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.shared_lists import searched_lists
 from mpigraph.kernels.distances import as_word, from_word
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.kernels.machine import like
@@ -90,21 +91,27 @@ def delta_stepping(graph: Graph, sources: Array, ceiling: Any, *, parents: bool 
     Distances from `ceiling` up are not recorded. The parents are None if they are not wanted, or if they might form a
     loop; the caller then derives them from the distances.
     """
-    lists = graph.outgoing()
-    labels = new_labels(graph, ceiling, parents=parents)
-    exchange = lists.halo.exchange(vote_words=_VOTE_WORDS, distance=labels.distance.dtype, parent=labels.parent.dtype)
-    pace = new_pace(lists.lists, lists.halo, least_stride=graph.arc_count // (_MOST_STRIDES * graph.team.size))
+    lists = searched_lists(graph)
+    halo = lists.halo
+    labels = new_labels(graph, halo, ceiling, parents=parents)
+    exchange = halo.exchange(
+        vote_words=_VOTE_WORDS,
+        to_readers=graph.hubs is not None,
+        distance=labels.distance.dtype,
+        parent=labels.parent.dtype,
+    )
+    pace = new_pace(lists.compact_lists, halo, least_stride=graph.arc_count // (_MOST_STRIDES * graph.team.size))
     search = new_search(lists, labels, pace, offer_type=exchange.mailbox.inbox.dtype)
-    source_slots = lists.own_slots(sources)
+    source_slots = halo.own_slots(sources)
     add_sources(search, source_slots)
 
     first_delta_as_word = int(np.float64(_first_delta(graph)).view(np.int64))
     exchange.run(_step_in_rounds, _new_stepping(search), vote=[0, first_delta_as_word])
 
-    distance, parent = widened(labels, lists.own, ceiling, parents=parents)
+    distance, parent = widened(labels, halo.own, ceiling, parents=parents)
     if not parents or _may_have_flat_edges(graph, distance, ceiling):
         return distance, None
-    parent[source_slots - lists.first] = -1
+    parent[source_slots - halo.own.start] = -1
     return distance, parent
 
 

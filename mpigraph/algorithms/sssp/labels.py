@@ -6,6 +6,7 @@ import numpy as np
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.graph.graph import Graph
+from mpigraph.graph.halo import Halo
 from mpigraph.kernels.jit import kernel
 from mpigraph.kernels.machine import like
 
@@ -19,22 +20,21 @@ class Labels(NamedTuple):
     interleaved: bool  # each parent lies beside its distance, as in a thin graph whose parents are wanted
 
 
-def new_labels(graph: Graph, ceiling: Any, *, parents: bool) -> Labels:
-    """Labels for all slots of the graph's outgoing lists, with none reached.
+def new_labels(graph: Graph, halo: Halo, ceiling: Any, *, parents: bool) -> Labels:
+    """Labels for all slots of the halo, with none reached.
 
     In a thin graph most offers change both a distance and a parent, so they lie side by side, and one cache miss brings
     both. In a denser one most offers only read the distance, and more distances fit in the cache by themselves.
     """
-    lists = graph.outgoing()
-    index = lists.vertex_of.dtype
+    slots, index = len(halo.vertex_of), halo.vertex_of.dtype
     unreached = _narrowed(graph, ceiling)
     is_thin = graph.arc_count < THIN_DEGREE * graph.vertex_count
     if parents and is_thin:
-        pairs = np.empty(lists.slots, np.dtype([("distance", unreached.dtype), ("parent", index)], align=True))
+        pairs = np.empty(slots, np.dtype([("distance", unreached.dtype), ("parent", index)], align=True))
         pairs["distance"] = unreached
         return Labels(pairs["distance"], pairs["parent"], unreached, interleaved=True)
-    distance = np.full(lists.slots, unreached)
-    parent = np.empty(lists.slots if parents else 0, index)
+    distance = np.full(slots, unreached)
+    parent = np.empty(slots if parents else 0, index)
     return Labels(distance, parent, unreached, interleaved=False)
 
 

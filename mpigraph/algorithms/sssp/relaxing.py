@@ -5,7 +5,8 @@ with what the neighbour has. That look-up is likely to miss the cache, so some h
 prefetched, before any is accepted.
 
 An own vertex whose distance falls goes into a pile, to be scanned in its turn. A ghost whose label changes is noted,
-and at the end of the round its best offer goes to its owner, who accepts it in the same way.
+and at the end of the round its best offer goes to its owner, who accepts it in the same way. The owner of a hub
+whose list is shared out tells the other ranks when it scans it, and they put it into their piles too.
 """
 
 from typing import Any, NamedTuple
@@ -18,7 +19,20 @@ from mpigraph.algorithms.sssp.labels import Labels
 from mpigraph.arrays import Array, u64
 from mpigraph.engine.scanning import begin_looking_ahead, degree, look_ahead
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.halo import Border, is_own, make_room, take_changes, update_for_owner, vertex_of_slot
+from mpigraph.graph.halo import (
+    Border,
+    Readers,
+    is_own,
+    is_read,
+    make_room,
+    no_readers,
+    note_change,
+    take_changes,
+    update_for_owner,
+    update_for_reader,
+    vertex_of_slot,
+)
+from mpigraph.graph.shared_lists import SharedLists
 from mpigraph.kernels.distances import extend
 from mpigraph.kernels.jit import inline
 from mpigraph.kernels.machine import prefetch
@@ -38,6 +52,7 @@ class Search(NamedTuple):
     lists: Lists
     weights: Array
     border: Border  # notes the ghosts whose owners must hear of a change
+    readers: Readers  # the other ranks that hold parts of an own hub's list
     pace: Pace  # counts the scanned arcs and the repeats
     buckets: Buckets  # the own vertices that wait to be scanned
     distance: Array  # for each slot, the least offered so far
@@ -46,15 +61,16 @@ class Search(NamedTuple):
     interleaved: bool  # the graph is thin, and each parent lies beside its distance; see labels.py
 
 
-def new_search(lists: Adjacency, labels: Labels, pace: Pace, offer_type: np.dtype[Any]) -> Search:
+def new_search(lists: Adjacency | SharedLists, labels: Labels, pace: Pace, offer_type: np.dtype[Any]) -> Search:
     """A search with empty piles."""
     most_offers = OFFERS + lists.max_degree  # a batch ends only after a whole list
     return Search(
         lists=lists.compact_lists,
         weights=lists.weights,
         border=lists.halo.new_border(OFFERS),
+        readers=lists.halo.readers if isinstance(lists, SharedLists) else no_readers(lists.vertex_of.dtype),
         pace=pace,
-        buckets=new_buckets(lists.blocks.count, most_offers, lists.vertex_of.dtype, labels.unreached),
+        buckets=new_buckets(len(lists.compact_lists.offsets) - 1, most_offers, lists.vertex_of.dtype, labels.unreached),
         distance=labels.distance,
         parent=labels.parent,
         offers=np.empty(most_offers, offer_type),
@@ -89,6 +105,8 @@ def scan_near(search: Search) -> None:
         place += 1
         if distance[slot] != here:
             continue  # this entry is outdated
+        if len(search.readers.ranks) and is_read(search.readers, search.border, slot):
+            note_change(search.border, slot)
         row = u64(slot - lists.first)
         record_scan(search.pace, lists, slot)
         vertex = vertex_of_slot(search.border, slot)
@@ -108,7 +126,7 @@ def scan_near(search: Search) -> None:
     near.tally.head = place
     if place == len(queue):  # the pile is empty, so it can fill from the front again
         near.tally.head = near.tally.tail = 0
-    _accept(search, offers[:offer_count])
+    _accept(search, offers[:offer_count], False)
 
 
 @inline
@@ -118,11 +136,13 @@ def accept_arrivals(search: Search, arrived: Array) -> None:
         offers = arrived[start : start + OFFERS]
         for offer in offers:
             prefetch(search.distance, offer.slot)
-        _accept(search, offers)
+            if not is_own(search.border, offer.slot):  # a hub, whose part here is due even if the distance is no news
+                search.distance[offer.slot] = search.buckets.unreached
+        _accept(search, offers, True)
 
 
 @inline
-def _accept(search: Search, offers: Array) -> None:
+def _accept(search: Search, offers: Array, have_arrived: bool) -> None:
     """Take each offer that has a lower distance than its slot, or the same distance and an earlier parent.
 
     Only a lower distance puts an own slot into a pile. A ghost is noted for its owner in either case. To spare
@@ -137,7 +157,7 @@ def _accept(search: Search, offers: Array) -> None:
     offers = offers[: _drop_worse(search, offers)]
     for offer in offers:
         slot, offered = offer.slot, offer.distance
-        own = is_own(border, slot)
+        own = have_arrived | is_own(border, slot)
         if offered < distance[slot]:
             distance[slot] = offered
             is_near = own & (offered <= horizon)
@@ -191,20 +211,33 @@ def send_offers(search: Search, mailbox: Mailbox) -> float:
     """Put an offer for each changed ghost into the outbox. Returns their least distance, or `unreached`."""
     border, parent = search.border, search.parent
     least = search.buckets.unreached
-    ghosts = take_changes(border)
-    for place, ghost in enumerate(ghosts):
-        later = ghosts[u64(min(place + _GHOSTS_AHEAD, len(ghosts) - 1))]
+    slots = take_changes(border)
+    for place, slot in enumerate(slots):
+        later = slots[u64(min(place + _GHOSTS_AHEAD, len(slots) - 1))]
         prefetch(search.distance, later)
         if _parents_lie_apart(search):
             prefetch(parent, later)
+        if is_own(border, slot):
+            least = min(least, _tell_readers(search, mailbox, slot))
+            continue
         # An offer back to a vertex's own parent cannot shorten a path. In a thin graph a good share of all offers
         # are such, so they are held back if its parents are wanted, which is when the labels are interleaved.
         if search.interleaved:
-            offering_slot = u64(parent[ghost] - border.start + border.first)
-            if parent[offering_slot] == vertex_of_slot(border, ghost):
+            offering_slot = u64(parent[slot] - border.start + border.first)
+            if parent[offering_slot] == vertex_of_slot(border, slot):
                 continue
-        offer = update_for_owner(border, mailbox, ghost)
-        offer.distance = search.distance[ghost]
-        offer.parent = parent[ghost] if len(parent) else 0
+        offer = update_for_owner(border, mailbox, slot)
+        offer.distance = search.distance[slot]
+        offer.parent = parent[slot] if len(parent) else 0
         least = min(least, offer.distance)
     return least
+
+
+@inline
+def _tell_readers(search: Search, mailbox: Mailbox, hub: int) -> float:
+    row = hub - search.border.first
+    for entry in range(search.readers.starts[row], search.readers.starts[row + 1]):
+        offer = update_for_reader(search.readers, mailbox, entry)
+        offer.distance = search.distance[hub]
+        offer.parent = search.parent[hub] if len(search.parent) else 0
+    return search.distance[hub]

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.toposort import METHODS
+from mpigraph.algorithms.toposort.by_key import positions_by_key
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.partition import Blocks
-from mpigraph.parallel.sorting import positions_by_key
 from mpigraph.reports.command import command
 from mpigraph.reports.result import Result
 

@@ -17,7 +17,7 @@ class Triangles(Result):
         super().__init__(graph, method)
         self._by_direction = by_direction
         lists = graph.either_way_counted() if by_direction else graph.either_way()
-        counts = METHODS[method](lists.with_weights(None))
+        counts = METHODS[method](lists.without_weights())
         links = METHODS[method](lists) if by_direction and graph.directed else 2 * counts
         pairs = lists.degrees() * (lists.degrees() - 1.0)
         clustering = links / np.maximum(pairs, 1)

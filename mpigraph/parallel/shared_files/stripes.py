@@ -5,6 +5,7 @@ Lustre and GPFS stay correct, but pass a lock to and fro. Here a stripe belongs 
 the ranks that go on from there send it theirs.
 """
 
+import mmap
 import os
 from contextlib import suppress
 from typing import Any
@@ -30,6 +31,14 @@ def start_writing_back(descriptor: int, start: int, stop: int) -> None:
             os.posix_fadvise(descriptor, first * STRIPE_BYTES, (last - first) * STRIPE_BYTES, os.POSIX_FADV_DONTNEED)
 
 
+def _stripe_bytes(share: int, page: int) -> int:
+    """A small file has smaller stripes, down to any rank's page, so that no rank is sent much more than its share."""
+    stripe = STRIPE_BYTES
+    while stripe > max(share, page):
+        stripe //= 2
+    return stripe
+
+
 class StripeWriter:
     """Writes this rank's run of a file, front to back. The ranks' runs lie end to end, in rank order.
 
@@ -41,9 +50,11 @@ class StripeWriter:
         """Collective."""
         self._team = team
         self._descriptor = descriptor
-        self._starts = starts_of(team.counts(length))
+        lengths, page_sizes = team.allgather(np.array([length, mmap.PAGESIZE])).T
+        self._starts = starts_of(lengths)
+        self._stripe = _stripe_bytes(int(self._starts[-1]) // team.size, int(page_sizes.max()))
         self._position = int(self._starts[team.rank])
-        self._head_end = (self._position + STRIPE_BYTES - 1) // STRIPE_BYTES * STRIPE_BYTES
+        self._head_end = (self._position + self._stripe - 1) // self._stripe * self._stripe
         self._head = bytearray()
 
     def skip(self, length: int) -> None:
@@ -68,7 +79,7 @@ class StripeWriter:
 
     def trade_heads(self) -> Array:
         """Collective, once all runs are written. Returns the rest of this rank's last stripe, which it must `write`."""
-        stripe_start = self._starts[self._team.rank] // STRIPE_BYTES * STRIPE_BYTES
+        stripe_start = self._starts[self._team.rank] // self._stripe * self._stripe
         owner = np.searchsorted(self._starts[:-1], stripe_start, "right") - 1
         counts = np.zeros(self._team.size, np.int64)
         counts[owner] = len(self._head)

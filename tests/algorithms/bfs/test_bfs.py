@@ -36,12 +36,21 @@ def test_going_bottom_up_and_running_ahead_change_no_answer(recipe, stride, monk
     graph = mg.read(recipe)
     alone = mg.read(recipe, comm=MPI.COMM_SELF)
     for source, limit in ((100, None), (201, None), (37, 2)):
-        expected = mg.bfs(alone, source, method="2d", limit=limit)
+        expected = mg.bfs(alone, source, method="llp", limit=limit)
         for method in ("1d", "2d"):
             result = mg.bfs(graph, source, method=method, limit=limit)
             assert listed(result.distance) == listed(expected.distance)
             assert listed(result.parent) == listed(expected.parent)
             result.verify()
+
+
+@pytest.mark.grid
+@pytest.mark.parametrize("method", ["1d", "2d"])
+def test_a_wide_frontier_spares_most_arcs(method):
+    graph = mg.read("random:n=20000,degree=64")
+    mg.bfs(graph, method=method).verify()
+    mg.bfs(graph, method=method)
+    assert 0 < scanned_arcs(graph) < graph.arc_count / 2
 
 
 def test_a_path_behind_a_hub_is_searched_top_down():

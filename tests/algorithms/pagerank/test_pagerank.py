@@ -66,7 +66,11 @@ def test_a_graph_without_vertices_has_no_ranks():
 
 
 def test_the_grid_is_chosen_only_for_many_ranks_with_many_ghosts():
-    assert [auto_method(1000, ghosts, ranks) for ghosts, ranks in [(900, 64), (30, 64), (900, 9)]] == ["2d", "1d", "1d"]
+    assert [auto_method(1000, 200_000, ghosts, ranks) for ghosts, ranks in [(900, 64), (30, 64), (900, 9)]] == [
+        "2d",
+        "1d",
+        "1d",
+    ]
 
 
 @pytest.mark.parametrize(
