@@ -36,9 +36,9 @@ def placed(values: Array, places: Array) -> Array:
     return result
 
 
-def picked(values: Array, positions: Array) -> Array:
-    """As values[positions], without NumPy's checks and its 64-bit copy of the positions."""
-    result = np.empty(len(positions), values.dtype)
+def picked(values: Array, positions: Array, room: Array | None = None) -> Array:
+    """As values[positions], without NumPy's checks and its 64-bit copy of the positions. Those may be the `room`."""
+    result = np.empty(len(positions), values.dtype) if room is None else room
     _pick(as_words(values), positions, as_words(result))
     return result
 

@@ -6,17 +6,19 @@ import numpy as np
 
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.common.pointers import commonest
-from mpigraph.algorithms.components.local import local_forest, sampled_forest
-from mpigraph.arrays import Array, spans
+from mpigraph.algorithms.components.local import is_scattered, local_forest, sampled_forest
+from mpigraph.arrays import Array, spans, u64
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.grouping import picked
 from mpigraph.kernels.jit import kernel
-from mpigraph.kernels.unionfind import find, keep_forest
+from mpigraph.kernels.unionfind import flatten, keep_forest
+from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 _SAMPLING_DEGREE = 8  # below this mean degree, skipping the giant saves less than a second merge costs
+_SCATTERED_SAMPLING_DEGREE = 5  # the same where many edges leave their rank, which makes each dearer
 
 
 def forest_merge(graph: Graph) -> Array:
@@ -30,39 +32,44 @@ def forest_merge(graph: Graph) -> Array:
     """
     team = graph.team
     lists = graph.any_way()
-    is_sampled = graph.lists_both_ends and graph.arc_count >= _SAMPLING_DEGREE * graph.vertex_count
+    least_degree = _SCATTERED_SAMPLING_DEGREE if is_scattered(lists) else _SAMPLING_DEGREE
+    is_sampled = graph.lists_both_ends and graph.arc_count >= least_degree * graph.vertex_count
     local = sampled_forest(lists) if is_sampled else local_forest(graph)
     if team.size == 1 and not is_sampled:
         return local.roots.astype(np.int64)  # there is nothing to merge
-    merged = local.roots if team.size == 1 else _with_trees_of_ghosts(lists, local.roots)
-    _merge_in_pairs(team, merged, _as_vertices(lists, local.cut))
-    labels = np.empty(graph.blocks.count, np.int64)
-    _find_labels(merged, graph.blocks.start, labels)
+    trees = _Trees(lists, local.roots)
+    trees.merge(local.cut)
+    labels = trees.labels()
     if is_sampled:
         # An edge that the sample has missed matters only if an end is outside the giant, and that end lists it.
         outside_giant = np.flatnonzero(labels != commonest(team, labels))
-        has_joined_more = _merge_in_pairs(team, merged, _as_vertices(lists, _edges_of(lists, outside_giant)))
-        if has_joined_more:
-            _find_labels(merged, graph.blocks.start, labels)
+        if trees.merge(_edges_of(lists, outside_giant)):
+            labels = trees.labels()
     return labels
 
 
-def _with_trees_of_ghosts(lists: Adjacency, own_roots: Array) -> Array:
-    """A union-find array of all vertices, in which each one that has a slot points at the first of its tree."""
-    tree_of = lists.spread(own_roots + own_roots.dtype.type(lists.blocks.start))
-    if lists.slots == lists.blocks.total:
-        return tree_of
-    merged = np.arange(lists.blocks.total, dtype=tree_of.dtype)
-    ghosts = lists.halo.ghost_values
-    merged[ghosts(lists.vertex_of)] = ghosts(tree_of)
-    merged[lists.blocks.start : lists.blocks.stop] = tree_of[lists.own]
-    return merged
+class _Trees:
+    """All ranks' own trees, numbered by their first vertices. Being few, they stay in the cache. All is collective."""
 
+    def __init__(self, lists: Adjacency, roots: Array) -> None:
+        """Takes over the roots."""
+        first_rows = np.empty(len(roots) + 1, roots.dtype)
+        self._blocks = Blocks.of_counts(lists.team, _number_trees(roots, first_rows))
+        self._first_vertices = np.add(first_rows[: self._blocks.count], lists.blocks.start, dtype=np.int64)
+        self._of_rows = roots
+        self._of_slots = lists.spread(roots + roots.dtype.type(self._blocks.start))
+        self._merged = np.arange(self._blocks.total, dtype=roots.dtype)  # a union-find array
 
-def _as_vertices(lists: Adjacency, pairs_of_slots: Array) -> Array:
-    if lists.slots == lists.blocks.total:
-        return pairs_of_slots
-    return picked(lists.vertex_of, pairs_of_slots.reshape(-1)).reshape(-1, 2)
+    def merge(self, edges: Array) -> bool:
+        """Unite the trees at the ends of all ranks' edges, which are pairs of slots. Returns whether any were apart."""
+        ends = edges.reshape(-1)
+        links = picked(self._of_slots, ends, room=ends).reshape(-1, 2)
+        return _merge_in_pairs(self._blocks.team, self._merged, links)
+
+    def labels(self) -> Array:
+        flatten(self._merged)
+        own_roots = self._merged[self._blocks.start : self._blocks.stop]
+        return picked(self._blocks.fetch(self._first_vertices, own_roots), self._of_rows)
 
 
 def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
@@ -70,7 +77,9 @@ def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
     own = shape.order / ranks
     ghosts = shape.ghosts(ranks)
     merges = (ranks - 1).bit_length()
-    is_sampled = not shape.directed and shape.degree >= _SAMPLING_DEGREE
+    is_sampled = not shape.directed and shape.degree >= (
+        _SAMPLING_DEGREE if shape.is_local else _SCATTERED_SAMPLING_DEGREE
+    )
     edges, cut = _edges_taken(shape, ranks, is_sampled=is_sampled)
     trees = _trees_on_cut(shape, ranks, edges, cut)
 
@@ -121,7 +130,7 @@ def _edges_of(lists: Adjacency, rows: Array) -> Array:
 
 
 def _merge_in_pairs(team: Team, merged: Array, links: Array) -> bool:
-    """Unite the trees at the ends of all ranks' links. Returns whether any were apart.
+    """Unite all ranks' links.
 
     After step k, a rank has a forest of the edges of the 2^k ranks up to itself. So each rank is the root of a binary
     tree of merges, and none has to wait for a broadcast.
@@ -146,7 +155,13 @@ def _unite(merged: Array, links: Array) -> Array:
 
 
 @kernel
-def _find_labels(merged: Array, start: int, labels: Array) -> None:
-    """Label each row by its tree's root. Most paths are short, so three steps are taken without a test."""
-    for row in range(len(labels)):
-        labels[row] = find(merged, merged[merged[merged[start + row]]])
+def _number_trees(roots: Array, first_rows: Array) -> int:
+    """Replace each row's root, which comes no later, by its number among the roots. Lists those, and counts them."""
+    count = 0
+    for row in range(len(roots)):
+        root = roots[row]
+        roots[row] = count  # so that a root finds its own number in the next line, without a branch
+        roots[row] = roots[root]
+        first_rows[u64(count)] = row
+        count += root == row
+    return count

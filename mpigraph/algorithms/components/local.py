@@ -61,7 +61,7 @@ def local_forest(graph: Graph) -> LocalForest:
     forest = _bare_forest(lists, most_cut=len(lists.neighbours))
     border = lists.halo.new_border()
     # The two kernels differ in which end takes an edge, so all ranks must use the same.
-    if graph.team.any(not stays_at_home(lists.lists, lists.halo)):
+    if is_scattered(lists):
         order = graph.vertex_count
         circle = Circle(order, reach=order // 2 if graph.lists_both_ends else order)
         batch = Batch(np.empty(ARC_BATCH, np.int64), np.empty((ARC_BATCH + 1, 2), forest.roots.dtype))
@@ -71,13 +71,18 @@ def local_forest(graph: Graph) -> LocalForest:
     return _finished(forest, cut_count)
 
 
+def is_scattered(lists: Adjacency) -> bool:
+    """Whether many arcs leave some rank. Collective."""
+    return lists.team.any(not stays_at_home(lists.lists, lists.halo))
+
+
 def sampled_forest(lists: Adjacency) -> LocalForest:
     """The forest of two edges of each vertex, from the part of its sorted list that is likeliest to stay on this rank.
 
-    That is the start on the first rank, and the end on the last.
+    The very ends of the lists would stay more often, but leave a tenth of the vertices outside the giant.
     """
     forest = _bare_forest(lists, most_cut=2 * lists.blocks.count)
-    place = _END * lists.team.rank // max(lists.team.size - 1, 1)
+    place = _END * (2 * lists.team.rank + 1) // (2 * lists.team.size) if lists.team.size > 1 else 0
     inner_edges = np.empty((2 * _ROW_BATCH, 2), forest.roots.dtype)
     cut_count = _link_sample(lists.lists, lists.halo.new_border(), forest, place, inner_edges)
     return _finished(forest, cut_count)
@@ -161,7 +166,7 @@ def _link_sample(lists: Lists, border: Border, forest: LocalForest, place: int, 
     for first_row in range(0, row_count, _ROW_BATCH):
         inner_count = 0
         for row in range(first_row, min(first_row + _ROW_BATCH, row_count)):
-            _prefetch_sample(lists, row + _SAMPLES_AHEAD, place)
+            prefetch(lists.neighbours, _sampled_arcs(lists, min(row + _SAMPLES_AHEAD, row_count - 1), place)[0])
             if lists.offsets[u64(row)] == lists.offsets[u64(row + 1)]:
                 continue
             one, two = _sampled_arcs(lists, row, place)
@@ -185,14 +190,6 @@ def _sampled_arcs(lists: Lists, row: int, place: int) -> tuple[int, int]:
         return first, last
     one = first + place * max(last - first - 1, 0) // _END
     return one, min(one + 1, last)
-
-
-@inline
-def _prefetch_sample(lists: Lists, row: int, place: int) -> None:
-    """Load the end of a list that is nearer to `place`: its first arc, or the one before the next list's first."""
-    in_second_half = i64(2 * place > _END)
-    bound = u64(min(row + in_second_half, len(lists.offsets) - 1))
-    prefetch(lists.neighbours, lists.offsets[bound] - in_second_half)
 
 
 @kernel
