@@ -37,6 +37,7 @@ from .interop.networkx_graphs import from_networkx as from_networkx, to_networkx
 from .interop.point_tables import from_points as from_points
 from .interop.scipy_matrices import from_scipy as from_scipy, to_scipy as to_scipy
 from .planning.doctor import doctor as doctor
+from .planning.graph500.run import graph500 as graph500
 from .planning.plan import plan as plan
 from .planning.profile import profile as profile
 from .planning.sweep import scale as scale

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Strong scaling on 1, 2, 4, ... of the job's ranks:  slurm/submit sweep --ntasks=128 -- apsp dense:n=16384
-# SWEEP_RANKS="16 32 48" and SWEEP_METHODS="floyd floyd-pipelined" choose others. Chart the results with
+# SWEEP_RANKS="16 32 48" and SWEEP_METHODS="floyd floyd-pipelined" choose others. For edges a second,
+# give a search --roots 8. Chart the results with
 #     mpigraph scale GRAPH --command COMMAND --results sweep-JOB.jsonl
 #SBATCH --job-name=mpigraph-sweep
 #SBATCH --time=01:00:00

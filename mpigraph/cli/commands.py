@@ -221,5 +221,5 @@ def convert(path: str, drop: tuple[str, ...], raw_names: bool, **parsed: Any) ->
     run_report(command, settings_from(parsed), input_from(parsed), path, drop=drop, raw_names=raw_names)
 
 
-for tool in (tools.doctor, tools.plan, tools.scale):
+for tool in (tools.doctor, tools.plan, tools.scale, tools.graph500):
     mpigraph.add_command(tool)

@@ -12,7 +12,7 @@ _GROUPS = {
     "Reading the graph": READ_OPTIONS,
     "Checkpoints": ("checkpoint", "checkpoint_every"),
     "The machine": ("minplus", "steps", "fill", "latency", "bandwidth"),
-    "Running": ("seed", "memory", "progress", "repeat", "profile", "timeline"),
+    "Running": ("seed", "memory", "progress", "repeat", "roots", "profile", "timeline"),
 }
 
 # The words after `mpigraph`. A test runs each.
@@ -36,6 +36,7 @@ EXAMPLES = {
     "communities": "communities rail.csv --method label-propagation -o groups.csv",
     "info": "info rail.csv",
     "convert": "convert rail.csv rail.parquet --undirected",
+    "graph500": "-n 2 graph500 --scale 10",
     "doctor": "-n 2 doctor",
     "plan": "plan dense:n=100000 --command apsp --ranks 64..1024 --memory 2G",
     "scale": "scale dense:n=512 --command apsp --ranks 1,2",

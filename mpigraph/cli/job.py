@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpigraph as mg
 from mpigraph.cli.request import Endpoints, Input, Request, Settings, only
-from mpigraph.cli.summary import print_json, print_summary
+from mpigraph.cli.summary import print_json, print_keys, print_summary
 from mpigraph.formats import OR_LONG_TABLE, TABLE_SUFFIXES
 from mpigraph.logs import show_progress
 from mpigraph.parallel import launcher, runtime
@@ -121,6 +121,19 @@ def run_report(command: Command, settings: Settings, given: Input, output: str |
             report = getattr(mg, command.name)(graph, **arguments)
         if team.is_root:
             print_summary(report.summary, as_json=settings.as_json, output=output)
+
+
+def run_graph500(settings: Settings, output: str | None, **arguments: Any) -> None:
+    """It prints the specification's keys in the specification's form."""
+    with _started(settings) as team:
+        _check_output(team, output, TABLE_SUFFIXES)
+        result = mg.graph500(**arguments)
+        if output is not None:
+            result.save(output)
+        if team.is_root and settings.as_json:
+            print_json(result.summary)
+        elif team.is_root:
+            print_keys(result._own_keys())
 
 
 def start_mpi() -> None:
@@ -258,6 +271,11 @@ def _solve_and_time(solve: Solver, graph: "mg.Graph", command: Command, request:
         result.summary["profile"] = profile
     seconds = result.summary["seconds"]
     seconds["compute"] = statistics.median([*times, seconds["compute"]])
+    if timing.roots:
+        from mpigraph.planning.roots import edges_a_second, random_roots
+
+        roots = random_roots(graph, timing.roots, request.input.seed or 0)
+        result.summary["edges_per_second"] = round(edges_a_second(graph, solve, roots))
     return result
 
 

@@ -79,6 +79,7 @@ search = together(
     click.option("--no-parents", "parents", flag_value=False, default=True, help="Distances alone, which is faster."),
     click.option("--incoming", is_flag=True, help="Distances to the sources; a parent is the next vertex on the way."),
     click.option("--nearest", is_flag=True, help="Add the source at which each vertex's path starts."),
+    click.option("--roots", type=click.IntRange(1), metavar="N", help="Also time N random roots, for edges a second."),
 )
 
 # These go to `read` under the same names.
@@ -121,10 +122,10 @@ reading = together(
     click.option("--no-through", metavar="FILE", help="A list of vertices that no path may pass through; or none."),
 )
 graph = click.argument("graph")
-common = together(
+running = together(
     as_json,
     click.option("--seed", type=click.IntRange(0), metavar="N", help="For random choices, a generator's included."),
     click.option("--memory", metavar="SIZE", help="What a rank may use, such as 2G. Default: its share of the node."),
     click.option("--progress/--no-progress", default=True, help="Report on long runs, on stderr."),
-    reading,
 )
+common = together(running, reading)

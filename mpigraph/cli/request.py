@@ -50,6 +50,7 @@ class Timing(NamedTuple):
     repeat: int
     profile: bool
     timeline: str | None
+    roots: int | None = None
 
 
 class Request(NamedTuple):

@@ -31,6 +31,12 @@ def print_json(summary: dict[str, Any]) -> None:
     print(json.dumps(_finite_or_null(summary), allow_nan=False), flush=True)
 
 
+def print_keys(numbers: dict[str, Any]) -> None:
+    """A line for each, which a script can read."""
+    wipe_bar()
+    print("\n".join(f"{key}: {number:.11g}" for key, number in numbers.items()), flush=True)
+
+
 def format_table(rows: list[list[str]]) -> str:
     """In columns that are aligned on the right."""
     widths = [max(map(len, column)) + _COLUMN_GAP for column in zip(*rows, strict=True)]

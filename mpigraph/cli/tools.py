@@ -1,4 +1,4 @@
-"""The commands that are about running: `doctor`, `plan` and `scale`."""
+"""The commands that are about running: `doctor`, `plan`, `scale` and `graph500`."""
 
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -10,12 +10,13 @@ import click
 import mpigraph as mg
 from mpigraph.cli import options
 from mpigraph.cli.help_pages import GroupedCommand
-from mpigraph.cli.job import start_mpi
-from mpigraph.cli.request import only, without
+from mpigraph.cli.job import run_graph500, start_mpi
+from mpigraph.cli.request import only, settings_from, without
 from mpigraph.cli.summary import format_fields, format_label, format_table, format_value, print_json
 from mpigraph.cli.terminal import wipe_bar
 from mpigraph.logs import log, show_progress
 from mpigraph.planning import PLANNED
+from mpigraph.planning.graph500 import DEFAULT_SCALE, EDGEFACTOR
 from mpigraph.wording import format_bytes, format_seconds
 
 
@@ -155,7 +156,8 @@ def scale(as_json: bool, progress: bool, methods: tuple[str, ...], chart: str | 
     if as_json:
         print_json({"command": "scale", "points": points})
         return
-    header = ["ranks", "method", "time", "predicted", "speed-up", "predicted", "efficiency", "predicted", ""]
+    header = ["ranks", "method", "time", "predicted", "speed-up", "predicted", "efficiency", "predicted"]
+    header += ["edges a second" if any(point.get("edges_per_second") for point in points) else "", ""]
     click.echo(format_table([header, *map(_point_cells, points)]))
     click.echo(f"written to {table} and {chart}" if chart else f"written to {table}")
 
@@ -191,5 +193,17 @@ def _point_cells(point: dict[str, Any]) -> list[str]:
         f"{point['predicted_speedup']:.2f}",
         f"{point['efficiency']:.0%}",
         f"{point['predicted_efficiency']:.0%}",
+        f"{point['edges_per_second'] / 1e6:,.1f} million" if point.get("edges_per_second") else "",
         "oversubscribed" if point["oversubscribed"] else "",
     ]
+
+
+@click.command(cls=GroupedCommand, short_help="Run the Graph500 benchmark.")
+@click.option("--scale", type=click.IntRange(1), default=DEFAULT_SCALE, metavar="S", help="2^S vertices. Default: 16.")
+@click.option("--edgefactor", type=click.IntRange(1), default=EDGEFACTOR, metavar="E", help="Edges for each: 16.")
+@click.option("-o", "--output", metavar="FILE", help="A table with a line for each root.")
+@click.option("--verify", is_flag=True, help="Changes nothing, as every search is validated.")
+@options.running
+def graph500(scale: int, edgefactor: int, seed: int | None, output: str | None, **parsed: Any) -> None:
+    """Run the Graph500 benchmark: BFS and shortest paths from 64 roots of a Kronecker graph, timed and validated."""
+    run_graph500(settings_from(parsed), output, scale=scale, edgefactor=edgefactor, seed=seed or 0)

@@ -198,6 +198,14 @@ class Graph:
             return build_adjacency(self.blocks, self._stored.all_arcs())
         return adjacency_of(self.blocks, self._stored, weighted=self.weighted)
 
+    def out_degrees(self) -> Array:
+        """Of this rank's vertices, without gathering any hub's list. Collective."""
+        if self.hubs is None:
+            return self.outgoing().degrees()
+        degrees = self.hubs.others.degrees()
+        self.blocks.combine(degrees, self.hubs.arcs.sources, np.ones(len(self.hubs.arcs), np.int64), np.add)
+        return degrees
+
     @layout
     def incoming(self) -> Adjacency:
         """Each vertex's list of the vertices that have an edge to it."""

@@ -20,6 +20,7 @@ Summary = dict[str, Any]  # as a command prints it with --json
 
 SEARCHES = ("bfs", "sssp")
 
+_ROOTS = 8  # from which a search is timed too, for its edges a second
 _BAD_INPUT_STATUS = 2
 _QUOTED_CHARACTERS = 1000  # from the end of stderr, where a failed job has left no message of ours
 
@@ -47,14 +48,14 @@ class Jobs:
         return summary | {"graph": graph}
 
     def _start(self, graph: str, ranks: int) -> list[str]:
-        """The option that starts a search. By default that is at the hub, since the first vertex may lead nowhere."""
+        """A search's own options. By default it starts at the hub, since the first vertex may lead nowhere."""
         if self._command not in SEARCHES:
             return []
         if self._source is not None:
-            return [f"--source={self._source}"]
+            return [f"--source={self._source}", f"--roots={_ROOTS}"]
         if graph not in self._hubs:
             self._hubs[graph] = self._run(ranks, "info", graph)["hub"]
-        return [f"--source={self._hubs[graph]}"]
+        return [f"--source={self._hubs[graph]}", f"--roots={_ROOTS}"]
 
     def predict(self, runs: list[Summary]) -> list[float]:
         """The predicted compute time of each of these runs, which are all by one method."""

@@ -64,7 +64,8 @@ def scale(
     Returns
     -------
     list of dict
-        A row for each method and count, with the measured figures beside the predicted ones.
+        A row for each method and count, with the measured figures beside the predicted ones. For a search it has
+        `edges_per_second` too, from eight random roots.
 
     Raises
     ------
@@ -169,6 +170,8 @@ def _points(series: list[Summary], predicted: list[float], *, weak: bool) -> lis
                 "predicted_efficiency": predicted_speedup / ranks,
             }
         )
+        if run["command"] in SEARCHES:
+            points[-1]["edges_per_second"] = run.get("edges_per_second")  # which a sweep has only with --roots
     return points
 
 

@@ -91,9 +91,11 @@ class Report:
             traffic["peers"] = max(traffic["peers"], int(largest.peers))
         self.summary["peak_memory"] = int(largest.peak_memory)
 
+    def _own_keys(self) -> dict[str, Any]:
+        return dict(list(self.summary.items())[self._common_keys :])
+
     def __repr__(self) -> str:
-        own_items = list(self.summary.items())[self._common_keys :]
-        fields = ", ".join(f"{key}={value!r}" for key, value in own_items)
+        fields = ", ".join(f"{key}={value!r}" for key, value in self._own_keys().items())
         return f"{type(self).__name__}({fields})"
 
 

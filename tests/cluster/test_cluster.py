@@ -109,6 +109,12 @@ def test_the_sweep_and_its_chart(slurm, submit):
     assert Path("scale.png").exists()
 
 
+def test_the_graph500_job_leaves_its_keys(slurm, submit):
+    job = submit("graph500", "--scale", "8", ranks=2)
+    log_of_finished(slurm, job)
+    assert "NBFS: 64\n" in Path(f"graph500-{job}.txt").read_text()
+
+
 @pytest.mark.parametrize("plugin", ["none", "pmi2"])
 def test_a_command_typed_into_the_shell_of_srun_is_alone(plugin, slurm):
     typed = f"{sys.executable} -m mpigraph info grid:side=3 --json"

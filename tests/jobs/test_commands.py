@@ -15,7 +15,7 @@ from launching import ROOT, files, run, summary
 
 from mpigraph.cli.commands import mpigraph
 
-TOOLS = {"info", "convert", "doctor", "plan", "scale"}
+TOOLS = {"info", "convert", "doctor", "plan", "scale", "graph500"}
 TABLE_COMMANDS = sorted(set(mpigraph.commands) - TOOLS - {"apsp"})
 COMMON = {"command", "method", "ranks", "vertices", "edges", "directed", "weighted", "verified", "seconds", "traffic"}
 

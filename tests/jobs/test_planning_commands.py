@@ -1,6 +1,7 @@
 """The commands that look at the machine and at rank counts: doctor, plan and scale."""
 
 import csv
+import statistics
 from pathlib import Path
 
 import pytest
@@ -40,7 +41,18 @@ def test_scale_times_a_search_from_the_hub_and_refuses_one_that_goes_nowhere():
     Path("g.txt").write_text("from to lanes km\n0 0 1 1\n1 2 1 5\n2 3 2 7\n2 4 1 3\n")  # bfs needs neither weight
     scale = ["scale", "g.txt", "--command", "bfs", "--ranks", 1, "--repeat", 1]
     assert summary(0, "info", "g.txt")["hub"] == 2
-    assert len(summary(0, *scale)["points"]) == 1
+    (point,) = summary(0, *scale)["points"]
+    assert point["edges_per_second"] > 0
     job = run(0, *scale, "--source", 0)
     assert job.returncode == 2
     assert "reached only its source" in job.stderr
+
+
+def test_graph500_prints_the_specifications_keys_and_writes_its_roots():
+    lines = run(2, "graph500", "--scale", 7, "--edgefactor", 4, "-o", "roots.csv").stdout.splitlines()
+    keys = {key: float(number) for key, number in (line.split(": ") for line in lines)}
+    assert (keys["SCALE"], keys["edgefactor"], keys["NBFS"], keys["num_mpi_processes"]) == (7, 4, 64, 2)
+    assert len(keys) == 6 + 2 * 21
+    rows = list(csv.DictReader(Path("roots.csv").read_text().splitlines()))
+    rates = [float(row["sssp_nedge"]) / float(row["sssp_time"]) for row in rows]
+    assert keys["sssp_harmonic_mean_TEPS"] == pytest.approx(statistics.harmonic_mean(rates))

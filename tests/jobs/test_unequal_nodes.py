@@ -74,7 +74,7 @@ def contents_of(folder):
 def test_ranks_on_different_cpus_write_one_ranks_bytes():
     lines = [f"{line} -o {{}}/{number}.csv" for number, line in enumerate(RUNS)]
     lines += [f"convert {SPARSE} {{}}/graph.csv", "convert {0}/graph.csv {0}/again.tsv", "info {}/graph.csv"]
-    lines += ["doctor", "plan dense:n=200 --command apsp"]
+    lines += ["doctor", "graph500 --scale 5", "plan dense:n=200 --command apsp"]
     assert {line.split()[0] for line in lines} == set(mpigraph.commands) - {"scale"}  # which only starts other jobs
     for folder in ("alone", "mixed"):
         Path(folder).mkdir()
