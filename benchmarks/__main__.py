@@ -23,6 +23,7 @@ SUITES = [
     "ranking",
     "textbook",
     "structure",
+    "mpi_peers",
     "planning",
     "traffic",
     "many_ranks",
@@ -41,6 +42,7 @@ parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.jo
 parser.add_argument("--ranks", type=int, default=2, help="ranks for mpigraph, and threads for its peers")
 parser.add_argument("--gap", type=Path, metavar="FOLDER", help="also time the GAP suite's binaries in this folder")
 parser.add_argument("--grape", metavar="COMMAND", help="also time libgrape-lite, whose run_app this command launches")
+parser.add_argument("--reference", metavar="COMMAND", help="also time the Graph500 reference that this launches")
 parser.add_argument("--data", type=Path, metavar="FOLDER", help="keep the generated inputs here for the next run")
 parser.add_argument("--graphs", type=Path, metavar="FOLDER", help="also time the public road networks in this folder")
 options = parser.parse_args()
@@ -51,5 +53,6 @@ print(machine())
 with tempfile.TemporaryDirectory(prefix="mpigraph-bench-") as scratch:
     data = options.data or Path(scratch)
     data.mkdir(parents=True, exist_ok=True)
+    bench = Bench(options.ranks, data, options.gap, options.graphs, options.grape, options.reference)
     for suite in options.suites or SUITES:
-        import_module(f"benchmarks.{suite}").run(Bench(options.ranks, data, options.gap, options.graphs, options.grape))
+        import_module(f"benchmarks.{suite}").run(bench)

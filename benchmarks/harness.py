@@ -20,6 +20,7 @@ class Bench:
     gap: Path | None
     graphs: Path | None
     grape: str | None
+    reference: str | None
 
     def mpigraph(self, *arguments: object, ranks: int | None = None) -> dict[str, Any]:
         """The JSON summary of one command."""

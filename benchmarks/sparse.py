@@ -145,7 +145,7 @@ def measure(bench: Bench, recipe: str, deltas: tuple[int, ...]) -> tuple[Ours, d
     def by_networkit(search: type) -> float:
         return mean(timed(search(kit, start, storePaths=False).run, 1)[0] for start in sources)
 
-    kit_components = timed(lambda: networkit.components.ConnectedComponents(kit).run())[0]
+    kit_components = timed(lambda: networkit.components.ParallelConnectedComponents(kit).run())[0]
     return ours, {
         "BFS": [mean(time for time, _ in levels), by_networkit(networkit.distance.BFS), gap_bfs],
         "SSSP": [mean(time for time, _ in paths), by_networkit(networkit.distance.Dijkstra), gap_sssp],

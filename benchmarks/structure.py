@@ -1,18 +1,14 @@
 """Cores, triangles and label propagation, beside NetworKit, GAP and libgrape-lite; and the examples on the engine."""
 
 import json
-import re
-import shlex
 import sys
-import tempfile
-from pathlib import Path
 
 import networkit
-import numpy as np
 from scipy import sparse
 
 from benchmarks.harness import Bench, agree, beside, heading, output_of, row, timed
-from benchmarks.inputs import KRONECKER, cached, matrix_file, networkit_graph, text_file
+from benchmarks.inputs import KRONECKER, matrix_file, networkit_graph, text_file
+from benchmarks.mpi_peers import by_grape
 from benchmarks.ranking import our_cells
 from benchmarks.sparse import Gap
 from mpigraph.wording import format_bytes
@@ -59,27 +55,13 @@ def run(bench: Bench) -> None:
 
     propagation = "communities", "--method=label-propagation"
     cells, summary = our_cells(bench, *propagation, *graph)
-    theirs = _by_grape(bench, matrix, summary["communities"]) if bench.grape else None
+    theirs = None
+    if bench.grape:
+        theirs, labels = by_grape(bench, matrix, "cdlp")
+        agree("the communities", summary["communities"], len(set(labels)))
     row("Ten steps of label propagation", *cells, memory(*propagation), "libgrape-lite", beside(theirs, cells[1]))
 
     heading("On the public engine", "Example", "Its time", "Our command", "Ratio")
     medians = json.loads(output_of("mpiexec", "-n", bench.ranks, sys.executable, "-c", _EXAMPLES, path))
     for name, (example, own) in medians.items():
         row(f"`own_{name}.py`", example, own, f"{example / own:.1f}")
-
-
-def _by_grape(bench: Bench, matrix: sparse.csr_array, communities: int) -> float:
-    """Its optimised CDLP, with the partition and the index that it chooses for that, and a thread on each rank."""
-    edges = sparse.triu(matrix).tocoo()
-    edge_file = cached(bench, KRONECKER, ".e", lambda path: np.savetxt(path, np.c_[edges.row, edges.col], "%d"))
-    vertex_file = cached(bench, KRONECKER, ".v", lambda path: np.savetxt(path, np.arange(matrix.shape[0]), "%d"))
-    options = "--application=cdlp", "--opt", "--app_concurrency=1", "--partitioner_type=default", "--idxer_type=default"
-    times = []
-    for _ in range(3):
-        with tempfile.TemporaryDirectory() as folder:
-            files = f"--efile={edge_file}", f"--vfile={vertex_file}", f"--out_prefix={folder}"
-            report = output_of("sh", "-c", f"{bench.grape} {shlex.join([*options, *files])} 2>&1")
-            labels = {line.split()[1] for part in Path(folder).iterdir() for line in part.read_text().splitlines()}
-        agree("the communities", communities, len(labels))
-        times.append(float(re.search(r"run algorithm: (\S+)", report)[1]))
-    return float(np.median(times))

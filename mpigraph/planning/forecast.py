@@ -14,7 +14,10 @@ from mpigraph.algorithms.betweenness.choice import methods_tried
 from mpigraph.algorithms.common.costs import MATRIX_METHODS, Cost, Rates, Resources, Shape
 from mpigraph.algorithms.mst.solve import sorting_cost
 from mpigraph.graph.generators import BYTES_PER_ARC
+from mpigraph.parallel.ways import is_worth_relaying
 from mpigraph.planning.shapes import GraphEstimate
+
+_ALL_PAIRS = ("apsp", "betweenness")  # whose traffic is broadcasts and copies, which take no relay
 
 # All these numbers are rules of thumb. A step is the unit of `Cost.steps`, such as following one edge.
 
@@ -75,11 +78,18 @@ class Forecaster:
         loading = _loading_cost(shape, ranks)
         solving = methods.cost(method, shape, ranks)
         solving += self._result_cost(shape, ranks, solving.memory_share(on_node))
+        if _is_relayed(shape, ranks):
+            loading = _relayed(loading, ranks)
+            solving = solving if method == "2d" or self.command in _ALL_PAIRS else _relayed(solving, ranks)
         solving_memory = _graph_bytes(shape, method, ranks) + solving.memory_share(on_node)
         peak = self.idle_memory + max(loading.memory, solving_memory)
-        traffic = {"rounds": 0, "bytes": 0}
+        traffic = {"rounds": 0, "bytes": 0, "load_bytes": 0}
         if ranks > 1:
-            traffic = {"rounds": round(solving.rounds), "bytes": round(solving.bytes)}
+            traffic = {
+                "rounds": round(solving.rounds),
+                "bytes": round(solving.bytes),
+                "load_bytes": round(loading.bytes),
+            }
         return {
             "method": method,
             "ranks": ranks,
@@ -147,6 +157,17 @@ class Forecaster:
             rounds=rounds,
             memory=kept_bytes + _BATCHES_IN_MEMORY * BATCH_BYTES,
         )
+
+
+def _is_relayed(shape: Shape, ranks: int) -> bool:
+    """Where ids are scattered, a rank has as many partners as it has ghosts, up to all."""
+    is_scattered = not (shape.matrix or shape.dimensions or shape.is_local)
+    return is_scattered and is_worth_relaying(min(shape.ghosts(ranks), ranks - 1), ranks)
+
+
+def _relayed(cost: Cost, ranks: int) -> Cost:
+    """A leg is spared only within a row or a column."""
+    return replace(cost, rounds=2 * cost.rounds, bytes=2 * (1 - 1 / math.sqrt(ranks)) * cost.bytes)
 
 
 def _loading_cost(shape: Shape, ranks: int) -> Cost:

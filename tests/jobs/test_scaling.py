@@ -1,4 +1,4 @@
-"""Traffic and work, counted on up to 16 ranks, are what plan predicts."""
+"""Traffic and work, counted on many ranks, are what plan predicts, and fall as ranks are added."""
 
 import json
 from functools import cache
@@ -67,6 +67,7 @@ SPARSE_RUNS = [
     *((command, method, graph) for graph in SPARSE_GRAPHS[3:] for command, method in STRUCTURE.items()),
     ("sssp", "auto", "dag:n=50000,weights=-9..9"),
     ("components", "pointer-jumping", "random:n=50000,degree=4"),
+    ("bfs", "2d", "random:n=50000,degree=16"),
 ]
 
 
@@ -94,7 +95,7 @@ def test_predicted_dense_traffic_is_within_a_tenth_of_the_counted():
 
 def test_predicted_sparse_traffic_is_within_a_factor_of_two():
     rows = [row for row in sparse_traffic() if row["ranks"] > 1]
-    assert len(rows) == 112
+    assert len(rows) == 116
     assert mispredicted(rows, 0.5, 2) == []
 
 
@@ -106,6 +107,37 @@ def test_a_search_of_a_shuffled_mesh_wastes_little(command):
     for row in shared:
         assert row["counted"]["bytes"] <= 16 * row["arcs"] / row["ranks"]
         assert row["scanned"] <= 2 * alone["scanned"]
+
+
+FALLING = """
+import json, sys
+import numpy as np
+from mpi4py import MPI
+import mpigraph as mg
+
+if MPI.COMM_WORLD.rank == 0:
+    edges = mg.to_table(mg.read(sys.argv[1], comm=MPI.COMM_SELF)).to_pandas().sample(frac=1, random_state=0)
+    edges[["source", "target"]] *= 7919
+    edges.to_csv("sparse-ids.csv", index=False)
+MPI.COMM_WORLD.barrier()
+traffic = {}
+for command in ("bfs", "sssp", "components", "mst", "pagerank", "cores"):
+    graph = mg.read("sparse-ids.csv", undirected=True)
+    options = {"bfs": {"source": 7919}, "sssp": {"source": 7919}, "pagerank": {"iterations": 9}}
+    result = getattr(mg, command)(graph, **options.get(command, {}))
+    result.save("result.csv")
+    traffic[command] = result.summary["traffic"]
+if MPI.COMM_WORLD.rank == 0:
+    print(json.dumps(traffic))
+"""
+
+
+def test_the_busiest_ranks_bytes_fall_in_every_phase():
+    few, many = (json.loads(python(ranks, "-c", FALLING, "random:n=60000,degree=8")) for ranks in (9, 36))
+    phases = "load_bytes", "bytes", "write_bytes"
+    falls = {(command, key): few[command][key] / many[command][key] for command in few for key in phases}
+    assert len(falls) == 18
+    assert {case: fall for case, fall in falls.items() if fall < 1.6} == {}
 
 
 def test_floyds_traffic_falls_with_more_ranks():

@@ -29,7 +29,7 @@ def test_every_method_is_planned_without_building_the_graph(command, no_measurin
             assert plan["predicted"]
             assert method in ("auto", plan["method"])
             assert plan["seconds"] == many["seconds"]
-            assert alone["traffic"] == {"rounds": 0, "bytes": 0}
+            assert alone["traffic"] == {"rounds": 0, "bytes": 0, "load_bytes": 0}
             assert many["traffic"]["rounds"] > 0
             assert alone["fits"] == (graph == EMPTY_GRAPH)
             assert many["peak_memory"] <= alone["peak_memory"] * 1.1

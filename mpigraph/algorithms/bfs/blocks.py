@@ -33,10 +33,12 @@ def bfs_1d_cost(shape: Shape, ranks: int) -> Cost:
     if shape.directed or shape.is_deep:
         return top_down_cost(shape, ranks, offers=1.25 * shape.busy_ghosts(ranks))
     own = shape.order / ranks
-    bitmap_bytes = (own + shape.ghosts(ranks)) / 8
+    bitmap_bytes = (own + shape.busy_ghosts(ranks)) / 8
     wide_levels = 0.8 * shape.levels
     wide_arcs = wide_arcs_of(shape.order, shape.arcs, ranks)
     offers = min(0.4 * shape.cut(ranks) * wide_arcs, shape.busy_ghosts(ranks))  # in the narrow levels
+    if shape.busy:
+        offers *= shape.busy / shape.order  # a hub widens the frontier at a stroke
     return Cost(
         steps=8 * own + 20 * offers + bitmap_bytes,
         filled=16 * own,

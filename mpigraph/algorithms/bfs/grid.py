@@ -8,8 +8,6 @@ from mpigraph.graph.graph import Graph
 from mpigraph.graph.shared_lists import checkerboard
 from mpigraph.parallel.partition import grid_shape
 
-_SHARE_WITH_BOTTOM_UP = 0.35  # of the bytes that a search from the top down alone would take; fitted to counts
-
 
 def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:
     """Expand the frontier along the grid's columns, follow the arcs at hand, and fold the finds along its rows.
@@ -27,11 +25,12 @@ def bfs_2d_cost(shape: Shape, ranks: int) -> Cost:
     own = shape.order / ranks
     heard = own * (height - 1) * share_hit(shape.degree / height)
     found = own * (width - 1) * share_hit(shape.degree / width)
+    if not shape.is_deep:  # most levels go bottom-up; the factors are fitted to counts
+        heard, found = 0.15 * heard, 0.6 * found
     # Those counts are for arcs at random, so they are scaled by how many fewer leave their rank in this graph.
     random_cut = max(1 - 1 / ranks, 0.5)  # the floor keeps one rank from dividing by zero
     offers = (heard + found) * shape.cut(ranks) / random_cut
-    if not shape.is_deep:
-        offers *= _SHARE_WITH_BOTTOM_UP
     search = top_down_cost(shape, ranks, offers)
     checkerboard_bytes = 2.5 * shape.list_bytes / ranks  # a rule of thumb
-    return search + Cost(rounds=search.rounds, memory=checkerboard_bytes)  # each level takes a second round
+    more_rounds = search.rounds if shape.is_deep else 3 * shape.levels  # a level takes two, or four bottom-up
+    return search + Cost(rounds=more_rounds, memory=checkerboard_bytes)

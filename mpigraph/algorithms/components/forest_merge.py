@@ -88,10 +88,10 @@ def forest_merge_cost(shape: Shape, ranks: int) -> Cost:
     links = sum(trees * -math.expm1(-own_cut_edges * 2**merge / trees) for merge in range(merges))
 
     steps_an_edge = 3 if shape.is_local or is_sampled else 6
-    rounds = 4 + 2 * merges
+    rounds = 8 + 3 * merges
     if is_sampled:
-        rounds += 2 + merges  # to find the giant, and to merge again
-    indices_held = shape.order + 4 * own_cut_edges + 4 * trees + ghosts
+        rounds += 3 + merges  # to find the giant, and to merge again
+    indices_held = 2 * trees + 3 * own + 4 * own_cut_edges + 4 * trees + ghosts
     return Cost(
         steps=steps_an_edge * edges / ranks + 2 * own + 5 * links + 0.3 * shape.order,
         filled=16 * own,

@@ -9,12 +9,14 @@ from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.unionfind import flatten, keep_forest
 
+_JOINING_DEGREE = 8  # below it, the ranks' own forests of scattered ids join little
+
 
 def pointer_jumping(graph: Graph) -> Array:
     """Hook each star's root to the lowest root that it touches, and jump pointers until all trees are stars again.
 
     A rank needs only a spanning forest of its own edges. The stars at least halve every two rounds. Work
-    O(m/P + (n/P + ghosts) log n); O(log² n) rounds; O(ghosts · log n) bytes; memory O((n + m)/P) and n bits.
+    O(m/P + (n/P + ghosts) log n); O(log² n) rounds; O(ghosts · log n) bytes; memory O((n + m)/P).
     """
     blocks = graph.blocks
     lists = graph.any_way()
@@ -45,17 +47,18 @@ def _trees_with_ghosts(graph: Graph) -> Array:
 
 def pointer_jumping_cost(shape: Shape, ranks: int) -> Cost:
     """The ranks' own forests do most of the joining, so few passes are left. The factors are rough estimates."""
-    ghosts = shape.ghosts(ranks)
-    slots = shape.order / ranks + ghosts
-    passes = 1 + log2(ranks)
-    if shape.is_deep and not shape.is_local:
-        passes += log2(shape.levels)  # where ids are scattered, those forests join little
+    slots = shape.order / ranks + shape.ghosts(ranks)
+    passes = 2.0
+    rounds_a_pass = 10 + 2 * log2(ranks)
+    if shape.degree < _JOINING_DEGREE and not shape.is_local:
+        passes += log2(shape.levels) * (1 - shape.degree / _JOINING_DEGREE)
+        rounds_a_pass += 6 * log2(ranks)  # for longer chains of pointers
     forest_steps = 1.5 * shape.arcs / ranks
     steps_a_pass = 5 * slots + 4 * EXCHANGE_STEPS
     return Cost(
         steps=forest_steps + passes * steps_a_pass,
         filled=16 * slots,
-        rounds=12 * passes,
-        bytes=(3 + passes) * shape.index_bytes * ghosts,
+        rounds=rounds_a_pass * passes,
+        bytes=(2 + passes) * shape.index_bytes * shape.busy_ghosts(ranks),
         memory=40 * slots,
     )

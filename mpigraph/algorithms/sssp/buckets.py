@@ -16,6 +16,8 @@ from mpigraph.kernels.jit import inline, record
 from mpigraph.kernels.machine import prefetch
 
 _ENTRIES_AHEAD = 32  # whose distances are on their way from memory, while a pile is cleared of outdated ones
+LONG_PILE = 1 << 14  # entries; a shorter one stays in the cache, and is soon passed over. Tests lower it.
+_SAMPLED_ENTRIES = 8  # the least of so many is where the remote ones begin, so about one entry in nine stays
 
 
 class Pile(NamedTuple):
@@ -28,8 +30,9 @@ class Pile(NamedTuple):
 
 class Buckets(NamedTuple):
     near: Pile
-    far: Pile  # nothing is taken from its front, so its head stays 0
-    bounds: Any  # a record: `horizon` is the greatest distance that is near; no far entry is less than `far_least`
+    far: Pile  # before its head lie the *remote* entries, which a cut passes over only once the horizon comes to them
+    bounds: Any  # a record; see `new_buckets`
+    long_pile: int
     crowded_at: int  # a pile whose tail is beyond this is cleared of outdated entries
     unreached: Any  # the distance of a vertex that has had no offer
 
@@ -43,8 +46,13 @@ def new_buckets(rows: int, most_added: int, index: np.dtype[Any], unreached: Any
     def empty_pile() -> Pile:
         return Pile(np.empty(room, index), np.empty(room, unreached.dtype), record(head=0, tail=0))
 
-    bounds = record(horizon=unreached, far_least=unreached)
-    return Buckets(empty_pile(), empty_pile(), bounds, crowded_at, unreached)
+    bounds = record(
+        horizon=unreached,  # the greatest distance that is near
+        far_least=unreached,  # no far entry is less
+        remote_least=unreached,  # the same for the remote ones
+        long_at=LONG_PILE,  # the length of the far pile at which more entries are made remote
+    )
+    return Buckets(empty_pile(), empty_pile(), bounds, LONG_PILE, crowded_at, unreached)
 
 
 @inline
@@ -68,6 +76,8 @@ def cut_bucket(buckets: Buckets, distance: Array, horizon: float) -> None:
     """Sort all entries anew: those up to `horizon` into the near pile, and those beyond into the far one."""
     near, far = buckets.near, buckets.far
     clear_if_crowded(buckets, distance)
+    if horizon >= buckets.bounds.remote_least:
+        _recall_remote(buckets)
 
     # The horizon may move back as well as on, so what is left of the near pile first joins the far one.
     _drop_outdated(near, distance)
@@ -76,9 +86,9 @@ def cut_bucket(buckets: Buckets, distance: Array, horizon: float) -> None:
         far.tally.tail += 1
 
     # Each entry is written to both piles, and kept in one.
-    near_tail = far_tail = 0
-    far_least = buckets.unreached
-    for entry in range(far.tally.tail):
+    near_tail, far_tail = 0, far.tally.head
+    far_least = buckets.bounds.remote_least
+    for entry in range(far.tally.head, far.tally.tail):
         slot, added_at = far.slots[entry], far.distances[entry]
         is_near = added_at <= horizon
         write_entry(near, near_tail, slot, added_at)
@@ -94,6 +104,34 @@ def cut_bucket(buckets: Buckets, distance: Array, horizon: float) -> None:
     _drop_outdated(near, distance)  # or else the scan would prefetch their lists
     buckets.bounds.horizon = horizon
     buckets.bounds.far_least = far_least
+    if length(far) > buckets.bounds.long_at:
+        _set_aside_remote(buckets)
+
+
+@inline
+def _set_aside_remote(buckets: Buckets) -> None:
+    """Move most of a long far pile before its head. With hubs, passing over it all would take a third of the time."""
+    far, bounds = buckets.far, buckets.bounds
+    head = far.tally.head
+    boundary = bounds.remote_least
+    if head == 0:
+        for entry in range(0, far.tally.tail, far.tally.tail // _SAMPLED_ENTRIES + 1):
+            boundary = min(boundary, far.distances[entry])
+    for entry in range(head, far.tally.tail):  # each is swapped with the head, which moves on only if it is remote
+        slot, added_at = far.slots[entry], far.distances[entry]
+        write_entry(far, entry, far.slots[u64(head)], far.distances[u64(head)])
+        write_entry(far, head, slot, added_at)
+        head += added_at >= boundary
+    far.tally.head = head
+    bounds.remote_least = boundary
+    bounds.long_at = 2 * length(far) + buckets.long_pile
+
+
+@inline
+def _recall_remote(buckets: Buckets) -> None:
+    buckets.far.tally.head = 0
+    buckets.bounds.remote_least = buckets.unreached
+    buckets.bounds.long_at = buckets.long_pile
 
 
 @inline
@@ -102,6 +140,7 @@ def clear_if_crowded(buckets: Buckets, distance: Array) -> None:
     if buckets.near.tally.tail > buckets.crowded_at:
         _drop_outdated(buckets.near, distance)
     if buckets.far.tally.tail > buckets.crowded_at:
+        _recall_remote(buckets)
         _drop_outdated(buckets.far, distance)
 
 

@@ -265,7 +265,7 @@ def _wanted_delta(stepping: Stepping) -> float:
     if waste > _SLIGHT_WASTE:
         return window.delta * _CAUTIOUS_GROWTH
     # Doubling alone would be slow to cross many orders of magnitude, and could not leave zero.
-    gap = buckets.bounds.far_least - window.start if length(buckets.far) else 0
+    gap = buckets.bounds.far_least - window.start if buckets.far.tally.tail else 0
     wider = max(2 * window.delta, gap / _BUCKETS_FOR_A_GAP)
     return min(wider, buckets.unreached, _WIDEST_DELTA)
 
@@ -282,7 +282,7 @@ def _is_too_wide(stepping: Stepping) -> bool:
 def _waste(stepping: Stepping) -> float:
     """The arcs that were scanned again in this window, as a multiple of what one more bucket would have cost."""
     scanned, repeated = _arcs_in_window(stepping)
-    pass_cost = length(stepping.search.buckets.far) // _FAR_ENTRIES_FOR_AN_ARC
+    pass_cost = stepping.search.buckets.far.tally.tail // _FAR_ENTRIES_FOR_AN_ARC
     # On a small share of the graph, the whole fixed cost would excuse repeats of all its arcs.
     fixed_cost = min(_FIXED_COST, scanned // _SCANNED_FOR_FIXED_COST)
     return repeated / (pass_cost + fixed_cost + _LEAST_COST)

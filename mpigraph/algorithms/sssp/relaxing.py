@@ -17,7 +17,7 @@ from mpigraph.algorithms.common.pace import OFFERS, Pace, record_scan
 from mpigraph.algorithms.sssp.buckets import Buckets, clear_if_crowded, new_buckets, write_entry
 from mpigraph.algorithms.sssp.labels import Labels
 from mpigraph.arrays import Array, u64
-from mpigraph.engine.scanning import begin_looking_ahead, degree, look_ahead
+from mpigraph.engine.scanning import VALUES_AHEAD, begin_looking_ahead, degree, look_ahead
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.halo import (
     Border,
@@ -42,7 +42,7 @@ _ENTRIES_AHEAD = 8  # of the near pile, whose distances are on their way from me
 _GHOSTS_AHEAD = 32  # likewise while offers are sent, as a long round has pushed their labels out of the cache
 
 # From this degree on, a scan drops an offer at once if it is worse than what is known, as nearly all of a hub's are.
-# The CPU learns that, and so overlaps the look-ups of a long list by itself.
+# So long a list lets it fetch those distances ahead.
 _HUB_DEGREE = 64
 
 
@@ -111,22 +111,34 @@ def scan_near(search: Search) -> None:
         record_scan(search.pace, lists, slot)
         vertex = vertex_of_slot(search.border, slot)
         arc_count += degree(lists, slot)
-        is_hub = degree(lists, slot) >= _HUB_DEGREE
-        for arc in range(u64(lists.offsets[row]), u64(lists.offsets[row + u64(1)])):
-            head = lists.neighbours[arc]
-            offered = min(extend(here, weights[arc]), search.buckets.unreached)
-            if is_hub and offered > distance[head]:
-                continue
-            offer = offers[u64(offer_count)]
-            offer.slot = head
-            offer.distance = offered
-            offer.parent = vertex
-            prefetch(distance, head)
-            offer_count += 1
+        arcs = range(u64(lists.offsets[row]), u64(lists.offsets[row + u64(1)]))
+        if degree(lists, slot) >= _HUB_DEGREE:
+            for arc in arcs:
+                prefetch(distance, lists.neighbours[min(arc + u64(VALUES_AHEAD), arcs.stop - u64(1))])
+                head = lists.neighbours[arc]
+                offered = min(extend(here, weights[arc]), search.buckets.unreached)
+                _write_offer(offers, offer_count, head, offered, vertex)
+                offer_count += offered <= distance[head]
+        else:
+            for arc in arcs:
+                head = lists.neighbours[arc]
+                _write_offer(
+                    offers, offer_count, head, min(extend(here, weights[arc]), search.buckets.unreached), vertex
+                )
+                prefetch(distance, head)
+                offer_count += 1
     near.tally.head = place
     if place == len(queue):  # the pile is empty, so it can fill from the front again
         near.tally.head = near.tally.tail = 0
     _accept(search, offers[:offer_count], False)
+
+
+@inline
+def _write_offer(offers: Array, place: int, slot: int, distance: Any, parent: int) -> None:
+    offer = offers[u64(place)]
+    offer.slot = slot
+    offer.distance = distance
+    offer.parent = parent
 
 
 @inline

@@ -26,6 +26,12 @@ def test_agrees_with_networkx_on_matrices(method):
         check_sssp(case, case.matrix_graph(), method)
 
 
+def test_setting_far_vertices_aside_changes_no_answer(monkeypatch):
+    monkeypatch.setattr("mpigraph.algorithms.sssp.buckets.LONG_PILE", 1)
+    for case in random_cases(24, seed=3, least=60, most=200):
+        check_sssp(case, case.graph(), "delta-stepping")
+
+
 def test_dijkstra_agrees_with_networkx_where_it_scans_in_vectors():
     for case in matrix_cases(weight_kinds("ties", "zeros", "wide", "magnitudes")):
         check_sssp(case, case.matrix_graph(), "dijkstra")
