@@ -1,6 +1,5 @@
 """Who owns what: 1-D blocks, process grids, and tiles dealt out cyclically over a grid."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from mpigraph.arrays import Array, i64, starts_of, u64
 from mpigraph.kernels.grouping import as_words, intervals_of, picked
 from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.grid_shapes import grid_shape
 from mpigraph.parallel.requests import legs_to_owners
 from mpigraph.parallel.route import Route
 from mpigraph.parallel.sorting import route_between
@@ -120,12 +120,6 @@ def _pick_own(local: Array, base: int, positions: Array, values: Array, foreign:
             foreign[count] = i
             count += 1
     return count
-
-
-def grid_shape(ranks: int) -> tuple[int, int]:
-    """The squarest r × c = ranks, with r >= c."""
-    columns = max(divisor for divisor in range(1, math.isqrt(ranks) + 1) if ranks % divisor == 0)
-    return ranks // columns, columns
 
 
 class Grid:

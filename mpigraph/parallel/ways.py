@@ -21,7 +21,11 @@ def is_worth_relaying(partners: float, ranks: int) -> bool:
 
 def is_relayed(team: Team, counts: Array) -> bool:
     """For an exchange in which this rank has counts[i] items for rank i. Collective."""
-    return team.size >= LEAST_RELAYED_RANKS and is_worth_relaying(team.max(count(counts)), team.size)
+    if team.size < LEAST_RELAYED_RANKS:
+        return False
+    most_receivers = team.max(count(counts))
+    most_senders = team.allreduce((counts > 0).astype(np.uint32), "sum").max()
+    return is_worth_relaying(max(most_receivers, most_senders), team.size)
 
 
 def relays(team: Team) -> Array:

@@ -1,6 +1,6 @@
 """How ranks are laid out as a grid."""
 
-from mpigraph.parallel.partition import grid_shape
+from mpigraph.parallel.grid_shapes import grid_shape
 
 
 def test_a_grid_is_as_square_as_can_be_and_never_wider_than_high():

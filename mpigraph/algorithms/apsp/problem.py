@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.bounds import EXACT_IN_FLOAT64, distance_bound
-from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
 from mpigraph.algorithms.apsp.methods.shortcuts import Reduction, reduce_on_nodes, stopping_rule
+from mpigraph.algorithms.apsp.nearby import NearbySearch
 from mpigraph.algorithms.apsp.reach import sample_count, sampled_reach
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
 from mpigraph.algorithms.apsp.scope import Scope, farthest_within

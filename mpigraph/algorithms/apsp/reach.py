@@ -1,6 +1,6 @@
 """How much of the graph a search comes to before it can stop, which decides the method and the size of its batches."""
 
-from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
+from mpigraph.algorithms.apsp.nearby import NearbySearch
 from mpigraph.arrays import Array
 
 # The samples miss a part with a share f of the sources with a chance of (1 - f)¹⁶. Where that is likely, the part is so

@@ -6,7 +6,7 @@ from mpigraph.algorithms.common.costs import Cost, Shape, share_hit
 from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.shared_lists import checkerboard
-from mpigraph.parallel.partition import grid_shape
+from mpigraph.parallel.grid_shapes import grid_shape
 
 
 def bfs_2d(graph: Graph, sources: Array, ceiling: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ All methods give the same bits.
 
 from mpigraph.algorithms import Methods
 from mpigraph.algorithms.common.costs import share_hit
-from mpigraph.parallel.partition import grid_shape
+from mpigraph.parallel.grid_shapes import grid_shape
 
 METHODS = Methods(__name__, {"1d": "blocks.product_1d", "2d": "grid.product_2d"})
 

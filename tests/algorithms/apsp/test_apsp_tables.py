@@ -16,7 +16,7 @@ from mpi4py import MPI
 
 import mpigraph as mg
 from mpigraph.algorithms import apsp
-from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
+from mpigraph.algorithms.apsp.nearby import NearbySearch
 
 METHODS = [*apsp.METHODS.names, "auto"]
 KINDS = weight_kinds("ties", "zeros", "floats", "unit")

@@ -9,7 +9,7 @@ from path_checks import check_bfs
 
 import mpigraph as mg
 from mpigraph.algorithms.bfs import METHODS
-from mpigraph.parallel.partition import grid_shape
+from mpigraph.parallel.grid_shapes import grid_shape
 
 
 @pytest.mark.grid

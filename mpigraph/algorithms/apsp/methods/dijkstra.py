@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
+from mpigraph.algorithms.apsp.nearby import NearbySearch
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.signed_dijkstra import signed_rows

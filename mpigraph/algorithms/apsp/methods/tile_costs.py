@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from mpigraph.algorithms.apsp.problem import rows_in_batch
 from mpigraph.algorithms.common.costs import Cost, Shape, as_float64_updates
 from mpigraph.graph.tiles import tile_side
-from mpigraph.parallel.partition import grid_shape
+from mpigraph.parallel.grid_shapes import grid_shape
 
 # Rules of thumb. Time is counted in irregular steps, as in `Cost.steps`.
 _UPDATE_OVERHEAD = 1.05  # over the bare min-plus kernel

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mpigraph.algorithms.apsp.methods.nearby import NearbySearch
+from mpigraph.algorithms.apsp.nearby import NearbySearch
 from mpigraph.arrays import Array
 from mpigraph.graph.tiles import Tiles
 
