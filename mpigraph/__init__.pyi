@@ -12,10 +12,12 @@ from .algorithms.cores.solve import cores as cores
 from .algorithms.cycles.solve import bipartite as bipartite, cycle as cycle
 from .algorithms.dfs.priority import priority_first as priority_first
 from .algorithms.dfs.solve import dfs as dfs
+from .algorithms.flows.solve import flows as flows
 from .algorithms.llp.solve import llp as llp, reachable as reachable
 from .algorithms.mis.solve import mis as mis
 from .algorithms.mst.solve import mst as mst
 from .algorithms.pagerank.solve import pagerank as pagerank
+from .algorithms.parts.solve import reweighted as reweighted, subgraph as subgraph
 from .algorithms.sssp.solve import sssp as sssp
 from .algorithms.toposort.solve import toposort as toposort
 from .algorithms.triangles.solve import triangles as triangles

@@ -1,6 +1,7 @@
 """Sizes, times, counts and paths as a person reads them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 # A path of more names than _LONGEST_PATH is shown by its first and last few.
 _LONGEST_PATH = 40
@@ -55,3 +56,13 @@ def listed(items: Sequence[object]) -> str:
     """For a message: each in quotes, with the end of a long list left out."""
     shown = ", ".join(map(repr, items[:_LONGEST_LIST]))
     return f"{shown} and {len(items) - _LONGEST_LIST:,} more" if len(items) > _LONGEST_LIST else shown or "none"
+
+
+def beside_titles(columns: dict[str, Any], further: dict[str, Any], prefix: str) -> dict[str, Any]:
+    """A table with further columns that the user has titled. A title that is taken gets a prefix."""
+    table = dict(columns)
+    for title, column in further.items():
+        while title in table:
+            title = f"{prefix}_{title}"
+        table[title] = column
+    return table

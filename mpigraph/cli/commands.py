@@ -24,6 +24,7 @@ from mpigraph.algorithms import (
     toposort,
     triangles,
 )
+from mpigraph.algorithms.apsp import tracing
 from mpigraph.cli import options, tools
 from mpigraph.cli.help_pages import EXAMPLES, GroupedCommand
 from mpigraph.cli.job import Command, run_algorithm, run_report
@@ -66,24 +67,38 @@ add_algorithm(
     Command(
         "apsp",
         MATRIX_SUFFIXES,
-        table_options=["long", "pairs"],
-        further_inputs=["pairs"],
+        table_options=["long", "pairs", "closest"],
+        further_inputs=["pairs", "zones"],
         further_outputs=["predecessors"],
         streams_rows=True,
     ),
     "Shortest distances between all pairs of vertices.",
     options.method(apsp.METHODS),
     options.table_scope,
+    options.along,
     click.option("--dtype", type=click.Choice(apsp.DTYPES), default="float64", metavar="T", help="Such as int32."),
     click.option("--predecessors", metavar="FILE.npy", help="Write the vertex before each on a shortest path."),
     options.all_pairs,
-    options.output(".npy, .csv or .tsv; after --long or --pairs, .csv, .tsv or .parquet"),
+    options.output(".npy, .csv, .tsv or .omx; for a table of pairs, .csv, .tsv or .parquet"),
 )
 add_algorithm(
-    Command("centrality"),
+    Command("flows", further_inputs=["demand", "zones"]),
+    "Demand loaded on to shortest paths, all or nothing.",
+    options.method(tracing.METHODS),
+    click.option("--demand", required=True, metavar="FILE", help="A table or a matrix, OpenMatrix, or TNTP's trips."),
+    click.option("--trips", metavar="NAME", help="The demand's column or matrix, where it has several."),
+    click.option("--zones", metavar="FILE", help="The vertices of a matrix that has no labels, in its order."),
+    click.option(
+        "--attributes", multiple=True, metavar="COLUMN", help="Write this column of the edges too; repeatable."
+    ),
+    options.output(),
+)
+add_algorithm(
+    Command("centrality", further_inputs=["values"]),
     "Eccentricity, closeness and harmonic centrality.",
     options.method(apsp.METHODS),
     click.option("--incoming", is_flag=True, help="Measure distances to each vertex, as NetworkX does, not from it."),
+    click.option("--values", metavar="FILE", help="A number for each vertex: add the sum of those within reach."),
     options.limit,
     options.all_pairs,
     options.output(),
@@ -117,6 +132,7 @@ add_algorithm(
     "Shortest paths from a source.",
     options.method(sssp.METHODS),
     options.search,
+    options.along,
     options.output(),
 )
 add_algorithm(

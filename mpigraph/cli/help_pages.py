@@ -18,6 +18,7 @@ _GROUPS = {
 # The words after `mpigraph`. A test runs each.
 EXAMPLES = {
     "apsp": "-n 2 apsp rail.csv --undirected --source Köln --source Wien -o km.csv",
+    "flows": "flows roads.csv --undirected --columns from,to,minutes --demand trips.csv -o flows.csv",
     "centrality": "centrality rail.csv --undirected -o central.csv",
     "betweenness": "-n 2 betweenness rail.csv --undirected --edges -o busy.csv",
     "pagerank": "pagerank rail.csv --unweighted -o ranks.csv",

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpigraph as mg
@@ -58,6 +59,8 @@ def run_algorithm(command: Command, request: Request) -> None:
     delivery = request.delivery
     target = request.endpoints.target
     with _started(settings) as team:
+        if "demand" in request.arguments:
+            request.arguments["demand"] = _here_or_beside(team, request.arguments["demand"], request.input.graph)
         _check_request(team, command, request)
         _rehearse_if_cold(command, request)
         solve = _solver(team, command, request)
@@ -81,6 +84,15 @@ def run_algorithm(command: Command, request: Request) -> None:
         result.clear_checkpoint()
         if team.is_root:
             print_summary(result.summary, as_json=settings.as_json, output=delivery.output)
+
+
+def _here_or_beside(team: "Team", name: str, graph: str) -> str:
+    """A bare name that is not in the present folder may be beside the graph, as a network's trips are published."""
+    beside = Path(graph).with_name(name) if Path(name).name == name and Path(graph).name else Path(name)
+    if not team.share(not Path(name).exists() and beside.exists()):
+        return name
+    team.note(f"{name} is not in this folder, so {beside} is read")
+    return str(beside)
 
 
 def _rehearse_if_cold(command: Command, request: Request) -> None:

@@ -52,11 +52,16 @@ sources = click.option(
 )
 source_file = click.option("--sources", "source_file", metavar="FILE", help="A list of sources, one a line.")
 limit = click.option("--limit", type=number, metavar="D", help="Count anything farther than D as unreachable.")
+along = click.option(
+    "--along", multiple=True, metavar="COLUMN", help="Also sum this column along each path; repeatable."
+)
 table_scope = together(
     click.option("--source", multiple=True, metavar="V", help="Only this vertex's row; repeatable."),
     source_file,
     click.option("--target", "target_names", multiple=True, metavar="V", help="Only this vertex's column; repeatable."),
     click.option("--targets", "target_file", metavar="FILE", help="A list of targets, one a line."),
+    click.option("--zones", metavar="FILE", help="A list of both the sources and the targets, which keep its order."),
+    click.option("--closest", type=click.IntRange(1), metavar="K", help="A table of each source's K nearest targets."),
     click.option("--pairs", metavar="FILE", help="Only the distances of this table of sources and targets."),
     limit,
     click.option("--long", is_flag=True, help="A table with a line for each reachable pair, in place of a matrix."),

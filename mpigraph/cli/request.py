@@ -65,7 +65,7 @@ class Request(NamedTuple):
 
 
 def request_from(parsed: Parsed) -> Request:
-    handled = {"graph", "seed", *READ_OPTIONS}
+    handled = {"graph", "seed", "attributes", *READ_OPTIONS}
     handled.update(Settings._fields, Endpoints._fields, Delivery._fields, Timing._fields)
     return Request(
         settings=settings_from(parsed),
@@ -82,7 +82,11 @@ def settings_from(parsed: Parsed) -> Settings:
 
 
 def input_from(parsed: Parsed) -> Input:
-    return Input(parsed["graph"], parsed["seed"], only(parsed, READ_OPTIONS))
+    read_options = only(parsed, READ_OPTIONS)
+    for option in ("along", "attributes"):
+        if parsed.get(option):
+            read_options |= {"attributes": parsed[option], "asking_option": option}
+    return Input(parsed["graph"], parsed["seed"], read_options)
 
 
 def only(parsed: Parsed, names: Iterable[str]) -> dict[str, Any]:

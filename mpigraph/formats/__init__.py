@@ -39,12 +39,13 @@ FORMATS = {
     "json": Format("nodelink", "node-link JSON", (".json",)),
     "dl": Format("ucinet", "UCINET DL", (".dl",)),
     "arrow": Format("arrow", "Arrow", (".arrow", ".arrows", ".feather", ".ipc")),
+    "omx": Format("omx", "OpenMatrix", (".omx",)),
     "excel": Format("sheet", "workbook", (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")),
 }
 
 # What a result can be saved as.
 TABLE_SUFFIXES = (".csv", ".tsv", ".parquet")
-MATRIX_SUFFIXES = (".npy", ".csv", ".tsv")
+MATRIX_SUFFIXES = (".npy", ".csv", ".tsv", ".omx")
 OR_LONG_TABLE = "; or add --long (long=True) for a table of pairs, which may be Parquet"
 
 # What a graph can be converted to, and what the user can agree to lose on the way.

@@ -22,11 +22,22 @@ from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.text_table import text_table
 
 
-def pair_names(team: Team, pairs: Any) -> tuple[list[Name], Array, Array]:
-    """The distinct names, and each pair's source and target as indices into them. Collective.
+def pair_positions(vertices: Names, pairs: Any) -> tuple[Array, Array]:
+    """Each pair's source and target. Collective.
 
     `pairs` is a file of edges in text, Parquet or Arrow; or a data frame, an array or a sequence of pairs.
     """
+    names, sources, targets = pair_names(vertices.blocks.team, pairs)
+    positions = vertices.look_up(names)
+    for role, ends in (("source", sources), ("target", targets)):
+        strays = ends[positions[ends] < 0]
+        if len(strays):
+            vertices.find([names[strays[0]]], role)  # which refuses it
+    return positions[sources], positions[targets]
+
+
+def pair_names(team: Team, pairs: Any) -> tuple[list[Name], Array, Array]:
+    """The distinct names, and each pair's source and target as indices into them."""
     found = None
     with team.together():
         if team.is_root:

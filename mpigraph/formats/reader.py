@@ -1,10 +1,11 @@
 """`read`: from a file's name, or a generator's description, to a Graph."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS, format_of_suffix, parse_format
@@ -20,6 +21,8 @@ from mpigraph.readings.formats import binary_format, table_format, text_format
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import AmbiguityError
 
+Content = TypeVar("Content")
+
 _IN_PARTS = ("edges", "parquet", "arrow", "adjacency", "sif")
 
 # The formats to which each option applies. Elsewhere it is refused, not ignored.
@@ -27,12 +30,13 @@ _WITH_ATTRIBUTES = ("graphml", "gml", "gexf", "json")
 _EDGE_TABLES = ("edges", "parquet", "arrow", "excel", "npy")
 _APPLIES = {
     "columns": (*_EDGE_TABLES, *_WITH_ATTRIBUTES, "tntp", "points"),
+    "attributes": (*_EDGE_TABLES, *_WITH_ATTRIBUTES, "tntp"),
     "direction": _EDGE_TABLES,
     "header": ("edges", "matrix", "excel", "points"),
     "delimiter": ("edges", "matrix", "adjacency", "sif", "points"),
     "vertices": (*_EDGE_TABLES, "adjacency", "sif"),
-    "member": ("graphml", "gexf", "pajek"),  # an archive or a workbook has used it up by then
-    "names": (*_WITH_ATTRIBUTES, "pajek", "dl", "points"),
+    "member": ("graphml", "gexf", "pajek", "omx"),  # an archive or a workbook has used it up by then
+    "names": (*_WITH_ATTRIBUTES, "pajek", "dl", "omx", "points"),
 }
 
 
@@ -43,6 +47,7 @@ def read(
     unweighted: bool = False,
     format: str | None = None,
     columns: str | Sequence[str | int] | None = None,
+    attributes: str | Sequence[str | int] | None = None,
     direction: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -73,6 +78,9 @@ def read(
         The format, where it should not be detected.
     columns : str or sequence, optional
         The columns of the source, the target and perhaps the weight, by name or by number from 1.
+    attributes : str or sequence, optional
+        Further columns of numbers for the edges to keep, by name or by number from 1. With these, or an empty list, the
+        graph also remembers which row each edge comes from.
     direction : str, optional
         The column that says which edges go both ways, or what the way back costs; or "none". By default it is found
         by its title, unless `columns` is given.
@@ -139,7 +147,7 @@ def read_with(path: Any, *, seed: int | None = None, no_through: Any = None, com
         if names_generator(team, path):
             graph = _generate(team, str(path), seed, options)
         else:
-            graph = _read_until_settled(team, path, options)
+            graph = until_settled(partial(_read_file, team, path), options)
         return with_no_through(graph, _zone_names(team, no_through))
 
 
@@ -170,18 +178,19 @@ def _generate(team: Team, recipe: str, seed: int | None, options: ReadOptions) -
     return graph
 
 
-def _read_until_settled(team: Team, path: str | os.PathLike[str], options: ReadOptions) -> Graph:
+def until_settled(read: Callable[[ReadOptions], Content], options: ReadOptions) -> Content:
     """The end of a file may show that its beginning was misread, as 1,250.5 does for 1,250."""
     while True:
         try:
-            return _read_file(open_input(team, path, options.encoding, options.member), options)
+            return read(options)
         except AmbiguityError as error:
             if not error.is_decided:
                 raise
             options = replace(options, **error.candidates[0].options)
 
 
-def _read_file(source: TextSource, options: ReadOptions) -> Graph:
+def _read_file(team: Team, path: str | os.PathLike[str], options: ReadOptions) -> Graph:
+    source = open_input(team, path, options.encoding, options.member)
     source.spellings.decimal = options.decimal
     if source.container:
         options = replace(options, member=None)
@@ -224,4 +233,5 @@ def detect(source: TextSource, options: ReadOptions) -> str:
 def _require_applicable(options: ReadOptions, format_name: str | None, subject: str) -> None:
     for option, formats in _APPLIES.items():
         if getattr(options, option) is not None and format_name not in formats:
-            raise InputError(f"--{option} does not apply to {subject}. Leave it out, or correct --format")
+            given = options.asking_option if option == "attributes" else option
+            raise InputError(f"--{given} does not apply to {subject}. Leave it out, or correct --format")

@@ -10,7 +10,7 @@ from mpigraph.arrays import Array, count, i64, index_type, starts_of, u64
 from mpigraph.caching import cached_property
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.halo import Halo
-from mpigraph.kernels.grouping import group_sizes
+from mpigraph.kernels.grouping import group_sizes, picked
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
@@ -87,10 +87,11 @@ class Adjacency:
             weights = np.ones(len(sources), np.int32) if self.stored_weights is None else self.stored_weights[arcs]
             yield Edges(sources, self.neighbours[arcs], weights)
 
-    def subset(self, kept: Array) -> "Adjacency":
-        """Only the arcs marked in `kept`, without weights, in the same slots."""
+    def subset(self, kept: Array, *, weighted: bool = False) -> "Adjacency":
+        """Only the arcs marked in `kept`, in the same slots."""
         offsets = starts_of(kept)[self.offsets]  # the number of kept arcs before each row
-        return self._in_same_slots(Lists(offsets, self.neighbours[kept], self.first))
+        weights = self.stored_weights[kept] if weighted and self.stored_weights is not None else None
+        return self._in_same_slots(Lists(offsets, self.neighbours[kept], self.first), weights)
 
     def within(self, groups: Array) -> "Adjacency":
         """Only the arcs between slots of one group, without weights. A negative group keeps none."""
@@ -98,8 +99,8 @@ class Adjacency:
         _keep_within(self.lists, groups, kept)
         return self._in_same_slots(_trimmed(kept))
 
-    def among(self, is_kept: Array) -> "Adjacency":
-        """The lists of only the marked own vertices, without weights, as a graph of their own. Collective."""
+    def among(self, is_kept: Array, *, weighted: bool = False) -> "Adjacency":
+        """The lists of only the marked own vertices, as a graph of their own. Collective."""
         blocks = Blocks.of_counts(self.team, count(is_kept))
         index = self.vertex_of.dtype
         gone = np.iinfo(index).max
@@ -111,7 +112,10 @@ class Adjacency:
         room = np.empty(len(self.neighbours) + 1, index)
         kept = Lists(np.zeros(blocks.count + 1, np.int64), room, count(has_slot[: self.first]))
         _keep_among(self.lists, np.flatnonzero(is_kept), new_slot, gone, kept)
-        return Adjacency(blocks, _trimmed(kept), None, position[has_slot])
+        weights = None
+        if weighted and self.stored_weights is not None:
+            weights = self.stored_weights[np.repeat(is_kept, self.degrees()) & picked(has_slot, self.neighbours)]
+        return Adjacency(blocks, _trimmed(kept), weights, position[has_slot])
 
     def up_to(self, heaviest: float) -> "Adjacency":
         """Only the arcs that weigh no more than this, in the same slots."""

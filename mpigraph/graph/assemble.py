@@ -1,14 +1,17 @@
 """From edges, as read, to a Graph: the rules for direction, duplicates, self loops and "no edge"."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import index_type
+from mpigraph.graph.attributes import AttributeParts, Attributes
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.edges import Edges, joined, weight_type
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.hubs import stored_lists
+from mpigraph.graph.links import Links, sorted_links
 from mpigraph.graph.names import Names
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.team import Team
@@ -31,8 +34,34 @@ def require_vertex_memory(team: Team, order: int, origin: str) -> None:
     require_memory(team, order * _BYTES_PER_VERTEX, f"{origin} declares {order:,} vertices, which", "mend the count")
 
 
-def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool) -> Graph:
-    """Takes over `edges`, whose weights are finite numbers of any type."""
+class EdgeRows(NamedTuple):
+    """A table of edges, as this rank has read it. With `attributes`, the edges' rows count among this rank's."""
+
+    names: Names
+    edges: Edges
+    directed: bool
+    attributes: AttributeParts | None
+
+    def graph(self, rules: Rules) -> Graph:
+        """Takes over the edges. Collective."""
+        attributes = None
+        if self.attributes is not None:
+            numbers, attributes = self.attributes.finished(self.names.blocks.team)
+            self.edges.rows = numbers[self.edges.rows]
+        return graph_from_edges(self.names, self.edges, rules, directed=self.directed, attributes=attributes)
+
+
+def with_own_rows(edges: Edges, attributes: AttributeParts | None) -> Edges:
+    """For edges that are still one to each row that this rank has read."""
+    if attributes is not None:
+        edges.rows = np.arange(len(edges))
+    return edges
+
+
+def graph_from_edges(
+    names: Names, edges: Edges, rules: Rules, *, directed: bool, attributes: Attributes | None = None
+) -> Graph:
+    """Takes over `edges`, whose weights are finite numbers of any type. With `attributes`, they need their rows."""
     team = names.blocks.team
     directed = directed and not rules.undirected
     if edges.weights is not None and rules.no_edge is not None:
@@ -48,6 +77,8 @@ def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool
     edges.targets = joined([edges.targets], index)
     weighted = edges.weights is not None
     listed = team.sum(len(edges))
+    links = None if attributes is None else edges.select(np.arange(len(edges)))  # a copy
+    edges.rows = None
     are_counted = not weighted and rules.duplicates == "sum"
     if are_counted:
         edges.weights = np.ones(len(edges), np.int32)
@@ -65,4 +96,8 @@ def graph_from_edges(names: Names, edges: Edges, rules: Rules, *, directed: bool
         loops.weights = None
         graph = Graph(names, stored.without_weights(), loops, directed=directed, weighted=False)
     graph.merged_edges = merged
+    if attributes is not None and links is not None:
+        graph.links = Links(
+            sorted_links(graph.blocks, links, attributes, directed=directed), attributes, rules.duplicates
+        )
     return graph

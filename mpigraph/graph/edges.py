@@ -18,20 +18,23 @@ class Edges:
     sources: Array
     targets: Array
     weights: Array | None = None
+    rows: Array | None = None  # of the input, where a graph is to keep its attributes
 
     def __len__(self) -> int:
         return len(self.sources)
 
     def select(self, chosen: Array | slice) -> "Edges":
         weights = None if self.weights is None else self.weights[chosen]
-        return Edges(self.sources[chosen], self.targets[chosen], weights)
+        rows = None if self.rows is None else self.rows[chosen]
+        return Edges(self.sources[chosen], self.targets[chosen], weights, rows)
 
     @staticmethod
     def concatenated(parts: Sequence["Edges"]) -> "Edges":
         sources = np.concatenate([part.sources for part in parts])
         targets = np.concatenate([part.targets for part in parts])
         weights = [part.weights for part in parts if part.weights is not None]
-        return Edges(sources, targets, np.concatenate(weights) if weights else None)
+        rows = [part.rows for part in parts if part.rows is not None]
+        return Edges(sources, targets, *(np.concatenate(column) if column else None for column in (weights, rows)))
 
     def merged(self, others: "Edges") -> "Edges":
         """Two sorted sets of edges as one."""
@@ -47,7 +50,7 @@ class Edges:
         return bool((np.abs(self.weights) <= 2**53).all())
 
     def reversed(self) -> "Edges":
-        return Edges(self.targets, self.sources, self.weights)
+        return Edges(self.targets, self.sources, self.weights, self.rows)
 
     def mirror(self) -> None:
         """Add each edge's reverse, in place. One column grows at a time, to save memory."""

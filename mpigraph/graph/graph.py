@@ -7,11 +7,13 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 
 from mpigraph.arrays import Array, count, index_type, infinity
+from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.hubs import Hubs
+from mpigraph.graph.links import Links
 from mpigraph.graph.matrix import adjacency_of, columns_of, is_dense, require_matrix_memory, row_steps, transposed
 from mpigraph.graph.names import Name, Names
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
@@ -19,7 +21,7 @@ from mpigraph.parallel.meter import Usage
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.shared_files.inputs import Inputs, protecting
 from mpigraph.parallel.team import Team
-from mpigraph.wording import describe_graph
+from mpigraph.wording import describe_graph, listed
 
 Layout = TypeVar("Layout")
 Converted = TypeVar("Converted")
@@ -36,6 +38,19 @@ def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
             with graph.team.meter.phase("load"):
                 graph.layouts[key] = build(graph)
         return graph.layouts[key]
+
+    return cached
+
+
+def structural(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
+    """As `layout`, for what does not depend on the weights. It is shared with the graphs that differ only in those."""
+
+    @functools.wraps(build)
+    def cached(graph: "Graph") -> Layout:
+        if build not in graph.structure:
+            with graph.team.meter.phase("load"):
+                graph.structure[build] = build(graph)
+        return graph.structure[build]
 
     return cached
 
@@ -77,7 +92,7 @@ class Graph:
     """A graph spread over the ranks of a communicator. Make one with `read` or a `from_*` function.
 
     Its public attributes are `vertex_count`, `edge_count` (distinct edges, without self loops), `directed`,
-    `weighted`, `vertices` and `no_through`. The rest is internal.
+    `weighted`, `vertices`, `no_through` and `attributes`. The rest is internal.
 
     Examples
     --------
@@ -87,6 +102,7 @@ class Graph:
     """
 
     hubs: Hubs | None = None  # if the lists of any are stored in parts
+    links: Links | None = None  # if it was asked to keep attributes
 
     def __init__(
         self, names: Names, stored: Adjacency | Hubs | Array, loops: Edges, *, directed: bool, weighted: bool
@@ -127,6 +143,7 @@ class Graph:
         self.weighted = weighted
         self.loops = loops  # of this rank's vertices, in order; no layout holds them
         self.layouts: dict[str, Any] = {}  # by the qualified name of the function that builds each
+        self.structure: dict[object, Any] = {}  # see `structural`
         self.loading = Usage()  # what this rank has spent on it, layouts included
         self.merged_edges = 0  # how many of the input's edges were parallel to one that was kept
         self.zones = np.empty(0, np.int64)  # all positions that no path may pass through, in order; see zones.py
@@ -160,6 +177,25 @@ class Graph:
         """The names of the zones: the vertices at which a path may start or end, but not pass through. Collective."""
         with self.names.call("no_through"):
             return self.names.spell(self.zones)
+
+    @property
+    def attributes(self) -> dict[str, DistributedArray]:
+        """The columns that were kept, by title. Each has a number for every row of the input, in that order."""
+        if self.links is None:
+            return {}
+        blocks, columns = self.links.attributes
+        return {title: DistributedArray(blocks, column) for title, column in columns.items()}
+
+    def attribute(self, title: str) -> DistributedArray:
+        if title not in self.attributes:
+            kept = f", only {listed(list(self.attributes))}" if self.attributes else ""
+            raise InputError(f"the graph has no attribute {title!r}{kept}. Read it with attributes=[{title!r}]")
+        return self.attributes[title]
+
+    def required_links(self) -> Links:
+        if self.links is None:
+            raise InputError("the graph does not know its input's rows. Read it with attributes=[], or with some")
+        return self.links
 
     def note_lost_zones(self, form: str) -> None:
         """For an export to a form that holds only edges."""

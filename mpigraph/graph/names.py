@@ -42,6 +42,10 @@ class Names(ABC):
         """The names at this rank's choice of positions."""
 
     @abstractmethod
+    def subset(self, positions: Array) -> "Names":
+        """Only the names at all ranks' positions, which rise. Each rank's become its block."""
+
+    @abstractmethod
     def _search(self, names: Sequence[Any]) -> Array:
         """Each name's index in this rank's block, or -1."""
 
@@ -128,6 +132,9 @@ class CountedNames(Names):
     def take(self, positions: Array) -> Array:
         return np.add(positions, self.first, dtype=np.int64)
 
+    def subset(self, positions: Array) -> Names:
+        return IntegerNames(self.blocks.team, self.take(positions), is_sorted=True)
+
     def _search(self, names: Sequence[Any]) -> Array:
         low = self.first + self.blocks.start
         wanted, is_integer = _as_integers(names)
@@ -145,6 +152,9 @@ class IntegerNames(Names):
 
     def take(self, positions: Array) -> Array:
         return self.blocks.fetch(self.local, positions)
+
+    def subset(self, positions: Array) -> Names:
+        return IntegerNames(self.blocks.team, self.take(positions), is_sorted=self._is_sorted)
 
     def _search(self, names: Sequence[Any]) -> Array:
         if not len(self.local):

@@ -28,9 +28,7 @@ def open_to(graph: Graph, sources: Array) -> Graph:
     is_exit = ~np.isin(lists.vertex_of[lists.own], graph.zones[~is_source])
     is_entry = ~np.isin(lists.vertex_of, graph.zones[is_source])
     kept = np.repeat(is_exit, lists.degrees()) & is_entry[lists.neighbours]
-    open_lists = lists.subset(kept)
-    if lists.stored_weights is not None:
-        open_lists = open_lists.with_weights(lists.stored_weights[kept])
+    open_lists = lists.subset(kept, weighted=True)
     opened = Graph(graph.names, open_lists, _loops_outside_zones(graph), directed=True, weighted=graph.weighted)
     opened.is_reversed = graph.is_reversed
     return opened
@@ -109,6 +107,9 @@ class _SplitNames(Names):
 
     def take(self, positions: Array) -> Column:
         return self._names.take(self._split.vertices(positions))
+
+    def subset(self, positions: Array) -> Names:
+        return self._names.subset(self._split.vertices(positions))
 
     def _search(self, names: Sequence[Any]) -> Array:
         indices = self._names._search(names)

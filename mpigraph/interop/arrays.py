@@ -1,14 +1,15 @@
 """To and from NumPy's arrays: columns of edges, and dense matrices."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
-from mpigraph.graph.assemble import Rules, graph_from_edges, require_vertex_memory
+from mpigraph.graph.assemble import EdgeRows, Rules, require_vertex_memory, with_own_rows
+from mpigraph.graph.attributes import AttributeParts
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, collective, loading
 from mpigraph.graph.matrix import require_matrix_memory
@@ -40,6 +41,7 @@ def from_edges(
     targets: Any,
     weights: Any = None,
     *,
+    attributes: Mapping[str, Any] | None = None,
     directed: bool = True,
     vertices: int | Sequence[Any] | Array | None = None,
     duplicates: str = "min",
@@ -55,6 +57,8 @@ def from_edges(
         The names of the edges' ends: integers or text.
     weights : array-like, optional
         A finite number for each edge.
+    attributes : dict of array-like, optional
+        Further numbers for the edges to keep, by title. The rows of shares count on from rank to rank.
     directed : bool, default True
         If False, each edge also leads the other way.
     vertices : int or array-like, optional
@@ -85,14 +89,20 @@ def from_edges(
     Graph(3 vertices, 2 edges, directed, weighted)
     """
     team = Team.of(comm)
-    options = ReadOptions(undirected=not directed, duplicates=duplicates)
-    team.require_same("from_edges", directed=bool(directed), duplicates=duplicates, share=share)
+    titles = None if attributes is None else list(attributes)
+    team.require_same("from_edges", attributes=titles, directed=bool(directed), duplicates=duplicates, share=share)
+    options = ReadOptions(undirected=not directed, duplicates=duplicates, attributes=titles)
+    parts = None if titles is None else AttributeParts(options.attributes)
     with team.together():
         ends = [name_column(sources, "sources"), name_column(targets, "targets")]
         values = None if weights is None else weight_column(weights, "weights")
-        _require_equal_lengths(ends[0], ends[1], values)
+        columns = [np.array(weight_column(column, repr(title))) for title, column in (attributes or {}).items()]
+        _require_equal_lengths(*ends, values, *columns)
+        if parts is not None:
+            parts.add((team.rank,), len(ends[0]), columns)
     names, edges = numbered_edges(team, ends, values, vertices)
-    return with_no_through(graph_from_shares(names, edges, options.rules, share=share), no_through)
+    rows = EdgeRows(names, with_own_rows(edges, parts), True, parts)
+    return with_no_through(graph_from_shares(rows, options.rules, share=share), no_through)
 
 
 def numbered_edges(team: Team, ends: list[Column], weights: Array | None, vertices: Any) -> tuple[Names, Edges]:
@@ -111,11 +121,13 @@ def numbered_edges(team: Team, ends: list[Column], weights: Array | None, vertic
     return names, Edges(ends[0], ends[1], weights)
 
 
-def graph_from_shares(names: Names, edges: Edges, rules: Rules, *, share: bool) -> Graph:
-    team = names.blocks.team
-    if not share and _is_alike_on_all_ranks(team, edges):
-        edges = edges.select(Blocks.even(team, len(edges)).mine())
-    return graph_from_edges(names, edges, rules, directed=True)
+def graph_from_shares(rows: EdgeRows, rules: Rules, *, share: bool) -> Graph:
+    team = rows.names.blocks.team
+    if not share and _is_alike_on_all_ranks(team, rows.edges):
+        rows = rows._replace(edges=rows.edges.select(Blocks.even(team, len(rows.edges)).mine()))
+        if rows.attributes is not None:
+            rows.attributes.is_whole = True
+    return rows.graph(rules)
 
 
 def _is_alike_on_all_ranks(team: Team, edges: Edges) -> bool:
@@ -131,8 +143,8 @@ def _is_alike_on_all_ranks(team: Team, edges: Edges) -> bool:
     return True
 
 
-def _require_equal_lengths(sources: Column, targets: Column, weights: Array | None) -> None:
-    lengths = [len(column) for column in (sources, targets, weights) if column is not None]
+def _require_equal_lengths(*columns: Column | None) -> None:
+    lengths = [len(column) for column in columns if column is not None]
     if len(set(lengths)) > 1:
         raise InputError(f"the edge columns have different lengths, {lengths}. Give one item an edge in each")
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError, optional
+from mpigraph.graph.assemble import EdgeRows, with_own_rows
 from mpigraph.graph.graph import Graph, loading
 from mpigraph.graph.zones import with_no_through
 from mpigraph.interop.arrays import graph_from_shares, numbered_edges
@@ -17,11 +18,11 @@ from mpigraph.interop.gathering import require_memory_on_root
 from mpigraph.interop.typed_columns import TypedRows, plain, sampled, spelled_rows
 from mpigraph.parallel.team import Team
 from mpigraph.readings import SAMPLE_ROWS
-from mpigraph.readings.edge_columns import choose_roles
 from mpigraph.readings.ends import choose_ends
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Reading
 from mpigraph.readings.titles import titled_ends
+from mpigraph.wording import beside_titles
 
 
 @loading
@@ -29,6 +30,7 @@ def from_table(
     table: Any,
     columns: str | Sequence[str | int] | None = None,
     *,
+    attributes: str | Sequence[str | int] | None = None,
     directed: bool = True,
     direction: str | None = None,
     vertices: int | Sequence[Any] | Array | None = None,
@@ -45,6 +47,8 @@ def from_table(
         None is an empty share. A pandas frame's index may hold the ends.
     columns : str or sequence, optional
         The source, the target and perhaps the weight, where their names do not say which they are.
+    attributes : str or sequence, optional
+        As for `read`: further columns of numbers to keep. The rows of shares count on from rank to rank.
     directed : bool, default True
         If False, each edge also leads the other way.
     direction : str, optional
@@ -77,28 +81,36 @@ def from_table(
     Graph(2 vertices, 1 edges, directed, weighted)
     """
     team = Team.of(comm)
-    given = {"columns": columns, "direction": direction, "duplicates": duplicates}
+    given = {"columns": columns, "attributes": attributes, "direction": direction, "duplicates": duplicates}
     team.require_same("from_table", directed=bool(directed), share=share, **given)
-    options = ReadOptions(undirected=not directed, columns=columns, direction=direction, duplicates=duplicates)
+    options = ReadOptions(
+        undirected=not directed, columns=columns, attributes=attributes, direction=direction, duplicates=duplicates
+    )
     if is_pandas(table):
-        table = _with_useful_index(table, options.columns)
+        table = with_useful_index(table, options.columns)
     if team.any(_are_pandas_labels(table, columns)):  # which may be numbers, and so are turned into places
         places = None if table is None else [list(table.columns).index(label) + 1 for label in columns or ()]
         options = replace(options, columns=next(filter(None, team.collect(places))))
+    rows = table_rows(team, table, options, Reading("the table", is_file=False), vertices)
+    return with_no_through(graph_from_shares(rows, options.rules, share=share), no_through)
+
+
+def table_rows(team: Team, table: Any, options: ReadOptions, how: Reading, vertices: Any = None) -> EdgeRows:
+    """From each rank's share, or None. Collective."""
     with team.together():
         table = as_arrow(table)
     titles, sample = _common_opening(team, table)
-    rows = TypedRows(choose_roles(sampled(Reading("the table", is_file=False), titles, sample), options), options)
+    rows = TypedRows(sampled(how, titles, sample), options)
     with team.together():
         own_columns = [pa.array([], pa.int64()) if not table else table[role.place] for role in rows.roles.in_use]
-        sources, targets, weights = rows.edges_of("the table", own_columns)
+        sources, targets, weights = rows.edges_of(how.origin, own_columns)
+        rows.add_attributes(how.origin, (team.rank,), table, range(len(titles)))
     names, edges = numbered_edges(team, [sources, targets], weights, vertices)
-    edges, has_one_way_edges = rows.meanings.applied(team, edges)
-    rules = replace(options.rules, undirected=not (directed and has_one_way_edges))
-    return with_no_through(graph_from_shares(names, edges, rules, share=share), no_through)
+    edges, has_one_way_edges = rows.meanings.applied(team, with_own_rows(edges, rows.attributes))
+    return EdgeRows(names, edges, has_one_way_edges, rows.attributes)
 
 
-def _with_useful_index(table: Any, wanted: Sequence[str] | None) -> Any:
+def with_useful_index(table: Any, wanted: Sequence[str] | None) -> Any:
     """A pandas frame with its index as further columns, if the ends may be there. OSMnx keeps u, v and key so."""
     if table.ndim == 1:
         table = table.to_frame()  # a series, as `groupby` gives
@@ -154,7 +166,8 @@ def to_table(graph: Graph, kind: str = "arrow", *, share: bool = False) -> Any:
     Returns
     -------
     table
-        With the columns `source`, `target` and, if there are weights, `weight`. The ends are names.
+        With the columns `source`, `target` and, if there are weights, `weight`. The ends are names. A graph that
+        was read with `attributes` adds the `row` that each edge comes from, and those.
 
     Raises
     ------
@@ -168,11 +181,14 @@ def to_table(graph: Graph, kind: str = "arrow", *, share: bool = False) -> Any:
     [{'source': 'a', 'target': 'b', 'weight': 3}]
     """
     graph.note_lost_zones("a table")
-    with graph.names.call("to_table") if share else graph.team.call("to_table", kind=kind):
+    with graph.names.call("to_table") if share and graph.links is None else graph.team.call("to_table", kind=kind):
         edges = graph.all_edges()
         columns = {"source": graph.names.take(edges.sources), "target": graph.names.take(edges.targets)}
         if edges.weights is not None:
             columns["weight"] = edges.weights
+        if graph.links is not None:
+            columns["row"] = graph.links.rows[graph.links.kept]
+            columns = beside_titles(columns, graph.links.columns(), "attribute")
         return frame(graph.team, columns, kind, share=share)
 
 

@@ -1,5 +1,6 @@
 """To and from NetworkX's graphs, which live whole on rank 0."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from mpigraph.errors import InputError, optional
@@ -19,7 +20,13 @@ _ZONES = "no_through"  # an attribute of the whole graph
 
 @loading
 def from_networkx(
-    graph: Any, *, weight: str | None = "weight", duplicates: str = "min", no_through: Any = None, comm: Any = None
+    graph: Any,
+    *,
+    weight: str | None = "weight",
+    attributes: str | Sequence[str] | None = None,
+    duplicates: str = "min",
+    no_through: Any = None,
+    comm: Any = None,
 ) -> Graph:
     """A graph from a NetworkX graph that is given on rank 0.
 
@@ -30,6 +37,8 @@ def from_networkx(
     weight : str or None, default "weight"
         The edges' attribute. If any edge has it, those without it count as 1. An edge whose weight is None is left out,
         as NetworkX's searches leave it out.
+    attributes : str or sequence, optional
+        Further numbers for the edges to keep. Their rows are in the order of `graph.edges`.
     duplicates : {"min", "max", "sum"}, default "min"
         The weight that parallel edges become.
     no_through : name or names, optional
@@ -55,17 +64,19 @@ def from_networkx(
     Graph(10 vertices, 15 edges, undirected, unweighted)
     """
     team = Team.of(comm)
-    team.require_same("from_networkx", weight=weight, duplicates=duplicates)
+    team.require_same("from_networkx", weight=weight, attributes=attributes, duplicates=duplicates)
+    options = ReadOptions(duplicates=duplicates, attributes=attributes)
     listing = None
     with team.together():
         if team.is_root:
             listing = _listing_of(graph, weight)
             if weight is not None and not listing.is_weighted:
                 _rule_out_other_weights(graph)
+            if attributes is not None:
+                listing.data = [data for *_, data in graph.edges(data=True)]
     if no_through is None:
         no_through = team.share(_own_zones(graph) if team.is_root else None)
-    rules = ReadOptions(duplicates=duplicates).rules
-    return with_no_through(graph_from_listing(team, listing, rules, "the graph"), no_through)
+    return with_no_through(graph_from_listing(team, listing, options, "the graph"), no_through)
 
 
 def _own_zones(graph: Any) -> list[Any]:

@@ -8,12 +8,13 @@ import pyarrow as pa
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
+from mpigraph.graph.attributes import AttributeParts
 from mpigraph.graph.names import Column
 from mpigraph.interop.columns import name_column, weight_column
 from mpigraph.readings import SAMPLE_ROWS
 from mpigraph.readings.columns import Table
 from mpigraph.readings.directions import UNKNOWN, UNKNOWN_WAY, RowMeanings, ways_of
-from mpigraph.readings.edge_columns import Roles
+from mpigraph.readings.edge_columns import choose_roles, kept_columns
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Reading
 
@@ -40,8 +41,10 @@ def sampled(how: Reading, titles: Sequence[str], rows: list[list[str]]) -> Table
 class TypedRows:
     """Takes edges out of batches of rows, and keeps what else those say."""
 
-    def __init__(self, roles: Roles, options: ReadOptions) -> None:
-        self.roles = roles
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.roles = roles = choose_roles(table, options)
+        self.kept = kept_columns(table, options)
+        self.attributes = None if options.attributes is None else AttributeParts(self.kept)
         self.meanings = RowMeanings(roles.direction, has_marks=options.allows_marks and roles.weight is not None)
         self._uses_direction = options.uses_direction
 
@@ -59,6 +62,14 @@ class TypedRows:
             self.meanings.reverse_costs.append(_numbers(given[direction], f"{origin}: {direction.name}"))
         sources, targets = (name_column(given[end], f"{origin}: {end.name}") for end in (source, target))
         return sources, targets, weights
+
+    def add_attributes(self, origin: str, place: tuple[Any, ...], batch: Any, titles: Sequence[Any]) -> None:
+        """If any are kept. `titles` has the batch's own name for each of the table's columns."""
+        if self.attributes is not None and batch:
+            columns = [
+                _numbers(plain(batch[titles[kept.place]]), f"{origin}: {kept.name}") for kept in self.kept.values()
+            ]
+            self.attributes.add(place, len(batch), columns)
 
     def _weights(self, column: Any, what: str) -> Array:
         if self.meanings.has_marks and pa.types.is_primitive(column.type):
@@ -83,7 +94,7 @@ def _numbers(column: Any, what: str) -> Array:
         try:
             column = column.cast(pa.float64())
         except pa.ArrowInvalid as error:
-            raise InputError(f"{what} is the weight, but not all numbers ({error}). Mend that cell") from None
+            raise InputError(f"{what} is to be read, but is not all numbers ({error}). Mend that cell") from None
     return np.array(weight_column(column, what))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from mpigraph.errors import InputError
 from mpigraph.readings import SAMPLE_ROWS
 from mpigraph.readings.columns import Column, possible_weights
-from mpigraph.readings.edge_columns import require_one_weight
+from mpigraph.readings.edge_columns import require_one_weight, weights_beside
 from mpigraph.readings.options import ReadOptions
 from mpigraph.readings.reading import Reading
 from mpigraph.wording import listed
@@ -17,7 +17,8 @@ def weight_attribute(how: Reading, options: ReadOptions, edges: Iterable[Mapping
     """None leaves the graph unweighted. `edges` gives the attributes of each."""
     columns = attribute_columns(edges)
     if options.columns is None:
-        weights = possible_weights(columns)
+        kept = [column for column in columns if column.title in (options.attributes or ())]
+        weights = weights_beside(kept, possible_weights(columns), columns)
     else:
         weights = [column for column in columns if column.title in options.columns[2:]]
         if len(weights) < len(options.columns[2:]):

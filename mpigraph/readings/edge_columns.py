@@ -41,6 +41,7 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
         source, target = choose_ends(table)
         others = [column for column in table.columns if column not in (source, target)]
         weights = possible_weights(others) if table.has_header else _weights_by_place(table, others, source)
+        weights = weights_beside(list(kept_columns(table, options).values()), weights, others)
     roles = Roles(source, target, None, direction_column(table, options, (source, target), weights[:1]))
 
     costs_decide_edges = roles.direction is not None and titles.is_reverse_cost(roles.direction.title)
@@ -52,6 +53,19 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
         roles = roles._replace(weight=weights[0])
     _record(table, roles)
     return roles
+
+
+def kept_columns(table: Table, options: ReadOptions) -> dict[str, Column]:
+    """The attributes, by the titles that the user has given."""
+    return {title: table.called(title, options.asking_option) for title in options.attributes or ()}
+
+
+def weights_beside(kept: list[Column], weights: list[Column], others: list[Column]) -> list[Column]:
+    """A column that is asked for as an attribute is hardly meant as the weight, if another could be."""
+    rivals = [column for column in weights if column not in kept]
+    if rivals or not weights:
+        return rivals
+    return weights + possible_weights([column for column in others if column not in kept])
 
 
 def _weights_by_place(table: Table, others: list[Column], source: Column) -> list[Column]:

@@ -11,7 +11,7 @@ from mpigraph.readings.attributes import weight_attribute
 from mpigraph.readings.cells import Row, cell_at, is_number, is_word, split
 from mpigraph.readings.columns import Column
 from mpigraph.readings.counts import Counts, opening_counts
-from mpigraph.readings.edge_columns import Roles, choose_roles
+from mpigraph.readings.edge_columns import Roles, choose_roles, kept_columns
 from mpigraph.readings.ends import AS_ADJACENCY
 from mpigraph.readings.header import Body, body_of
 from mpigraph.readings.opening import Line, Opening, before, is_count
@@ -32,8 +32,8 @@ class EdgeLayout(NamedTuple):
     titles: list[str] | None
     width: int | None  # the number of columns; None for NetworkX's lists, whose lines vary
     roles: Roles
+    attributes: dict[str, Column]
     counts: Counts | None = None  # a line above the edges that may say how many vertices and edges there are
-    weight_key: str = ""  # in NetworkX's lists, the field that stands before each weight
 
     @property
     def has_text_names(self) -> bool:
@@ -66,7 +66,8 @@ def edge_layout(table: TextTable, options: ReadOptions, *, may_have_counts: bool
     has_only_numbers = all(is_number(cell) and " " not in cell for row in body.rows for cell in row.cells)
     delimiter = "" if table.delimiter == "\t" and has_only_numbers and options.delimiter is None else table.delimiter
     header = columns.titles if columns.has_header else None
-    return EdgeLayout(delimiter, body, header, len(columns.columns), choose_roles(columns, options), counts)
+    roles = choose_roles(columns, options)
+    return EdgeLayout(delimiter, body, header, len(columns.columns), roles, kept_columns(columns, options), counts)
 
 
 def _rule_out_adjacency(how: Reading, rows: list[Row]) -> None:
@@ -129,16 +130,23 @@ def _networkx_layout(opening: Opening, rows: list[Row], options: ReadOptions) ->
     """Each line ends with a dictionary: "1 2 {'weight': 5}". Its keys and values are read as further fields."""
     opening.how.kind = "NetworkX's edge list"
     source, target = (Column(place, None, [row.cells[place] for row in rows]) for place in range(2))
-    layout = EdgeLayout("", Body(before(rows[0].line), rows), None, None, Roles(source, target))
-    name = weight_attribute(opening.how, options, [_dictionary_in(row) for row in rows])
-    if name is None:
-        return layout
-    key = f"{name!r}:"
     fields = re.sub(f"[{DICTIONARY_MARKS}]", " ", rows[0].line.text).split()
-    if key not in fields:
-        remedy = "Write the file with write_weighted_edgelist, or add --unweighted"
-        raise opening.fault(rows[0].line, f"{name!r} is missing, or is more than one word. {remedy}")
-    return layout._replace(roles=Roles(source, target, Column(fields.index(key) + 1, name, [])), weight_key=key)
+
+    def column_of(name: str) -> Column:
+        if key_of(name) not in fields:
+            remedy = "Write the file as a table, or with write_weighted_edgelist, or add --unweighted"
+            raise opening.fault(rows[0].line, f"{name!r} is missing, or is more than one word. {remedy}")
+        return Column(fields.index(key_of(name)) + 1, name, [])
+
+    weight = weight_attribute(opening.how, options, [_dictionary_in(row) for row in rows])
+    roles = Roles(source, target, None if weight is None else column_of(weight))
+    attributes = {title: column_of(title) for title in options.attributes or ()}
+    return EdgeLayout("", Body(before(rows[0].line), rows), None, None, roles, attributes)
+
+
+def key_of(attribute: str) -> str:
+    """In NetworkX's lists, the field that stands before its value."""
+    return f"{attribute!r}:"
 
 
 def _dictionary_in(row: Row) -> dict[str, Any]:

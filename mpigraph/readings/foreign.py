@@ -10,7 +10,10 @@ _SAMPLE_BYTES = 1 << 16
 _AS_EDGES = "Export it as an edge list or as GraphML"
 _BINARY = {
     b"MATLAB ": ("a MATLAB file", "Load it with scipy.io.loadmat, and use mg.from_scipy or save it with save_npz"),
-    b"\x89HDF\r\n": ("an HDF5 file", "Load it with h5py or pandas, and save the edges as Parquet"),
+    b"\x89HDF\r\n": (
+        "an HDF5 file",
+        "Load it with h5py or pandas, and save the edges as Parquet; or if it is OpenMatrix, name it .omx",
+    ),
 }
 
 # How each begins, without its blank lines, and in small letters.

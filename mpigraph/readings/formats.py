@@ -43,7 +43,7 @@ def binary_format(first_bytes: bytes, by_name: str | None) -> str | None:
     for name, magic in _MAGIC.items():
         if first_bytes.startswith(magic):
             return name
-    if by_name in _MAGIC and b"\0" in first_bytes:
+    if by_name in (*_MAGIC, "omx") and b"\0" in first_bytes:
         return by_name  # damaged, as its reader will say
     return None
 
@@ -92,4 +92,6 @@ def _looks_like_phylip(opening: Opening) -> bool:
 
 def _asks_for_edge_list(options: ReadOptions) -> bool:
     """Of the formats that are still in question, only the edge list takes these."""
-    return any(option is not None for option in (options.columns, options.vertices, options.direction))
+    return any(
+        option is not None for option in (options.columns, options.vertices, options.direction, options.attributes)
+    )

@@ -99,8 +99,7 @@ def _match(labels: Labels, diagonal: Array, how: Reading) -> _Matching:
     rows, columns, are_exact = labels
     _check_labels(rows, how.origin)
     if len(rows) == len(columns):
-        respelt = _places(list(map(_bare_spelling, rows)), list(map(_bare_spelling, columns)))
-        places = _places(rows, columns) or respelt
+        places = _places_however_spelt(rows, columns)
         if places is not None:
             return _Matching(rows, places)
         if not are_exact and _are_other_names_for_rows(rows, columns, diagonal):
@@ -111,6 +110,16 @@ def _match(labels: Labels, diagonal: Array, how: Reading) -> _Matching:
     place_of = {label: place for place, label in enumerate(union)}
     how.remarks.append("other labels for the columns than for the rows")
     return _Matching(union, [place_of[label] for label in columns])
+
+
+def columns_as_rows(labels: Labels) -> list[str]:
+    """The columns' labels; in the rows' spelling, if they are the same ones."""
+    places = _places_however_spelt(labels.rows, labels.columns)
+    return labels.columns if places is None else [labels.rows[place] for place in places]
+
+
+def _places_however_spelt(rows: list[str], columns: list[str]) -> list[int] | None:
+    return _places(rows, columns) or _places(list(map(_bare_spelling, rows)), list(map(_bare_spelling, columns)))
 
 
 def _places(rows: list[str], columns: list[str]) -> list[int] | None:

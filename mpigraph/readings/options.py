@@ -12,6 +12,7 @@ import numpy as np
 from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.build import DUPLICATE_RULES
+from mpigraph.graph.names import as_list
 from mpigraph.graph.points import METRICS
 from mpigraph.readings.reading import Reading
 from mpigraph.wording import listed
@@ -41,6 +42,8 @@ class ReadOptions:
     names: str | None = None
     points: bool = False
     metric: str | None = None
+    attributes: Any = None  # becomes a tuple of the further columns to keep
+    asking_option: str = "attributes"  # by which the user has asked for those
     # A command that has no use for one of these is never refused on its account.
     uses_weights: bool = True
     uses_direction: bool = True
@@ -49,10 +52,14 @@ class ReadOptions:
         if self.metric is not None and not self.points:
             raise InputError("--metric is for points. Add --points, or leave it out")
         self.columns = _parse_columns(self.columns, of_points=self.points)
+        self.attributes = None if self.attributes is None else as_titles(self.attributes)
         self.delimiter = _parse_delimiter(self.delimiter)
         self.encoding = _parse_encoding(self.encoding)
         self.metric = _one_of("metric", self.metric, METRICS)
         self.duplicates = _one_of("duplicates", self.duplicates, DUPLICATE_RULES)
+        if self.attributes is not None and self.duplicates == "sum":
+            remedy = f"Leave out --duplicates sum or --{self.asking_option}"
+            raise InputError(f"where parallel edges are added up, none is kept to bring its other columns. {remedy}")
         self.decimal = _DECIMAL_MARKS.get(_one_of("decimal", self.decimal, list(_DECIMAL_MARKS)) or "")
         self.rules = Rules(bool(self.undirected), bool(self.unweighted), self.duplicates or "min", self._no_edge())
 
@@ -88,6 +95,12 @@ class ReadOptions:
         """Whether to parse a file's weights, if they are `present`."""
         how.has_unread_weights = present and not self.needs_weights and not self.unweighted
         return present and self.needs_weights
+
+
+def as_titles(given: Any) -> tuple[str, ...]:
+    """The distinct titles of "km,toll" or ["km", "toll"]."""
+    items = given.split(",") if isinstance(given, str) else as_list(given)
+    return tuple(dict.fromkeys(str(item).strip() for item in items))
 
 
 def _one_of(option: str, value: str | None, choices: Sequence[str]) -> str | None:

@@ -44,6 +44,7 @@ class Reading:
     origin: str  # what messages call the file or the object
     is_file: bool = True
     sole_remedy: str = ""  # for an input beside the graph, to which the options do not apply
+    is_read_again: bool = False  # such an input is, if late evidence decides its reading
     kind: str = ""  # such as "CSV"
     remarks: list[str] = field(default_factory=list)  # such as "header on line 1"
     roles: str = ""  # which part of the file is the source, the target and the weight
@@ -52,7 +53,7 @@ class Reading:
 
     def ask(self, cause: str, *candidates: Candidate, is_decided: bool = False) -> InputError:
         """An error for the caller to raise."""
-        if self.sole_remedy:
+        if self.sole_remedy and not (is_decided and self.is_read_again):
             return InputError(f"{self.origin}: {cause}. {self.sole_remedy}")
         choices = ", or ".join(f"{self.spelled(options)} to {purpose}" for options, purpose in candidates)
         error = AmbiguityError(f"{self.origin}: {cause}. Add {choices}")

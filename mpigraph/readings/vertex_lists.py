@@ -4,7 +4,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from mpigraph.readings import titles
-from mpigraph.readings.cells import cell_at, extent, is_number, split
+from mpigraph.readings.cells import cell_at, extent, is_number, is_word, split
 from mpigraph.readings.opening import Line, Opening, before
 
 _SAMPLE_LINES = 50
@@ -18,6 +18,7 @@ class VertexLayout(NamedTuple):
     after: Line  # the vertices follow this line
     column: int  # from 0
     weight: int | None
+    weight_title: str | None
 
 
 def vertex_layout(opening: Opening) -> VertexLayout | None:
@@ -32,14 +33,20 @@ def vertex_layout(opening: Opening) -> VertexLayout | None:
     usual = [header.index(title) for title in _USUAL_TITLES if title in header]
     has_index = header[0] == ""  # which pandas and R write before the other columns
     is_above_ids = not is_number(header[0]) and _open_with_ids(below)
-    has_header = bool(usual or has_index or is_above_ids) or weights not in ([], [0])  # the first may be a vertex
+    is_above_numbers = len(first) == 2 and is_word(first[1]) and _open_with_ids([row[1:] for row in below])
+    has_header = bool(usual or has_index or is_above_ids or is_above_numbers) or weights not in (
+        [],
+        [0],
+    )  # the first may be a vertex
     column = usual[0] if usual else int(has_index)
 
     row = below[0] if has_header and below else first
     others = [place for place in range(has_index, extent(row)) if place != column]
     if not (has_header and weights):
         weights = others if len(others) == 1 and is_number(row[others[0]]) else []
-    return VertexLayout(delimiter, lines[0] if has_header else before(lines[0]), column, next(iter(weights), None))
+    weight = next(iter(weights), None)
+    title = cell_at(first, weight) if has_header and weight is not None else None
+    return VertexLayout(delimiter, lines[0] if has_header else before(lines[0]), column, weight, title)
 
 
 def _delimiter(lines: list[Line]) -> str:

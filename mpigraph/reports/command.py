@@ -99,6 +99,13 @@ class Report:
         return f"{type(self).__name__}({fields})"
 
 
+def require_graph(graph: object, function: str) -> None:
+    if not isinstance(graph, Graph):
+        package = type(graph).__module__.partition(".")[0]
+        given = f"{package}'s {type(graph).__name__}"
+        raise InputError(f"{function} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
+
+
 def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
     """Make an entry point of `solve(graph, ...)`: check that all ranks ask the same, and measure the run."""
     signature = inspect.signature(solve)
@@ -109,10 +116,8 @@ def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
         bound.apply_defaults()
         options = dict(bound.arguments)
         graph = options.pop("graph")
-        if not isinstance(graph, Graph):
-            package = type(graph).__module__.partition(".")[0]
-            given = f"{package}'s {type(graph).__name__}"
-            raise InputError(f"{solve.__name__} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
+        require_graph(graph, solve.__name__)
+        options.pop("demand", None)  # of which each rank may give its own share
         with graph.team.call(solve.__name__, graph=graph, **options), protecting(graph.inputs) as inputs:
             graph.team.meter.reset()
             with graph.team.meter.phase("compute"):

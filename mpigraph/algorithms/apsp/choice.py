@@ -114,7 +114,7 @@ def _fits(method: str, shape: Shape, resources: Resources) -> bool:
 
 
 def is_scope_worth_turning(scope: Scope) -> bool:
-    targets = 0 if scope.targets is None else len(scope.targets)
+    targets = 0 if scope.targets is None or scope.closest else len(scope.targets)
     return is_worth_turning(len(scope.sources), targets, has_pairs=scope.pairs is not None)
 
 

@@ -1,14 +1,12 @@
 """The results of `apsp` that are tables of source, target and distance: all reachable pairs, or listed ones."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.algorithms.apsp.rows.batches import Batch, DenseBatch
-from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT
 from mpigraph.algorithms.apsp.rows.fitting import require_fit
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.algorithms.apsp.rows.table import Check, DistanceTable
@@ -23,13 +21,16 @@ from mpigraph.formats.results.cells import distance_column
 from mpigraph.formats.results.tables import table_stream, write_table
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
+from mpigraph.kernels.grouping import placed
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.memory import allowance
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.shared_files.drafts import require_suffix
 from mpigraph.parallel.shared_files.inputs import PathLike
+from mpigraph.wording import beside_titles
 
-_BYTES_A_KEPT_LINE = 48  # three words, and their copies while the batches are joined
+_BYTES_A_KEPT_CELL = 16  # a word, and its copy while the batches are joined
+_LINES_A_WRITE = 1 << 16  # of those that were kept
 
 
 class _Lines(NamedTuple):
@@ -38,10 +39,26 @@ class _Lines(NamedTuple):
     source: Array
     target: Array
     distance: Array
+    along: tuple[Array, ...] = ()
+
+    @staticmethod
+    def of(columns: Iterable[Array]) -> "_Lines":
+        source, target, distance, *along = columns
+        return _Lines(source, target, distance, tuple(along))
+
+    @property
+    def columns(self) -> tuple[Array, ...]:
+        return self.source, self.target, self.distance, *self.along
+
+    def select(self, lines: Array | slice) -> "_Lines":
+        return _Lines.of(column[lines] for column in self.columns)
 
 
 class _PairTable(TableResult):
-    """`source` and `target` hold positions in vertex order. They and `distance` have an item for each line."""
+    """`source` and `target` hold positions in vertex order. They and `distance` have an item for each line.
+
+    So has the array in `along` for each column that was summed along the paths.
+    """
 
     _kept: tuple[Blocks, _Lines] | None = None
 
@@ -60,6 +77,13 @@ class _PairTable(TableResult):
         blocks, lines = self._require_kept()
         return DistributedArray(blocks, lines.distance)
 
+    @property
+    def along(self) -> dict[str, DistributedArray]:
+        blocks, lines = self._require_kept()
+        return {
+            title: DistributedArray(blocks, sums) for title, sums in zip(self._table.titles, lines.along, strict=True)
+        }
+
     def _require_kept(self) -> tuple[Blocks, _Lines]:
         if self._kept is None:
             raise InputError("the table was not kept in memory. Save it, or ask for it with keep=True")
@@ -70,15 +94,29 @@ class _PairTable(TableResult):
 
     def _named(self, lines: _Lines) -> dict[str, Any]:
         ends = {"source": self._names(lines.source), "target": self._names(lines.target)}
-        return ends | {"distance": distance_column(lines.distance)}
+        sums = dict(zip(self._table.titles, map(distance_column, lines.along), strict=True))
+        return beside_titles(ends | {"distance": distance_column(lines.distance)}, sums, "along")
+
+    def _with_whole_numbers(self, lines: _Lines, path: PathLike) -> _Lines:
+        """For a text file, so that no whole number gets an exponent or a decimal point."""
+        if require_suffix(path, TABLE_SUFFIXES) == ".parquet":
+            return lines
+        are_whole = [self._table.problem.is_integral, *(dtype.kind == "i" for dtype in self._table.layer_types[1:])]
+        layers = (
+            values.astype(np.int64) if is_whole else values
+            for values, is_whole in zip(lines.columns[2:], are_whole, strict=True)
+        )
+        return _Lines.of([lines.source, lines.target, *layers])
 
     def _require_lines(self, claimed: _Lines, verified: _Lines) -> None:
-        differs = not all(map(np.array_equal, claimed, verified))
+        differs = not all(map(np.array_equal, claimed.columns, verified.columns))
         require(self._team, differs, "a line does not hold its pair's shortest distance")
 
 
 class LongTable(_PairTable):
     """A line for each pair of different vertices that has a path, by source and then by target.
+
+    Those of `closest` go by source, distance and target.
 
     Where the lines were not kept, `verify` and `save` compute them again.
     """
@@ -86,7 +124,7 @@ class LongTable(_PairTable):
     def __init__(self, graph: Graph, method: str, table: DistanceTable, uses: RowUses) -> None:
         super().__init__(graph, method, table, uses)
         if uses.need_rows:
-            self._summarise(self._use_rows(uses))
+            self._summarise(*self._use_rows(uses))
         else:
             self._summarise(table.measured(self._fact_measure()))
         if uses.output is not None:
@@ -120,17 +158,20 @@ class LongTable(_PairTable):
                     write(lines)
             self.clear_checkpoint()
 
-    def _use_rows(self, uses: RowUses) -> Array:
-        """Check, write and keep each batch, as `uses` asks. Returns the table of facts of this rank's rows."""
+    def _use_rows(self, uses: RowUses) -> list[Array]:
+        """Check, write and keep each batch, as `uses` asks. Returns the tables of facts of this rank's rows."""
         team = self._team
         table = self._table
-        facts = np.zeros((table.blocks.count, FACT_COUNT), table.problem.exact_type)
+        facts = self._room_for_facts()
         check = self._checker() if uses.verify else None
         kept = [self._no_lines()] if uses.keep or (uses.keep is None and uses.output is None) else []
-        room = (KEPT_MEMORY_SHARE * allowance(team) - table.held_bytes) / _BYTES_A_KEPT_LINE
+        room = (KEPT_MEMORY_SHARE * allowance(team) - table.held_bytes) / (
+            _BYTES_A_KEPT_CELL * len(self._no_lines().columns)
+        )
         with self._timed_as_writing(self._writer(uses.output, raw_names=uses.raw_names)) as write:
             for batch in table.batches(dense=False):
-                facts[batch.step] = batch.fact_table()
+                for table_of_facts, layer in zip(facts, batch.layers, strict=True):
+                    table_of_facts[batch.step] = layer.fact_table()
                 if check is not None:
                     check(batch, None)
                 if kept or uses.output is not None:
@@ -144,7 +185,7 @@ class LongTable(_PairTable):
                             self._give_up_keeping(uses)
                             kept = []
         if kept:
-            lines = _Lines(*map(np.concatenate, zip(*kept, strict=True)))
+            lines = _Lines.of(map(np.concatenate, zip(*(lines.columns for lines in kept), strict=True)))
             self._kept = Blocks.of_counts(team, len(lines.distance)), lines
         return facts
 
@@ -154,30 +195,33 @@ class LongTable(_PairTable):
         self._team.note("the table does not fit in memory, so its lines are not kept")
 
     def _no_lines(self) -> _Lines:
-        return _Lines(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, self._dtype))
+        return _Lines.of([*np.empty((2, 0), np.int64), *np.empty((len(self._table.layer_types), 0), self._dtype)])
 
     def _lines_of(self, batch: Batch) -> _Lines:
         with self._team.together():
-            require_fit(batch, self._dtype)
-        sparse = batch.sparse()
+            for layer in batch.layers:
+                require_fit(layer, self._dtype)
+        (source, columns, distance), *sums = (self._lines_of_layer(layer) for layer in batch.layers)
+        lines = _Lines(source, self._table.scope.vertices_of(columns), distance, tuple(values for *_, values in sums))
+        if self._table.scope.closest is None:
+            return lines
+        exact = batch.sparse().entries  # as the type that is asked for may round the distances
+        return lines.select(np.lexsort((lines.target, exact.values, exact.rows())))
+
+    def _lines_of_layer(self, layer: Batch) -> list[Array]:
+        sparse = layer.sparse()
         entries = sparse.entries._replace(values=sparse.as_type(self._dtype))
         room = len(entries.values)
         lines = _Lines(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room, self._dtype))
-        filled = _list_lines(entries, batch.sources, batch.own_columns, lines)
-        source, columns, distance = (column[:filled] for column in lines)
-        return _Lines(source, self._table.scope.vertices_of(columns), distance)
-
-    def _kept_lines(self, sources: Array) -> _Lines:
-        _, lines = self._require_kept()
-        start, stop = np.searchsorted(lines.source, [sources[0], sources[-1] + 1]) if len(sources) else (0, 0)
-        return _Lines(*(column[start:stop] for column in lines))
+        filled = _list_lines(entries, layer.sources, layer.own_columns, *lines.columns)
+        return [column[:filled] for column in lines.columns]
 
     def _lines_again(self) -> Iterator[_Lines]:
         """From memory if they were kept, or else from the method."""
-        table = self._table
         if self._kept is None:
-            return (self._lines_of(batch) for batch in table.batches(dense=False))
-        return (self._kept_lines(sources) for _, sources in table.steps(table.batch_size(dense=False)))
+            return (self._lines_of(batch) for batch in self._table.batches(dense=False))
+        blocks, lines = self._kept
+        return map(lines.select, blocks.steps(_LINES_A_WRITE))
 
     def _verify(self) -> None:
         check = self._table.checker()
@@ -186,8 +230,7 @@ class LongTable(_PairTable):
             check(batch, None)
             if self._kept is not None:
                 lines = self._lines_of(batch)
-                claimed = (column[line_count : line_count + len(lines.distance)] for column in self._kept[1])
-                self._require_lines(_Lines(*claimed), lines)
+                self._require_lines(self._kept[1].select(slice(line_count, line_count + len(lines.distance))), lines)
                 line_count += len(lines.distance)
 
     @contextmanager
@@ -196,12 +239,9 @@ class LongTable(_PairTable):
         if path is None:
             yield lambda lines: None
             return
-        spells_integers = self._table.problem.is_integral and require_suffix(path, TABLE_SUFFIXES) != ".parquet"
 
         def columns_of(lines: _Lines) -> dict[str, Any]:
-            if spells_integers:  # so that no whole number gets an exponent
-                lines = lines._replace(distance=lines.distance.astype(np.int64))
-            return self._named(lines)
+            return self._named(self._with_whole_numbers(lines, path))
 
         with table_stream(self._team, path, columns_of(self._no_lines()), raw_names=raw_names) as write:
             yield lambda lines: write(list(columns_of(lines).values()))
@@ -215,28 +255,33 @@ class ListedPairs(_PairTable):
         super().__init__(graph, method, table, uses)
         blocks = Blocks.even(self._team, len(pairs.sources))
         mine = slice(blocks.start, blocks.stop)
-        exact = self._distances(blocks, self._checker() if uses.verify else None)
-        # A row of one entry for each pair, which is its source's own where the two vertices are one.
-        own_columns = np.where(pairs.sources[mine] == pairs.targets[mine], 0, -1)
-        rows = DenseBatch(
-            mine, pairs.sources[mine], exact[:, None], table.unreachable, table.problem.is_integral, own_columns, 1
-        )
-        self._as_rows = rows
-        with self._team.together():
-            require_fit(rows, self._dtype)
-        self._kept = (
-            blocks,
-            _Lines(pairs.sources[mine].copy(), pairs.targets[mine].copy(), rows.as_type(self._dtype)[:, 0]),
-        )
         self._pairs = Pairs(pairs.sources[mine], pairs.targets[mine])
-        self._summarise(rows.fact_table())
+        layers = self._layers(blocks, self._checker() if uses.verify else None)
+        with self._team.together():
+            for layer in layers:
+                require_fit(layer, self._dtype)
+        self._kept = blocks, self._lines_of(layers)
+        self._summarise(*(layer.fact_table() for layer in layers))
         if uses.output is not None:
             with self._team.meter.phase("write"):
                 write_table(self._team, uses.output, self._columns(), raw_names=uses.raw_names)
             self.clear_checkpoint()
 
-    def _distances(self, blocks: Blocks, check: Check | None) -> Array:
-        """Those of this rank's block of the list. Each is found by the rank that has its row, and sent here."""
+    def _lines_of(self, layers: list[Batch]) -> _Lines:
+        ends = (end.copy() for end in self._pairs)
+        return _Lines.of([*ends, *(layer.as_type(self._dtype)[:, 0] for layer in layers)])
+
+    def _layers(self, blocks: Blocks, check: Check | None) -> list[Batch]:
+        """This rank's block of the list, as a row of one entry for each pair."""
+        table = self._table
+        sources, targets = self._pairs
+        own_columns = np.where(sources == targets, 0, -1)
+        distances, *sums = (values[:, None] for values in self._values(blocks, check))
+        rows = DenseBatch(slice(None), sources, distances, table.unreachable, table.problem.is_integral, own_columns, 1)
+        return [rows, *map(rows.layer_of, sums)]
+
+    def _values(self, blocks: Blocks, check: Check | None) -> list[Array]:
+        """For each layer. They are found by the rank that has their row, and sent here."""
         table = self._table
         assert table.scope.pairs is not None
         sources, targets = table.scope.pairs
@@ -245,31 +290,32 @@ class ListedPairs(_PairTable):
         lines = lines[np.argsort(rows[lines], kind="stable")]
         own_rows = rows[lines] - table.blocks.start
         columns = table.scope.columns_of(targets[lines])
-        found = np.empty(len(lines), table.unreachable.dtype)
+        found = [np.empty(len(lines), dtype) for dtype in table.layer_types]
         for batch in table.batches(dense=False):
             if check is not None:
                 check(batch, None)
             part = slice(*np.searchsorted(own_rows, [batch.step.start, batch.step.stop]))
-            found[part] = batch.at(own_rows[part] - batch.step.start, columns[part])
-        places, arrived = blocks.deliver(lines, found)
-        distances = np.empty(blocks.count, found.dtype)
-        distances[places] = arrived
-        return distances
+            for values, layer in zip(found, batch.layers, strict=True):
+                values[part] = layer.at(own_rows[part] - batch.step.start, columns[part])
+
+        places, *arrived = blocks.deliver(lines, *found)
+        return [placed(values, places) for values in arrived]
 
     def _verify(self) -> None:
         blocks, lines = self._require_kept()
-        rows = replace(self._as_rows, values=self._distances(blocks, self._table.checker())[:, None])
-        self._require_lines(lines, _Lines(*self._pairs, rows.as_type(self._dtype)[:, 0]))
+        self._require_lines(lines, self._lines_of(self._layers(blocks, self._table.checker())))
 
 
 @kernel
-def _list_lines(entries: SparseRows, sources: Array, own_columns: Array, lines: _Lines) -> int:
-    """Write a line for each entry but a source's own, with its column as its target. Returns how many."""
+def _list_lines(
+    entries: SparseRows, sources: Array, own_columns: Array, source_of: Array, column_of: Array, value_of: Array
+) -> int:
+    """Write a line for each entry but a source's own. Returns how many."""
     filled = 0
     for row, source in enumerate(sources):
         for entry in range(u64(entries.starts[row]), u64(entries.starts[row + 1])):
-            lines.source[u64(filled)] = source  # always written and nearly always kept, which needs no branch
-            lines.target[u64(filled)] = entries.columns[entry]
-            lines.distance[u64(filled)] = entries.values[entry]
+            source_of[u64(filled)] = source  # always written and nearly always kept, which needs no branch
+            column_of[u64(filled)] = entries.columns[entry]
+            value_of[u64(filled)] = entries.values[entry]
             filled += entries.columns[entry] != own_columns[row]
     return filled

@@ -34,7 +34,9 @@ class _Scratch(NamedTuple):
     touched: Array
     touched_words: SlotSet
     unreachable: Any
-    tally: Any  # how many `targets_left` a search has, and how many vertices all searches have `touched`
+    # How many `targets_left` a search has; how many `closest_left`, and which was the `last_closest`; and how many
+    # vertices all searches have `touched`.
+    tally: Any
 
 
 class _Goals(NamedTuple):
@@ -43,6 +45,7 @@ class _Goals(NamedTuple):
     radii: Array  # the greatest distance that is wanted
     column_of: Array  # for each vertex, or _NO_COLUMN; empty if all are wanted
     targets: Array  # the vertex of each column
+    enough: int  # or 0; a search then ends at so many targets, and any that tie with the last
     # Only for listed pairs, where a vertex has its column only during a search that wants it:
     starts: Array  # of each search's columns
     columns: Array
@@ -55,7 +58,7 @@ class NearbySearch:
         order = len(graph.lists.offsets) - 1
         unreachable = unreachable_in(graph.weights.dtype)
         touched = bitmap(order)
-        tally = record(targets_left=0, touched=0)
+        tally = record(targets_left=0, closest_left=0, last_closest=0, touched=0)
         self._graph = graph._replace(lists=compacted(graph.lists))
         self._scope = scope
         self._meter = meter
@@ -78,7 +81,9 @@ class NearbySearch:
 
     def rows(self, sources: Array) -> SparseRows:
         """Each source's targets within the limit."""
-        goals = _Goals(np.full(len(sources), self._farthest), self._column_of, self._targets, _NOTHING, _NOTHING)
+        enough = self._scope.closest + 1 if self._scope.closest else 0  # a source may be one itself
+        radii = np.full(len(sources), self._farthest)
+        goals = _Goals(radii, self._column_of, self._targets, enough, _NOTHING, _NOTHING)
         if self._scope.pairs is not None:
             wanted = self._scope.wanted_entries(sources)
             goals = goals._replace(starts=wanted.starts, columns=wanted.columns.astype(np.int64))
@@ -87,7 +92,7 @@ class NearbySearch:
     def balls(self, sources: Array, radii: Array | None = None) -> SparseRows:
         """All vertices within each source's radius, or else the limit, with their positions as their columns."""
         radii = np.full(len(sources), self._farthest) if radii is None else radii
-        return self._search(sources, _Goals(radii, _NOTHING, _NOTHING, _NOTHING, _NOTHING))
+        return self._search(sources, _Goals(radii, _NOTHING, _NOTHING, 0, _NOTHING, _NOTHING))
 
     def _search(self, sources: Array, goals: _Goals) -> SparseRows:
         touched_before = self.touched
@@ -122,8 +127,9 @@ def _search_each(graph: Replica, sources: Array, done: int, goals: _Goals, scrat
         for column in own_columns:
             goals.column_of[goals.targets[column]] = column
         scratch.tally.targets_left = target_count
+        scratch.tally.closest_left = goals.enough
         _touch(scratch, sources[row])
-        watcher = _Watcher(goals.radii[row], goals.column_of, scratch)
+        watcher = _Watcher(goals.radii[row], goals.column_of, goals.enough > 0, scratch)
         search(graph, scratch.heap, sources[row : row + 1], scratch.distance, watcher)
         rows.starts[row + 1] = _list_and_reset(goals.column_of, scratch, rows, rows.starts[row])
         for column in own_columns:
@@ -134,6 +140,7 @@ def _search_each(graph: Replica, sources: Array, done: int, goals: _Goals, scrat
 class _Watcher(NamedTuple):
     radius: Any
     column_of: Array
+    wants_closest: bool
     scratch: _Scratch
 
     @inline
@@ -147,8 +154,13 @@ class _Watcher(NamedTuple):
     @inline
     def settle(self, vertex: int) -> bool:
         tally = self.scratch.tally
-        if len(self.column_of):
-            tally.targets_left -= self.column_of[vertex] != _NO_COLUMN
+        is_target = len(self.column_of) == 0 or self.column_of[vertex] != _NO_COLUMN
+        if self.wants_closest and tally.closest_left > 0:
+            tally.closest_left -= is_target
+            tally.last_closest = vertex
+        elif self.wants_closest and self.scratch.distance[vertex] > self.scratch.distance[tally.last_closest]:
+            return False
+        tally.targets_left -= is_target
         return tally.targets_left > 0
 
 

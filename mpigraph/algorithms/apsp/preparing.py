@@ -65,7 +65,7 @@ def prepare(graph: Graph, scope: Scope, approach: Approach) -> Prepared:
         from mpigraph.algorithms.apsp.rows.checkpoints import FolderCheckpoints
 
         checkpoints = problem.checkpoints = FolderCheckpoints(problem, search.saving(approach))
-        method = METHODS.choose(method, lambda: checkpoints.method or auto_method(problem))
+        method = METHODS.choose(method, lambda: checkpoints.method or _auto_method(problem))
         checkpoints.commit_to(method)
     return Prepared(problem, method, search.is_turned)
 
@@ -76,10 +76,18 @@ def _fresh_start(graph: Graph, scope: Scope, approach: Approach) -> tuple[_Searc
     problem = search.problem(graph, approach)
     if not approach.needs_matrix and approach.method in ("auto", "dijkstra"):
         problem.skip_unreached()
-    method = METHODS.choose(approach.method, lambda: auto_method(problem))
+    method = METHODS.choose(approach.method, lambda: _auto_method(problem))
     if is_turned and method in FINDS_ALL_PAIRS:  # so that it adds its floats as it does when it is asked for by name
         return _fresh_start(graph, scope, approach._replace(method=method))
     return search, problem, method
+
+
+def _auto_method(problem: Problem) -> str:
+    if problem.scope.along is None:
+        return auto_method(problem)
+    from mpigraph.algorithms.apsp.tracing.choice import auto_tracer
+
+    return auto_tracer(problem)
 
 
 def _begun_search(graph: Graph, scope: Scope, approach: Approach) -> _Search | None:

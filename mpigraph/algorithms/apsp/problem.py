@@ -99,12 +99,16 @@ class Problem:
         self.searched = graph  # whose weights the methods take; `potentials` may raise its fractions by one float
         self.heights = np.empty(0, self.exact_type)  # of all vertices, if any weight is negative
         self.reweighting_error = 0.0  # see `reweight_floats`
-        self.bound = distance_bound(graph, self.source_count)  # on the finite distances that a method computes
+        # On the finite distances that a method computes. Sums along paths have one type, and gain nothing by a low one.
+        self.bound = distance_bound(graph, self.source_count if scope.along is None else 0)
         if graph.has_negative_weights:
             self._find_heights()
 
         self.dtype = narrowest_type(self.bound, whole=self.is_integral)
-        if scope.is_single and not self.is_integral:
+        if scope.along is not None:
+            self._require_float64_will_do()
+            self.dtype = np.dtype(np.float64)
+        elif scope.is_single and not self.is_integral:
             _require_single_precision_will_do(graph, self.bound)
             self.dtype = np.dtype(np.float32)
         self.unreachable = unreachable_in(self.dtype)
@@ -120,6 +124,14 @@ class Problem:
         self.heights = self.team.concatenate(own_heights).astype(self.exact_type)
         # No height is positive, so reweighting adds at most the depth of the lowest to a distance.
         self.bound -= self.heights.min().item()
+
+    def _require_float64_will_do(self) -> None:
+        """Paths are traced by their reweighted lengths, in float64."""
+        if self.is_signed:
+            fault = "tracing paths would lose digits to negative weights that are not whole numbers"
+            raise InputError(f"{fault}. Scale them to integers")
+        if self.bound >= (EXACT_IN_FLOAT64 if self.is_integral else _NEAR_FLOAT_OVERFLOW):
+            raise InputError("these weights are too large for tracing paths. Scale them down")
 
     @property
     def is_reweighted(self) -> bool:
@@ -170,7 +182,7 @@ class Problem:
 
     @property
     def _stops_early(self) -> bool:
-        return self.scope.limit is not None or self.scope.pairs is not None
+        return any(goal is not None for goal in (self.scope.limit, self.scope.pairs, self.scope.closest))
 
     @cached_property
     def _sampled_reach(self) -> float:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.common.along import Along
 from mpigraph.algorithms.common.search import FLOAT_TIE, limit_with_ties
 from mpigraph.arrays import Array, distinct, index_type, starts_of
 from mpigraph.caching import cached_property
@@ -34,13 +35,18 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True)
 class Scope:
-    """A table has a *row* for each source and a *column* for each target. Both are distinct positions, in order."""
+    """A table has a *row* for each source and a *column* for each target. Both are distinct positions, in order.
+
+    Only the scope of an `OrderedTable` has them in another.
+    """
 
     sources: Array
     targets: Array | None = None  # None for all vertices
     limit: float | None = None  # anything farther counts as unreachable
     pairs: Pairs | None = None  # the only entries of the table that are wanted
     is_single: bool = False  # floats are added in float32
+    closest: int | None = None  # only so many targets of each source are wanted, itself left out
+    along: Along | None = None  # what to sum along the paths
 
     @staticmethod
     def of_pairs(pairs: Pairs, limit: float | None, *, is_single: bool) -> "Scope":
@@ -48,7 +54,7 @@ class Scope:
 
     @property
     def has_whole_rows(self) -> bool:
-        return self.targets is None and self.limit is None
+        return self.targets is None and self.limit is None and self.closest is None and self.along is None
 
     def with_ties(self, graph: Graph) -> "Scope":
         return replace(self, limit=limit_with_ties(graph, self.limit, _SINGLE_TIE if self.is_single else FLOAT_TIE))
@@ -71,9 +77,15 @@ class Scope:
         """Each vertex's column, or -1 if it is no target."""
         if self.targets is None:
             return vertices
-        columns = np.searchsorted(self.targets, vertices)
-        is_target = np.searchsorted(self.targets, vertices, "right") > columns
-        return np.where(is_target, columns, -1)
+        by_vertex = self._columns_by_vertex
+        places = np.searchsorted(self.targets, vertices, sorter=by_vertex)
+        columns = by_vertex[np.minimum(places, len(by_vertex) - 1)]
+        return np.where(self.targets[columns] == vertices, columns, -1)
+
+    @cached_property
+    def _columns_by_vertex(self) -> Array:
+        assert self.targets is not None
+        return np.argsort(self.targets, kind="stable")
 
     def vertices_of(self, columns: Array) -> Array:
         return columns if self.targets is None else self.targets[columns]
@@ -109,4 +121,6 @@ class Scope:
         digest = hashlib.sha256(repr((limit, self.is_single)).encode())
         for positions in ([] if self.targets is None else [self.targets], self.pairs or []):
             digest.update(np.array(positions, "<i8").tobytes() + b";")
+        if self.closest is not None or self.along is not None:
+            digest.update(repr((self.closest, self.along and self.along.digest)).encode())
         return digest.hexdigest()

@@ -1,20 +1,25 @@
 """The entry point `apsp`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.apsp import DTYPES, METHODS
-from mpigraph.algorithms.apsp.arguments import Listed, scope_of
+from mpigraph.algorithms.apsp import DTYPES, METHODS, tracing
+from mpigraph.algorithms.apsp.arguments import checked_closest, scope_of, zones_in_order
 from mpigraph.algorithms.apsp.long_table import ListedPairs, LongTable
 from mpigraph.algorithms.apsp.preparing import Approach, check_method, prepare
+from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.result import AllPairs
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
+from mpigraph.algorithms.apsp.rows.ordered import OrderedTable
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
 from mpigraph.algorithms.apsp.rows.turned import TurnedTable
 from mpigraph.algorithms.apsp.rows.uses import Room, RowUses
 from mpigraph.algorithms.apsp.scope import Scope
-from mpigraph.algorithms.common.search import Sources
+from mpigraph.algorithms.common.along import along_of
+from mpigraph.algorithms.common.search import Listed, Sources
 from mpigraph.errors import InputError
 from mpigraph.formats import MATRIX_SUFFIXES, TABLE_SUFFIXES
 from mpigraph.graph.graph import Graph
@@ -31,7 +36,10 @@ def apsp(
     sources: Listed = None,
     target: Sources = None,
     targets: Listed = None,
+    zones: Listed = None,
     pairs: Any = None,
+    closest: int | None = None,
+    along: str | Sequence[str] | None = None,
     limit: float | None = None,
     long: bool = False,
     method: str = "auto",
@@ -60,8 +68,15 @@ def apsp(
         Only these rows, and only these columns. Both come in vertex order. The default is all vertices.
     sources, targets : names or path, optional
         The same, or a file that lists the vertices.
+    zones : names or path, optional
+        Both the sources and the targets, which then keep this order.
     pairs : table, sequence of pairs or path, optional
         Only the distances of these sources and targets, as a table in their order.
+    closest : int, optional
+        Only each source's so many nearest targets, itself left out, as a table by distance and then in vertex order.
+    along : str or sequence, optional
+        Also sum these attributes of the edges along the paths. Of equally short paths, the one with the least sum of
+        the first is taken, then of the next. The method must be "dijkstra" or "elimination".
     limit : float, optional
         Anything farther counts as unreachable.
     long : bool, default False
@@ -77,7 +92,7 @@ def apsp(
         True to keep the vertex before each one on a shortest path, or a `.npy` file to write those to. They have a
         column for every vertex, whatever the targets.
     output : path, optional
-        A file to write: `.npy`, `.csv` or `.tsv` for a matrix, and `.csv`, `.tsv` or `.parquet` for a table.
+        A file to write: `.npy`, `.csv`, `.tsv` or `.omx` for a matrix, and `.csv`, `.tsv` or `.parquet` for a table.
     keep : bool, optional
         Whether the distances stay in memory. By default they do if there is no `output` and they fit.
     verify : bool, default False
@@ -96,7 +111,7 @@ def apsp(
     Returns
     -------
     AllPairs or LongTable
-        A matrix; or after `long` or `pairs`, a table with the arrays `source`, `target` and `distance`.
+        A matrix; or after `long`, `closest` or `pairs`, a table with the arrays `source`, `target` and `distance`.
 
     Raises
     ------
@@ -118,19 +133,28 @@ def apsp(
     {'source': ['a', 'b'], 'target': ['b', 'c'], 'distance': [2.0, 3.0]}
     """
     check_method(method, group_size)
-    uses = RowUses(_parse_dtype(dtype), predecessors, output, keep, verify, raw_names)
-    is_matrix = pairs is None and not long
+    columns = along_of(graph, along)
+    uses = RowUses(
+        _parse_dtype(dtype), predecessors, output, keep, verify, raw_names, list(columns.columns if columns else ())
+    )
+    is_matrix = pairs is None and closest is None and not long
+    ordered_zones = zones_in_order(graph, zones)
     scope = scope_of(
         graph,
         source=source,
         sources=sources,
         target=target,
         targets=targets,
+        zones=ordered_zones,
         pairs=pairs,
         limit=limit,
         precision=precision,
     )
-    uses.require_writable(graph, scope, MATRIX_SUFFIXES if is_matrix else TABLE_SUFFIXES)
+    scope = replace(scope, closest=checked_closest(closest, scope), along=columns)
+    if columns is not None:
+        _require_tracing_makes_sense(method, scope, predecessors=bool(predecessors))
+    shown = scope if ordered_zones is None else replace(scope, sources=ordered_zones, targets=ordered_zones)
+    uses.require_writable(graph, shown, MATRIX_SUFFIXES if is_matrix else TABLE_SUFFIXES)
     if predecessors:
         _require_predecessors_make_sense(graph, scope, is_matrix=is_matrix)
     with limited(memory):
@@ -140,15 +164,32 @@ def apsp(
         )
         searched, method, is_turned = prepare(graph, scope, approach)
         with searched.checkpoints:
-            rows = METHODS[method](searched)
+            forward = _forward_table(searched, method, whole=bool(predecessors))
             if scope.pairs is not None:
-                return ListedPairs(graph, method, ForwardTable(searched, rows), uses, scope.pairs)
-            table: DistanceTable
+                return ListedPairs(graph, method, forward, uses, scope.pairs)
+            table: DistanceTable = forward
             if is_turned:
-                table = TurnedTable(ForwardTable(searched, rows))
-            else:
-                table = ForwardTable(searched, rows, whole=bool(predecessors))
-            return LongTable(graph, method, table, uses) if long else AllPairs(graph, method, table, uses)
+                table = TurnedTable(forward)
+            elif ordered_zones is not None and not np.array_equal(ordered_zones, scope.sources):
+                table = OrderedTable(forward, ordered_zones)
+            return AllPairs(graph, method, table, uses) if is_matrix else LongTable(graph, method, table, uses)
+
+
+def _forward_table(problem: Problem, method: str, *, whole: bool) -> ForwardTable:
+    if problem.scope.along is None:
+        return ForwardTable(problem, METHODS[method](problem), whole=whole)
+    from mpigraph.algorithms.apsp.tracing.table import TracedTable
+
+    return TracedTable(tracing.METHODS[method](problem))
+
+
+def _require_tracing_makes_sense(method: str, scope: Scope, *, predecessors: bool) -> None:
+    if method not in ("auto", *tracing.METHODS.names):
+        raise InputError(f"{method} finds only distances. For --along, use --method auto, dijkstra or elimination")
+    if predecessors:
+        raise InputError("--predecessors and --along choose between tied paths in different ways. Leave out one")
+    if scope.is_single:
+        raise InputError("--along adds in double precision. Leave out --precision, or use --dtype float32")
 
 
 def _require_predecessors_make_sense(graph: Graph, scope: Scope, *, is_matrix: bool) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
+import numpy as np
+
 from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure
 from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT, summary_of
 from mpigraph.algorithms.apsp.rows.table import Check, DistanceTable
@@ -36,8 +38,16 @@ class TableResult(Result):
     def _fact_measure(self) -> RowMeasure:
         return RowMeasure(Batch.fact_table, FACT_COUNT, self._table.problem.exact_type)
 
-    def _summarise(self, facts: Array) -> None:
+    def _room_for_facts(self) -> list[Array]:
+        """A table of facts for each layer."""
+        types = [self._table.problem.exact_type, *self._table.layer_types[1:]]
+        return [np.zeros((self._table.blocks.count, FACT_COUNT), dtype) for dtype in types]
+
+    def _summarise(self, facts: Array, *of_sums: Array) -> None:
         self.summary |= summary_of(self._team, facts, floating=self.graph.weight_type.kind == "f")
+        for title, sums in zip(self._table.titles, of_sums, strict=True):
+            summary = summary_of(self._team, sums, floating=sums.dtype.kind == "f")
+            self.summary[f"sum_along_{title}"] = summary["sum_distance"]
         self.summary |= self._table.problem.checkpoints.summary()
 
     def _checker(self) -> Check:

@@ -1,5 +1,6 @@
 """From a row of distances to its source's centralities, which `Centrality` defines."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure, SparseBatch
 from mpigraph.algorithms.apsp.rows.facts import LOW_BITS, RowFacts
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
+from mpigraph.algorithms.centrality.values import Values
 from mpigraph.arrays import Array
 from mpigraph.kernels.jit import kernel
 
@@ -22,7 +24,7 @@ class Measures(NamedTuple):
     harmonic: Array
 
 
-def _table_of_words(batch: Batch) -> Array:
+def _table_of_words(values: Values | None, batch: Batch) -> Array:
     """The measures as columns. Integers and floats are both viewed as 64-bit words, so that one table can hold them."""
     facts = RowFacts(*batch.fact_table().T)
     others = facts.reached
@@ -41,10 +43,15 @@ def _table_of_words(batch: Batch) -> Array:
         closeness=inverse_mean_distance * share_reached,
         harmonic=harmonic,
     )
-    return np.column_stack([column.view(np.int64) for column in measures])
+    sums = [] if values is None else [values.within_reach(batch)]
+    return np.column_stack([column.view(np.int64) for column in (*measures, *sums)])
 
 
-AS_WORDS = RowMeasure(_table_of_words, len(Measures._fields), np.dtype(np.int64))
+def as_words(values: Values | None) -> RowMeasure:
+    """The measures, and after them any sum of the values."""
+    return RowMeasure(
+        partial(_table_of_words, values), len(Measures._fields) + (values is not None), np.dtype(np.int64)
+    )
 
 
 @kernel

@@ -9,30 +9,36 @@ from mpigraph.algorithms.apsp.arguments import scope_of
 from mpigraph.algorithms.apsp.preparing import Approach, check_method, prepare
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
-from mpigraph.algorithms.centrality.measures import AS_WORDS, Measures
+from mpigraph.algorithms.centrality.measures import Measures, as_words
+from mpigraph.algorithms.centrality.values import Values, values_of
 from mpigraph.arrays import sum_type
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.memory import limited
 from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.reports.command import command
 from mpigraph.reports.result import Result
+from mpigraph.wording import beside_titles
 
 
 class Centrality(Result):
     """For each vertex, over the r vertices that it reaches (itself included, as `reached` counts them):
 
     `eccentricity`, the largest distance; `closeness`, (r - 1)/sum × (r - 1)/(n - 1), or 0 where the sum is not
-    positive; and `harmonic`, the sum of 1/distance over the distances that are not 0.
+    positive; and `harmonic`, the sum of 1/distance over the distances that are not 0. With `values`, `within_reach` is
+    their sum over those vertices.
     """
 
-    def __init__(self, graph: Graph, method: str, table: DistanceTable) -> None:
+    def __init__(self, graph: Graph, method: str, table: DistanceTable, values: Values | None) -> None:
         super().__init__(graph, method)
         self._report_zones()
         self._table = table
         problem = table.problem
         # The sources were shared evenly, but a result's arrays lie in the graph's own blocks.
         to_owners = table.blocks.route_to(graph.blocks)
-        words = Measures(*to_owners.send(table.measured(AS_WORDS)).T)
+        columns = to_owners.send(table.measured(as_words(values))).T
+        words = Measures(*columns[: len(Measures._fields)])
+        self._values = values
+        self.within_reach = None if values is None else graph.per_vertex(columns[-1].view(np.float64).copy())
 
         eccentricity = words.eccentricity.view(problem.exact_type)
         self.reached = graph.per_vertex(words.reached.copy())
@@ -50,10 +56,16 @@ class Centrality(Result):
         from mpigraph.algorithms.centrality.verify import verify_centrality
 
         to_rows = self.graph.blocks.route_to(self._table.blocks)
-        verify_centrality(self._table, Measures(*map(to_rows.send, self._own_measures())))
+        sums = None
+        if self._values is not None and self.within_reach is not None:
+            sums = self._values.numbers, to_rows.send(self.within_reach.local)
+        verify_centrality(self._table, Measures(*map(to_rows.send, self._own_measures())), sums)
 
     def _columns(self) -> dict[str, Any]:
-        return {"vertex": self._vertex_names()} | self._own_measures()._asdict()
+        columns = {"vertex": self._vertex_names()} | self._own_measures()._asdict()
+        if self._values is None or self.within_reach is None:
+            return columns
+        return beside_titles(columns, {self._values.title: self.within_reach.local}, "sum")
 
 
 @command
@@ -63,6 +75,7 @@ def centrality(
     method: str = "auto",
     incoming: bool = False,
     limit: float | None = None,
+    values: Any = None,
     memory: int | str | None = None,
     group_size: int | None = None,
     checkpoint: PathLike | None = None,
@@ -81,6 +94,8 @@ def centrality(
         Measure distances to each vertex, as NetworkX's closeness and harmonic centrality do, and not from it.
     limit : float, optional
         Anything farther counts as unreachable.
+    values : path, dict, pandas series or array, optional
+        A number for some vertices, or an array in vertex order. Adds the sum of those that each vertex reaches.
     memory : int or str, optional
         What a rank may use, in bytes or as in "2G". The default is its share of the node.
     group_size : int, optional
@@ -93,7 +108,7 @@ def centrality(
     Returns
     -------
     Centrality
-        With `reached`, `eccentricity`, `closeness` and `harmonic`.
+        With `reached`, `eccentricity`, `closeness`, `harmonic` and `within_reach`.
 
     Raises
     ------
@@ -114,9 +129,11 @@ def centrality(
     measured = graph.reversed() if incoming else graph
     check_method(method, group_size)
     scope = scope_of(graph, limit=limit)
-    saving = CheckpointOptions(checkpoint, checkpoint_every, purpose="centrality")
+    summed = None if values is None else values_of(graph, values)
+    purpose = "centrality" if summed is None else f"centrality of {summed.digest()}"
+    saving = CheckpointOptions(checkpoint, checkpoint_every, purpose)
     with limited(memory):
         problem, method, _ = prepare(measured, scope, Approach(method, group_size, saving, may_turn=False))
         with problem.checkpoints:
             rows = METHODS[method](problem)
-            return Centrality(graph, method, ForwardTable(problem, rows))
+            return Centrality(graph, method, ForwardTable(problem, rows), summed)

@@ -11,8 +11,8 @@ from mpigraph.arrays import Array
 _TOLERANCE = 1e-9  # relative, as the sums here are added in another order
 
 
-def verify_centrality(table: DistanceTable, measures: Measures) -> None:
-    """`measures` are those of this rank's rows of the table."""
+def verify_centrality(table: DistanceTable, measures: Measures, sums: tuple[Array, Array] | None) -> None:
+    """`measures` are those of this rank's rows of the table. `sums` has all vertices' values, and the rows' sums."""
     team = table.team
     check = table.checker()
     for batch in table.batches(dense=False):
@@ -24,6 +24,10 @@ def verify_centrality(table: DistanceTable, measures: Measures) -> None:
         require(team, claimed.eccentricity != farthest, "an eccentricity is wrong")
         require(team, ~_is_closeness(claimed.closeness, rows, table.width), "a closeness is wrong")
         require(team, ~_is_harmonic(claimed.harmonic, rows), "a harmonic centrality is wrong")
+        if sums is not None:
+            values, claimed_sums = sums
+            is_right = _is_sum(claimed_sums[batch.step], rows, values[rows.columns])
+            require(team, ~is_right, "a sum of the values within reach is wrong")
 
 
 def _row_sums(rows: SparseRows, terms: Array) -> Array:
@@ -38,7 +42,10 @@ def _is_closeness(claimed: Array, rows: SparseRows, order: int) -> Array:
 
 
 def _is_harmonic(claimed: Array, rows: SparseRows) -> Array:
-    """Terms of both signs can cancel, so the tolerance goes by the sum of their absolute values."""
     reciprocals = np.divide(1.0, rows.values, out=np.zeros(len(rows.values)), where=rows.values != 0, dtype=float)
-    error = np.abs(claimed - _row_sums(rows, reciprocals))
-    return error <= _TOLERANCE * _row_sums(rows, np.abs(reciprocals))
+    return _is_sum(claimed, rows, reciprocals)
+
+
+def _is_sum(claimed: Array, rows: SparseRows, terms: Array) -> Array:
+    """Terms of both signs can cancel, so the tolerance goes by the sum of their absolute values."""
+    return np.abs(claimed - _row_sums(rows, terms)) <= _TOLERANCE * _row_sums(rows, np.abs(terms))

@@ -1,23 +1,30 @@
 """What `bfs` and `sssp` share: their arguments, and their result."""
 
 import math
+import os
 from collections.abc import Callable, Iterable
 from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.common.along import Along
 from mpigraph.algorithms.common.pointers import follow, shortcut
+from mpigraph.algorithms.common.tree_sums import Tree, sums_along, verify_sums_along
 from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats.results.cells import distance_column
+from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name, as_list
 from mpigraph.graph.zones import open_to
 from mpigraph.kernels.jit import kernel
+from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.reports.result import Result, total
+from mpigraph.wording import beside_titles
 
 Sources = Name | Iterable[Name] | None
+Listed = Sources | PathLike  # names, or a file that lists them
 
 FLOAT_TIE = 1e-10  # sums of floats that differ by no more than this share are taken to be equal
 
@@ -41,6 +48,16 @@ def positions_as_given(graph: Graph, source: Sources, role: str = "source") -> A
     if len(positions) == 0:
         raise InputError(f"the list of {role}s is empty. Give at least one vertex")
     return positions
+
+
+def positions_as_listed(graph: Graph, listed: Listed, role: str) -> Array:
+    """As `positions_as_given`, where one string names a file."""
+    if isinstance(listed, str | os.PathLike):
+        from mpigraph.formats.graphs.vertexlist import listed_names
+        from mpigraph.formats.text.head import TextSource
+
+        listed = listed_names(TextSource(graph.team, listed))
+    return positions_as_given(graph, listed, role)
 
 
 def _marked_positions(graph: Graph, source: Any, mask: list[Any], role: str) -> Array:
@@ -90,10 +107,11 @@ class SearchRequest(NamedTuple):
     parents: bool
     incoming: bool
     nearest: bool
+    along: Along | None = None
 
     @property
     def needs_tree(self) -> bool:
-        return self.parents or self.nearest
+        return self.parents or self.nearest or self.along is not None
 
     def searched(self, graph: Graph) -> Graph:
         return open_to(graph.reversed() if self.incoming else graph, self.sources)
@@ -103,7 +121,8 @@ class ShortestPaths(Result):
     """Distances from the nearest source, and a tree of shortest paths.
 
     `distance` is int64 or float64, with the largest int64 or inf where unreachable. `parent` holds positions in vertex
-    order, with -1 for none; it is None after `parents=False`. So does `nearest`, if it was asked for.
+    order, with -1 for none; it is None after `parents=False`. So does `nearest`, if it was asked for. `along` has
+    an array like `distance` for each column that was summed along the tree.
     """
 
     def __init__(
@@ -121,6 +140,17 @@ class ShortestPaths(Result):
         self.summary["reached"] = self._team.sum(reached)
         self.summary["max_distance"] = self._team.max(farthest)
         self.summary["sum_distance"] = total(self._team, distance, unreachable)
+
+        self.along: dict[str, DistributedArray] = {}
+        if request.along is not None:
+            for title, sums in sums_along(self._as_tree(), request.along).items():
+                self.along[title] = graph.per_vertex(sums)
+                self.summary[f"sum_along_{title}"] = total(self._team, sums, infinity(sums.dtype))
+
+    def _as_tree(self) -> Tree:
+        assert self._tree is not None
+        is_reached = self.distance.local != infinity(self.distance.dtype)
+        return Tree(self.graph.blocks, self._tree, is_reached, self._request.incoming)
 
     def _roots(self) -> Array:
         """The source at which each reached vertex's path starts."""
@@ -207,6 +237,8 @@ class ShortestPaths(Result):
             verify_no_passing(self.graph, self._tree)
         if self.nearest is not None and self._tree is not None:
             verify_nearest(searched, self.distance.local, self._tree, self.nearest.local)
+        if request.along is not None:
+            verify_sums_along(self._as_tree(), request.along, {title: sums.local for title, sums in self.along.items()})
 
     def _columns(self) -> dict[str, Any]:
         columns = {"vertex": self._vertex_names(), "distance": distance_column(self.distance.local)}
@@ -214,7 +246,9 @@ class ShortestPaths(Result):
             columns["parent"] = self._names_or_gaps(self.parent.local)
         if self.nearest is not None:
             columns["nearest"] = self._names_or_gaps(self.nearest.local)
-        return columns
+        return beside_titles(
+            columns, {title: distance_column(sums.local) for title, sums in self.along.items()}, "along"
+        )
 
 
 @kernel

@@ -1,9 +1,11 @@
 """The entry point of shortest paths from a source: checking the arguments, running a method, and finishing its work."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from mpigraph.algorithms.common.along import along_of
 from mpigraph.algorithms.common.search import (
     SearchRequest,
     ShortestPaths,
@@ -32,6 +34,7 @@ def sssp(
     parents: bool = True,
     incoming: bool = False,
     nearest: bool = False,
+    along: str | Sequence[str] | None = None,
 ) -> ShortestPaths:
     """The lightest paths from a source, or from the nearest of several, to every vertex.
 
@@ -52,11 +55,13 @@ def sssp(
         Measure the paths to the sources. A parent is then the next vertex on the way.
     nearest : bool, default False
         Also find the source at which each vertex's path starts.
+    along : str or sequence, optional
+        Also sum these attributes of the edges along each vertex's path, which is the one that its parents give.
 
     Returns
     -------
     ShortestPaths
-        With `distance`, `parent`, `nearest` and `path`.
+        With `distance`, `parent`, `nearest`, `along` and `path`.
 
     Raises
     ------
@@ -83,7 +88,13 @@ def sssp(
         problem = "with negative weights a path may end at another source, and so make a zone both a start and an end"
         raise InputError(f"{problem}. Search from one source at a time, or use apsp")
     request = SearchRequest(
-        sources, ceiling, witness=_parents_by_weight, parents=parents, incoming=incoming, nearest=nearest
+        sources,
+        ceiling,
+        witness=_parents_by_weight,
+        parents=parents,
+        incoming=incoming,
+        nearest=nearest,
+        along=along_of(graph, along),
     )
     distance, parent = shortest_paths(request.searched(graph), sources, ceiling, method, parents=request.needs_tree)
     return ShortestPaths(graph, method, request, distance, parent)

@@ -23,7 +23,7 @@ def open_table(source: Source) -> Iterator[TableFile]:
         def own_batches(titles: list[str]) -> Iterator[pa.RecordBatch]:
             return (_validated(batch.select(titles)) for batch in _batches(source, file, team.rank, team.size))
 
-        yield TableFile(_schema(source, file), 0, opening, own_batches)
+        yield TableFile(_schema(source, file), 0, opening, own_batches, takes_turns=True)
 
 
 read = partial(read_typed_table, open_table=open_table)

@@ -9,10 +9,11 @@ from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.numbers import parse_plain_integers
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
+from mpigraph.graph.attributes import AttributeParts
 from mpigraph.kernels.interning import StringPool
 from mpigraph.readings.decimal_marks import Spellings
 from mpigraph.readings.directions import UNKNOWN, UNKNOWN_WAY, RowMeanings, ways_of
-from mpigraph.readings.edge_layout import DICTIONARY_MARKS, EdgeLayout
+from mpigraph.readings.edge_layout import DICTIONARY_MARKS, EdgeLayout, key_of
 from mpigraph.readings.opening import Line
 from mpigraph.readings.options import ReadOptions
 
@@ -27,6 +28,7 @@ class EdgeLines:
         roles = layout.roles
         self.parts = EdgeParts(weighted=roles.weight is not None)
         self.meanings = RowMeanings(roles.direction, has_marks=options.allows_marks and self.parts.weighted)
+        self.attributes = None if options.attributes is None else AttributeParts(layout.attributes)
         self.line_count = 0
         self.repeated_headers = 0
         spaces = Dialect.spaces + (DICTIONARY_MARKS if layout.width is None else "")
@@ -46,7 +48,7 @@ class EdgeLines:
         Returns its numbers of lines and fields; or None, with nothing added, if it holds anything else.
         """
         width = self._layout.width
-        if width is None or not self.meanings.are_plain:
+        if width is None or not self.meanings.are_plain or self.attributes is not None:
             return None
         max_lines = len(text) // (2 * width) + 1  # a field takes at least a digit and a separator
         values = np.empty((width, max_lines), np.uint32)
@@ -81,6 +83,9 @@ class EdgeLines:
         targets = tokens.names(lines + target.place, self._pool)
         self.parts.add(sources, targets, weights)
         self.line_count += len(lines)
+        if self.attributes is not None:
+            fields = {title: lines + column.place for title, column in self._layout.attributes.items()}
+            add_attributes(self.attributes, tokens, lines, fields)
 
     def _without_headers(self, tokens: Tokens) -> Array:
         """The first fields of the lines, but for those that repeat the header, as joined files do."""
@@ -112,15 +117,22 @@ class EdgeLines:
         return ways
 
 
+def add_attributes(parts: AttributeParts, tokens: Tokens, first_fields: Array, fields: dict[str, Array]) -> None:
+    """For the records that begin with these fields."""
+    columns = [tokens.weights(column, what=f"{title} value") for title, column in fields.items()]
+    parts.add((tokens.source.path, tokens.first_record), len(first_fields), columns)
+    parts.lines.append(tokens.lines()[tokens.first_fields.searchsorted(first_fields)])
+
+
 def _require_sound_lines(layout: EdgeLayout, tokens: Tokens) -> None:
     """Refuse a line on which the chosen columns are missing, or may hold something else."""
-    needed = max(column.place for column in layout.roles.in_use) + 1
+    needed = max(column.place for column in (*layout.roles.in_use, *layout.attributes.values())) + 1
     if layout.width is None:
         tokens.require_widths(needed, None, f"an edge needs {needed}")
-        if layout.roles.weight is not None:
-            keys = tokens.first_fields + layout.roles.weight.place - 1
-            moved = f"{{}} stands where other lines have {layout.weight_key} Use write_weighted_edgelist"
-            tokens.reject(keys, ~tokens.spelled(keys, layout.weight_key), moved)
+        for column in filter(None, (layout.roles.weight, *layout.attributes.values())):
+            keys = tokens.first_fields + column.place - 1
+            moved = f"{{}} stands where other lines have {key_of(column.title)} Use write_weighted_edgelist"
+            tokens.reject(keys, ~tokens.spelled(keys, key_of(column.title)), moved)
         return
     # Between delimiters, a line may stop after the last column in use. Between spaces, a short line may have lost any
     # one of its fields, so it is refused; except among four columns, where it is taken to have lost the last.

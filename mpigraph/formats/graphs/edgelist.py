@@ -28,7 +28,7 @@ from mpigraph.formats.results.tables import write_delimited, write_lines
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.spelling import number_file_names
-from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
+from mpigraph.graph.assemble import EdgeRows, require_vertex_memory, with_own_rows
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column
 from mpigraph.parallel.partition import Blocks
@@ -45,6 +45,10 @@ _DELIMITER_OF_SUFFIX = {".csv": ",", ".tsv": "\t"}
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
+    return read_rows(source, options).graph(options.rules)
+
+
+def read_rows(source: TextSource, options: ReadOptions) -> EdgeRows:
     team = source.team
     how = source.how
 
@@ -83,16 +87,15 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     if konect and konect.bipartite:
         _separate_sides(source, parts)
 
-    # 4. Replace the names by positions, and build the graph.
+    # 4. Replace the names by positions.
     names, rows = parts.numbered(partial(number_file_names, source), declared_vertices)
     if may_misread_first_line:
         rule_out_lone_first_line(how, layout, names, rows)
     if options.columns is None and vertex_list is None:
         rule_out_word_among_ids(how, layout, names, rows)
-    edges, has_one_way_edges = lines.meanings.applied(team, rows)
-    del rows  # so that their memory goes as the graph is built
+    edges, has_one_way_edges = lines.meanings.applied(team, with_own_rows(rows, lines.attributes))
     directed = konect.directed if konect else has_one_way_edges
-    return graph_from_edges(names, edges, options.rules, directed=directed)
+    return EdgeRows(names, edges, directed, lines.attributes)
 
 
 def _as_the_format_has_it(opening: Opening, options: ReadOptions) -> ReadOptions:
@@ -130,6 +133,8 @@ def _apply_counts(
         if team.is_root:
             cells = np.array([[counts.vertices], [counts.edges]])  # two columns of one row
             lines.parts.add(cells[columns[0]], cells[columns[1]], None)
+            if lines.attributes is not None:
+                lines.attributes.add((source.path, -1), 1, [cells[kept.place] for kept in layout.attributes.values()])
         return []
 
     source.how.remarks.append(f"counts on line {counts.line.number}")

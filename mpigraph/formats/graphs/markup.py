@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
@@ -53,8 +53,10 @@ def _read(source: TextSource, options: ReadOptions, parse: Callable[[str], list[
             network = _choose_network(source, _parsed(source, parse), options.member)
             weight = weight_attribute(source.how, options, (link.attributes for link in network.links))
             listing = _listing(source, network, _names(source, network, options.names), weight)
+            if options.attributes is not None:
+                listing.data = [_numbers_of(source, link, options.attributes) for link in network.links]
     source.how = source.team.share(source.how)
-    return graph_from_listing(source.team, listing, options.rules, source.name)
+    return graph_from_listing(source.team, listing, options, source.name)
 
 
 def _parsed(source: TextSource, parse: Callable[[str], list[Network]]) -> list[Network]:
@@ -104,26 +106,32 @@ def _listing(source: Source, network: Network, names: dict[str, Any], weight: st
     """Where some links are directed, an undirected one becomes an arc each way."""
     directed = any(link.directed for link in network.links) if network.links else network.directed
     edges = []
-    for link in network.links:
+    both_ways = []
+    for row, link in enumerate(network.links):
         value = _as_number(source, link.attributes.get(weight or "", UNSTATED))
         edges.append((names[link.source], names[link.target], value))
         if directed and not link.directed and link.source != link.target:
-            edges.append((names[link.target], names[link.source], value))
-    return Listing(list(names.values()), edges, directed)
+            both_ways.append(row)
+    back = [(edges[row][1], edges[row][0], edges[row][2]) for row in both_ways]
+    return Listing(list(names.values()), edges + back, directed, rows=[*range(len(edges)), *both_ways])
 
 
-def _as_number(source: Source, value: Any) -> Any:
+def _numbers_of(source: Source, link: Link, titles: Sequence[str]) -> Attributes:
+    return {title: _as_number(source, link.attributes.get(title), f"{title} value") for title in titles}
+
+
+def _as_number(source: Source, value: Any, what: str = "weight") -> Any:
     """Some tools store numbers as text."""
     if isinstance(value, list):
         remedy = "Export one moment or a summary, or add --unweighted"
-        raise InputError(f"{source.name}: an edge's weight is dynamic, or has several values, {value}. {remedy}")
+        raise InputError(f"{source.name}: an edge's {what} is dynamic, or has several values, {value}. {remedy}")
     if not isinstance(value, str):
         return value
     try:
         return int(value) if value.strip().lstrip("+-").isdigit() else float(value)
     except ValueError:
         remedy = "Mend it, or pick another attribute with --columns source,target,NAME"
-        raise InputError(f"{source.name}: the weight {value!r} is not a number. {remedy}") from None
+        raise InputError(f"{source.name}: the {what} {value!r} is not a number. {remedy}") from None
 
 
 def require_plausible_order(order: int, text: str) -> int:

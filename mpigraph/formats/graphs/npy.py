@@ -39,7 +39,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     with source.reading():
         shape, _, dtype = read_header(io.BytesIO(source.first_block()), source.name)
     is_narrow = len(shape) == 2 and shape[0] != shape[1] and 2 <= min(shape) <= WIDEST_PLAIN_LIST
-    if is_narrow or dtype.names or options.columns or options.vertices:
+    if is_narrow or dtype.names or options.columns or options.vertices or options.attributes is not None:
         from mpigraph.formats.graphs import npyedges  # loads pyarrow
 
         return npyedges.read(source, options)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpigraph.arrays import Array
 from mpigraph.formats.entries import Entries
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
@@ -31,7 +32,26 @@ class _RowSummary(NamedTuple):
     label: bytes  # empty if the rows have none
 
 
+class TextCells(NamedTuple):
+    blocks: Blocks
+    rows: Array  # this rank's, with `infinity` for a mark such as NA
+    row_labels: list[str] | None
+    column_labels: list[str] | None
+    lines: list[int]  # of all rows
+    blanks: bool  # the marks were empty cells or NA
+
+
 def read(source: TextSource, options: ReadOptions) -> Graph:
+    blocks, rows, row_labels, column_labels, _, blanks = read_cells(source, options)
+    if row_labels is not None and column_labels is not None:
+        labels = Labels(row_labels, column_labels)
+        return graph_from_labelled_matrix(blocks, rows, labels, options, source.how, blanks=blanks)
+    names = labelled_names(blocks, row_labels or column_labels, source.name)
+    return graph_from_matrix(names, rows, options, source.how, blanks=blanks)
+
+
+def read_cells(source: TextSource, options: ReadOptions, empty_cell: int | None = None) -> TextCells:
+    """By default an empty cell is a mark."""
     team = source.team
     table = text_table(source.opening, options)
     table.record("matrix")
@@ -44,7 +64,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     entries = Entries()
     own_rows: list[_RowSummary] = []
     dialect = Dialect(table.delimiter, names_may_start_with_mark=labelled, keep_blank=layout.keeps_empty_rows)
-    totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows))
+    totals = parse_chunks(source, layout.after, dialect, partial(_parse_rows, layout, entries, own_rows, empty_cell))
     rows = sorted(row for share in team.collect(own_rows) for row in share)
     row_labels = decoded_labels(source, [row.label for row in rows]) if labelled else None
 
@@ -57,14 +77,11 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
             cause = f"it ends after {len(rows)} rows, with none for {layout.column_labels[-1]!r}, and may be cut short"
             raise source.how.ask(cause, Candidate({"format": "matrix"}, "read it as it is"))
         blocks = Blocks.even(team, len(rows))
-        labels = Labels(row_labels, layout.column_labels)
-        own_entries = entries.rows(blocks, layout.order)
-        return graph_from_labelled_matrix(blocks, own_entries, labels, options, source.how, blanks=blanks)
-
-    _require_square(source, rows, layout.order, totals.last_line)
-    blocks = Blocks.even(team, layout.order)
-    names = labelled_names(blocks, row_labels or layout.column_labels, source.name)
-    return graph_from_matrix(names, entries.rows(blocks, layout.order), options, source.how, blanks=blanks)
+    else:
+        _require_square(source, rows, layout.order, totals.last_line)
+        blocks = Blocks.even(team, layout.order)
+    lines = [row.line for row in rows]
+    return TextCells(blocks, entries.rows(blocks, layout.order), row_labels, layout.column_labels, lines, blanks)
 
 
 def _describe(source: TextSource, layout: MatrixLayout) -> None:
@@ -81,7 +98,9 @@ def _lacks_rows(row_labels: list[str], column_labels: list[str]) -> bool:
     return len(row_labels) < len(column_labels) and row_labels == column_labels[: len(row_labels)]
 
 
-def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_RowSummary], tokens: Tokens) -> None:
+def _parse_rows(
+    layout: MatrixLayout, entries: Entries, summaries: list[_RowSummary], empty_cell: int | None, tokens: Tokens
+) -> None:
     """Add a chunk's values to `entries`, and a summary of each of its rows to `summaries`."""
     label_width = 0 if layout.row_labels is None else 1
     width = label_width + layout.order
@@ -89,7 +108,10 @@ def _parse_rows(layout: MatrixLayout, entries: Entries, summaries: list[_RowSumm
     rows = np.flatnonzero(tokens.widths > 0)  # a blank line is no row, unlike one of empty cells
     first_fields = tokens.first_fields[rows]
     fields = (first_fields[:, None] + np.arange(label_width, width)).reshape(-1)
-    entries.add(tokens.first_line, tokens.weights(fields, markers=True))
+    values = tokens.weights(fields, markers=True)
+    if empty_cell is not None:
+        values[tokens.lengths(fields) == 0] = empty_cell
+    entries.add(tokens.first_line, values)
 
     lines = tokens.lines()[rows].tolist()
     are_filled = (tokens.filled_widths()[rows] > 0).tolist()

@@ -19,18 +19,20 @@ import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.errors import InputError
+from mpigraph.formats.graphs.edgelines import add_attributes
 from mpigraph.formats.parts import EdgeParts, require_count
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble import graph_from_edges, require_vertex_memory
+from mpigraph.graph.assemble import EdgeRows, require_vertex_memory, with_own_rows
+from mpigraph.graph.attributes import AttributeParts
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Column, Names, number_integers
 from mpigraph.parallel.partition import Blocks
 from mpigraph.readings import SAMPLE_ROWS
 from mpigraph.readings.columns import Table
-from mpigraph.readings.edge_columns import Roles, choose_roles
+from mpigraph.readings.edge_columns import Roles, choose_roles, kept_columns
 from mpigraph.readings.opening import Line, before
 from mpigraph.readings.options import ReadOptions
 
@@ -55,16 +57,26 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     links = islice(source.opening.content(_SKIPPED), SAMPLE_ROWS)
     titles = _titles(above, width=max(len(link.text.replace(";", " ").split()) for link in links))
     options = replace(options, columns=options.columns or _USUAL_COLUMNS)
-    roles = choose_roles(Table(source.how, titles, [], len(titles)), options)
+    table = Table(source.how, titles, [], len(titles))
+    roles = choose_roles(table, options)
+    kept = kept_columns(table, options)
+    attributes = None if options.attributes is None else AttributeParts(kept)
 
     parts = EdgeParts(weighted=roles.weight is not None)
     dialect = Dialect(comments=_SKIPPED, spaces=Dialect.spaces + ";")
-    found = parse_chunks(source, before(first_link), dialect, partial(_parse_links, roles, len(titles), parts)).records
+
+    def parse(tokens: Tokens) -> None:
+        _parse_links(roles, len(titles), parts, tokens)
+        if attributes is not None:
+            fields = {title: _fields_of(tokens, column.place, len(titles)) for title, column in kept.items()}
+            add_attributes(attributes, tokens, tokens.first_fields, fields)
+
+    found = parse_chunks(source, before(first_link), dialect, parse).records
     require_count(source, *settings["NUMBER OF LINKS"], found, "links")
 
     declared = _declared_vertices(source, settings.get("NUMBER OF NODES"), parts)
     names, edges = parts.numbered(partial(number_integers, team), declared)
-    graph = graph_from_edges(names, edges, options.rules, directed=True)
+    graph = EdgeRows(names, with_own_rows(edges, attributes), True, attributes).graph(options.rules)
     graph.zones = _zones(names, settings.get("FIRST THRU NODE"))
     return graph
 

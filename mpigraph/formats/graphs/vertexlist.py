@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from mpigraph.errors import InputError
 from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
@@ -13,6 +14,8 @@ from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.edges import joined
 from mpigraph.graph.names import Column, Name
 from mpigraph.kernels.interning import StringPool
+from mpigraph.parallel.shared_files.inputs import PathLike
+from mpigraph.parallel.team import Team
 from mpigraph.readings.vertex_lists import VertexLayout, vertex_layout
 
 
@@ -40,6 +43,16 @@ def listed_weights(source: TextSource) -> list[float] | None:
     source.how.details["delimiter"] = layout.delimiter
     source.spellings.confirm(source.team, source.how)
     return source.team.concatenate(joined(weights, np.float64)).tolist()
+
+
+def listed_values(team: Team, path: PathLike) -> tuple[str | None, list[Name], list[float]]:
+    """For a list that must have a number beside each name: that column's title, the names and the numbers."""
+    source = TextSource(team, path)
+    layout = vertex_layout(source.opening)
+    numbers = listed_weights(source)
+    if layout is None or numbers is None:
+        raise InputError(f"{source.name} has no one column of numbers. Give a vertex and a number on each line")
+    return layout.weight_title, listed_names(source), numbers
 
 
 def _read_column(source: TextSource, layout: VertexLayout, column: int, parse: Callable[..., Column]) -> list[Column]:

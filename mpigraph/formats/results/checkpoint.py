@@ -247,7 +247,7 @@ class RowReader:
         self._entry_starts: dict[str, Array] = {}  # of each uneven row in a file, once one of them has been read
 
     def read(self, numbers: Array, width: int, dtype: Any) -> Array:
-        """The rows with these consecutive numbers. Collective."""
+        """The rows with these numbers. Collective."""
         rows = np.empty((len(numbers), width), dtype)
         with self._folder.team.together(), writing(self._folder.path, "read"):
             for name, first, part in self._pieces(numbers):
@@ -258,7 +258,7 @@ class RowReader:
         return rows
 
     def read_uneven(self, numbers: Array, dtype: Any) -> tuple[Array, Array]:
-        """The entries of the uneven rows with these consecutive numbers, and the rows' lengths. Collective."""
+        """The entries of the uneven rows with these numbers, and the rows' lengths. Collective."""
         entries = [np.empty(0, dtype)]
         lengths = np.empty(len(numbers), np.int64)
         with self._folder.team.together(), writing(self._folder.path, "read"):
@@ -280,11 +280,12 @@ class RowReader:
 
     def _pieces(self, numbers: Array) -> Iterator[tuple[str, int, slice]]:
         """For each run that holds some of these rows: its file, the first one's row there, and which ones they are."""
+        gaps = np.append(np.flatnonzero(np.diff(numbers) != 1) + 1, len(numbers))
         done = 0
         while done < len(numbers):
             first = int(numbers[done])
             run = self._runs[np.searchsorted(self._starts, first, "right") - 1]
-            count = min(run.stop - first, len(numbers) - done)
+            count = min(run.stop - first, int(gaps[gaps.searchsorted(done, "right")]) - done)
             if count <= 0:
                 raise OSError(errno.EIO, f"{run.file} lacks rows")
             yield run.file, run.rows_before + first - run.start, slice(done, done + count)

@@ -11,7 +11,9 @@ from typing import Any
 from mpigraph.arrays import Array
 from mpigraph.formats import TABLE_SUFFIXES
 from mpigraph.formats.results.cells import Cells, joined_cells, name_column, row_count, spell_names
+from mpigraph.formats.results.quoting import quoted
 from mpigraph.graph.names import Names
+from mpigraph.kernels.strings import Strings
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.shared_files import companions
 from mpigraph.parallel.shared_files.drafts import Draft, drafts, require_suffix
@@ -74,11 +76,19 @@ def delimited_stream(draft: Draft, titles: Sequence[str], delimiter: str, *, raw
         formulas += sum(column.formulas for column in spelled if isinstance(column, Cells))
         write_spelled(spelled)
 
-    with _line_stream(draft, delimiter.join(titles) + "\n" if titles else "", delimiter) as write_spelled:
+    with _line_stream(draft, _header(titles, delimiter, raw_names=raw_names), delimiter) as write_spelled:
         yield write
     if draft.team.any(formulas):
         advice = "--raw-names writes them as they are"
         draft.team.note(f"{draft.path}: names that a spreadsheet would run as formulas got a leading '; {advice}")
+
+
+def _header(titles: Sequence[str], delimiter: str, *, raw_names: bool) -> str:
+    """A title that the user has chosen is spelled as a name is."""
+    if not all(map(str.isidentifier, titles)):
+        spelled, _ = quoted(Strings.of([title.encode() for title in titles]), raw=raw_names, spaced=False)
+        titles = [title.decode() for title in spelled.tolist()]
+    return delimiter.join(titles) + "\n" if titles else ""
 
 
 @contextmanager

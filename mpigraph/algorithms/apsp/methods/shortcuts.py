@@ -23,7 +23,7 @@ from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.kernels.machine import plus
-from mpigraph.kernels.rounding import Rounding
+from mpigraph.kernels.rounding import Rounding, to_nearest
 from mpigraph.kernels.tournament import WITHDRAWN, replay, tournament, winner
 from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
 
@@ -117,6 +117,14 @@ def reduce_on_nodes(
     else:
         private = _reduce(replica, unreachable, rounding, rule, directed=graph.directed)
         arrays = [read_only(array) for array in private]
+    return _reduction_of(arrays)
+
+
+def reduce_alone(graph: Replica, unreachable: Any, rule: StoppingRule, *, directed: bool) -> Reduction | None:
+    return _reduction_of(_reduce(graph, unreachable, to_nearest, rule, directed=directed))
+
+
+def _reduction_of(arrays: list[Array]) -> Reduction | None:
     if not arrays:
         return None
     removed, core, *rest = arrays

@@ -1,8 +1,8 @@
 """Batches: a few rows of true distances, dense or sparse, on their way to memory, a file or a summary."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +26,36 @@ class Batch(ABC):
     is_integral: bool  # all distances are whole numbers, even if their type is a float
     own_columns: Array  # each source's own column, or -1 if it is no target
     width: int
+    # A *layer* of the same entries for each column that is summed along the paths. Methods that make a new batch leave
+    # them out, unless they say otherwise.
+    along: tuple["Batch", ...] = field(default=(), kw_only=True)
+
+    @property
+    def layers(self) -> tuple["Batch", ...]:
+        return self, *self.along
+
+    def layer_of(self, values: Array) -> "Batch":
+        """The same entries with other values, in which the type's `infinity` is unreachable."""
+        is_integral = values.dtype.kind != "f"
+        return replace(self, values=values, unreachable=infinity(values.dtype), is_integral=is_integral, along=())
+
+    @abstractmethod
+    def where(self, is_kept: Array) -> "Batch":
+        """With only the marked values reachable."""
+
+    @abstractmethod
+    def _with_columns(self, columns: Array) -> "Batch": ...
+
+    def with_columns(self, columns: Array) -> "Batch":
+        """All layers, with their columns in this order."""
+        own_columns = np.argsort(columns)[self.own_columns]
+        first, *others = (replace(layer._with_columns(columns), own_columns=own_columns) for layer in self.layers)
+        return replace(first, along=tuple(others))
+
+    def all_entries(self) -> SparseRows:
+        """The finite ones. With further layers, each value is a record that has a field for each."""
+        first, *others = (layer.sparse().entries for layer in self.layers)
+        return first._replace(values=as_records([first.values, *(layer.values for layer in others)]))
 
     @abstractmethod
     def dense(self) -> "DenseBatch": ...
@@ -112,6 +142,12 @@ class DenseBatch(Batch):
     def sparse(self) -> "SparseBatch":
         return self.with_entries(SparseRows.of_dense(self.values, self.unreachable))
 
+    def where(self, is_kept: Array) -> Batch:
+        return replace(self, values=np.where(is_kept, self.values, self.unreachable), along=())
+
+    def _with_columns(self, columns: Array) -> Batch:
+        return replace(self, values=self.values.take(columns, axis=1), along=())
+
     def row_starts(self) -> Array:
         return np.arange(len(self.values) + 1) * self.width
 
@@ -139,11 +175,29 @@ class SparseBatch(Batch):
     def sparse(self) -> "SparseBatch":
         return self
 
+    def where(self, is_kept: Array) -> Batch:
+        return self.with_entries(self.entries.where(is_kept))
+
+    def _with_columns(self, columns: Array) -> Batch:
+        moved = np.argsort(columns).astype(self.columns.dtype)[self.columns]
+        order = np.argsort(self.entries.rows() * self.width + moved)
+        return self.with_entries(SparseRows(self.starts, moved[order], self.values[order]))
+
     def row_starts(self) -> Array:
         return self.starts
 
     def _places(self, rows: Array, columns: Array) -> Array:
         return self.entries.find(rows, columns)
+
+
+def as_records(layers: Sequence[Array]) -> Array:
+    """One array for the values of several layers. That of a single layer is its own."""
+    return layers[0] if len(layers) == 1 else np.asarray(np.rec.fromarrays(list(layers)))
+
+
+def as_layers(records: Array) -> list[Array]:
+    fields = records.dtype.names
+    return [records] if fields is None else [records[name].copy() for name in fields]
 
 
 class RowMeasure(NamedTuple):

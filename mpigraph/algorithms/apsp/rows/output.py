@@ -1,7 +1,9 @@
 """Writing the distance matrix a batch of rows at a time, so that it need never be in memory."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +17,14 @@ from mpigraph.formats.results.cells import distance_column, name_column
 from mpigraph.formats.results.tables import delimited_stream, write_companion
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.shared_files.drafts import Draft, drafts
+from mpigraph.wording import beside_titles
 
 
 @contextmanager
 def matrix_writer(
     graph: Graph, table: DistanceTable, uses: RowUses
-) -> Iterator[Callable[[DenseBatch, Array | None], None]]:
-    """Yields a collective function that takes this rank's batches in order, each with any predecessors."""
+) -> Iterator[Callable[[Sequence[DenseBatch], Array | None], None]]:
+    """Yields a collective function that takes this rank's batches in order: their layers, and any predecessors."""
     order = graph.vertex_count
     companions = uses.companions(table.scope, order)
     with drafts(graph.team, *uses.files, companions=companions) as opened, ExitStack() as streams:
@@ -30,20 +33,22 @@ def matrix_writer(
         for draft, vertices in zip(name_drafts, uses.name_lists(table.scope, order).values(), strict=True):
             write_companion(draft, graph.names, vertices, raw_names=uses.raw_names)
 
-        write_distances = None
-        if uses.output is not None:
-            draft = matrix_drafts[0]
+        write_layers = []
+        for draft in matrix_drafts[: len(uses.matrix_files)]:
             if is_npy(draft.path):
-                write_distances = _npy_writer(table, draft, uses)
+                write_layers.append(_npy_writer(table, draft, uses))
+            elif draft.path.suffix.lower() == ".omx":
+                write_layers += streams.enter_context(_omx_writers(graph, table, draft, uses))
             else:
-                write_distances = streams.enter_context(_text_writer(graph, table, draft, uses))
+                write_layers.append(streams.enter_context(_text_writer(graph, table, draft, uses)))
+
         write_predecessors = None
         if uses.predecessor_file is not None:
             write_predecessors = npy.row_writer(matrix_drafts[-1], table.blocks, order, predecessor_type(order))
 
-        def write(batch: DenseBatch, predecessors: Array | None) -> None:
-            if write_distances is not None:
-                write_distances(batch)
+        def write(layers: Sequence[DenseBatch], predecessors: Array | None) -> None:
+            for write_layer, layer in zip(write_layers, layers, strict=False):  # of which there may be none to write
+                write_layer(layer)
             if write_predecessors is not None and predecessors is not None:
                 write_predecessors(predecessors)
 
@@ -51,8 +56,24 @@ def matrix_writer(
 
 
 def _npy_writer(table: DistanceTable, draft: Draft, uses: RowUses) -> Callable[[DenseBatch], None]:
-    write_rows = npy.row_writer(draft, table.blocks, table.width, uses.dtype)
-    return lambda batch: write_rows(batch.as_type(uses.dtype))
+    return partial(_write_as, uses.dtype, npy.row_writer(draft, table.blocks, table.width, uses.dtype))
+
+
+@contextmanager
+def _omx_writers(
+    graph: Graph, table: DistanceTable, draft: Draft, uses: RowUses
+) -> Iterator[list[Callable[[DenseBatch], None]]]:
+    from mpigraph.formats.results.open_matrix import Layout, matrix_streams
+
+    titles = list(beside_titles({"distance": None}, dict.fromkeys(table.titles), "along"))
+    sides = table.scope.sources, table.scope.vertices_of(np.arange(table.width))
+    sources, targets = (graph.names.spell(side if graph.team.is_root else side[:0]) for side in sides)
+    with matrix_streams(draft, Layout(titles, sources, targets, uses.dtype)) as streams:
+        yield [partial(_write_as, uses.dtype, write) for write in streams]
+
+
+def _write_as(dtype: Any, write: Callable[[Array], None], batch: DenseBatch) -> None:
+    write(batch.as_type(dtype))
 
 
 @contextmanager

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem, rows_in_batch
-from mpigraph.algorithms.apsp.rows.batches import Batch, DenseBatch, RowMeasure, SparseBatch
+from mpigraph.algorithms.apsp.rows.batches import Batch, DenseBatch, RowMeasure, SparseBatch, as_layers, as_records
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
+from mpigraph.algorithms.apsp.rows.closest import among_closest
 from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR, PredecessorFinder
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
@@ -39,6 +40,8 @@ class DistanceTable(ABC):
         self.blocks = Blocks.even(self.team, len(scope.sources))
         self.own_sources = scope.sources[self.blocks.start : self.blocks.stop]
         self.unreachable = true_unreachable(problem)
+        self.titles = [] if scope.along is None else list(scope.along.columns)  # of the further layers
+        self.layer_types = [self.unreachable.dtype, *([] if scope.along is None else scope.along.types)]
         self.held_bytes = 0  # a rank's share of the memory that the table takes
 
     @abstractmethod
@@ -74,6 +77,16 @@ class DistanceTable(ABC):
     def _sparse_batch(self, step: slice, sources: Array, entries: SparseRows, unreachable: Any) -> SparseBatch:
         return self.dense_batch(step, sources, entries.values, unreachable).with_entries(entries)
 
+    def _layered_batch(self, step: slice, sources: Array, entries: SparseRows) -> Batch:
+        """The reverse of `Batch.all_entries`."""
+        distances, *sums = as_layers(entries.values)
+        batch = self._sparse_batch(step, sources, entries._replace(values=distances), self.unreachable)
+        batch.along = tuple(batch.layer_of(values) for values in sums)
+        return batch
+
+    def _no_entries(self) -> Array:
+        return as_records([np.empty(0, dtype) for dtype in self.layer_types])
+
     def steps(self, batch_size: int) -> Iterator[tuple[slice, Array]]:
         """The place and the sources of each batch. All ranks take the same number."""
         progress = self.team.progress("rows", self.blocks.total, "sources")
@@ -99,6 +112,11 @@ class ForwardTable(DistanceTable):
         self._has_whole_rows = problem.scope.has_whole_rows  # they are wanted just as the method has them
         self._checkpoints = problem.checkpoints
         self.held_bytes = rows.held_bytes
+
+    def deal_rows(self, own_sources: Array) -> None:
+        """Give each rank these rows, in this order. Together they must be all."""
+        self.blocks = Blocks.of_counts(self.team, len(own_sources))
+        self.own_sources = own_sources
 
     def batch_size(self, *, dense: bool) -> int:
         if self._rows.nearby is None:
@@ -134,13 +152,13 @@ class ForwardTable(DistanceTable):
         read_saved = None
         if not self._rows.is_stored:
             read_saved = checkpoints.sparse_journal(
-                self._entries, batch_size, self.scope.sources, self.unreachable.dtype
+                self._entries, batch_size, self.scope.sources, self._no_entries().dtype
             )
 
         def batch_at(step: slice, sources: Array) -> Batch:
             if read_saved is None:
                 return self._batch(step, sources)
-            return self._sparse_batch(step, sources, read_saved(sources), self.unreachable)
+            return self._layered_batch(step, sources, read_saved(sources))
 
         while True:
             yield starmap(batch_at, self.steps(batch_size))
@@ -159,7 +177,7 @@ class ForwardTable(DistanceTable):
         return table
 
     def _entries(self, sources: Array) -> SparseRows:
-        return self._batch(_NOWHERE, sources).sparse().entries
+        return self._batch(_NOWHERE, sources).all_entries()
 
     def _batch(self, step: slice, sources: Array) -> Batch:
         """By the least work that the method offers."""
@@ -184,9 +202,15 @@ class ForwardTable(DistanceTable):
         at_targets = self.problem.scope.only_targets(whole.values)
         return self._finished(self._within_limit(self.dense_batch(whole.step, sources, at_targets, whole.unreachable)))
 
-    def _finished(self, batch: Batch) -> Batch:
+    def _finished(self, *layers: Batch) -> Batch:
         """The method has a zone's departure at some distance from its arrival, but for the user they are one vertex."""
-        return self._only_pairs(batch.with_own_zeros() if self.problem.split else batch)
+        cut = [self._only_pairs(layer.with_own_zeros() if self.problem.split else layer) for layer in layers]
+        if self.scope.closest is not None:
+            cut = [layer.sparse() for layer in cut]
+            is_kept = among_closest(cut[0].sparse().entries, cut[0].own_columns, self.scope.closest)
+            cut = [layer.where(is_kept) for layer in cut]
+        cut[0].along = tuple(cut[1:])
+        return cut[0]
 
     def _within_limit(self, batch: DenseBatch) -> DenseBatch:
         if self.scope.limit is not None:
@@ -260,13 +284,13 @@ class ForwardTable(DistanceTable):
         require_same(self.team, batch, self._cut(whole, batch.sources))
 
     def _radii(self, batch: Batch) -> Array:
-        """How far each source's witness must go: to the limit, or to its last pair's target if it has reached all."""
+        """How far each source's witness must go: to the limit, or to its last wanted target if it has reached all."""
         radii = np.full(len(batch.sources), self.problem.farthest)
-        if self.scope.pairs is not None:
+        if self.scope.pairs is not None or self.scope.closest is not None:
             found = batch.sparse().entries
             farthest = np.zeros_like(radii)
             np.maximum.at(farthest, found.rows(), found.values.astype(radii.dtype))
-            has_all = found.lengths() == self.scope.wanted_entries(batch.sources).lengths()
+            has_all = found.lengths() == (self.scope.closest or self.scope.wanted_entries(batch.sources).lengths())
             radii[has_all] = np.minimum(radii, farthest)[has_all]
         return radii
 
@@ -277,8 +301,11 @@ def _are_kept(sources: Array) -> Array:
 
 def require_same(team: Team, claimed: Batch, verified: Batch) -> None:
     """Raise VerificationError unless a batch holds the verified distances, as its own type rounds them."""
-    ours = claimed.sparse()
-    theirs = verified.sparse()
+    for ours, theirs in zip(claimed.layers, verified.layers, strict=False):  # a witness may have only the distances
+        _require_same_layer(team, ours.sparse(), theirs.sparse())
+
+
+def _require_same_layer(team: Team, ours: SparseBatch, theirs: SparseBatch) -> None:
     has_same_entries = np.array_equal(ours.starts, theirs.starts) and np.array_equal(ours.columns, theirs.columns)
     require(team, not has_same_entries, "a target is wrongly reached, or wrongly unreachable")
     require(team, ours.values != theirs.values.astype(ours.values.dtype), "a distance is not the shortest")

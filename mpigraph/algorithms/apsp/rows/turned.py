@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.rows.batches import Batch
+from mpigraph.algorithms.apsp.rows.batches import Batch, as_layers, as_records
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.algorithms.apsp.rows.table import Check, DistanceTable, ForwardTable, require_same
 from mpigraph.arrays import Array, index_type, starts_of
@@ -27,7 +27,7 @@ class TurnedTable(DistanceTable):
         super().__init__(backward.problem, backward.scope.turned())
         self._backward = backward
         # A rank finds the entries of its own targets for all ranks' rows, which is the more where targets are few.
-        entries_a_row = math.ceil(self.width / self.team.size) * self.team.size
+        entries_a_row = math.ceil(self.width / self.team.size) * self.team.size * len(self.layer_types)
         batch_size = self._dense_batch_size()
         batches_that_fit = allowance(self.team) // (TURNING_BYTES_AN_ENTRY * entries_a_row * batch_size)
         self._rows_a_pass = max(batches_that_fit, 1) * batch_size
@@ -59,14 +59,14 @@ class TurnedTable(DistanceTable):
             if offset == 0:
                 held = self._transposed(next(passes), first_row=number * batch_size)
             entries = held.take(offset + np.arange(len(sources)))
-            yield self._sparse_batch(step, sources, entries, self.unreachable)
+            yield self._layered_batch(step, sources, entries)
 
     def _transposed(self, backward_batches: Iterator[Batch], first_row: int) -> SparseRows:
         """From this rank's targets' rows to one pass of its sources'. Entries arrive in the targets' order."""
-        parts = [SparseRows.of_dense(np.empty((0, self._backward.width), self.unreachable.dtype), self.unreachable)]
+        parts = [SparseRows(np.zeros(1, np.int64), np.empty(0, index_type(self._backward.width)), self._no_entries())]
         is_wanted = self._rows_of_pass(first_row)
         for batch in backward_batches:
-            entries = batch.sparse().entries
+            entries = batch.all_entries()
             parts.append(entries if is_wanted is None else entries.where(is_wanted[entries.columns]))
         found = SparseRows.stacked(parts)
         parts.clear()
@@ -74,7 +74,8 @@ class TurnedTable(DistanceTable):
         rows = np.subtract(route.send(found.columns), self.blocks.start + first_row, dtype=np.int64)
         columns = route.send((found.rows() + self._backward.blocks.start).astype(index_type(self.width)))
         starts = starts_of(group_sizes(rows, min(self._rows_a_pass, self.blocks.count)))
-        return SparseRows(starts, grouped(columns, rows, starts), grouped(route.send(found.values), rows, starts))
+        layers = [grouped(route.send(values), rows, starts) for values in as_layers(found.values)]
+        return SparseRows(starts, grouped(columns, rows, starts), as_records(layers))
 
     def _rows_of_pass(self, first_row: int) -> Array | None:
         """A mask of all ranks' rows, or None if one pass takes them all."""

@@ -1,0 +1,1 @@
+"""Graphs that users make of another: `subgraph` and `reweighted`."""

@@ -1,0 +1,98 @@
+"""OpenMatrix: an HDF5 file with matrices under /data, and with lists of the zones' names under /lookup."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+from mpigraph.arrays import Array
+from mpigraph.errors import InputError, optional
+from mpigraph.formats.source import Source
+from mpigraph.formats.text.head import TextSource
+from mpigraph.graph.graph import Graph
+from mpigraph.graph.matrix import require_matrix_memory
+from mpigraph.graph.names import CountedNames
+from mpigraph.interop.arrays import as_label
+from mpigraph.interop.columns import require_square
+from mpigraph.parallel.partition import Blocks
+from mpigraph.readings.labels import Labels, graph_from_labelled_matrix
+from mpigraph.readings.members import only_member
+from mpigraph.readings.no_edge import graph_from_matrix
+from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.reading import Candidate
+from mpigraph.wording import listed
+
+SIDES = "sources", "targets"  # the lookups of a matrix whose rows and columns are different zones
+_DAMAGE = (OSError, KeyError, RuntimeError, TypeError)  # what h5py raises on a bad file
+
+
+class OpenMatrix(NamedTuple):
+    blocks: Blocks
+    rows: Array  # this rank's
+    labels: Labels | None
+
+
+def read(source: TextSource, options: ReadOptions) -> Graph:
+    blocks, rows, labels = read_matrix(source, options.member, options.names)
+    if labels is not None:
+        return graph_from_labelled_matrix(blocks, rows, labels, options, source.how)
+    require_square((blocks.total, rows.shape[1]), rows.dtype, source.name)
+    return graph_from_matrix(CountedNames(source.team, blocks.total), rows, options, source.how)
+
+
+def read_matrix(source: Source, name: str | None, lookup: str | None, *, is_labelled: bool = True) -> OpenMatrix:
+    """The matrix and the lookup of these names, or else the only ones. Each rank reads its own rows. Collective."""
+    with ExitStack() as cleanup:
+        with source.reading(damage=_DAMAGE):
+            file = cleanup.enter_context(_opened(source))
+            matrices = _arrays_in(file, "data", dimensions=2)
+            names = list(matrices)
+            matrix = matrices[only_member(source.how, names, names if name is None else [], name)]
+            require_square((0, 0), matrix.dtype, source.name)
+            labels = (
+                _labels(source, _arrays_in(file, "lookup", dimensions=1), matrix.shape, lookup) if is_labelled else None
+            )
+        blocks = Blocks.even(source.team, matrix.shape[0])
+        require_matrix_memory(blocks, 8, width=matrix.shape[1])
+        with source.reading(damage=_DAMAGE):
+            rows = matrix[blocks.start : blocks.stop]
+    return OpenMatrix(blocks, rows.astype(rows.dtype.newbyteorder("="), copy=False), labels)
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[Any]:
+    h5py = optional("h5py", "OpenMatrix")
+    with source.plain_file() as path, h5py.File(path, "r", locking=False) as file:  # many file systems have no locks
+        yield file
+
+
+def _arrays_in(file: Any, group: str, dimensions: int) -> dict[str, Any]:
+    """Only those that the file holds itself, since HDF5 can also point at the data of other files."""
+    h5py = optional("h5py", "OpenMatrix")
+
+    def own_members(parent: Any) -> dict[str, Any]:
+        return {name: parent[name] for name in parent if isinstance(parent.get(name, getlink=True), h5py.HardLink)}
+
+    parent = own_members(file).get(group)
+    members = own_members(parent) if isinstance(parent, h5py.Group) else {}
+    return {
+        name: array
+        for name, array in members.items()
+        if isinstance(array, h5py.Dataset) and array.ndim == dimensions and not (array.external or array.is_virtual)
+    }
+
+
+def _labels(source: Source, lookups: dict[str, Any], shape: tuple[int, ...], wanted: str | None) -> Labels | None:
+    def spelled(name: str) -> list[str]:
+        return [label.decode() if isinstance(label, bytes) else as_label(label) for label in lookups[name][:].tolist()]
+
+    if wanted is None and tuple(len(lookups.get(side, ())) for side in SIDES) == shape:
+        return Labels(spelled(SIDES[0]), spelled(SIDES[1]), are_exact=True)
+    fitting = [name for name, labels in lookups.items() if (len(labels),) * 2 == shape and wanted in (None, name)]
+    if wanted is not None and not fitting:
+        raise InputError(
+            f"{source.name} has no fitting lookup {wanted!r}, only {listed(list(lookups))}. Correct --names"
+        )
+    if len(fitting) > 1:
+        choices = (Candidate({"names": name}, "name the zones by that") for name in fitting)
+        raise source.how.ask(f"it has {len(fitting)} lookups, {listed(fitting)}", *choices)
+    return Labels(spelled(fitting[0]), spelled(fitting[0]), are_exact=True) if fitting else None
