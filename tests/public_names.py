@@ -16,6 +16,6 @@ def documented():
 
     named = [getattr(mg, name) for name in mg.__all__ if not name.endswith("Error") and name != "csgraph"]
     methods = [mg.Result.verify, mg.Result.save, mg.Result.to_table, mg.Result.clear_checkpoint]
-    methods += [AllPairs.path, AllPairs.save, LongTable.save, Forest.linkage, Fields.total]
+    methods += [AllPairs.path, AllPairs.save, AllPairs.to_pandas, LongTable.save, Forest.linkage, Fields.total]
     methods += [ShortestPaths.path, ShortestPaths.distance_of]
     return named + methods + stand_ins()

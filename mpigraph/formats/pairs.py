@@ -56,7 +56,7 @@ def _read_file(source: TextSource) -> tuple[Names, Edges]:
     options = ReadOptions(undirected=True, unweighted=True, direction="none", format="edges")  # so only ends are read
     source.how.sole_remedy = "Save it as CSV in UTF-8, with the header source,target"
     layout = edge_layout(text_table(source.opening, options), options, may_have_counts=False)
-    lines = EdgeLines(layout, options, source.spellings)
+    lines = EdgeLines(layout, options, source)
     lines.parse(source, layout.body.after)
     return lines.parts.numbered(partial(number_file_names, source))
 

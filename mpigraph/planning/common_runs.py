@@ -84,6 +84,10 @@ def run_on_files(team: Team, kind: Kind, undirected: bool) -> None:
             graph = mg.read(folder / kind.name, undirected=undirected, comm=team.comm)
             _run_searches(graph, folder)
             _run_all_pairs(graph, folder)
+            if kind.is_mesh and kind.heaviest is not None:
+                _run_transport(
+                    mg.read(folder / kind.name, undirected=undirected, attributes="3", comm=team.comm), folder
+                )
         for suffix in _CONVERSIONS:
             converted = folder / f"converted{suffix}"
             mg.convert(graph, converted, drop=[loss for loss in LOSSES if loss != "weights" or suffix == ".graph"])
@@ -160,6 +164,20 @@ def _run_all_pairs(graph: mg.Graph, folder: Path) -> None:
     mg.apsp(graph, target=zones[:2])
     for method in ("auto", "dijkstra"):
         mg.apsp(graph, method=method, limit=3 * graph.weight_range.heaviest, long=True, output=folder / "near.csv")
+
+
+def _run_transport(roads: mg.Graph, folder: Path) -> None:
+    """The graph has one attribute."""
+    (title,) = roads.attributes
+    zones = roads.names.spell(np.arange(0, roads.vertex_count, 4))
+    demand = np.ones((len(zones),) * 2)
+    for method in ("elimination", "dijkstra"):
+        mg.apsp(roads, zones=zones, along=title, method=method, output=folder / "zones.csv", verify=True)
+        _finish(mg.flows, roads, folder / "result.csv", demand=demand, zones=zones, method=method)
+    mg.flows(mg.reweighted(roads, roads.attributes[title].local, by_row=True), demand, zones=zones)
+    _finish(mg.sssp, roads, folder / "result.csv", along=title)
+    mg.apsp(roads, target=zones, closest=2, output=folder / "near.csv")
+    mg.centrality(roads, limit=3 * roads.weight_range.heaviest, values=dict.fromkeys(zones, 1))
 
 
 def run_on_generated(team: Team) -> None:

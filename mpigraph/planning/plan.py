@@ -70,8 +70,8 @@ def plan(
     comm : mpi4py.MPI.Intracomm, optional
         The ranks that do the planning.
     **reading
-        The options of `read`. For "apsp", also `source`, `sources`, `target`, `targets`, `pairs`, `limit`, `long` and
-        `precision`. For "betweenness", also `limit` and `samples`.
+        The options of `read`. For "apsp", also `source`, `sources`, `target`, `targets`, `zones`, `closest`, `pairs`,
+        `limit`, `long` and `precision`. For "betweenness", also `limit` and `samples`.
 
     Returns
     -------

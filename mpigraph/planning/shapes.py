@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.arguments import scope_of
+from mpigraph.algorithms.apsp.arguments import checked_closest, scope_of, zones_in_order
 from mpigraph.algorithms.apsp.choice import Reducer, is_scope_worth_turning
 from mpigraph.algorithms.apsp.methods.shortcuts import removal_steps
 from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
@@ -207,7 +207,10 @@ def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
     assumptions = [] if graph.is_dense_matrix else [_describe_searches(shape)]
     if table is None:
         return GraphEstimate(shape, lambda _: shape, assumptions, graph.has_negative_weights)
-    scope = scope_of(graph, **{name: value for name, value in table.items() if name not in ("long", "samples")})
+    wanted = {name: value for name, value in table.items() if name not in ("long", "samples", "closest")}
+    wanted["zones"] = zones_in_order(graph, table["zones"])
+    scope = scope_of(graph, **wanted)
+    scope = replace(scope, closest=checked_closest(table["closest"], scope))
     if table["samples"]:
         scope = replace(scope, sources=chosen_sources(graph, table["samples"], seed=0))
     problem = Problem(graph.reversed(), scope.turned()) if is_scope_worth_turning(scope) else Problem(graph, scope)
@@ -215,9 +218,8 @@ def _from_graph(graph: Graph, table: dict[str, Any] | None) -> GraphEstimate:
         problem.skip_unreached()
     measured.pop("depth", None)  # `auto` goes by the problem's own
     problem_shape = replace(problem.shape(), **measured)
-    problem_shape = with_lines(
-        problem_shape, 0 if scope.pairs is None else len(scope.pairs.sources), is_long=table["long"]
-    )
+    lines = len(scope.sources) * (scope.closest or 0) if scope.pairs is None else len(scope.pairs.sources)
+    problem_shape = with_lines(problem_shape, lines, is_long=table["long"])
     assumptions += _describe_reach(problem_shape)
     return GraphEstimate(problem_shape, problem.reduced_shape, assumptions, graph.has_negative_weights)
 

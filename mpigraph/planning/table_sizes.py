@@ -22,6 +22,8 @@ _DEFAULTS = {
     "sources": None,
     "target": None,
     "targets": None,
+    "zones": None,
+    "closest": None,
     "pairs": None,
     "limit": None,
     "long": False,
@@ -54,11 +56,14 @@ def with_table(team: Team, shape: Shape, table: dict[str, Any], mean_weight: flo
         pair_count = len(pair_sources)
         sources, targets = len(distinct(pair_sources)), len(distinct(pair_targets))
     else:
-        sources = _count_names(team, table["source"], table["sources"]) or shape.order
+        zones = _count_names(team, None, table["zones"])
+        sources = zones or _count_names(team, table["source"], table["sources"]) or shape.order
         sources = min(sources, table["samples"] or sources)
-        targets = _count_names(team, table["target"], table["targets"])
+        targets = zones or _count_names(team, table["target"], table["targets"])
+    if table["closest"] is not None:
+        pair_count = sources * table["closest"]
     shape = replace(shape, sources=sources, targets=targets, reach=_guess_reach(shape, table["limit"], mean_weight))
-    if is_worth_turning(sources, targets, has_pairs=pair_count > 0):
+    if is_worth_turning(sources, targets, has_pairs=table["pairs"] is not None):
         shape = replace(shape, sources=targets, targets=sources)
     if is_single(table["precision"]) and shape.entry_bytes == 8:
         shape = replace(shape, entry_bytes=4)

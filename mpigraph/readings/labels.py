@@ -119,7 +119,7 @@ def columns_as_rows(labels: Labels) -> list[str]:
 
 
 def _places_however_spelt(rows: list[str], columns: list[str]) -> list[int] | None:
-    return _places(rows, columns) or _places(list(map(_bare_spelling, rows)), list(map(_bare_spelling, columns)))
+    return _places(rows, columns) or _places(list(map(bare_spelling, rows)), list(map(bare_spelling, columns)))
 
 
 def _places(rows: list[str], columns: list[str]) -> list[int] | None:
@@ -130,7 +130,7 @@ def _places(rows: list[str], columns: list[str]) -> list[int] | None:
     return [place_of[label] for label in columns]
 
 
-def _bare_spelling(label: str) -> str:
+def bare_spelling(label: str) -> str:
     """What survives R's respelling of a column's label: "New York" becomes New.York there, and "7" becomes X7."""
     dotted = re.sub(r"[^\w]", ".", label)
     return re.sub(r"^X(?=[0-9._])", "", dotted).rstrip(".")

@@ -7,6 +7,7 @@ from mpigraph.readings import titles
 from mpigraph.readings.cells import cell_at, is_marker, is_word
 from mpigraph.readings.columns import Kind, Table
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST
+from mpigraph.readings.labels import bare_spelling
 from mpigraph.readings.matrix_layout import MatrixLayout, has_blank_diagonal, matrix_layout
 from mpigraph.readings.reading import Candidate, Reading
 from mpigraph.readings.text_table import TextTable
@@ -53,7 +54,7 @@ def _is_labelled_alike_on_both_sides(layout: MatrixLayout) -> bool:
         return False
     if all(is_word(cell_at(row, 0)) for row in layout.entries):
         return False
-    shared = len(set(layout.row_labels) & set(layout.header.filled))
+    shared = len(set(map(bare_spelling, layout.row_labels)) & set(map(bare_spelling, layout.header.filled)))
     has_empty_corner = layout.header.cells[0] == ""
     return 2 * shared > len(layout.row_labels) and (shared > 1 or has_empty_corner)
 

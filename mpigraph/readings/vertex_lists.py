@@ -4,7 +4,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from mpigraph.readings import titles
-from mpigraph.readings.cells import cell_at, extent, is_number, is_word, split
+from mpigraph.readings.cells import cell_at, extent, is_number, is_word, most, split
 from mpigraph.readings.opening import Line, Opening, before
 
 _SAMPLE_LINES = 50
@@ -23,7 +23,8 @@ class VertexLayout(NamedTuple):
 
 def vertex_layout(opening: Opening) -> VertexLayout | None:
     """None if the list is empty."""
-    lines = list(islice(opening.content("#%"), _SAMPLE_LINES))
+    lines = [line for line in islice(opening.content("#%"), _SAMPLE_LINES) if line.text.strip(f" {_DELIMITERS}")]
+    lines = _below_titles(lines)
     if not lines:
         return None
     delimiter = _delimiter(lines)
@@ -33,20 +34,33 @@ def vertex_layout(opening: Opening) -> VertexLayout | None:
     usual = [header.index(title) for title in _USUAL_TITLES if title in header]
     has_index = header[0] == ""  # which pandas and R write before the other columns
     is_above_ids = not is_number(header[0]) and _open_with_ids(below)
-    is_above_numbers = len(first) == 2 and is_word(first[1]) and _open_with_ids([row[1:] for row in below])
-    has_header = bool(usual or has_index or is_above_ids or is_above_numbers) or weights not in (
-        [],
-        [0],
-    )  # the first may be a vertex
+    has_weight_title = weights not in ([], [0])  # the first cell may be a vertex
+    has_header = bool(usual) or has_index or is_above_ids or has_weight_title or _is_above_numbers(first, below)
     column = usual[0] if usual else int(has_index)
 
-    row = below[0] if has_header and below else first
-    others = [place for place in range(has_index, extent(row)) if place != column]
+    rows = below if has_header and below else [first, *below]
+    others = [place for place in range(has_index, max(map(extent, rows))) if place != column]
     if not (has_header and weights):
-        weights = others if len(others) == 1 and is_number(row[others[0]]) else []
+        numeric = [place for place in others if most(is_number(cell_at(row, place)) for row in rows)]
+        weights = numeric if len(numeric) == len(others) == 1 else []
     weight = next(iter(weights), None)
     title = cell_at(first, weight) if has_header and weight is not None else None
     return VertexLayout(delimiter, lines[0] if has_header else before(lines[0]), column, weight, title)
+
+
+def _is_above_numbers(row: list[str], below: list[list[str]]) -> bool:
+    """For a header such as "place,jobs"."""
+    return extent(row) == 2 and is_word(row[1]) and most(is_number(cell_at(cells, 1)) for cells in below)
+
+
+def _below_titles(lines: list[Line]) -> list[Line]:
+    """Lines of one cell above such a header are a title, or the line by which a file tells Excel its delimiter."""
+    for delimiter in _DELIMITERS:
+        rows = [split(line.text, delimiter) for line in lines]
+        top = next((place for place, row in enumerate(rows) if extent(row) > 1), 0)
+        if top and _is_above_numbers(rows[top], rows[top + 1 :]):
+            return lines[top:]
+    return lines
 
 
 def _delimiter(lines: list[Line]) -> str:

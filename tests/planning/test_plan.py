@@ -136,3 +136,15 @@ def test_the_weights_of_a_large_csv_file_are_counted(write, monkeypatch):
     spaced, commas = write("g.txt", lines), write("g.csv", lines.replace(" ", ","))
     traffic = [mg.plan(path, "sssp", ranks=4)["traffic"] for path in (spaced, commas)]
     assert traffic[0] == traffic[1]
+
+
+@pytest.mark.parametrize("is_read", [False, True])
+def test_zones_are_planned_as_sources_and_targets(is_read):
+    graph = mg.read("grid:side=40") if is_read else "grid:side=40"
+    zones = list(range(0, 1600, 16))
+
+    def seconds(**table):
+        return mg.plan(graph, "apsp", method="dijkstra", rates=RATES, **table)["seconds"]["compute"]
+
+    assert seconds(zones=zones) == seconds(sources=zones, targets=zones) < seconds() / 5
+    assert seconds(zones=zones, closest=3) < seconds() / 5

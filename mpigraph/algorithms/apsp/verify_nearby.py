@@ -33,7 +33,9 @@ def verify_nearby(problem: Problem, sources: Array, rows: SparseRows, radii: Arr
     order = problem.order
     limit = math.inf if problem.scope.limit is None else problem.scope.limit
     exact_limit = farthest_within(limit, infinity(problem.exact_type))  # which the problem's own type may not hold
-    radii = np.where(radii == problem.farthest, exact_limit, radii.astype(problem.exact_type))
+    is_unbounded = radii == problem.farthest
+    radii = np.where(is_unbounded, 0, radii).astype(problem.exact_type)
+    radii[is_unbounded] = exact_limit
     slack = relative_slack(problem, rows.values.dtype)
     rows = rows._replace(values=rows.values.astype(problem.exact_type))
     require(team, (rows.values < 0) | (rows.values * (1 - slack) > radii[rows.rows()]), "a distance is out of range")

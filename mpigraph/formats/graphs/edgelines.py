@@ -6,12 +6,12 @@ from mpigraph.arrays import Array, infinity
 from mpigraph.formats.parts import EdgeParts
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.chunks import parse_chunks
+from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.numbers import parse_plain_integers
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
 from mpigraph.graph.attributes import AttributeParts
 from mpigraph.kernels.interning import StringPool
-from mpigraph.readings.decimal_marks import Spellings
 from mpigraph.readings.directions import UNKNOWN, UNKNOWN_WAY, RowMeanings, ways_of
 from mpigraph.readings.edge_layout import DICTIONARY_MARKS, EdgeLayout, key_of
 from mpigraph.readings.opening import Line
@@ -24,7 +24,7 @@ _MARK_REMEDY = "If it means no edge, add --no-edge inf; or else mend the line, o
 class EdgeLines:
     """What this rank has parsed so far. `parts` has an edge for each line, with its ends still as names."""
 
-    def __init__(self, layout: EdgeLayout, options: ReadOptions, spellings: Spellings) -> None:
+    def __init__(self, layout: EdgeLayout, options: ReadOptions, source: TextSource) -> None:
         roles = layout.roles
         self.parts = EdgeParts(weighted=roles.weight is not None)
         self.meanings = RowMeanings(roles.direction, has_marks=options.allows_marks and self.parts.weighted)
@@ -34,7 +34,8 @@ class EdgeLines:
         spaces = Dialect.spaces + (DICTIONARY_MARKS if layout.width is None else "")
         self.dialect = Dialect(layout.delimiter, names_may_start_with_mark=layout.has_text_names, spaces=spaces)
         self._layout = layout
-        self._spellings = spellings
+        self._spellings = source.spellings
+        self._remedies = {} if source.how.sole_remedy else {"remedy": _WEIGHT_REMEDY, "mark_remedy": _MARK_REMEDY}
         self._uses_direction = options.uses_direction
         self._pool = StringPool()  # one copy of each text name that this rank has met
 
@@ -103,7 +104,7 @@ class EdgeLines:
 
     def _weights(self, tokens: Tokens, fields: Array) -> Array:
         if not self.meanings.has_marks:
-            return tokens.weights(fields, remedy=_WEIGHT_REMEDY, mark_remedy=_MARK_REMEDY)
+            return tokens.weights(fields, markers=False, **self._remedies)
         weights = tokens.weights(fields, markers=True, remedy=_WEIGHT_REMEDY)
         is_marked = weights == infinity(weights.dtype)
         self.meanings.is_marked.append(is_marked)

@@ -60,7 +60,7 @@ def read_rows(source: TextSource, options: ReadOptions) -> EdgeRows:
     layout = edge_layout(text_table(opening, options), options, may_have_counts=not source.parts)
 
     # 2. Parse the edges.
-    lines = EdgeLines(layout, options, source.spellings)
+    lines = EdgeLines(layout, options, source)
     if source.parts:
         for_each_part(source, lambda part: lines.parse(part, start_of_part(part.opening, layout)))
     else:

@@ -23,7 +23,7 @@ from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.graph import Graph, Replica
 from mpigraph.kernels.jit import inline, kernel, record
 from mpigraph.kernels.machine import plus
-from mpigraph.kernels.rounding import Rounding, to_nearest
+from mpigraph.kernels.rounding import Rounding
 from mpigraph.kernels.tournament import WITHDRAWN, replay, tournament, winner
 from mpigraph.parallel.copies import copy_from_leaders, is_shared, read_only
 
@@ -117,14 +117,6 @@ def reduce_on_nodes(
     else:
         private = _reduce(replica, unreachable, rounding, rule, directed=graph.directed)
         arrays = [read_only(array) for array in private]
-    return _reduction_of(arrays)
-
-
-def reduce_alone(graph: Replica, unreachable: Any, rule: StoppingRule, *, directed: bool) -> Reduction | None:
-    return _reduction_of(_reduce(graph, unreachable, to_nearest, rule, directed=directed))
-
-
-def _reduction_of(arrays: list[Array]) -> Reduction | None:
     if not arrays:
         return None
     removed, core, *rest = arrays
@@ -133,7 +125,19 @@ def _reduction_of(arrays: list[Array]) -> Reduction | None:
 
 
 def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: StoppingRule, *, directed: bool) -> list[Array]:
-    """Remove vertices for as long as it pays. Returns the arrays of a Reduction in one flat list, to be copied."""
+    """The arrays of a Reduction in one flat list, to be copied; or none."""
+    removal = remove_vertices(graph, unreachable, rounding, rule, directed=directed)
+    if removal is None:
+        return []
+    lists, removed = removal
+    core = np.delete(np.arange(len(lists.degrees)), removed)
+    return [removed, core, *lists, *descent_of(lists, removed, unreachable)]
+
+
+def remove_vertices(
+    graph: Replica, unreachable: Any, rounding: Rounding, rule: StoppingRule, *, directed: bool
+) -> tuple[GrowingLists, Array] | None:
+    """For as long as it pays. Returns the lists and the removed vertices; or None, if it is given up."""
     lists = growing_lists(graph, unreachable, directed=directed)
     order = len(lists.degrees)
     tally = record(removed=0, steps=0, pool_end=int(lists.degrees.sum()))
@@ -142,15 +146,13 @@ def _reduce(graph: Replica, unreachable: Any, rounding: Rounding, rule: Stopping
 
     while entries_needed := rounding(_remove_vertices)(lists, removal):
         if entries_needed == _GIVEN_UP:
-            return []
+            return None
         extra = max(entries_needed, tally.pool_end)  # about doubling the pool, so that it is seldom copied
         lists = with_larger_pool(lists, tally.pool_end, extra)
 
     in_use = slice(tally.pool_end)
     lists = lists._replace(neighbours=lists.neighbours[in_use], weights=lists.weights[in_use])
-    removed = removal.removed[: tally.removed]
-    core = np.delete(np.arange(order), removed)
-    return [removed, core, *lists, *descent_of(lists, removed, unreachable)]
+    return lists, removal.removed[: tally.removed]
 
 
 @kernel

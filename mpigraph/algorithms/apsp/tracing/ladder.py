@@ -12,18 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.methods.growing_lists import IN, OUT
-from mpigraph.algorithms.apsp.methods.shortcuts import StoppingRule, reduce_alone
+from mpigraph.algorithms.apsp.methods.descent import descent_of
+from mpigraph.algorithms.apsp.methods.growing_lists import GrowingLists
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.tracing.network import Network, is_better, join
-from mpigraph.arrays import Array, spans, starts_of, u64
+from mpigraph.algorithms.apsp.tracing.removal import HAS_IN, HAS_OUT, removal_of
+from mpigraph.arrays import Array, i64, starts_of, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.build import sort_arcs
 from mpigraph.graph.edges import Edges
-from mpigraph.graph.graph import Replica
 from mpigraph.kernels.grouping import bisect, group_sizes, grouped
 from mpigraph.kernels.jit import inline, kernel
-from mpigraph.parallel.copies import read_only
 
 UP, DOWN = range(2)
 _AN_ARC = -1  # in place of a shortcut's first half
@@ -61,34 +60,37 @@ def ladder_of(problem: Problem, most_steps: float = math.inf) -> Ladder | None:
 
 
 def _built(lists: Lists, most_steps: float, *, directed: bool) -> Ladder | None:
-    """With weights of zero, the removal finds only which shortcuts exist."""
-    missing = np.uint8(1)
-    zeros = read_only(np.zeros(len(lists.neighbours), np.uint8))
-    reduction = reduce_alone(Replica(lists, zeros), missing, StoppingRule(0, 0.0, most_steps), directed=directed)
-    if reduction is None:
+    removal = removal_of(lists, most_steps, directed=directed)
+    if removal is None:
         return None
-    grown, removed = reduction.lists, reduction.removed
+    removed, entries = removal
     order = len(removed)
-    rung_of = np.empty(order, grown.neighbours.dtype)
+    rung_of = np.empty(order, lists.neighbours.dtype)
     rung_of[removed] = np.arange(order)
+    by_rung = Edges(rung_of[entries.sources], rung_of[entries.targets], entries.weights)
+    offsets, higher, ways = sort_arcs(by_rung, 0, order, order)
+    assert ways is not None
+    exists = np.column_stack([ways & HAS_OUT, ways & HAS_IN]) != 0
 
-    degrees = grown.degrees[removed]
-    entries = spans(grown.starts[removed], degrees)
-    rung_of_entry = np.repeat(np.arange(order, dtype=rung_of.dtype), degrees)
-    arcs = Edges(rung_of_entry, rung_of[grown.neighbours[entries]], entries)
-    offsets, higher, sorted_entries = sort_arcs(arcs, 0, order, order)
-
+    degrees = np.diff(offsets)
     starts = starts_of(group_sizes(higher, order))
-    lower = Lists(starts, grouped(np.arange(len(higher)), higher, starts), 0)
-    exists = (grown.weights[sorted_entries][:, [OUT, IN]] != missing).reshape(-1)
-    return Ladder(rung_of, Lists(offsets, higher, 0), lower, rung_of_entry, exists, rung_of[reduction.descent.vertices])
+    # The order of the descent needs to know only which edges are missing, which get a weight of 1.
+    as_grown = GrowingLists(offsets[:-1], degrees, degrees, higher, (~exists).view(np.uint8))
+    return Ladder(
+        rung_of=rung_of,
+        higher=Lists(offsets, higher, 0),
+        lower=Lists(starts, grouped(np.arange(len(higher)), higher, starts), 0),
+        rung_of_entry=np.repeat(np.arange(order), degrees),
+        exists=exists.reshape(-1),
+        descent=descent_of(as_grown, np.arange(order), np.uint8(1)).vertices,
+    )
 
 
 def shortcuts_of(ladder: Ladder, network: Network) -> Shortcuts:
     edges = len(ladder.exists)
     shortcuts = Shortcuts(np.full((edges, len(network.ties)), np.inf), np.full((edges, 2), _AN_ARC))
     _enter_arcs(ladder, network, shortcuts)
-    _join_halves(ladder, network.ties, shortcuts, np.empty(len(ladder.rung_of), np.int64))
+    _join_halves(ladder, network.ties, shortcuts, np.zeros(len(ladder.rung_of), np.int64))
     return shortcuts
 
 
@@ -117,33 +119,30 @@ def _enter_arcs(ladder: Ladder, network: Network, shortcuts: Shortcuts) -> None:
 def _join_halves(ladder: Ladder, ties: Array, shortcuts: Shortcuts, entry_for: Array) -> None:
     """From the bottom up, the edges between a rung `near` and a higher one try each way by a rung below both."""
     offsets, higher, _ = ladder.higher
+    distances, lowered = shortcuts.lengths[:, 0], 1 - ties[0]
     for near in range(len(ladder.rung_of)):
         for entry in range(offsets[near], offsets[near + 1]):
             entry_for[higher[entry]] = entry
         for to_near in ladder.lower.neighbours[ladder.lower.offsets[near] : ladder.lower.offsets[near + 1]]:
             stop = offsets[ladder.rung_of_entry[to_near] + 1]
-            if ladder.exists[2 * to_near + DOWN]:
-                for to_far in range(to_near + 1, stop):
-                    edge = 2 * entry_for[higher[u64(to_far)]] + UP
-                    _try_halves(shortcuts, ties, 2 * to_near + DOWN, 2 * to_far + UP, edge)
-            if ladder.exists[2 * to_near + UP]:
-                for to_far in range(to_near + 1, stop):
-                    edge = 2 * entry_for[higher[u64(to_far)]] + DOWN
-                    _try_halves(shortcuts, ties, 2 * to_far + DOWN, 2 * to_near + UP, edge)
+            from_near, back_to_near = distances[u64(2 * to_near + DOWN)], distances[u64(2 * to_near + UP)]
+            for to_far in range(u64(to_near + 1), u64(stop)):
+                # Where neither way by the lower rung exists, this is some other entry. No way of inf changes that.
+                onward, edge = 2 * i64(to_far), 2 * entry_for[higher[to_far]]
+                if (from_near + distances[u64(onward + UP)]) * lowered <= distances[u64(edge + UP)]:
+                    _try_halves(shortcuts, ties, 2 * to_near + DOWN, onward + UP, edge + UP)
+                if (distances[u64(onward + DOWN)] + back_to_near) * lowered <= distances[u64(edge + DOWN)]:
+                    _try_halves(shortcuts, ties, onward + DOWN, 2 * to_near + UP, edge + DOWN)
 
 
 @inline
 def _try_halves(shortcuts: Shortcuts, ties: Array, down: int, up: int, edge: int) -> None:
-    """Where a half does not exist, the edge's number means nothing."""
     lengths = shortcuts.lengths
-    offered = lengths[u64(down), 0] + lengths[u64(up), 0]
-    if offered == np.inf or offered * (1 - ties[0]) > lengths[u64(edge), 0]:
-        return
     if is_better(lengths[down], lengths[up], lengths[edge], ties):
         join(lengths[down], lengths[up], lengths[edge])
         shortcuts.halves[edge, 0] = down
         shortcuts.halves[edge, 1] = up
-    lengths[edge, 0] = min(lengths[edge, 0], offered)
+    lengths[edge, 0] = min(lengths[edge, 0], lengths[down, 0] + lengths[up, 0])
 
 
 @kernel

@@ -64,6 +64,8 @@ def is_better(first: Array, second: Array, best: Array, ties: Array) -> bool:
     """Whether the path of two parts with these lengths comes before the best one so far."""
     for criterion in range(len(ties)):
         offered = first[criterion] + second[criterion]
+        if offered == np.inf:
+            return False
         margin = ties[criterion] * abs(offered)
         if offered + margin < best[criterion]:
             return True

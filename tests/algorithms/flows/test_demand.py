@@ -1,0 +1,118 @@
+import gzip
+import io
+
+import numpy as np
+import openmatrix
+import pandas as pd
+import polars as pl
+import pytest
+from checkpointing import on_root
+
+import mpigraph as mg
+
+ZONES = [30, 10, 20]
+MATRIX = np.array([[9, 1.5, 2], [0, 0, 4], [8, 0, 0]])
+LONG = "origin,destination,trips\n30,10,1.5\n30,20,2\n10,20,1\n20,30,8\n30,30,9\n10,20,3\n"
+TNTP = """<NUMBER OF ZONES> 3
+<TOTAL OD FLOW> 24.5
+<END OF METADATA>
+
+Origin 30
+   10 :  1.5;  20 : 2.0;
+   30 :  9;
+~ a remark
+Origin\t10
+20:4;
+Origin 20
+   30 : 8;
+"""
+
+
+@pytest.fixture
+def ring():
+    """One way round, so that 30 → 20 passes 10."""
+    return mg.from_edges([10, 20, 30], [20, 30, 10], [1, 1, 1])
+
+
+def assert_loaded(result):
+    assert result.flow.allgather().tolist() == [6, 8, 3.5]
+
+
+def as_npy(array):
+    data = io.BytesIO()
+    np.save(data, array)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options"),
+    [
+        ("od.csv", LONG, {}),
+        ("od.csv", LONG.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"), {}),
+        ("od.txt", LONG.partition("\n")[2].replace(",", " "), {}),
+        ("od.csv", "o,d,cars,vans\n30,10,1.5,1\n30,20,2,1\n10,20,4,1\n20,30,8,1\n", {"trips": "cars"}),
+        ("od.csv", "zone,30,10,20\n30,9,1.5,2\n10,0,,4\n20,8,0,0\n", {}),
+        ("od.csv", ",X30,X10,X20\n30,9,1.5,2\n10,0,0,4\n20,8,0,0\n", {}),
+        ("od_trips.tntp", TNTP, {}),
+        ("od_trips.tntp.gz", gzip.compress(TNTP.encode(), mtime=0), {}),
+        ("od.npy", as_npy(np.asfortranarray(MATRIX)), {"zones": ZONES}),
+        ("od.npy", as_npy(MATRIX[np.ix_([1, 2, 0], [1, 2, 0])].astype(np.float32)), {}),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
+)
+def test_files(name, content, options, ring, write, chunks):
+    assert_loaded(mg.flows(ring, write(name, content), **options))
+
+
+def test_parquet_and_open_matrix(ring, folder):
+    def save():
+        pd.read_csv(io.StringIO(LONG)).to_parquet(folder / "od.parquet")
+        with openmatrix.open_file(folder / "od.omx", "w") as file:
+            file["cars"], file["vans"] = MATRIX, MATRIX.T.copy()
+            file.create_mapping("taz", ZONES)
+
+    on_root(save)
+    assert_loaded(mg.flows(ring, folder / "od.parquet"))
+    assert_loaded(mg.flows(ring, folder / "od.omx", trips="cars"))
+    with pytest.raises(mg.InputError, match=r"cars.*vans.*--trips"):
+        mg.flows(ring, folder / "od.omx")
+
+
+def test_objects(ring, comm):
+    table = pd.read_csv(io.StringIO(LONG))
+    frame = pd.DataFrame(MATRIX, ZONES, ZONES)
+    for demand in (table, pl.from_pandas(table), frame, frame[[10, 20, 30]], frame.stack(), frame.stack().to_dict()):
+        assert_loaded(mg.flows(ring, demand))
+        assert_loaded(mg.flows(ring, demand if comm.rank == 0 else None))
+    shares = np.array_split(MATRIX, comm.size)
+    for demand in (MATRIX, MATRIX.tolist(), shares[comm.rank], MATRIX if comm.rank == 0 else None):
+        assert_loaded(mg.flows(ring, demand, zones=ZONES))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("od.csv", LONG + "10,20,-3\n", "line 8: the demand from 10 to 20 is -3"),
+        ("od.csv", LONG + "10,20,inf\n", "line 8: .*not a finite number"),
+        ("od.csv", LONG + "10,40,3\n", "line 8: 40 is not a vertex"),
+        ("od.csv", "origin,destination\n10,20\n", "no column of demand"),
+        ("od.csv", "zone,30,10,20\n30,9,1,2\n10,0,nan,4\n20,8,0,0\n", "line 3: the demand in column 2 is inf"),
+        ("od.csv", "zone,30,10,21\n30,9,1,2\n10,0,0,4\n21,8,0,0\n", "21' is not a vertex"),
+        ("od.tntp", TNTP.replace("20:4", "20:-4"), "line 10: the demand from 10 to 20 is -4"),
+        ("od.tntp", TNTP.replace("20:4", "20"), "line 10: .*lacks a zone or an amount"),
+        ("od.tntp", TNTP.partition("Origin 20")[0], "line 2: .*cut short"),
+        ("od.npy", as_npy(-MATRIX), "row 1: the demand in column 1 is -9"),
+        ("od.npy", as_npy(np.ones((2, 2))), "2 × 2, but the graph has 3 vertices.*--zones"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
+)
+def test_faulty_demand_is_refused_with_its_row(name, content, message, ring, write):
+    with pytest.raises(mg.InputError, match=message):
+        mg.flows(ring, write(name, content))
+
+
+def test_faulty_objects(ring):
+    with pytest.raises(mg.InputError, match="row 2: the demand from 20 to 10 is -1"):
+        mg.flows(ring, {(10, 20): 1, (20, 10): -1})
+    with pytest.raises(mg.InputError, match="row 1: the demand in column 2 is nan"):
+        mg.flows(ring, pd.DataFrame([[0, np.nan]], [10], [10, 20]))
