@@ -19,6 +19,7 @@ SUITES = [
     "loading",
     "allpairs",
     "tables",
+    "transport",
     "awkward",
     "ranking",
     "textbook",

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from benchmarks.harness import Bench, output_of
 
 KRONECKER, GRID = "kronecker:scale=20", "grid:side=1024,keep=0.7"
+ROADS = {"Sydney": ("Sydney_net.tntp.gz", 3264), "Chicago": ("ChicagoRegional_net.tntp.gz", 1790)}  # with their zones
 AS_PEERS_DO = "--no-through=none"  # they know nothing of zones, and the answers must agree
 
 # In a process of its own: one that has started MPI cannot safely launch jobs.

@@ -12,6 +12,7 @@ from scipy.sparse import csgraph
 from benchmarks.harness import Bench, agree, beside, heading, row, timed
 from benchmarks.inputs import (
     AS_PEERS_DO,
+    ROADS,
     first_vertices,
     lightest_edges,
     list_file,
@@ -21,7 +22,6 @@ from benchmarks.inputs import (
 )
 from mpigraph.wording import format_bytes, format_seconds
 
-ROADS = {"Sydney": ("Sydney_net.tntp.gz", 3264), "Chicago": ("ChicagoRegional_net.tntp.gz", 1790)}  # with their zones
 NEIGHBOURS = "neighbours:n=200000"
 REACH = 500  # vertices within the limit
 SCIPY_BATCH = 50  # rows of a bounded search at a time; each has n entries
