@@ -4,7 +4,7 @@ import mpigraph as mg
 
 roads = mg.read("grid:side=100")  # or a file, such as a TNTP network
 zones = range(0, roads.vertex_count, 50)
-table = mg.apsp(roads, sources=zones, targets=zones)
+table = mg.apsp(roads, zones=zones)
 table.save("grid-zones.csv")
 
 matrix = table.distance.gather()

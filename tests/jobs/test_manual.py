@@ -30,6 +30,7 @@ for item in sorted(documented(), key=lambda item: item is not mg.scale):  # whic
     runner.run(test)
 print(runner.failures)
 """
+PUBLIC_GRAPHS = ROOT.parent / "shared/graphs"
 VARYING = re.compile(r"(?m)^  (time|memory) .*| \(more than there are cores\)")
 
 
@@ -89,6 +90,26 @@ def test_the_example_of_accessibility_agrees_with_scipy():
     streets = sparse.load_npz("streets.npz")
     jobs = np.isfinite(csgraph.dijkstra(streets, limit=15)) @ (np.arange(60**2) % 7)
     assert python(3, "examples/accessibility.py") == f"a home reaches {jobs.min()} to {jobs.max()} jobs\n"
+
+
+def successive_averages(network, trips):
+    words = python(3, "examples/successive_averages.py", str(network), str(trips)).split()
+    return float(words[0]), float(words[-1])
+
+
+def test_successive_averages_share_the_trips_between_two_equal_links():
+    header = "<NUMBER OF NODES> 2\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n~ from to capacity length free_flow_time ;\n"
+    Path("net.tntp").write_text(header + "1 2 100 1 10 ;\n" * 2)
+    Path("trips.tntp").write_text("<END OF METADATA>\nOrigin 1\n2 : 200;\n")
+    vehicle_minutes, _ = successive_averages("net.tntp", "trips.tntp")
+    assert vehicle_minutes == pytest.approx(200 * 10 * 1.15, rel=0.02)
+
+
+@pytest.mark.skipif(not (PUBLIC_GRAPHS / "Anaheim_net.tntp").exists(), reason="the public graphs are not here")
+def test_successive_averages_come_near_anaheims_equilibrium():
+    vehicle_minutes, gap = successive_averages(PUBLIC_GRAPHS / "Anaheim_net.tntp", PUBLIC_GRAPHS / "Anaheim_trips.tntp")
+    assert vehicle_minutes == pytest.approx(1.42e6, rel=0.005)
+    assert 0 < gap < 0.001
 
 
 def test_the_example_of_isomap_unrolls_the_roll():
