@@ -24,6 +24,7 @@ SUITES = [
     "ranking",
     "textbook",
     "structure",
+    "networks",
     "mpi_peers",
     "planning",
     "traffic",

@@ -10,13 +10,17 @@ from .algorithms.communities.solve import communities as communities
 from .algorithms.components.solve import components as components
 from .algorithms.cores.solve import cores as cores
 from .algorithms.cycles.solve import bipartite as bipartite, cycle as cycle
+from .algorithms.degrees.solve import degrees as degrees
 from .algorithms.dfs.priority import priority_first as priority_first
 from .algorithms.dfs.solve import dfs as dfs
+from .algorithms.diameter.solve import diameter as diameter
 from .algorithms.flows.solve import flows as flows
 from .algorithms.llp.solve import llp as llp, reachable as reachable
+from .algorithms.measure.solve import measure as measure
 from .algorithms.mis.solve import mis as mis
 from .algorithms.mst.solve import mst as mst
 from .algorithms.pagerank.solve import pagerank as pagerank
+from .algorithms.parts.reading import read as read
 from .algorithms.parts.solve import reweighted as reweighted, subgraph as subgraph
 from .algorithms.sssp.solve import sssp as sssp
 from .algorithms.toposort.solve import toposort as toposort
@@ -29,7 +33,6 @@ from .errors import (
     StoppedError as StoppedError,
     VerificationError as VerificationError,
 )
-from .formats.reader import read as read
 from .graph.distributed import DistributedArray as DistributedArray
 from .graph.graph import Graph as Graph
 from .interop.arrays import from_edges as from_edges, from_numpy as from_numpy, to_numpy as to_numpy

@@ -17,6 +17,7 @@ from mpigraph.algorithms import (
     communities,
     components,
     cores,
+    measure,
     mis,
     mst,
     pagerank,
@@ -202,18 +203,23 @@ add_algorithm(
 add_algorithm(
     Command("communities"),
     "Groups of vertices that are well linked among themselves.",
+    options.method(communities.METHODS),
+    click.option("--resolution", type=float, default=1, metavar="R", help="Higher gives smaller communities: 1."),
+    click.option("--iterations", type=click.IntRange(0), metavar="N", help="Leiden's: 1. Label propagation's: 10."),
+    options.output(),
+)
+add_algorithm(Command("degrees"), "Each vertex's number of edges, and their weight.", options.output())
+add_algorithm(Command("diameter"), "The diameter and the radius, with a longest shortest path.", options.output())
+add_algorithm(
+    Command("measure"),
+    "Several results from one load, as one table by vertex.",
     click.option(
-        "--method",
-        type=click.Choice(communities.METHODS.names, case_sensitive=False),
-        required=True,
-        help="The algorithm.",
-    ),
-    click.option(
-        "--iterations",
-        type=click.IntRange(0),
-        default=communities.DEFAULT_ITERATIONS,
-        metavar="N",
-        help="The number of steps: 10.",
+        "--with",
+        "with_",
+        multiple=True,
+        default=[measure.USUAL],
+        metavar="A,B",
+        help=f"Any of {', '.join(measure.MEASURES)}. Default: {measure.USUAL}.",
     ),
     options.output(),
 )

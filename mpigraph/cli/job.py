@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpigraph as mg
+from mpigraph.algorithms.measure import MEASURES, chosen_measures
 from mpigraph.cli.request import Endpoints, Input, Request, Settings, only
 from mpigraph.cli.summary import print_json, print_keys, print_summary
 from mpigraph.formats import OR_LONG_TABLE, TABLE_SUFFIXES
@@ -28,14 +29,8 @@ if TYPE_CHECKING:
 
 Solver = Callable[..., "mg.Result"]
 
-_REHEARSED_OPTIONS = (
-    "method",
-    "parents",
-    "strong",
-    "by_direction",
-    "edges",
-    "precision",
-)  # those that change the kernels
+# Those that change the kernels.
+_REHEARSED_OPTIONS = ("method", "parents", "strong", "by_direction", "edges", "precision", "with_")
 
 
 class Command(NamedTuple):
@@ -62,10 +57,10 @@ def run_algorithm(command: Command, request: Request) -> None:
         if "demand" in request.arguments:
             request.arguments["demand"] = _here_or_beside(team, request.arguments["demand"], request.input.graph)
         _check_request(team, command, request)
+        uses = _with_its_uses(command, request.arguments)
         _rehearse_if_cold(command, request)
         solve = _solver(team, command, request)
-        uses_direction = command.uses_direction or any(map(request.arguments.get, ("strong", "by_direction")))
-        graph = _read(request.input, command._replace(uses_direction=uses_direction))
+        graph = _read(request.input, uses)
         if target is not None:
             graph.names.find([target], "target")  # refuses an unknown name before the search
         try:
@@ -84,6 +79,17 @@ def run_algorithm(command: Command, request: Request) -> None:
         result.clear_checkpoint()
         if team.is_root:
             print_summary(result.summary, as_json=settings.as_json, output=delivery.output)
+
+
+def _with_its_uses(command: Command, arguments: dict[str, Any]) -> Command:
+    """Some options decide whether the weights and the directions are needed."""
+    if "with_" in arguments:
+        return command._replace(
+            uses_weights=any(MEASURES[name].uses_weights for name in chosen_measures(arguments["with_"]))
+        )
+    if any(map(arguments.get, ("strong", "by_direction"))):
+        return command._replace(uses_direction=True)
+    return command
 
 
 def _here_or_beside(team: "Team", name: str, graph: str) -> str:
@@ -198,7 +204,7 @@ def _check_output(team: "Team", output: str | None, suffixes: Sequence[str], oth
 
 
 def _read(given: Input, command: Command) -> "mg.Graph":
-    from mpigraph.formats.reader import read_with
+    from mpigraph.algorithms.parts.reading import read_with
 
     uses = {"uses_weights": command.uses_weights, "uses_direction": command.uses_direction}
     return read_with(given.graph, seed=given.seed, **given.read_options, **uses)

@@ -106,6 +106,9 @@ READ_OPTIONS = (
     "points",
     "metric",
     "no_through",
+    "only",
+    "largest",
+    "largest_strong",
 )
 reading = together(
     click.option("--undirected", is_flag=True, help="Read every edge both ways."),
@@ -125,6 +128,9 @@ reading = together(
     click.option("--points", is_flag=True, help="Each row is a point, and every two are joined by their distance."),
     click.option("--metric", metavar="M", help="For points: euclidean (the default), manhattan, cosine or haversine."),
     click.option("--no-through", metavar="FILE", help="A list of vertices that no path may pass through; or none."),
+    click.option("--only", metavar="FILE", help="Keep only the vertices of this list, and the edges between them."),
+    click.option("--largest", is_flag=True, help="Keep only the largest component."),
+    click.option("--largest-strong", is_flag=True, help="Keep only the largest strong component."),
 )
 graph = click.argument("graph")
 running = together(

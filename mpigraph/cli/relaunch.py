@@ -20,7 +20,7 @@ def relaunch(wanted: int, arguments: list[str]) -> None:
     if ranks == 1:
         return
     # What every rank needs is imported while another process finds out which MPI there is.
-    importing = threading.Thread(target=import_module, args=["mpigraph.formats.reader"])
+    importing = threading.Thread(target=import_module, args=["mpigraph.algorithms.parts.reading"])
     importing.start()
     job = local_job(ranks, "mpigraph", *arguments)
     importing.join()

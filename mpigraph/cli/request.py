@@ -25,7 +25,7 @@ class Input(NamedTuple):
     read_options: dict[str, Any]  # for `read`
 
     def files(self) -> list[str | None]:
-        return [self.graph, self.read_options["vertices"], self.read_options["no_through"]]
+        return [self.graph, *(self.read_options[option] for option in ("vertices", "no_through", "only"))]
 
 
 class Endpoints(NamedTuple):

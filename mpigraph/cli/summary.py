@@ -106,7 +106,13 @@ def _fields(summary: dict[str, Any], output: str | None) -> dict[str, str]:
     for key, value in summary.items():
         if key == "questions":
             fields |= _question_fields(value)
-        elif key not in _COMMON_KEYS + _MEASURED_KEYS:
+        elif key in _COMMON_KEYS + _MEASURED_KEYS:
+            continue
+        elif isinstance(value, dict):  # of one measure among several
+            fields[format_label(key)] = "; ".join(
+                f"{format_label(own)} {format_value(own, value[own])}" for own in value
+            )
+        else:
             fields[format_label(key)] = format_value(key, value)
     if summary["verified"]:
         fields["verified"] = "yes"

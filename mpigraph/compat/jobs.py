@@ -21,6 +21,11 @@ def centralities(given: Input, *, incoming: bool) -> dict[str, Array]:
     return {name: gathered(getattr(result, name)) for name in ("reached", "eccentricity", "closeness", "harmonic")}
 
 
+def diameter_and_radius(given: Input) -> tuple[Any, Any]:
+    summary = mg.diameter(given.graph()).summary
+    return summary["diameter"], summary["radius"]
+
+
 def flows(given: Input, sources: Array, *, of_edges: bool) -> tuple[Any, ...]:
     """Betweenness from these sorted sources, summed over ordered pairs: of each vertex; or each edge's ends and own."""
     from mpigraph.algorithms.betweenness.solve import flows_from
@@ -61,6 +66,10 @@ def triangles(given: Input) -> tuple[Array, Array, float]:
     """Each vertex's triangles and clustering, and the transitivity."""
     result = mg.triangles(given.graph())
     return gathered(result.triangles), gathered(result.clustering), result.summary["transitivity"]
+
+
+def communities(given: Input, resolution: float, seed: int) -> Array:
+    return gathered(mg.communities(given.graph(), resolution=resolution, seed=seed).community)
 
 
 def layers(given: Input) -> Array:

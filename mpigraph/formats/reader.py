@@ -1,7 +1,7 @@
-"""`read`: from a file's name, or a generator's description, to a Graph."""
+"""From a file's name, or a generator's description, to a Graph."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from mpigraph.formats import FORMATS, format_of_suffix, parse_format
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.generators import generate
-from mpigraph.graph.graph import Graph, loading
+from mpigraph.graph.graph import Graph
 from mpigraph.graph.recipes import is_recipe, parse_recipe
 from mpigraph.graph.zones import with_no_through
 from mpigraph.parallel.team import Team
@@ -40,103 +40,8 @@ _APPLIES = {
 }
 
 
-def read(
-    path: str | os.PathLike[str],
-    *,
-    undirected: bool = False,
-    unweighted: bool = False,
-    format: str | None = None,
-    columns: str | Sequence[str | int] | None = None,
-    attributes: str | Sequence[str | int] | None = None,
-    direction: str | None = None,
-    header: bool | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    no_edge: float | str | None = None,
-    duplicates: str | None = None,
-    vertices: str | os.PathLike[str] | None = None,
-    member: str | None = None,
-    names: str | None = None,
-    points: bool = False,
-    metric: str | None = None,
-    seed: int | None = None,
-    no_through: Any = None,
-    comm: Any = None,
-) -> Graph:
-    """Read a graph on all ranks at once, or generate one.
-
-    Parameters
-    ----------
-    path : str or path
-        A file, a folder or glob of parts, or a generator such as "grid:side=100".
-    undirected : bool, default False
-        Read every edge both ways.
-    unweighted : bool, default False
-        Count every edge as 1.
-    format : str, optional
-        The format, where it should not be detected.
-    columns : str or sequence, optional
-        The columns of the source, the target and perhaps the weight, by name or by number from 1.
-    attributes : str or sequence, optional
-        Further columns of numbers for the edges to keep, by name or by number from 1. With these, or an empty list, the
-        graph also remembers which row each edge comes from.
-    direction : str, optional
-        The column that says which edges go both ways, or what the way back costs; or "none". By default it is found
-        by its title, unless `columns` is given.
-    header : bool, optional
-        Whether the first line is a header. By default that is detected.
-    delimiter : str, optional
-        The mark that parts a text file's fields, or "tab" or "space".
-    decimal : {"point", "comma"}, optional
-        The decimal mark. The other one may then group thousands.
-    encoding : str, optional
-        The text's encoding, such as "cp1252".
-    no_edge : number or "none", optional
-        The weight that means no edge.
-    duplicates : {"min", "max", "sum"}, optional
-        The weight that parallel edges become. The default is "min", but a sparse matrix that has some is refused.
-    vertices : path, optional
-        A file that lists vertices which exist even without edges.
-    member : str, optional
-        Which file of an archive, sheet of a workbook, or graph of a file that holds several.
-    names : str, optional
-        The nodes' attribute, or the points' column, that names the vertices.
-    points : bool, default False
-        Each row is a point, and every two are joined by their distance.
-    metric : str, optional
-        For points: as in `from_points`.
-    seed : int, optional
-        For a generator that has no `seed=` of its own.
-    no_through : names or path, optional
-        Zones: vertices at which a path may start or end, but which it may not pass through. The default is those
-        that the file declares, and "none" lifts them.
-    comm : mpi4py.MPI.Intracomm, optional
-        The ranks that are to hold the graph. The default is all of the job's.
-
-    Returns
-    -------
-    Graph
-        The graph, spread over the ranks.
-
-    Raises
-    ------
-    InputError
-        If the file is missing or cannot be read as a graph, an option is bad, or memory is short. If it can be read in
-        two ways, the message names the option for each.
-
-    Examples
-    --------
-    >>> import mpigraph as mg
-    >>> mg.read("dense:n=4", undirected=True)
-    Graph(4 vertices, 6 edges, undirected, weighted)
-    """
-    return read_with(**locals())
-
-
-@loading
-def read_with(path: Any, *, seed: int | None = None, no_through: Any = None, comm: Any = None, **given: Any) -> Graph:
-    """As `read`, with any field of ReadOptions."""
+def read_whole(path: Any, *, seed: int | None = None, no_through: Any = None, comm: Any = None, **given: Any) -> Graph:
+    """As `read`, with any field of ReadOptions, but without choosing a part. Collective."""
     team = Team.of(comm)
     team.require_same("read", path=path, seed=seed, no_through=no_through, **given)
     if not isinstance(path, str | os.PathLike):

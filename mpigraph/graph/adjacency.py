@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpigraph.arrays import Array, count, i64, index_type, starts_of, u64
+from mpigraph.arrays import Array, count, i64, index_type, starts_of, sum_type, u64
 from mpigraph.caching import cached_property
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.halo import Halo
@@ -57,6 +57,12 @@ class Adjacency:
 
     def degrees(self) -> Array:
         return np.diff(self.offsets)
+
+    def sums(self) -> Array:
+        """Each list's total weight, added in its order."""
+        sums = np.zeros(self.blocks.count, sum_type(self.weights.dtype))
+        _add_lists(self.offsets, self.weights, sums)
+        return sums
 
     @cached_property
     def compact_lists(self) -> Lists:
@@ -233,6 +239,15 @@ def rows_of_batch(lists: Lists, start: int, row: int, rows: Array) -> int:
         latest += rows[i]
         rows[i] = latest
     return row
+
+
+@kernel
+def _add_lists(offsets: Array, weights: Array, sums: Array) -> None:
+    for row in range(len(sums)):
+        total = sums[row]
+        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
+            total += weights[arc]
+        sums[row] = total
 
 
 # The next three kernels filter without a branch on each arc, which would often be mispredicted. They write every arc to

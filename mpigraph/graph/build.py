@@ -16,7 +16,8 @@ from mpigraph.parallel.route import Route
 from mpigraph.parallel.team import Team
 
 DUPLICATE_RULES = ("min", "max", "sum")
-_MIN, _MAX, _SUM = range(3)  # kernels take a rule by its index
+_RULES = (*DUPLICATE_RULES, "count")  # which is a sum of integers that cannot overflow
+_MIN, _MAX, _SUM, _COUNT = range(4)  # kernels take a rule by its index
 
 _VERTEX_COST = 4  # in arcs, when balancing blocks
 
@@ -58,7 +59,7 @@ def build_adjacency(blocks: Blocks, arcs: Edges, duplicates: str = "min", *, kee
     if duplicates == "sum" and weights is not None and weights.dtype == np.int32:
         weights = weights.astype(np.int64)
     lists = Lists(offsets, neighbours, first)
-    rule = DUPLICATE_RULES.index(duplicates)
+    rule = _RULES.index(duplicates)
     sum_limit = 0 if weights is None else infinity(weights.dtype)
     kept = _merge_parallel(lists, weights, rule, sum_limit, keep_loops)
     if blocks.team.any(kept == _OVERFLOW):
@@ -162,7 +163,10 @@ def _combine(run: Array, rule: int, sum_limit: float) -> bool:
     if rule == _SUM:
         return _add_up(run, sum_limit)
     for weight in run[1:]:
-        run[0] = min(run[0], weight) if rule == _MIN else max(run[0], weight)
+        if rule == _COUNT:
+            run[0] += weight
+        else:
+            run[0] = min(run[0], weight) if rule == _MIN else max(run[0], weight)
     return True
 
 

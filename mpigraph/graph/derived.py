@@ -10,6 +10,7 @@ from mpigraph.graph.edge_numbers import edge_numbers, on_arcs
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.links import Links
+from mpigraph.graph.point_graph import PointGraph
 
 _MOST_IMBALANCE = 1.25  # a rank may be left with so many times the mean share of arcs, before all are dealt out anew
 
@@ -65,16 +66,22 @@ def with_rows(graph: Graph, links: Links, is_kept: Array) -> Graph:
 
 
 def with_vertices(graph: Graph, is_kept: Array) -> Graph:
-    """Only the marked ones of this rank's vertices, and the edges between them."""
+    """Only the marked ones of this rank's vertices, and the edges between them. With all, it is the graph itself."""
     team, blocks = graph.team, graph.blocks
-    names = graph.names.subset(blocks.mine()[is_kept])
+    if not team.any(not is_kept.all()):
+        return graph
+    kept = blocks.mine()[is_kept]
+    names = graph.names.subset(kept)
     new_position = np.where(is_kept, starts_of(is_kept)[:-1] + names.blocks.start, -1)
 
     def renumbered(edges: Edges) -> Edges:
         sources, targets = (blocks.fetch(new_position, ends) for ends in (edges.sources, edges.targets))
         return replace(edges, sources=sources, targets=targets).select((sources >= 0) & (targets >= 0))
 
-    if graph.links is not None:
+    part: Graph
+    if isinstance(graph, PointGraph):
+        part = graph.among(names, kept)
+    elif graph.links is not None:
         rules = Rules(duplicates=graph.links.duplicates)
         links = renumbered(graph.links.all)
         part = graph_from_edges(names, links, rules, directed=graph.directed, attributes=graph.links.attributes)

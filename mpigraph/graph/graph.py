@@ -149,6 +149,7 @@ class Graph:
         self.zones = np.empty(0, np.int64)  # all positions that no path may pass through, in order; see zones.py
         self.inputs: Inputs = {}  # that it was read from
         self.origin: dict[str, Any] = {}  # what a reader detected
+        self.left_out: dict[str, int] = {}  # for the summary, if it is a part of what was read
         self.was_searched = False  # a second search suggests more, for which further layouts pay
         self.vertex_count = len(names)
         self.is_reversed = False  # it is the twin of the user's graph, whose cycles run the other way
@@ -291,7 +292,7 @@ class Graph:
         arcs = self.outgoing().edges()
         arcs.weights = np.ones(len(arcs), np.uint32)
         arcs.mirror()
-        return build_adjacency(self.blocks, arcs, "sum")
+        return build_adjacency(self.blocks, arcs, "count")
 
     @layout
     def columns(self) -> Array:

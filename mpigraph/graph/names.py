@@ -31,6 +31,8 @@ _FREE_BITS = 2**16
 class Names(ABC):
     """The names in vertex order, spread over the ranks. Every method but `positions_of` is collective."""
 
+    are_a_part = False  # of those that were read
+
     def __init__(self, blocks: Blocks) -> None:
         self.blocks = blocks
 
@@ -83,7 +85,8 @@ class Names(ABC):
             # A command line gives numbers as text too, so quotes are only for graphs whose names are text.
             if isinstance(name, str) and isinstance(first, str):
                 name = repr(name)
-        return InputError(f"the {role} {name} is not a vertex of this graph. {hint}; give one of them")
+        whole = "the part that was kept" if self.are_a_part else "this graph"
+        return InputError(f"the {role} {name} is not a vertex of {whole}. {hint}; give one of them")
 
 
 def as_list(names: Any) -> list[Any]:

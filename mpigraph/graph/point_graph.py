@@ -61,6 +61,12 @@ class PointGraph(Graph):
     def weight_range(self) -> WeightRange:
         return WeightRange.of(self.team, self.matrix)
 
+    def among(self, names: Names, kept: Array) -> "PointGraph":
+        """Only the points at all ranks' positions, under these names. Collective."""
+        coordinates, metric = self.points
+        flat = concatenate_on_nodes(self.team, coordinates[kept].reshape(-1))
+        return PointGraph(names, Points(flat.reshape(len(names), coordinates.shape[1]), metric))
+
     def outgoing(self) -> Adjacency:
         return self._lists
 

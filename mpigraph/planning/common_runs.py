@@ -48,6 +48,9 @@ _SPARSE_COMMANDS = (
     "toposort",
     "cores",
     "triangles",
+    "communities",
+    "degrees",
+    "diameter",
 )
 _CONVERSIONS = (".csv", ".e", ".mtx", ".gr", ".graph", ".parquet", ".npz", ".npy")
 
@@ -140,6 +143,8 @@ def _run_searches(graph: mg.Graph, folder: Path) -> None:
     _finish(mg.communities, graph, output, method="label-propagation")
     _finish(mg.sssp, graph, output, parents=False)
     mg.sssp(graph, nearest=True).path(graph.names.spell([graph.vertex_count - 1])[0])
+    mg.subgraph(graph, largest=True)
+    mg.subgraph(graph, largest_strong=True)
     mg.info(graph)
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from mpigraph.algorithms.common.costs import Rates
 from mpigraph.algorithms.pagerank.product import TYPICAL_STEPS
+from mpigraph.algorithms.parts.reading import read
 from mpigraph.errors import InputError
-from mpigraph.formats.reader import read
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.memory import allowance, limited, peak_memory
 from mpigraph.parallel.shared_files.inputs import PathLike

@@ -14,9 +14,10 @@ from mpigraph.algorithms.apsp.problem import Problem, narrowest_type
 from mpigraph.algorithms.betweenness.task import chosen_sources
 from mpigraph.algorithms.bfs.blocks import search_lists
 from mpigraph.algorithms.common.costs import Shape, log2
+from mpigraph.algorithms.parts.reading import read_with
 from mpigraph.arrays import INT64_MAX, Array
 from mpigraph.formats.packing.folders import open_input
-from mpigraph.formats.reader import names_generator, read_with
+from mpigraph.formats.reader import names_generator
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph

@@ -53,6 +53,7 @@ class Report:
         }
         if "reading" in graph.origin:
             self.summary["reading"] = graph.origin["reading"]
+        self.summary |= graph.left_out
         self._common_keys = len(self.summary)  # each command adds keys of its own after these
 
     def _report_zones(self) -> None:
@@ -104,6 +105,11 @@ def require_graph(graph: object, function: str) -> None:
         package = type(graph).__module__.partition(".")[0]
         given = f"{package}'s {type(graph).__name__}"
         raise InputError(f"{function} takes mpigraph's Graph, not {given}. Use mg.read or mg.from_*")
+
+
+def within_a_command(entry_point: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """For one command that calls another, whose time and traffic then count as its own."""
+    return inspect.unwrap(entry_point)
 
 
 def command(solve: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:

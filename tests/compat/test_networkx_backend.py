@@ -157,6 +157,15 @@ def test_cores_and_triangles_are_exactly_networkxs():
     compare_bits("core_number", graph)
 
 
+def test_leiden_communities():
+    graph = nx.relabel_nodes(nx.MultiGraph(nx.cycle_graph(4)), dict(enumerate("abcd")))
+    graph.add_edges_from(5 * [("b", "c"), ("d", "a")])
+    assert nx.community.leiden_communities(graph, seed=1, backend="mpigraph") == [{"a", "d"}, {"b", "c"}]
+    assert nx.community.leiden_communities(graph, resolution=0, backend="mpigraph") == [set("abcd")]
+    with pytest.raises(NotImplementedError):
+        nx.community.leiden_communities(graph, max_level=1, backend="mpigraph")
+
+
 @pytest.mark.parametrize("name", ["core_number", "clustering", "average_clustering", "transitivity"])
 def test_networkxs_definitions_for_directed_graphs_are_left_to_it(name):
     with pytest.raises(NotImplementedError):

@@ -66,9 +66,10 @@ def test_an_iterator_works_on_the_graph_as_it_was_at_the_call():
 
 @pytest.mark.parametrize("name", FILE_OF)
 def test_each_parameter_is_networkxs_and_only_the_documented_ones_are_lacking(name):
-    ours, theirs = (inspect.signature(getattr(module, name)).parameters for module in (backend, nx))
+    home = nx if hasattr(nx, name) else nx.community
+    ours, theirs = (inspect.signature(getattr(module, name)).parameters for module in (backend, home))
     assert all(parameter.default == theirs[parameter.name].default for parameter in ours.values())
-    lacking = {"weight"} if name.endswith("clustering") else {"endpoints", "nstart", "dangling", "sp", "e"}
+    lacking = {"weight"} if name.endswith("clustering") else {"endpoints", "nstart", "dangling", "sp", "e", "max_level"}
     assert theirs.keys() - ours.keys() <= {"backend", "backend_kwargs", *lacking}
 
 

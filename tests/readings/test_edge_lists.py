@@ -5,7 +5,7 @@ from judging import edges_of, possible_readings
 from sample_files import TRIO
 
 import mpigraph as mg
-from mpigraph.formats.reader import read_with
+from mpigraph.algorithms.parts.reading import read_with
 
 SQUARE = [(10, 20), (10, 40), (20, 30), (30, 40)]
 STOPS = [(10, 20, 5), (20, 30, 7), (30, 40, 1)]

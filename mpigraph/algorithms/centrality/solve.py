@@ -11,12 +11,13 @@ from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
 from mpigraph.algorithms.apsp.rows.table import DistanceTable, ForwardTable
 from mpigraph.algorithms.centrality.measures import Measures, as_words
 from mpigraph.algorithms.centrality.values import Values, values_of
+from mpigraph.algorithms.common.leaders import leaders
 from mpigraph.arrays import sum_type
 from mpigraph.graph.graph import Graph
 from mpigraph.parallel.memory import limited
 from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.reports.command import command
-from mpigraph.reports.result import Result
+from mpigraph.reports.result import Result, total
 from mpigraph.wording import beside_titles
 
 
@@ -46,8 +47,20 @@ class Centrality(Result):
         self.closeness = graph.per_vertex(words.closeness.view(np.float64).copy())
         self.harmonic = graph.per_vertex(words.harmonic.view(np.float64).copy())
         self.summary["diameter"] = self._team.max(self.eccentricity.local.max(initial=0))
+        self.summary["mean_distance"] = self._mean_distance()
+        _, self.summary["top"] = leaders(graph, self.closeness.local, graph.blocks.mine())
         self.summary |= problem.checkpoints.summary()
         self._clear_checkpoints = problem.checkpoints.clear
+
+    def _mean_distance(self) -> float | None:
+        """Over the pairs with a path. A checkpoint holds only the measures, so a row's sum comes from its closeness."""
+        others, closeness = self.reached.local - 1, self.closeness.local
+        pairs = self._team.sum(others.sum())
+        if pairs == 0 or self.graph.has_negative_weights:
+            return None
+        squares = others.astype(np.float64) ** 2 / (self.graph.vertex_count - 1)
+        sums = np.divide(squares, closeness, out=np.zeros(len(others)), where=closeness > 0)
+        return total(self._team, np.rint(sums) if self.graph.adds_exactly else sums) / pairs
 
     def _own_measures(self) -> Measures:
         return Measures(self.reached.local, self.eccentricity.local, self.closeness.local, self.harmonic.local)
@@ -108,7 +121,8 @@ def centrality(
     Returns
     -------
     Centrality
-        With `reached`, `eccentricity`, `closeness`, `harmonic` and `within_reach`.
+        With `reached`, `eccentricity`, `closeness`, `harmonic` and `within_reach`. The summary has the `diameter`, the
+        `mean_distance`, and the ten vertices of highest closeness as `top`.
 
     Raises
     ------

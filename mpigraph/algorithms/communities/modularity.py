@@ -22,25 +22,55 @@ def sums_by_label(blocks: Blocks, labels: Array, values: Array) -> Array:
     return sums
 
 
-def modularity(graph: Graph, own_labels: Array) -> float | None:
-    """Each directed edge counts as an undirected one. None if a weight is negative, or all are 0. Collective."""
-    team = graph.team
-    lists = graph.outgoing()
-    loop_weights = np.ones(len(graph.loops)) if graph.loops.weights is None else graph.loops.weights
-    heaviest = max(graph.weight_range.heaviest if graph.arc_count else 0, team.max(loop_weights.max(initial=0)))
+def _loop_weights(graph: Graph) -> Array:
+    return np.ones(len(graph.loops)) if graph.loops.weights is None else graph.loops.weights
+
+
+def weight_unit(graph: Graph) -> float | None:
+    """Weights are rounded to whole units, of which the heaviest has as many as there is room for. Collective.
+
+    None if a weight is negative, or all are 0.
+    """
+    heaviest_loop = graph.team.max(_loop_weights(graph).max(initial=0))
+    heaviest = max(graph.weight_range.heaviest if graph.arc_count else 0, heaviest_loop)
     if graph.has_negative_weights or heaviest < sys.float_info.min:
         return None
-    # A weight is rounded to whole units, of which the heaviest has as many as there is room for.
     weight_bits = _TOTAL_BITS - (graph.arc_count + graph.loop_count).bit_length()
-    unit = math.ldexp(1, max(math.frexp(heaviest)[1] - weight_bits, -1022))
+    return math.ldexp(1, max(math.frexp(heaviest)[1] - weight_bits, -1022))
+
+
+def in_units(weights: Array, unit: float) -> Array:
+    units = np.empty(len(weights), np.int64)
+    _round_all(weights, 1 / unit, units)
+    return units
+
+
+def loop_strengths(graph: Graph, unit: float) -> Array:
+    """A self loop counts at both its ends."""
+    return 2 * in_units(_loop_weights(graph), unit)
+
+
+def modularity(graph: Graph, own_labels: Array, resolution: float) -> float | None:
+    """Each directed edge counts as an undirected one. None where there is no `weight_unit`. Collective."""
+    team = graph.team
+    lists = graph.outgoing()
+    unit = weight_unit(graph)
+    if unit is None:
+        return None
     labels = lists.spread(own_labels.astype(lists.vertex_of.dtype))
     strengths = np.zeros(lists.slots, np.int64)
     inside = _weigh(lists.lists, lists.stored_weights, 1 / unit, labels, graph.directed, strengths)
-    loop_strengths = 2 * np.rint(loop_weights / unit).astype(np.int64)
-    strengths[lists.own_slots(graph.loops.sources.astype(np.int64))] += loop_strengths
-    inside, whole = team.sums(inside + int(loop_strengths.sum()), strengths.sum())
+    of_loops = loop_strengths(graph, unit)
+    strengths[lists.own_slots(graph.loops.sources.astype(np.int64))] += of_loops
+    inside, whole = team.sums(inside + int(of_loops.sum()), strengths.sum())
     shares = sums_by_label(graph.blocks, labels, strengths) / whole
-    return inside / whole - total(team, shares**2)
+    return inside / whole - resolution * total(team, shares**2)
+
+
+@kernel
+def _round_all(weights: Array, scale: float, units: Array) -> None:
+    for arc in range(len(weights)):
+        units[arc] = i64(weights[arc] * scale + 0.5)
 
 
 @kernel

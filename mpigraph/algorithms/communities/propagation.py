@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.common.costs import Cost, Shape
-from mpigraph.algorithms.communities import DEFAULT_ITERATIONS
+from mpigraph.algorithms.communities import DEFAULT_STEPS
 from mpigraph.arrays import Array, i64, u64
 from mpigraph.engine.pulling import gather, pull_in_steps
 from mpigraph.graph.adjacency import multiplicity
@@ -105,8 +105,8 @@ def label_propagation_cost(shape: Shape, ranks: int) -> Cost:
     arcs = (2 if shape.directed else 1) * shape.arcs / ranks
     changing = 0.33 if shape.busy else 0.9 if shape.mesh else 0.55  # the share of labels, in a mean step
     return Cost(
-        steps=DEFAULT_ITERATIONS * (1.5 * arcs + 8 * own),
-        rounds=DEFAULT_ITERATIONS + 15,
-        bytes=(2 * DEFAULT_ITERATIONS * changing + 1) * shape.index_bytes * shape.busy_ghosts(ranks),
+        steps=DEFAULT_STEPS * (1.5 * arcs + 8 * own),
+        rounds=DEFAULT_STEPS + 15,
+        bytes=(2 * DEFAULT_STEPS * changing + 1) * shape.index_bytes * shape.busy_ghosts(ranks),
         memory=(20 * arcs if shape.directed else 0) + 64 * own + 48 * ghosts,
     )

@@ -21,7 +21,7 @@ class Components(Result):
         super().__init__(graph, method)
         self._strong = strong
         self.component = graph.per_vertex(labels)
-        sizes = _sizes(graph, labels)
+        sizes = component_sizes(graph, labels)
         self.summary["components"] = graph.team.sum(np.count_nonzero(sizes))
         self.summary["largest"] = graph.team.max(int(sizes.max(initial=0)))
 
@@ -65,13 +65,20 @@ def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> C
     [0, 0, 2, 2]
     """
     if strong and graph.directed:
-        from mpigraph.algorithms.components.strong import forward_backward
-
         if method != "auto":
             raise InputError(f"{method} ignores direction, so it cannot find strong components. Leave out --method")
-        return Components(graph, "forward-backward", forward_backward(graph), strong=True)
+        return Components(graph, "forward-backward", component_labels(graph, strong=True), strong=True)
     method = METHODS.choose(method, lambda: _auto_method(graph))
     return Components(graph, method, METHODS[method](graph))
+
+
+def component_labels(graph: Graph, *, strong: bool = False) -> Array:
+    """For other methods: each own vertex's component, by its first vertex."""
+    if strong and graph.directed:
+        from mpigraph.algorithms.components.strong import forward_backward
+
+        return forward_backward(graph)
+    return METHODS[_auto_method(graph)](graph)
 
 
 def _auto_method(graph: Graph) -> str:
@@ -82,7 +89,7 @@ def _auto_method(graph: Graph) -> str:
     return method
 
 
-def _sizes(graph: Graph, labels: Array) -> Array:
+def component_sizes(graph: Graph, labels: Array) -> Array:
     """For each own vertex, the size of the component that it is the first of, or 0."""
     index = index_type(graph.vertex_count + 1)
     sizes = np.zeros(len(labels), index)

@@ -1,5 +1,6 @@
 """The entry points `subgraph` and `reweighted`."""
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -67,7 +68,14 @@ def _as_weights(graph: Graph, by_row: Any) -> Array:
 
 
 def subgraph(
-    graph: Graph, vertices: Listed = None, edges: Any = None, *, without: Any = None, by_row: bool = False
+    graph: Graph,
+    vertices: Listed = None,
+    edges: Any = None,
+    *,
+    without: Any = None,
+    by_row: bool = False,
+    largest: bool = False,
+    largest_strong: bool = False,
 ) -> Graph:
     """A part of a graph, as a graph.
 
@@ -85,6 +93,8 @@ def subgraph(
     by_row : bool, default False
         The mask of `edges` has an item for each row of the graph's file or table instead. A link that is left out then
         gives way to any parallel one. The graph must have been read with `attributes`.
+    largest, largest_strong : bool, default False
+        Keep only the largest weak or strong component of what is left; of equal ones, the first.
 
     Returns
     -------
@@ -103,10 +113,10 @@ def subgraph(
     Graph(4 vertices, 3 edges, undirected, weighted)
     """
     given = {"vertices": vertices is not None, "without": without is not None, "by_row": bool(by_row)}
-    with _deriving(graph, "subgraph", **given) as heritage:
+    with _deriving(graph, "subgraph", largest=largest, largest_strong=largest_strong, **given) as heritage:
         has_edges = graph.team.any(edges is not None)
         part = graph
-        if has_edges or without is not None or vertices is None:
+        if has_edges or without is not None:
             is_kept = np.ones(edge_numbers(graph).blocks.count, bool)
             if has_edges and not by_row:
                 is_kept &= _chosen_edges(graph, edges)
@@ -116,10 +126,22 @@ def subgraph(
         if has_edges and by_row:
             links = part.required_links()
             part = with_rows(part, links, own_mask(links.attributes.blocks, edges, "the edges", "rows"))
-        if vertices is not None:
-            part = with_vertices(part, chosen_vertices(graph, vertices))
+        part = copy.copy(part_of(part, vertices, largest=largest, largest_strong=largest_strong))  # it may be the whole
     part.inputs, part.loading = heritage
     return part
+
+
+def part_of(graph: Graph, vertices: Listed, *, largest: bool, largest_strong: bool) -> Graph:
+    """The graph itself, if nothing is left out. Collective."""
+    if largest and largest_strong:
+        raise InputError("--largest and --largest-strong choose different parts. Leave out one")
+    if vertices is not None:
+        graph = with_vertices(graph, _chosen_vertices(graph, vertices))
+    if largest or largest_strong:
+        from mpigraph.algorithms.parts.largest import in_largest
+
+        graph = with_vertices(graph, in_largest(graph, strong=largest_strong))
+    return graph
 
 
 @contextmanager
@@ -131,7 +153,7 @@ def _deriving(graph: Graph, call: str, **arguments: object) -> Iterator[tuple[In
         yield inputs, usage
 
 
-def chosen_vertices(graph: Graph, vertices: Listed) -> Array:
+def _chosen_vertices(graph: Graph, vertices: Listed) -> Array:
     """A mask of this rank's."""
     if not hasattr(vertices, "iloc") and is_mask(graph.team, vertices):
         return own_mask(graph.blocks, vertices, "the vertices", "vertices")

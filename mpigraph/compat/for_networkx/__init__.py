@@ -61,7 +61,7 @@ FUNCTIONS = {
         "is_directed_acyclic_graph",
         "is_bipartite",
     ),
-    "cohesion": ("core_number", "triangles", "clustering", "average_clustering", "transitivity"),
+    "cohesion": ("core_number", "triangles", "clustering", "average_clustering", "transitivity", "leiden_communities"),
     "trees": ("minimum_spanning_tree", "minimum_spanning_edges", "maximum_spanning_tree", "maximum_spanning_edges"),
 }
 FILE_OF = {name: file for file, names in FUNCTIONS.items() for name in names}

@@ -1,4 +1,4 @@
-"""NetworkX's cores, triangles and clustering. For directed graphs it has other definitions, and they are declined."""
+"""NetworkX's cores, triangles and communities. Its definitions for directed graphs are others, and are declined."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 
 from mpigraph.compat import jobs
+from mpigraph.compat.for_networkx import installed
 from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node
 
 
@@ -49,3 +50,14 @@ def average_clustering(G: Converted, nodes: Any = None, count_zeros: bool = True
 def transitivity(G: Converted) -> float:
     _, _, share = _jobs_for(G).run(jobs.triangles)
     return share or 0
+
+
+def leiden_communities(
+    G: Converted, weight: Any = "weight", resolution: float = 1, seed: Any = None
+) -> list[set[Node]]:
+    """NetworkX has turned the seed into a generator by now."""
+    if installed.is_at_least(3, 7):
+        raise NotImplementedError("only up to NetworkX 3.6 is this function known to maximise modularity")
+    runner = Jobs(G.weighted(weight, merge=sum), directed=False)
+    labels = runner.run(jobs.communities, resolution, seed.getrandbits(32))
+    return list(nx.utils.groups(G.by_node(labels)).values())

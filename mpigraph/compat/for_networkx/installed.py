@@ -29,5 +29,5 @@ def default(name: str, parameter: str) -> Any:
 @cache
 def _signature(name: str) -> Signature:
     """Without the two parameters that dispatching adds."""
-    parameters = signature(getattr(nx, name)).parameters.values()
+    parameters = signature(getattr(nx, name, None) or getattr(nx.community, name)).parameters.values()
     return Signature([parameter for parameter in parameters if parameter.name not in ("backend", "backend_kwargs")])

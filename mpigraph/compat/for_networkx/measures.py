@@ -1,6 +1,6 @@
 """NetworkX's measures that are made of distances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import networkx as nx
@@ -13,6 +13,8 @@ from mpigraph.compat.for_networkx.converted import Converted, Jobs, Node, requir
 from mpigraph.compat.for_networkx.rounding import sums_round
 from mpigraph.compat.for_networkx.rows import Row, rows_from, search
 from mpigraph.compat.for_networkx.structure import is_connected, is_strongly_connected
+
+_USUAL_SEARCHES = 30  # for a diameter
 
 
 def _centralities(G: Converted, weight: Any, *, incoming: bool) -> dict[str, Array]:
@@ -27,13 +29,16 @@ def _require_connected(G: Converted, preamble: str) -> None:
         raise nx.NetworkXError(f"{preamble} not connected")
 
 
+def _require_finite_distances(G: Converted) -> None:
+    _require_connected(G, f"Found infinite path length because the {'digraph' if G.directed else 'graph'} is")
+
+
 def eccentricity(G: Converted, v: Any = None, weight: Any = None) -> Any:
     if len(G) == 0 and installed.is_at_least(3, 7):
         raise nx.NetworkXPointlessConcept("Cannot compute eccentricity of a null graph.")
-    infinite = f"Found infinite path length because the {'digraph' if G.directed else 'graph'} is"
     matrix = require_not_negative(G.weighted(weight))  # first, as declining must leave the caller's iterator unread
     if v is None and len(G):
-        _require_connected(G, infinite)
+        _require_finite_distances(G)
         if not sums_round(matrix):  # or else only the rows below have NetworkX's last bits, and with them its ties
             return G.by_node(_centralities(G, weight, incoming=False)["eccentricity"])
     nodes = list(G.graph.nbunch_iter(v))
@@ -41,17 +46,17 @@ def eccentricity(G: Converted, v: Any = None, weight: Any = None) -> Any:
     farthest = {}
     for node, row in zip(G.named(sources), rows_from(G, matrix, sources), strict=True):
         if not row.is_reached().all():
-            _require_connected(G, infinite)  # which raises
+            _require_finite_distances(G)  # which raises
         farthest[node] = row.distance.max().item()
     return farthest[v] if v in G.graph else {node: farthest[node] for node in nodes}
 
 
 def diameter(G: Converted, usebounds: bool = False, weight: Any = None) -> Any:
-    return max(_eccentricities(G, usebounds, weight).values())
+    return max(_extremes(G, usebounds, weight))
 
 
 def radius(G: Converted, usebounds: bool = False, weight: Any = None) -> Any:
-    return min(_eccentricities(G, usebounds, weight).values())
+    return min(_extremes(G, usebounds, weight))
 
 
 def periphery(G: Converted, usebounds: bool = False, weight: Any = None) -> list[Node]:
@@ -73,6 +78,15 @@ def _eccentricities(G: Converted, usebounds: bool, weight: Any) -> dict[Node, An
     if len(G) == 0 and _uses_bounds(G, usebounds):
         raise ValueError("the null graph has no eccentricities to bound")
     return eccentricity(G, weight=weight)
+
+
+def _extremes(G: Converted, usebounds: bool, weight: Any) -> Iterable[Any]:
+    """Eccentricities that include the greatest and the least. Where sums round, only all rows give NetworkX's bits."""
+    matrix = require_not_negative(G.weighted(weight))
+    if len(G) == 0 or sums_round(matrix):
+        return _eccentricities(G, usebounds, weight).values()
+    _require_finite_distances(G)
+    return Jobs(matrix, directed=G.directed, times=_USUAL_SEARCHES).run(jobs.diameter_and_radius)
 
 
 def _extreme_nodes(G: Converted, usebounds: bool, weight: Any, extreme: Callable[..., Any]) -> list[Node]:

@@ -37,6 +37,8 @@ class _Searches(NamedTuple):
 def reason_to_leave(name: str, given: Mapping[str, Any]) -> str | None:
     """None if the call gains. `given` has all of its arguments by name."""
     graph = given["G"]
+    if name == "leiden_communities":
+        return None  # NetworkX has no code of its own for it
     # These two come first and take no walk, as NetworkX's own functions make such calls for each node.
     if _is_one_search(name, given):
         return _TOO_FEW

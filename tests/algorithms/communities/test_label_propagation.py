@@ -59,7 +59,7 @@ def test_wide_indices_and_small_messages_change_no_answer(wide, small_pieces):
     assert listed(checked(mg.communities, SQUARE, **PROPAGATION).community) == propagated(SQUARE.oracle(), 10)
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "auto"}, PROPAGATION | {"iterations": -1}])
+@pytest.mark.parametrize("options", [{"method": "louvain"}, PROPAGATION | {"iterations": -1}])
 def test_bad_options_are_refused(options):
     with pytest.raises(mg.InputError, match=r"label-propagation|count"):
         mg.communities(path_graph(3), **options)

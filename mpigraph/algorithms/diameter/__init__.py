@@ -1,0 +1,1 @@
+"""The diameter and the radius."""
