@@ -35,6 +35,7 @@ nav:
       - switching.md
       - cores.md
       - zones.md
+      - networks.md
       - points.md
       - own-algorithms.md
       - slurm.md

@@ -1,4 +1,4 @@
-"""Draws the figures of docs/algorithms.md:  python docs/tools/figures.py [FOLDER]
+"""Draws the figures of the manual:  python docs/tools/figures.py [FOLDER]
 
 The timeline comes from real runs, so make it on a quiet machine with two cores or more.
 """
@@ -205,9 +205,21 @@ def traced_run(method: str) -> list[dict]:
         return json.loads(trace.read_text())["traceEvents"]
 
 
+def draw_network(target: Path) -> None:
+    """As docs/networks.md does."""
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "table.csv")
+        measure = "mpigraph", "measure", "kronecker:scale=12,weights=none", "--largest", "-o", table
+        subprocess.run([sys.executable, "-m", *measure], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, Path(__file__).parents[2] / "examples/network_figure.py", table, target], check=True
+        )
+
+
 FIGURES: list[Callable[[], Figure]] = [blocks, grid, panels, pipeline, sources, ghosts, merge_tree, timeline]
 
 if __name__ == "__main__":
     target = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "figures"
+    draw_network(target / "network.png")
     for draw in FIGURES:
         draw().savefig(target / f"{draw.__name__.replace('_', '-')}.png", bbox_inches="tight", pad_inches=0.15)

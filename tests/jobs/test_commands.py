@@ -22,12 +22,22 @@ COMMON = {"command", "method", "ranks", "vertices", "edges", "directed", "weight
 
 @pytest.mark.parametrize("command", TABLE_COMMANDS)
 def test_every_command_verifies_and_writes(command):
-    method = ["--method=label-propagation"] * (command == "communities")
-    result = summary(2, command, "dag:n=30", *method, "--verify", "--repeat", 2, "--seed", 3, "-o", "out.csv")
+    Path("trips.csv").write_text("origin,destination,trips\n1,2,3\n")
+    demand = ["--demand=trips.csv"] * (command == "flows")
+    result = summary(2, command, "dag:n=30", *demand, "--verify", "--repeat", 2, "--seed", 3, "-o", "out.csv")
     assert set(result) > COMMON
     assert result["verified"]
     assert result["peak_memory"] > 0
-    assert files() == ["out.csv"]
+    assert files() == ["out.csv", "trips.csv"]
+
+
+@pytest.mark.parametrize("command", ["apsp", "info", "convert", "diameter", "measure", "sssp"])
+def test_every_kind_of_command_takes_a_part(command):
+    Path("g.txt").write_text("a b\nb a\nb c\nx y\n")
+    Path("keep.txt").write_text("a\nb\nc\n")
+    output = ["part.csv"] * (command == "convert")
+    result = summary(2, command, "g.txt", *output, "--only=keep.txt", "--largest-strong")
+    assert (result["vertices"], result["left_out_vertices"], result["left_out_edges"]) == (2, 3, 2)
 
 
 @pytest.fixture

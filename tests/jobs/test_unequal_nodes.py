@@ -59,6 +59,7 @@ RUNS = [
     *(f"{command} {SPARSE}" for command in ("pagerank", "betweenness")),
     f"betweenness {SPARSE} --unweighted --edges",
     *(f"{command} {SPARSE}" for command in ("cores", "triangles", "communities --method label-propagation")),
+    *(f"{command} {SPARSE} --largest" for command in ("communities", "diameter")),
     "color kronecker:scale=8",
     "toposort dag:n=300",
 ]

@@ -83,13 +83,13 @@ def leiden_cost(shape: Shape, ranks: int) -> Cost:
     own = shape.order / ranks
     arcs = (2 if shape.directed else 1) * shape.arcs / ranks
     level_count = max(log2(shape.arcs / MOST_COPIED_ARCS) / 1.5, 1)
-    passes = 4 if shape.mesh else 12  # over as many arcs as the graph has
+    passes = 6 if shape.mesh else 12  # over as many arcs as the graph has
     is_copied = ranks <= levels.MOST_COPYING_RANKS
     foreign = (ranks - 1) / ranks
-    of_sweeps = 60 * shape.order * foreign if is_copied else 12 * passes * min(arcs, BATCHES * shape.ghosts(ranks))
+    of_sweeps = 100 * shape.order * foreign if is_copied else 90 * min(arcs, BATCHES * shape.ghosts(ranks))
     return Cost(
-        steps=passes * 3 * arcs + 60 * own,
-        rounds=level_count * (6 * BATCHES * (2 if is_copied else 14) + 40),
-        bytes=of_sweeps + (passes - 3.5) * 4 * arcs * foreign,
+        steps=passes * 8 * arcs + 300 * own,
+        rounds=level_count * BATCHES * (28 if is_copied else 130),
+        bytes=of_sweeps + 2 * passes * arcs * foreign,
         memory=(40 if shape.mesh else 56) * arcs + 100 * own + (40 * shape.order if is_copied else 0),
     )

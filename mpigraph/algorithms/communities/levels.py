@@ -7,19 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpigraph.algorithms.communities.merging import between_groups
 from mpigraph.algorithms.communities.modularity import in_units, loop_strengths, sums_by_label
-from mpigraph.arrays import INT64_MAX, Array, count, index_type, infinity, starts_of, u64
+from mpigraph.arrays import INT64_MAX, Array, count, index_type, infinity, starts_of
 from mpigraph.graph.adjacency import Adjacency, Lists
-from mpigraph.graph.build import balanced_blocks, build_adjacency
-from mpigraph.graph.edges import Edges
+from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.grouping import picked
-from mpigraph.kernels.jit import kernel
-from mpigraph.kernels.machine import prefetch
 from mpigraph.parallel.partition import Blocks
 
 MOST_COPYING_RANKS = 4  # up to so many, a few words for every vertex are no more than a rank's share. Tests lower it.
-_AHEAD = 24  # arcs that cover the time of a cache miss
 
 
 class Level(NamedTuple):
@@ -66,36 +63,13 @@ def _ready(lists: Adjacency) -> Adjacency:
 
 def aggregated(level: Level, groups: Array) -> tuple[Level, Array]:
     """The next level, and the vertex there of each own one here. A group's label must be one of its members."""
-    lists, team = level.lists, level.lists.team
     is_label = groups == level.blocks.mine()
-    numbers = Blocks.of_counts(team, count(is_label))
+    numbers = Blocks.of_counts(level.lists.team, count(is_label))
     number_of = (starts_of(is_label)[:-1] + numbers.start).astype(index_type(numbers.total))
     above = level.blocks.fetch(number_of, groups)
 
-    room = len(lists.neighbours) + 1
-    sources, targets, weights = (np.empty(room, like.dtype) for like in (above, above, lists.weights))
-    kept = _arcs_between(lists.lists, lists.weights, lists.spread(above), sources, targets, weights)
-    arcs = Edges(sources[:kept], targets[:kept], weights[:kept])
-    del sources, targets, weights  # so that building the lists can free them
-    blocks = balanced_blocks(team, numbers.total, arcs.sources)
-    between = build_adjacency(blocks, arcs, "count")
-    return Level(_ready(between), sums_by_label(blocks, above, level.strengths), level.penalty), above
-
-
-@kernel
-def _arcs_between(lists: Lists, weights: Array, groups: Array, sources: Array, targets: Array, kept: Array) -> int:
-    """List the arcs that join two groups, and count them. Each is written, and only such a one moves the end on."""
-    offsets, heads, first = lists
-    size = 0
-    for row in range(len(offsets) - 1):
-        group = groups[first + row]
-        for arc in range(u64(offsets[row]), u64(offsets[row + 1])):
-            prefetch(groups, heads[min(arc + u64(_AHEAD), u64(len(heads) - 1))])
-            sources[u64(size)] = group
-            targets[u64(size)] = groups[heads[arc]]
-            kept[u64(size)] = weights[arc]
-            size += groups[heads[arc]] != group
-    return size
+    between = between_groups(level.lists, above, numbers.total)
+    return Level(_ready(between), sums_by_label(between.blocks, above, level.strengths), level.penalty), above
 
 
 def least_by_label(blocks: Blocks, labels: Array, values: Array) -> Array:
