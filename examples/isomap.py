@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.sparse.linalg import eigsh
-from scipy.spatial import KDTree
 
 import mpigraph as mg
 
@@ -13,10 +12,7 @@ angle = 1.5 * np.pi * (1 + 2 * random.random(COUNT))
 points = np.column_stack([angle * np.cos(angle), 21 * random.random(COUNT), angle * np.sin(angle)])
 
 # Join each point to its nearest neighbours, and measure distances along those edges.
-lengths, nearest = KDTree(points).query(points, NEIGHBOURS + 1)
-edges = np.zeros((COUNT, COUNT))
-np.put_along_axis(edges, nearest, lengths, axis=1)
-geodesic = mg.apsp(mg.from_numpy(edges, directed=False)).distance.gather()
+geodesic = mg.apsp(mg.from_points(points, neighbours=NEIGHBOURS)).distance.gather()
 
 if geodesic is not None:  # on rank 0: classical scaling finds the plane that keeps those distances best
     squares = geodesic**2

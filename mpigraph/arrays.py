@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 Array: TypeAlias = NDArray[Any]
 
 INT64_MAX = 2**63 - 1
+FLOAT_TIE = 1e-10  # sums of floats that differ by no more than this share are taken to be equal
 
 # Casts for kernels. They are typed as Any so that mypy lets their results mix with plain integers. An index that is
 # cast with u64 spares Numba its check for negative indices.

@@ -147,6 +147,7 @@ add_algorithm(
     Command("mst", uses_direction=False),
     "A minimum spanning forest. Direction is ignored.",
     options.method(mst.METHODS),
+    click.option("--min-samples", type=int, metavar="K", help="For points: HDBSCAN's tree, of mutual reachability."),
     options.output(),
 )
 add_algorithm(

@@ -14,8 +14,7 @@ import numpy as np
 
 import mpigraph as mg
 from mpigraph.algorithms.common.direct_search import DirectSearch
-from mpigraph.algorithms.common.search import FLOAT_TIE
-from mpigraph.arrays import Array
+from mpigraph.arrays import FLOAT_TIE, Array
 from mpigraph.compat.given import Input, gathered
 from mpigraph.compat.matrices import as_floats
 from mpigraph.graph.graph import Graph, Replica

@@ -2,26 +2,29 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mpigraph.arrays import Array, index_type, infinity
+from mpigraph.arrays import FLOAT_TIE, Array, index_type, infinity
 from mpigraph.caching import cached_property
 from mpigraph.graph.adjacency import Adjacency
-from mpigraph.graph.assemble import Rules
+from mpigraph.graph.assemble import Rules, graph_from_edges
 from mpigraph.graph.assemble_matrix import graph_from_rows
 from mpigraph.graph.edges import Edges, WeightRange
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import adjacency_of
 from mpigraph.graph.names import Names
-from mpigraph.graph.points import Points
+from mpigraph.graph.points import Nearness, Points
 from mpigraph.kernels.lanes import LANES
 from mpigraph.kernels.metrics import measure, tiles_of
 from mpigraph.parallel.copies import concatenate_on_nodes, require_copy_memory
 from mpigraph.parallel.memory import require_memory
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+
+if TYPE_CHECKING:
+    from mpigraph.graph.spatial.tree import Tree
 
 
 class PointGraph(Graph):
@@ -58,6 +61,12 @@ class PointGraph(Graph):
         return rows
 
     @cached_property
+    def index(self) -> "Tree":
+        from mpigraph.graph.spatial.tree import build_tree
+
+        return build_tree(self.team, self.points)
+
+    @cached_property
     def weight_range(self) -> WeightRange:
         return WeightRange.of(self.team, self.matrix)
 
@@ -79,21 +88,34 @@ class PointGraph(Graph):
     def _require_room(self, bytes_a_pair: int) -> None:
         order = self.vertex_count
         what = f"the {order:,} × {order:,} matrix of these points' distances"
-        require_memory(self.team, order**2 * bytes_a_pair, what, "use fewer points; only mst by prim needs no matrix")
+        require_memory(self.team, order**2 * bytes_a_pair, what, "join only near points, by --neighbours or --radius")
 
 
-def graph_from_points(team: Team, points: Points | None, names: Names, rules: Rules) -> Graph:
+def graph_from_points(team: Team, points: Points | None, names: Names, rules: Rules, nearness: Nearness) -> Graph:
     """Only rank 0 gives the points. Collective."""
     description: Any = None if points is None else (points.coordinates.shape, points.metric)
     shape, metric = team.share(description)
     require_copy_memory(team, 8 * math.prod(shape), "a copy of the points", "use fewer")
     flat = concatenate_on_nodes(team, np.empty(0) if points is None else points.coordinates.reshape(-1))
     graph = PointGraph(names, Points(flat.reshape(shape), metric))
+    if nearness != Nearness():
+        return graph_from_edges(names, _near_edges(graph, nearness), rules, directed=False)
     if not rules.unweighted and rules.no_edge is None:
         return graph
     rows = graph.matrix
     rows[np.arange(len(rows)), graph.blocks.mine()] = 0  # no self loops
     return graph_from_rows(names, rows, replace(rules, undirected=True, duplicates="min"))
+
+
+def _near_edges(graph: PointGraph, nearness: Nearness) -> Edges:
+    from mpigraph.graph.spatial.graphs import to_nearest, within_radius
+
+    if nearness.radius is None:
+        edges = to_nearest(graph.team, graph.index, nearness.neighbours or 0)
+    else:
+        edges = within_radius(graph.team, graph.index, nearness.radius * (1 + FLOAT_TIE))
+    assert edges.weights is not None
+    return replace(edges, weights=edges.weights.astype(graph.weight_type, copy=False))
 
 
 def _weight_type(points: Points) -> np.dtype[Any]:

@@ -22,6 +22,13 @@ class Points(NamedTuple):
     metric: Metric
 
 
+class Nearness(NamedTuple):
+    """Which points are joined. Without either, all are."""
+
+    neighbours: int | None = None
+    radius: float | None = None
+
+
 DescribeRow = Callable[[int], str]  # for a message, from a point's index
 
 
@@ -42,14 +49,15 @@ def prepared(coordinates: Array, metric: str, describe: DescribeRow) -> Points:
 def finite_coordinates(coordinates: Array, describe: DescribeRow) -> Array:
     with np.errstate(over="ignore"):
         coordinates = np.ascontiguousarray(coordinates, np.float64)
-    is_faulty = ~np.isfinite(coordinates).all(axis=1)
-    _refuse_first(is_faulty, describe, "has a coordinate that is missing or not finite. Mend or remove it")
+    _refuse_first(
+        ~np.isfinite(coordinates), describe, "has a coordinate that is missing or not finite. Mend or remove it"
+    )
     return coordinates
 
 
 def in_space(coordinates: Array, kind: int, describe: DescribeRow) -> Points:
     """The coordinates are divided by a power of two, which is exact, so that no square overflows or vanishes."""
-    magnitudes = np.abs(coordinates).max(axis=1, initial=0)
+    magnitudes = np.abs(coordinates)
     largest = _LARGEST_WHOLE_COORDINATE if Metric(kind, 1).is_whole else _LARGEST_COORDINATE
     _refuse_first(magnitudes > largest, describe, f"has a coordinate beyond ±{largest:g}. Scale the points down")
     _, exponent = math.frexp(magnitudes.max(initial=0))
@@ -71,5 +79,6 @@ def _unit_vectors(coordinates: Array) -> Array:
 
 
 def _refuse_first(is_faulty: Any, describe: DescribeRow, fault: str) -> None:
+    """`is_faulty` has an item or a row for each point."""
     if is_faulty.any():
-        raise InputError(f"{describe(int(np.argmax(is_faulty)))} {fault}")
+        raise InputError(f"{describe(int(np.argwhere(is_faulty)[0, 0]))} {fault}")

@@ -27,6 +27,7 @@ from mpigraph.interop.columns import (
 from mpigraph.interop.gathering import all_arcs, gathered_edges, require_memory_on_root
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
+from mpigraph.readings.condensed import condensed_rows, entry_bounds, graph_from_condensed
 from mpigraph.readings.labels import Labels, graph_from_labelled_matrix
 from mpigraph.readings.no_edge import graph_from_matrix
 from mpigraph.readings.options import ReadOptions
@@ -168,7 +169,8 @@ def from_numpy(
     ----------
     matrix : array-like or pandas.DataFrame
         Entry [u, v] is the weight from u to v. A frame's labels name the vertices, and match its columns to its rows.
-        Where they differ, as in a pivot table, all of them are vertices and it need not be square.
+        Where they differ, as in a pivot table, all of them are vertices and it need not be square. A flat array
+        holds SciPy's condensed distances, and gives an undirected graph in which zeros are edges.
     directed : bool, default True
         If False, each edge also leads the other way.
     no_edge : number or "none", optional
@@ -204,18 +206,40 @@ def from_numpy(
     with team.together():
         if team.is_root and is_pandas(matrix) and matrix.ndim == 2:
             labels = _labels_of(matrix)
-        matrix = plain_matrix(matrix, must_be_square=labels is None) if team.is_root else np.empty((0, 0))
-    (height, width), dtype, labels = team.share((matrix.shape, matrix.dtype, labels))
+        matrix = (
+            plain_matrix(matrix, must_be_square=labels is None and not _is_flat(matrix))
+            if team.is_root
+            else np.empty(0)
+        )
+    shape, dtype, labels = team.share((matrix.shape, matrix.dtype, labels))
+    if len(shape) == 1:
+        blocks = condensed_rows(team, shape[0], dtype, "the matrix")
+        entries = Blocks(team, entry_bounds(blocks))
+        return with_no_through(
+            graph_from_condensed(blocks, _dealt(entries, matrix, (), dtype), options, how), no_through
+        )
+    height, width = shape
     blocks = Blocks.even(team, height)
     require_matrix_memory(blocks, max(dtype.itemsize, 4), width=width)
-    rows = np.empty((blocks.count, width), dtype)
-    shares = dict(enumerate(np.split(matrix, blocks.bounds[1:-1]))) if team.is_root else {}
-    team.transfer(shares, {0: rows})
+    rows = _dealt(blocks, matrix, (width,), dtype)
     if labels is None:
         graph = graph_from_matrix(CountedNames(team, height), rows, options, how)
     else:
         graph = graph_from_labelled_matrix(blocks, rows, labels, options, how)
     return with_no_through(graph, no_through)
+
+
+def _is_flat(matrix: Any) -> bool:
+    """A pandas series is not, since its labels would be lost."""
+    return not is_sparse(matrix) and not is_pandas(matrix) and as_array(matrix, "the matrix").ndim == 1
+
+
+def _dealt(blocks: Blocks, whole: Array, row_shape: tuple[int, ...], dtype: Any) -> Array:
+    """This rank's block of rank 0's array."""
+    own = np.empty((blocks.count, *row_shape), dtype)
+    shares = dict(enumerate(np.split(whole, blocks.bounds[1:-1]))) if blocks.team.is_root else {}
+    blocks.team.transfer(shares, {0: own})
+    return own
 
 
 def _labels_of(frame: Any) -> Labels:

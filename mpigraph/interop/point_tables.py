@@ -38,11 +38,13 @@ def from_points(
     points: Any,
     *,
     metric: str | None = None,
+    neighbours: int | None = None,
+    radius: float | None = None,
     columns: str | Sequence[str | int] | None = None,
     names: str | None = None,
     comm: Any = None,
 ) -> Graph:
-    """The complete, undirected graph of points that are given on rank 0. Its edges are not stored.
+    """The undirected graph of points that are given on rank 0. By default it is complete, and no edge is stored.
 
     Parameters
     ----------
@@ -50,6 +52,10 @@ def from_points(
         A row for each. A frame is read by the rules for files, and a pandas index names the vertices.
     metric : {"euclidean", "manhattan", "cosine", "haversine"}, optional
         The last is for latitudes and longitudes in degrees, and gives kilometres. The default is the first.
+    neighbours : int, optional
+        Join each point only to so many nearest others. Equally near ones go in vertex order.
+    radius : float, optional
+        Join only the points that are at most this far apart.
     columns : str or sequence, optional
         The coordinates, by title or by number from 1.
     names : str, optional
@@ -75,8 +81,10 @@ def from_points(
     10.0
     """
     team = Team.of(comm)
-    team.require_same("from_points", metric=metric, columns=columns, names=names)
-    options = ReadOptions(points=True, metric=metric, columns=columns, names=names)
+    team.require_same("from_points", metric=metric, neighbours=neighbours, radius=radius, columns=columns, names=names)
+    options = ReadOptions(
+        points=True, metric=metric, neighbours=neighbours, radius=radius, columns=columns, names=names
+    )
     how = Reading("the points", is_file=False)
     found = None
     with team.together():
@@ -99,7 +107,7 @@ def graph_from_found(team: Team, found: FoundPoints | None, options: ReadOptions
     order, labels = team.share((0, None) if found is None else (len(found.coordinates), found.labels))
     remedy = f"Give each point a name of its own, or number them with {how.spelled({'names': 'none'})}"
     names = labelled_names(Blocks.even(team, order), labels, how.origin, remedy)
-    return graph_from_points(team, points, names, options.rules)
+    return graph_from_points(team, points, names, options.rules, options.nearness)
 
 
 def _describe_row(how: Reading, found: FoundPoints, row: int) -> str:

@@ -8,7 +8,7 @@ from mpigraph.arrays import Array
 from mpigraph.kernels.jit import inline
 
 # Highest power first. On the ranges in use, the terms that are left out are below a float64's precision.
-_SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(10))]
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(10)))
 _COSINE = [(-1) ** k / math.factorial(2 * k) for k in reversed(range(10))]
 _ARCSINE = tuple(math.comb(2 * k, k) / (4**k * (2 * k + 1)) for k in reversed(range(25)))
 
@@ -23,6 +23,15 @@ def sine_and_cosine(degrees: Array) -> tuple[Array, Array]:
     turned = [sine, cosine, -sine, -cosine]  # the sine, after each further quarter turn
     quadrant = quarters.astype(np.int64)
     return np.choose(quadrant % 4, turned), np.choose((quadrant + 1) % 4, turned)
+
+
+@inline
+def sine(angle: float) -> float:
+    """For 0 to π/2, within a few last bits."""
+    series = 0.0
+    for coefficient in _SINE:
+        series = series * (angle * angle) + coefficient
+    return angle * series
 
 
 @inline

@@ -5,13 +5,13 @@ point's terms in order, and no step is fused with another, so the bits are the s
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpigraph.arrays import Array
 from mpigraph.kernels import lanes
-from mpigraph.kernels.angles import arcsine
+from mpigraph.kernels.angles import arcsine, sine
 from mpigraph.kernels.jit import inline, kernel
 from mpigraph.kernels.lanes import LANES
 from mpigraph.kernels.machine import flat
@@ -19,6 +19,10 @@ from mpigraph.kernels.minplus import aligned_empty
 
 # How the sum of the terms becomes a distance. A term is a squared difference, but for the first two an absolute one.
 MANHATTAN, ROUNDED_MANHATTAN, EUCLIDEAN, ROUNDED, CEILING, ATT, COSINE, GREAT_CIRCLE, GEO = range(9)
+
+_BEYOND_ALL = 1e100  # as no coordinate is beyond ±1
+_SLACK = 1 + 2.0**-40  # for rounding
+_LEAST_SLACK = 1e-300  # for squares that vanish
 
 
 class Metric(NamedTuple):
@@ -44,35 +48,61 @@ def tiles_of(points: Array) -> Array:
 @kernel
 def measure(metric: Metric, point: Array, tiles: Array, distances: Array) -> None:
     """Fill in a row of `distances` for each tile."""
-    dimensions = len(point)
     for tile in range(len(distances)):
-        total = lanes.repeated(tiles, 0.0)
-        for k in range(dimensions):
-            gap = lanes.apart(lanes.load(tiles, tile * dimensions + k), point[k])
-            total = lanes.add(total, gap if metric.kind <= ROUNDED_MANHATTAN else lanes.multiply(gap, gap))
-        lanes.store(distances, tile, total)
-    _finish(metric, flat(distances))
+        lanes.store(distances, tile, sums_to_tile(metric, point, tiles, tile))
+    if metric.kind == EUCLIDEAN:  # as a constant, so that the loop is vectorised
+        _finish(Metric(EUCLIDEAN, metric.scale), flat(distances))
+    elif metric.kind == GREAT_CIRCLE:
+        _finish(Metric(GREAT_CIRCLE, metric.scale), flat(distances))
+    else:
+        _finish(metric, flat(distances))
 
 
 @inline
 def _finish(metric: Metric, sums: Array) -> None:
-    """Each kind has a loop of its own, so that it is vectorised. The whole-numbered ones round as TSPLIB does."""
-    kind, scale = metric
-    if kind in (GREAT_CIRCLE, GEO):  # the points are on the unit sphere, so the root of the sum is a chord
-        for i in range(len(sums)):
-            sums[i] = 2 * arcsine(min(math.sqrt(sums[i]) / 2, 1.0))
-    elif kind == ATT:
-        for i in range(len(sums)):
-            sums[i] = math.sqrt(sums[i] / 10)
-    elif kind in (EUCLIDEAN, ROUNDED, CEILING):
-        for i in range(len(sums)):
-            sums[i] = math.sqrt(sums[i])
     for i in range(len(sums)):
-        sums[i] *= scale
-    if kind in (CEILING, ATT):
-        for i in range(len(sums)):
-            sums[i] = np.ceil(sums[i])
-    elif kind in (ROUNDED_MANHATTAN, ROUNDED, GEO):
-        added = 1.0 if kind == GEO else 0.5
-        for i in range(len(sums)):
-            sums[i] = np.floor(sums[i] + added)
+        sums[i] = distance_of(metric, sums[i])
+
+
+@inline
+def sums_to_tile(metric: Metric, point: Array, tiles: Array, tile: int) -> Any:
+    total = lanes.repeated(tiles, 0.0)
+    for k in range(len(point)):
+        gap = lanes.apart(lanes.load(tiles, tile * len(point) + k), point[k])
+        total = lanes.add(total, gap if metric.kind <= ROUNDED_MANHATTAN else lanes.multiply(gap, gap))
+    return total
+
+
+@inline
+def term_of(metric: Metric, gap: float) -> float:
+    return gap if metric.kind <= ROUNDED_MANHATTAN else gap * gap
+
+
+@inline
+def distance_of(metric: Metric, total: float) -> float:
+    """From the sum of the terms; a greater sum never gives less. The whole-numbered kinds round as TSPLIB does."""
+    kind, scale = metric
+    if kind == EUCLIDEAN:
+        return math.sqrt(total) * scale
+    if kind in (MANHATTAN, COSINE):
+        return total * scale
+    if kind in (GREAT_CIRCLE, GEO):  # the points are on the unit sphere, so the root of the sum is a chord
+        arc = 2 * arcsine(min(math.sqrt(total) / 2, 1.0)) * scale
+        return arc if kind == GREAT_CIRCLE else np.floor(arc + 1)
+    if kind == ROUNDED_MANHATTAN:
+        return np.floor(total * scale + 0.5)
+    length = math.sqrt(total / 10 if kind == ATT else total) * scale
+    return np.floor(length + 0.5) if kind == ROUNDED else np.ceil(length)
+
+
+@inline
+def widest_sum(metric: Metric, distance: float) -> float:
+    """A finite sum, and little more than the greatest whose distance is at most this."""
+    kind, scale = metric
+    if kind in (ROUNDED, ROUNDED_MANHATTAN):
+        distance += 0.5
+    length = min(distance / scale, _BEYOND_ALL)
+    if kind in (GREAT_CIRCLE, GEO):
+        length = 2 * sine(min(length, math.pi) / 2)
+    total = length if kind <= ROUNDED_MANHATTAN or kind == COSINE else length * length
+    return (10 * total if kind == ATT else total) * _SLACK + _LEAST_SLACK

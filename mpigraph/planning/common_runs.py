@@ -197,6 +197,12 @@ def run_on_generated(team: Team) -> None:
             graph = mg.from_points(places, metric=metric, comm=team.comm)
             _finish(mg.mst, graph, folder / "result.csv")
             mg.apsp(graph)
+        for method in ("prim", "boruvka"):
+            _finish(mg.mst, graph, folder / "result.csv", method=method, min_samples=3)
+        mg.mst(graph).linkage()
+        for dimensions in (2, 9):
+            mg.from_points(np.tile(places, dimensions)[:, :dimensions], neighbours=3, comm=team.comm)
+        mg.from_points(places, radius=9, comm=team.comm)
 
 
 def run_stand_ins() -> None:

@@ -6,7 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from mpigraph.algorithms import Methods, components, pagerank
+from mpigraph.algorithms import Methods, components, mst, pagerank
 from mpigraph.algorithms.apsp.choice import first_that_fits, ranked_methods, with_quicker_search
 from mpigraph.algorithms.apsp.problem import BATCH_BYTES
 from mpigraph.algorithms.apsp.table_result import KEPT_MEMORY_SHARE
@@ -65,14 +65,15 @@ class Forecaster:
 
     def predict(self, ranks: int) -> dict[str, Any]:
         """The measured parts of a run's summary, under the same keys, and whether the run `fits` in memory."""
-        methods = methods_of(self.command)
+        is_tree_of_points = self.command == "mst" and self.graph.shape.dimensions > 0
+        methods = mst.FOR_POINTS if is_tree_of_points else methods_of(self.command)
         method = methods.choose(self.method, lambda: self._auto_method(ranks))
         shape = self.graph.shape
         if method == "elimination":
             reduced = self.graph.reduced_shape(math.inf) or shape
             shape = replace(reduced, mesh=shape.mesh, spans=shape.spans, lines=shape.lines)
-        if shape.dimensions and method != "prim":
-            shape = replace(shape, dimensions=0)  # the points' matrix is built, and is like any other
+        if not is_tree_of_points:
+            shape = replace(shape, dimensions=0)  # any points' matrix is built, and is like any other
         on_node = min(ranks, self.ranks_per_node)
 
         loading = _loading_cost(shape, ranks)
@@ -122,6 +123,8 @@ class Forecaster:
             return methods_tried(as_seen, self.graph.reduced_shape, resources, unit=is_unit)[-1]
         if self.command == "pagerank":
             return pagerank.auto_method(shape.busy or shape.order, shape.arcs, shape.busy_ghosts(ranks), ranks)
+        if self.command == "mst" and shape.dimensions:
+            return mst.auto_method_for_points(shape.order, shape.dimensions)
         if self.command == "components":
             return components.auto_method(shape.order, shape.list_bytes / ranks, self.memory, ranks)
         return _package_of(self.command).auto_method(self.graph)

@@ -13,7 +13,7 @@ from mpigraph.errors import InputError
 from mpigraph.graph.assemble import Rules
 from mpigraph.graph.build import DUPLICATE_RULES
 from mpigraph.graph.names import as_list
-from mpigraph.graph.points import METRICS
+from mpigraph.graph.points import METRICS, Nearness
 from mpigraph.readings.reading import Reading
 from mpigraph.wording import listed
 
@@ -42,6 +42,8 @@ class ReadOptions:
     names: str | None = None
     points: bool = False
     metric: str | None = None
+    neighbours: int | None = None
+    radius: float | None = None
     attributes: Any = None  # becomes a tuple of the further columns to keep
     asking_option: str = "attributes"  # by which the user has asked for those
     # A command that has no use for one of these is never refused on its account.
@@ -49,8 +51,10 @@ class ReadOptions:
     uses_direction: bool = True
 
     def __post_init__(self) -> None:
-        if self.metric is not None and not self.points:
-            raise InputError("--metric is for points. Add --points, or leave it out")
+        for option in ("metric", "neighbours", "radius"):
+            if getattr(self, option) is not None and not self.points:
+                raise InputError(f"--{option} is for points. Add --points, or leave it out")
+        self.nearness = _parse_nearness(self.neighbours, self.radius)
         self.columns = _parse_columns(self.columns, of_points=self.points)
         self.attributes = None if self.attributes is None else as_titles(self.attributes)
         self.delimiter = _parse_delimiter(self.delimiter)
@@ -120,6 +124,16 @@ def _parse_columns(columns: str | Sequence[str | int] | None, *, of_points: bool
         wanted = "the coordinates" if of_points else "source,target or source,target,weight"
         raise InputError(f"--columns cannot be {columns!r}. Give {wanted}, all different")
     return names
+
+
+def _parse_nearness(neighbours: Any, radius: Any) -> Nearness:
+    if neighbours is not None and radius is not None:
+        raise InputError("--neighbours and --radius make different graphs. Leave out one")
+    if neighbours is not None and not (isinstance(neighbours, int | np.integer) and neighbours >= 1):
+        raise InputError(f"--neighbours cannot be {neighbours!r}. Give a count from 1")
+    if radius is not None and not (isinstance(radius, int | float | np.number) and radius >= 0):
+        raise InputError(f"--radius cannot be {radius!r}. Give a distance of 0 or more")
+    return Nearness(None if neighbours is None else int(neighbours), None if radius is None else float(radius))
 
 
 def _parse_delimiter(given: str | None) -> str | None:

@@ -28,8 +28,8 @@ def modules_after(ranks, *lines):
 
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_no_commands_warm_run_imports_a_compiler(ranks):
-    for name in ("rail.csv", "cities.csv"):
-        Path(name).write_bytes((ROOT / "examples" / name).read_bytes())
+    for file in ROOT.glob("examples/*.csv"):
+        Path(file.name).write_bytes(file.read_bytes())
     assert EXAMPLES.keys() == mpigraph.commands.keys()
     lines = [line.removeprefix("-n 2 ") for name, line in EXAMPLES.items() if name != "scale"]  # which only starts jobs
     lines += ["apsp dag:n=150,weights=-1.0..1.0 --verify", "betweenness grid:side=12 --verify"]

@@ -9,8 +9,8 @@ import numpy as np
 
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.algorithms.common.along import Along
-from mpigraph.algorithms.common.search import FLOAT_TIE, limit_with_ties
-from mpigraph.arrays import Array, distinct, index_type, starts_of
+from mpigraph.algorithms.common.search import limit_with_ties
+from mpigraph.arrays import FLOAT_TIE, Array, distinct, index_type, starts_of
 from mpigraph.caching import cached_property
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.zones import Split

@@ -9,8 +9,8 @@ import numpy as np
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.common.random_priorities import checked_seed
-from mpigraph.algorithms.common.search import FLOAT_TIE, checked_limit, limit_with_ties
-from mpigraph.arrays import Array
+from mpigraph.algorithms.common.search import checked_limit, limit_with_ties
+from mpigraph.arrays import FLOAT_TIE, Array
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.zones import Split, split_graph

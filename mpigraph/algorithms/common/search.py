@@ -11,7 +11,7 @@ import numpy as np
 from mpigraph.algorithms.common.along import Along
 from mpigraph.algorithms.common.pointers import follow, shortcut
 from mpigraph.algorithms.common.tree_sums import Tree, sums_along, verify_sums_along
-from mpigraph.arrays import INT64_MAX, Array, distinct, infinity
+from mpigraph.arrays import FLOAT_TIE, INT64_MAX, Array, distinct, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats.results.cells import distance_column
 from mpigraph.graph.distributed import DistributedArray
@@ -25,8 +25,6 @@ from mpigraph.wording import beside_titles
 
 Sources = Name | Iterable[Name] | None
 Listed = Sources | PathLike  # names, or a file that lists them
-
-FLOAT_TIE = 1e-10  # sums of floats that differ by no more than this share are taken to be equal
 
 
 def find_sources(graph: Graph, source: Sources) -> Array:

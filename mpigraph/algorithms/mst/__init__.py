@@ -11,5 +11,15 @@ from mpigraph.algorithms.common.costs import Traits
 METHODS = Methods(__name__, {"prim": "prim.prim", "boruvka": "boruvka.boruvka"})
 
 
+# A method for points takes their graph and the number of samples, which is 1 for plain distances.
+FOR_POINTS = Methods(__name__, {"prim": "prim.prim_on_points", "boruvka": "spatial.boruvka_on_points"})
+_FEW_POINTS = 500  # Prim is done with so many before an index is built
+_POINTS_A_CORNER = 16  # of a cube; with fewer, the searches meet so many leaves that Prim is quicker
+
+
+def auto_method_for_points(count: int, dimensions: int) -> str:
+    return "boruvka" if count > max(_FEW_POINTS, _POINTS_A_CORNER * 2**dimensions) else "prim"
+
+
 def auto_method(graph: Traits) -> str:
     return "prim" if graph.is_dense_matrix else "boruvka"

@@ -12,16 +12,20 @@ from mpigraph.kernels.unionfind import find
 _FIRST, _SECOND, _HEIGHT, _SIZE = range(4)  # the columns of SciPy's matrix
 
 
-def linkage_matrix(order: int, edges: Edges) -> Array:
-    """From all of a forest's edges, sorted by their ends. Its trees are merged last, at an infinite distance."""
+def linkage_matrix(order: int, edges: Edges, apart: float) -> Array:
+    """From all of a forest's edges, sorted by their ends. Its trees are merged last, at the height `apart`."""
     assert edges.weights is not None
     lightest_first = edges.select(np.argsort(edges.weights, kind="stable"))
-    merges = np.full((max(order - 1, 0), 4), np.inf)
+    merges = np.full((max(order - 1, 0), 4), float(apart))
     merges[: len(edges), _HEIGHT] = lightest_first.weights
-    # After the forest's edges come links from the first vertex to all, of which only those between trees merge.
-    sources = np.concatenate([lightest_first.sources, np.zeros(order, np.int64)])
-    targets = np.concatenate([lightest_first.targets, np.arange(order)])
-    _merge(sources, targets, _Clusters(np.arange(order), np.arange(order), np.ones(order, np.int64)), merges)
+    clusters = _Clusters(np.arange(order), np.arange(order), np.ones(order, np.int64))
+    _merge(lightest_first.sources, lightest_first.targets, clusters, merges, 0)
+
+    # The trees merge in pairs, since `dendrogram` would recurse too deeply into a long chain of merges.
+    roots = np.flatnonzero(clusters.parent == np.arange(order))
+    while len(roots) > 1:
+        _merge(roots[:-1:2].copy(), roots[1::2].copy(), clusters, merges, order - len(roots))
+        roots = roots[::2]
     return merges
 
 
@@ -32,14 +36,12 @@ class _Clusters(NamedTuple):
 
 
 @kernel
-def _merge(sources: Array, targets: Array, clusters: _Clusters, merges: Array) -> None:
+def _merge(sources: Array, targets: Array, clusters: _Clusters, merges: Array, done: int) -> None:
+    """The edges must close no cycle. So many merges are `done` already."""
     parent, number, size = clusters
-    done = 0
     for edge in range(len(sources)):
         one = find(parent, sources[edge])
         other = find(parent, targets[edge])
-        if one == other:
-            continue
         merges[done, _FIRST] = min(number[one], number[other])
         merges[done, _SECOND] = max(number[one], number[other])
         merges[done, _SIZE] = size[one] + size[other]

@@ -23,15 +23,25 @@ def prim(graph: Graph) -> Edges:
     """Grow each tree by the globally closest vertex: a local minimum, a global reduction, a local update.
 
     When nothing is in reach, the first vertex left starts a new tree. Work O(n²/P) on a matrix, O(n + (m/P) log n) on
-    lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns. On points with d coordinates:
-    work O(n²d/P), and memory O(nd) a node.
+    lists; n rounds of O(log P) bytes; memory O(n/P) beside the graph's columns.
     """
-    fringe: Fringe
-    if isinstance(graph, PointGraph):
-        fringe = point_fringe(graph)
-    else:
-        out_of_reach = infinity(sum_type(graph.weight_type))
-        fringe = new_fringe(graph, np.full(graph.blocks.count, out_of_reach), sums_weights=False)
+    out_of_reach = infinity(sum_type(graph.weight_type))
+    return _grown(graph, new_fringe(graph, np.full(graph.blocks.count, out_of_reach), sums_weights=False))
+
+
+def prim_on_points(graph: PointGraph, min_samples: int) -> Edges:
+    """The same, with edges measured as they are needed. With d coordinates: work O(n²d/P); memory O(nd) a node."""
+    cores = np.zeros(graph.vertex_count)
+    if min_samples > 1:
+        from mpigraph.graph.spatial.nearest import nearest
+        from mpigraph.graph.spatial.tree import own_places
+
+        found = nearest(graph.index, own_places(graph.team, len(cores)), min_samples - 1, np.array([min_samples - 2]))
+        cores[graph.index.vertices] = graph.team.concatenate(found.distances.reshape(-1))
+    return _grown(graph, point_fringe(graph, cores))
+
+
+def _grown(graph: Graph, fringe: Fringe) -> Edges:
     run_fringe(graph, "prim", _grow, fringe)
 
     # Each vertex but a tree's first has joined by an edge from its parent, and its key is that edge's weight.
@@ -48,4 +58,4 @@ def _grow(fringe: Fringe, mailbox: Mailbox) -> None:
         admit(fringe, key, vertex, mailbox)
 
 
-prim_cost = fringe_cost
+prim_cost = prim_on_points_cost = fringe_cost

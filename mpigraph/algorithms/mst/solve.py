@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from mpigraph.algorithms.common.costs import Cost, Shape
-from mpigraph.algorithms.mst import METHODS, auto_method
+from mpigraph.algorithms.mst import FOR_POINTS, METHODS, auto_method, auto_method_for_points
 from mpigraph.arrays import Array, sum_type
+from mpigraph.errors import InputError
 from mpigraph.graph.build import send_arcs, sort_arcs
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.edges import Edges
@@ -29,8 +30,9 @@ class Forest(Result):
     The ends are positions in vertex order.
     """
 
-    def __init__(self, graph: Graph, method: str, edges: Edges) -> None:
+    def __init__(self, graph: Graph, method: str, edges: Edges, min_samples: int = 1) -> None:
         super().__init__(graph, method)
+        self._min_samples = min_samples
         edges = _sorted(graph.vertex_count, graph.team, edges)
         assert edges.weights is not None
         blocks = Blocks.of_counts(graph.team, len(edges))
@@ -41,15 +43,26 @@ class Forest(Result):
         self.summary["tree_edges"] = blocks.total
         self.summary["trees"] = graph.vertex_count - blocks.total
 
-    def linkage(self) -> Array | None:
+    def linkage(self, apart: float | None = None) -> Array | None:
         """Single-linkage clustering, on rank 0.
 
-        Equally heavy edges merge in the order of their ends. Separate trees merge last, at an infinite distance.
+        Equally heavy edges merge in the order of their ends. Separate trees merge last.
+
+        Parameters
+        ----------
+        apart : float, optional
+            The height at which separate trees merge. By default it is twice that of the heaviest edge, which
+            `dendrogram` can draw. Give `math.inf` to keep them apart in a cut at any height.
 
         Returns
         -------
         ndarray or None
             SciPy's linkage matrix, whose points are positions in vertex order. Other ranks get None.
+
+        Raises
+        ------
+        InputError
+            If `apart` is below an edge's weight.
 
         Examples
         --------
@@ -59,13 +72,26 @@ class Forest(Result):
         """
         from mpigraph.algorithms.mst.linkage import linkage_matrix
 
-        with self._team.call("linkage"):
+        with self._team.call("linkage", apart=apart):
+            height = self._height_apart(apart)
             sources, targets, weights = (
                 self._team.gather(array.local) for array in (self.source, self.target, self.weight)
             )
         if sources is None or targets is None:
             return None
-        return linkage_matrix(self.graph.vertex_count, Edges(sources, targets, weights))
+        return linkage_matrix(self.graph.vertex_count, Edges(sources, targets, weights), height)
+
+    def _height_apart(self, apart: float | None) -> float:
+        heaviest = self._team.max(float(self.weight.local.max(initial=0)))
+        if apart is not None and not apart >= heaviest:
+            raise InputError(f"apart cannot be {apart!r}. Give a height from {heaviest:g}, the heaviest edge's")
+        if apart is None:
+            apart = 2 * heaviest or 1
+            if self.summary["trees"] > 1:
+                self._team.note(
+                    f"no edge joins the {self.summary['trees']:,} trees, which merge at {apart:g}; cut below that"
+                )
+        return apart
 
     def _verify(self) -> None:
         from mpigraph.algorithms.mst.verify import verify_forest
@@ -73,7 +99,7 @@ class Forest(Result):
 
         edges = Edges(self.source.local, self.target.local, self.weight.local)
         if isinstance(self.graph, PointGraph):
-            verify_tree_of_points(self.graph, edges)
+            verify_tree_of_points(self.graph, edges, self._min_samples)
         else:
             verify_forest(self.graph, edges)
 
@@ -83,7 +109,7 @@ class Forest(Result):
 
 
 @command
-def mst(graph: Graph, *, method: str = "auto") -> Forest:
+def mst(graph: Graph, *, method: str = "auto", min_samples: int | None = None) -> Forest:
     """The lightest forest that joins every component.
 
     Parameters
@@ -92,6 +118,9 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
         Its direction is ignored.
     method : str, default "auto"
         One of "prim" and "boruvka". "auto" takes a fast one.
+    min_samples : int, optional
+        For the complete graph of points, find HDBSCAN's tree: an edge is at least as long as either end's distance to
+        its `min_samples`-th nearest point, itself counted.
 
     Returns
     -------
@@ -101,7 +130,7 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
     Raises
     ------
     InputError
-        If the method is unknown.
+        If the method is unknown, or `min_samples` does not suit the graph.
 
     Examples
     --------
@@ -109,8 +138,23 @@ def mst(graph: Graph, *, method: str = "auto") -> Forest:
     >>> mg.mst(mg.from_edges([1, 1, 2], [2, 3, 3], [4, 9, 2])).summary["weight"]
     6
     """
+    if isinstance(graph, PointGraph):
+        samples = _checked_samples(min_samples, graph.vertex_count)
+        method = FOR_POINTS.choose(method, lambda: auto_method_for_points(*graph.points.coordinates.shape))
+        return Forest(graph, method, FOR_POINTS[method](graph, samples), samples)
+    if min_samples is not None:
+        remedy = "Give --points, without --neighbours, --radius or --unweighted"
+        raise InputError(f"--min-samples needs the distances between all points. {remedy}")
     method = METHODS.choose(method, lambda: auto_method(graph))
     return Forest(graph, method, METHODS[method](graph))
+
+
+def _checked_samples(min_samples: Any, order: int) -> int:
+    if min_samples is None:
+        return 1
+    if not isinstance(min_samples, int | np.integer) or not 1 <= min_samples <= max(order, 1):
+        raise InputError(f"--min-samples cannot be {min_samples!r}. Give a count from 1 to the {order:,} points")
+    return int(min_samples)
 
 
 def sorting_cost(shape: Shape, ranks: int) -> Cost:

@@ -17,7 +17,7 @@ from mpigraph.kernels.lanes import LANES
 from mpigraph.kernels.metrics import measure, tiles_of
 
 
-def verify_tree_of_points(graph: PointGraph, forest: Edges) -> None:
+def verify_tree_of_points(graph: PointGraph, forest: Edges, min_samples: int) -> None:
     team = graph.team
     order = graph.vertex_count
     assert forest.weights is not None
@@ -34,11 +34,19 @@ def verify_tree_of_points(graph: PointGraph, forest: Edges) -> None:
     coordinates, metric = graph.points
     tiles = tiles_of(coordinates[row])
     room = np.empty((math.ceil(order / LANES), LANES))
+    cores = np.zeros(order)  # by place
+    if min_samples > 1:
+        for place in range(team.rank, order, team.size):
+            measure(metric, coordinates[row[place]], tiles, room)
+            cores[place] = np.partition(room.reshape(-1)[:order], min_samples - 1)[min_samples - 1]
+        cores = team.allreduce(cores, "max")
     false_edges = lighter_pairs = 0
     for place in range(team.rank, order, team.size):
         first_tile = place // LANES
         measure(metric, coordinates[row[place]], tiles[first_tile * coordinates.shape[1] :], room[first_tile:])
         distances = room.reshape(-1)  # by place
+        if min_samples > 1:
+            distances[place:order] = np.maximum(distances[place:order], np.maximum(cores[place:], cores[place]))
         false_edges += count(distances[later[edges_from[place]]] != weights[edges_from[place]])
         lighter_pairs += count(distances[place + 1 : order] < np.maximum.accumulate(gaps[place:]))
     require(team, false_edges, "an edge's weight is not its ends' distance")

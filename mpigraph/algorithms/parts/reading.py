@@ -29,6 +29,8 @@ def read(
     names: str | None = None,
     points: bool = False,
     metric: str | None = None,
+    neighbours: int | None = None,
+    radius: float | None = None,
     seed: int | None = None,
     no_through: Any = None,
     only: Any = None,
@@ -76,7 +78,7 @@ def read(
         The nodes' attribute, or the points' column, that names the vertices.
     points : bool, default False
         Each row is a point, and every two are joined by their distance.
-    metric : str, optional
+    metric, neighbours, radius : optional
         For points: as in `from_points`.
     seed : int, optional
         For a generator that has no `seed=` of its own.

@@ -1,6 +1,6 @@
 """NumPy's `.npy`: a square matrix in any order, byte order or real type. Each rank reads its own rows.
 
-An array that is narrow, or has named fields, is a table of edges instead.
+An array that is narrow, or has named fields, is a table of edges instead, and a flat one holds condensed distances.
 """
 
 import io
@@ -25,6 +25,7 @@ from mpigraph.graph.names import CountedNames
 from mpigraph.interop.columns import require_square
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.shared_files.drafts import Draft
+from mpigraph.readings.condensed import condensed_rows, entry_bounds, graph_from_condensed
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST
 from mpigraph.readings.matrix_or_edges import rule_out_edge_rows
 from mpigraph.readings.no_edge import graph_from_matrix
@@ -43,7 +44,15 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
         from mpigraph.formats.graphs import npyedges  # loads pyarrow
 
         return npyedges.read(source, options)
-    return _read_matrix(source, options)
+    return _read_condensed(source, options, shape[0], dtype) if len(shape) == 1 else _read_matrix(source, options)
+
+
+def _read_condensed(source: Source, options: ReadOptions, length: int, dtype: Any) -> Graph:
+    blocks = condensed_rows(source.team, length, dtype, source.name)
+    start, stop = entry_bounds(blocks)[source.team.rank :][:2]
+    with source.reading(damage=(ValueError,)), source.plain_file() as path:
+        entries = np.load(path, mmap_mode="r")[start:stop]
+    return graph_from_condensed(blocks, entries, options, source.how)
 
 
 def _read_matrix(source: Source, options: ReadOptions) -> Graph:

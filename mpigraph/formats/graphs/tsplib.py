@@ -47,7 +47,7 @@ def read(source: TextSource, options: ReadOptions) -> Graph:
     settings, lines = _settings(source)
     (order,) = source.opening.counts(lines["DIMENSION"], [settings["DIMENSION"]], "'DIMENSION: CITIES'")
     if "EDGE_WEIGHT_SECTION" not in settings:
-        return read_cities(source, options.rules, settings["EDGE_WEIGHT_TYPE"], order, lines["NODE_COORD_SECTION"])
+        return read_cities(source, options, settings["EDGE_WEIGHT_TYPE"], order, lines["NODE_COORD_SECTION"])
     layout = settings.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
     part = _PARTS.get(layout.replace("_DIAG", ""), "full")
     has_diagonal = "_DIAG" in layout

@@ -15,13 +15,13 @@ from mpigraph.formats.text.chunks import parse_chunks
 from mpigraph.formats.text.head import TextSource
 from mpigraph.formats.text.scanner import Dialect
 from mpigraph.formats.text.tokens import Tokens
-from mpigraph.graph.assemble import Rules
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import CountedNames
 from mpigraph.graph.point_graph import graph_from_points
 from mpigraph.graph.points import Points, finite_coordinates, in_space, on_unit_sphere
 from mpigraph.kernels.metrics import ATT, CEILING, GEO, ROUNDED, ROUNDED_MANHATTAN, Metric
 from mpigraph.readings.opening import Line
+from mpigraph.readings.options import ReadOptions
 
 # For each EDGE_WEIGHT_TYPE: the kind of metric, and the number of coordinates.
 COORDINATE_TYPES = {
@@ -40,7 +40,7 @@ _PI = 3.141592
 _EARTH_RADIUS = 6378.388
 
 
-def read_cities(source: TextSource, rules: Rules, weight_type: str, order: int, after: Line) -> Graph:
+def read_cities(source: TextSource, options: ReadOptions, weight_type: str, order: int, after: Line) -> Graph:
     team = source.team
     kind, dimensions = COORDINATE_TYPES[weight_type]
     source.how.roles = f"{weight_type} distances"
@@ -57,7 +57,7 @@ def read_cities(source: TextSource, rules: Rules, weight_type: str, order: int, 
                 points = Points(on_unit_sphere(_in_degrees(coordinates)), Metric(GEO, _EARTH_RADIUS))
             else:
                 points = in_space(coordinates, kind, describe)
-    return graph_from_points(team, points, CountedNames(team, order, 1), rules)
+    return graph_from_points(team, points, CountedNames(team, order, 1), options.rules, options.nearness)
 
 
 def _coordinates(source: TextSource, after: Line, order: int, dimensions: int) -> Array:

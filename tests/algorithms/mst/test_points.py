@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 from cases import Case
+from checkpointing import on_root
 from judging import damage, rows_of
+from matplotlib.figure import Figure
 from mpi4py import MPI
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
@@ -40,9 +42,9 @@ def test_distances_and_linkage_are_scipys(metric, count, any_comm):
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
 def test_ties_and_equal_points_give_the_tree_of_their_matrix(metric):
     graph = mg.from_points(np.random.default_rng(1).integers(0, 5, (90, 2)), metric=metric)
-    by_prim = mg.mst(graph)
+    by_prim = mg.mst(graph, method="prim")
     by_prim.verify()
-    assert rows_of(by_prim) == rows_of(mg.mst(graph, method="boruvka"))
+    assert rows_of(by_prim) == rows_of(mg.mst(mg.reweighted(graph, graph.all_edges().weights), method="boruvka"))
     heights = MPI.COMM_WORLD.bcast(by_prim.linkage())
     distances = pdist(np.random.default_rng(1).integers(0, 5, (90, 2)), SCIPY_METRICS[metric])
     assert hierarchy.cophenet(heights) == pytest.approx(hierarchy.cophenet(hierarchy.linkage(distances)))
@@ -61,9 +63,34 @@ def test_too_few_points_for_an_edge(count):
     assert MPI.COMM_WORLD.bcast(tree.linkage()).shape == (0, 4)
 
 
-def test_separate_trees_merge_at_infinity():
-    linkage = MPI.COMM_WORLD.bcast(mg.mst(Case(4, [(1, 3, 2)], directed=False).graph()).linkage())
-    assert linkage.tolist() == [[1, 3, 2, 2], [0, 4, np.inf, 3], [2, 5, np.inf, 4]]
+def test_separate_trees_merge_last():
+    forest = mg.mst(Case(4, [(1, 3, 2)], directed=False).graph())
+    assert MPI.COMM_WORLD.bcast(forest.linkage()).tolist() == [[1, 3, 2, 2], [0, 4, 4, 3], [2, 5, 4, 4]]
+    assert MPI.COMM_WORLD.bcast(forest.linkage(np.inf))[:, 2].tolist() == [2, np.inf, np.inf]
+    with pytest.raises(mg.InputError, match="height from 2"):
+        forest.linkage(1)
+
+
+def test_a_forest_of_many_trees_can_be_drawn():
+    linkage = MPI.COMM_WORLD.bcast(mg.mst(Case(3000, [(1, 3, 2)], directed=False).graph()).linkage())
+    drawn = hierarchy.dendrogram(linkage, ax=Figure().subplots(), no_labels=True)
+    assert sorted(drawn["leaves"]) == list(range(3000))
+    assert hierarchy.fcluster(linkage, 2, "distance").max() == 2999
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 40])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, np.uint8])
+def test_condensed_distances_are_a_complete_graph(count, dtype, any_comm, folder):
+    condensed = pdist(np.random.default_rng(0).integers(3, size=(count, 2)), "cityblock").astype(dtype)
+    on_root(lambda: np.save(folder / "pdist.npy", condensed))
+    for graph in (mg.from_numpy(condensed, comm=any_comm), mg.read(folder / "pdist.npy", comm=any_comm)):
+        assert (graph.directed, graph.edge_count, graph.loop_count) == (False, len(condensed), 0)
+        assert np.array_equal(any_comm.bcast(mg.to_numpy(graph)), squareform(condensed))
+
+
+def test_a_flat_array_of_another_length_is_refused():
+    with pytest.raises(mg.InputError, match=r"flat array of 4 .*pdist"):
+        mg.from_numpy([1.0, 2, 3, 4])
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.apsp.problem import Problem
-from mpigraph.algorithms.common.search import FLOAT_TIE
-from mpigraph.arrays import Array
+from mpigraph.arrays import FLOAT_TIE, Array
 from mpigraph.graph.adjacency import Lists
 from mpigraph.kernels.jit import inline
 from mpigraph.parallel.copies import concatenate_on_nodes

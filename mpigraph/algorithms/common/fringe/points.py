@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.common.fringe.state import State, closer, improve
-from mpigraph.arrays import Array, u64
+from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.point_graph import PointGraph
 from mpigraph.kernels import lanes
 from mpigraph.kernels.jit import inline, record
@@ -24,6 +24,7 @@ class PointFringe(NamedTuple):
 
     state: State
     coordinates: Array  # of all points
+    cores: Array  # of all points: no edge of one is lighter
     metric: Metric
     tiles: Array  # of the rows' points
     distances: Array  # room for them, in lanes
@@ -31,7 +32,7 @@ class PointFringe(NamedTuple):
     cursor: Any  # the row that this rank has voted for, as `closest`
 
 
-def point_fringe(graph: PointGraph) -> PointFringe:
+def point_fringe(graph: PointGraph, cores: Array) -> PointFringe:
     """Prim's, with all keys out of reach."""
     vertices = np.arange(graph.team.rank, graph.vertex_count, graph.team.size)
     coordinates, metric = graph.points
@@ -47,7 +48,7 @@ def point_fringe(graph: PointGraph) -> PointFringe:
     )
     tiles = tiles_of(coordinates[vertices])
     return PointFringe(
-        state, coordinates, metric, tiles, np.empty_like(keys_in_lanes), keys_in_lanes, record(closest=0)
+        state, coordinates, cores, metric, tiles, np.empty_like(keys_in_lanes), keys_in_lanes, record(closest=0)
     )
 
 
@@ -67,7 +68,9 @@ def update_by_points(fringe: PointFringe, distance: float, joined: int) -> tuple
         rivals = is_left & lanes.at_most(lanes.load(fringe.distances, tile), lanes.load(fringe.keys_in_lanes, tile))
         while rivals:
             lane = lowest_one(rivals)
-            improve(state, LANES * tile + lane, fringe.distances[tile, lane], joined)
+            row = LANES * tile + i64(lane)
+            core = max(fringe.cores[joined], fringe.cores[state.vertices[row]])
+            improve(state, row, max(fringe.distances[tile, lane], core), joined)
             rivals &= rivals - u64(1)
         close = is_left & lanes.at_most(lanes.load(fringe.keys_in_lanes, tile), lowest)
         while close:

@@ -1,0 +1,1 @@
+"""A k-d tree of points, and the sparse graphs that it gives."""
