@@ -19,6 +19,7 @@ SUITES = [
     "loading",
     "allpairs",
     "tables",
+    "points",
     "transport",
     "awkward",
     "ranking",

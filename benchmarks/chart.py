@@ -22,7 +22,9 @@ def seconds(cell: str) -> float:
 
 
 runs = [(f"{job} ({peer})", *times, theirs) for job, *times, peer, theirs, _ in rows_under("| Job | 1 rank")]
-runs += [(f"Paths, generated CSV, {names} (SciPy)", *times) for names, *times in rows_under("| Names | 1 ")]
+loading = rows_under("| Work | Ranks | Whole")
+for (work, _, alone, *_), (_, _, shared, *_, theirs) in zip(loading[::2], loading[1::2], strict=True):
+    runs.append((f"{work.replace('`', '')} (SciPy)", alone, shared, theirs))
 runs.sort(key=lambda run: seconds(run[2]) / seconds(run[3]))
 
 figure = Figure(figsize=(9, 4.8), dpi=100, layout="constrained")
@@ -39,5 +41,5 @@ axes.axvline(1, color="black", linewidth=0.8)
 axes.invert_yaxis()
 axes.legend(loc="lower right", frameon=False)
 axes.spines[["top", "right"]].set_visible(False)
-figure.suptitle("From file to answer, start-up included, beside the quickest peer (in brackets)")
+figure.suptitle("From file to file, start-up included, beside the quickest peer (in brackets)")
 figure.savefig(sys.argv[1] if sys.argv[1:] else DOCS / "figures" / "speed.png")

@@ -145,14 +145,19 @@ def measure(bench: Bench, recipe: str, deltas: tuple[int, ...]) -> tuple[Ours, d
     def by_networkit(search: type) -> float:
         return mean(timed(search(kit, start, storePaths=False).run, 1)[0] for start in sources)
 
-    kit_components = timed(lambda: networkit.components.ParallelConnectedComponents(kit).run())[0]
     return ours, {
         "BFS": [mean(time for time, _ in levels), by_networkit(networkit.distance.BFS), gap_bfs],
         "SSSP": [mean(time for time, _ in paths), by_networkit(networkit.distance.Dijkstra), gap_sssp],
         "SSSP with parents": [None, None, None],
-        "components": [labelling, kit_components, gap_components],
+        "components": [labelling, networkits_components(kit), gap_components],
         "MST": [spanning, timed(lambda: networkit.graph.KruskalMSF(kit).run(), 1)[0], None],
     }
+
+
+def networkits_components(graph: networkit.Graph) -> float:
+    """The better of its two routines. The parallel one spreads labels, which is slow on meshes."""
+    routines = networkit.components.ConnectedComponents, networkit.components.ParallelConnectedComponents
+    return min(timed(lambda routine=routine: routine(graph).run())[0] for routine in routines)
 
 
 def real_networks(bench: Bench, folder: Path) -> None:

@@ -1,11 +1,10 @@
-"""Parts of the distance matrix, and spanning trees of points, beside SciPy and quitefastmst."""
+"""Parts of the distance matrix, beside SciPy."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import quitefastmst
 from scipy import sparse
 from scipy.sparse import csgraph
 
@@ -36,7 +35,6 @@ def run(bench: Bench) -> None:
             road_tables(bench, city, bench.graphs / name, zones)
     isomap(bench)
     within_a_limit(bench)
-    points(bench)
     heading("What the options cost", "Work", "Without", "With", "Ratio")
     options(bench)
 
@@ -105,16 +103,6 @@ def within_a_limit(bench: Bench) -> None:
     title = f"200,000 points, {summary['reachable_pairs']:,} pairs within a limit, with {writing} to write Parquet"
     peer = f"SciPy {beside(theirs * SCIPY_EVERY, ours)}"
     row(title, f"`{summary['method']}`", alone, ours, format_bytes(summary["peak_memory"]), peer)
-
-
-def points(bench: Bench) -> None:
-    cloud = np.random.default_rng(0).standard_normal((20_000, 64))
-    path = bench.file("points.npy", lambda path: np.save(path, cloud))
-    quitefastmst.omp_set_num_threads(bench.ranks)
-    theirs, (weights, _) = timed(partial(quitefastmst.mst_euclid, cloud))
-    title = "Spanning tree of 20,000 points in 64 dimensions"
-    summary = compare(bench, title, ("mst", path, "--points"), "quitefastmst", theirs)
-    agree("the points", summary["weight"], weights.sum())
 
 
 def options(bench: Bench) -> None:

@@ -1,4 +1,4 @@
-"""Whole runs on real graphs, from starting the program to its answer, beside the quickest of several peers."""
+"""Whole runs on real graphs, from file to file, beside the quickest of several peers."""
 
 import math
 import os
@@ -16,8 +16,8 @@ from mpigraph.wording import format_seconds
 SYDNEY, CHICAGO, VOTES = "Sydney_net.tntp.gz", "ChicagoRegional_net.tntp.gz", "wiki-Vote.txt.gz"
 ZONES = 3264  # Sydney's
 PEER_SCRIPT = Path(__file__).with_name("whole_job.py")
-MOST_TURNS = 15
-PATIENCE_SECONDS = 12  # a call that has taken so long in all gets no further turn
+MOST_TURNS = 7
+PATIENCE_SECONDS = 6  # a call that has taken so long in all gets no further turn
 
 
 class Job(NamedTuple):
@@ -47,7 +47,7 @@ def run(bench: Bench) -> None:
     for job in JOBS:
         network = bench.graphs / job.network
         compare(bench, job, network if job.network == VOTES else road_file(bench, network))
-    one_call(road_file(bench, bench.graphs / SYDNEY))
+    one_call(bench, road_file(bench, bench.graphs / SYDNEY))
 
 
 def in_turns(calls: dict[object, Callable[[], object]]) -> dict[object, float]:
@@ -63,9 +63,14 @@ def in_turns(calls: dict[object, Callable[[], object]]) -> dict[object, float]:
 def compare(bench: Bench, job: Job, path: Path) -> None:
     zones = first_vertices(bench, ZONES)
     arguments = ("apsp", path, "--sources", zones, "--targets", zones) if job.name == "zones" else (job.name, path)
-    ours = {ranks: partial(bench.mpigraph, *arguments, ranks=ranks) for ranks in (1, bench.ranks)}
+    ours = {
+        ranks: partial(bench.mpigraph, *arguments, "-o", output_for(bench, job.name), ranks=ranks)
+        for ranks in (1, bench.ranks)
+    }
     expected, _ = (call()[job.key] for call in ours.values())  # which also fills the kernel cache
     times = in_turns(ours | {peer: partial(run_peer, bench, peer, job, path, expected) for peer in job.peers})
+
+    output_for(bench, job.name).unlink()
 
     def cell(peer: str) -> str:
         ratios = " / ".join(f"{times[peer] / times[ranks]:.1f}×" for ranks in ours)
@@ -76,18 +81,27 @@ def compare(bench: Bench, job: Job, path: Path) -> None:
     row(job.title, times[1], times[bench.ranks], quickest, cell(quickest), slower)
 
 
+def output_for(bench: Bench, job: str) -> Path:
+    return bench.data / f"answer-{job}.{'npy' if job in ('zones', 'apsp') else 'csv'}"
+
+
 def run_peer(bench: Bench, peer: str, job: Job, path: Path, expected: float) -> None:
     env = os.environ | {"OMP_NUM_THREADS": str(bench.ranks)}
-    printed = output_of(sys.executable, "-P", PEER_SCRIPT, peer, job.name, path, ZONES, env=env)
+    printed = output_of(
+        sys.executable, "-P", PEER_SCRIPT, peer, job.name, path, ZONES, output_for(bench, job.name), env=env
+    )
     # NetworKit lets rounding split ties of decimal lengths, and PageRank's tolerances differ.
     if not math.isclose(float(printed), expected, rel_tol=1e-3 if job.name == "betweenness" else 1e-6):
         raise SystemExit(f"the answers for {job.title} differ: mpigraph has {expected}, {peer} {printed}")
 
 
-def one_call(path: Path) -> None:
+def one_call(bench: Bench, path: Path) -> None:
     heading("A script that calls `dijkstra` once", "Graph", "With `mpigraph.csgraph`", "With SciPy's")
     script = partial(output_of, sys.executable, "-P", PEER_SCRIPT)
-    calls = {library: partial(script, library, "sssp", path, ZONES) for library in ("csgraph", "SciPy")}
+    calls = {
+        library: partial(script, library, "sssp", path, ZONES, output_for(bench, "sssp"))
+        for library in ("csgraph", "SciPy")
+    }
     agree("one call", *(float(call()) for call in calls.values()))
     ours, theirs = in_turns(calls).values()
     row("Sydney", ours, beside(theirs, ours))
