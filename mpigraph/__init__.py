@@ -8,7 +8,7 @@ import lazy_loader as _lazy_loader
 
 from mpigraph.parallel import forks as _forks, uncaught as _uncaught
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
