@@ -231,7 +231,9 @@ def from_numpy(
 
 def _is_flat(matrix: Any) -> bool:
     """A pandas series is not, since its labels would be lost."""
-    return not is_sparse(matrix) and not is_pandas(matrix) and as_array(matrix, "the matrix").ndim == 1
+    if matrix is None or is_sparse(matrix) or is_pandas(matrix):
+        return False
+    return as_array(matrix, "the matrix").ndim == 1
 
 
 def _dealt(blocks: Blocks, whole: Array, row_shape: tuple[int, ...], dtype: Any) -> Array:
