@@ -155,6 +155,9 @@ add_algorithm(
     "Connected components. Direction is ignored, unless --strong is given.",
     options.method(components.METHODS),
     click.option("--strong", is_flag=True, help="The groups whose vertices all reach each other."),
+    click.option(
+        "--min-samples", type=int, metavar="K", help="Leave out of all groups a vertex with under K − 1 edges."
+    ),
     options.output(),
 )
 add_algorithm(

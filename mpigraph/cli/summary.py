@@ -73,6 +73,8 @@ def format_value(key: str, value: Any) -> str:
         # Without quotes, a lone delimiter or a blank at either end would be easy to miss.
         needs_quotes = len(value) <= 1 or value != value.strip()
         return repr(value) if needs_quotes else value
+    if key == "hub":  # a name, even if it is a number
+        return str(value)
     if isinstance(value, int):
         return f"{value:,}"
     return f"{value:,.12g}"

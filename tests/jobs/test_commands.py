@@ -169,3 +169,8 @@ def test_a_list_of_sources_weighs_the_jumps_of_pagerank():
     Path("seeds.csv").write_text("vertex,weight\n2,5\n0,1\n2,1\n")
     ranks = summary(2, "pagerank", "g.txt", "--sources", "seeds.csv", "--source", 1, "--damping", 0)
     assert ranks["max_pagerank"] == pytest.approx(6 / 8)
+
+
+def test_a_hub_is_printed_as_its_name():
+    Path("g.txt").write_text("21012 1\n21012 2\n")
+    assert " 21012\n" in run(0, "info", "g.txt").stdout.partition("hub")[2].splitlines(keepends=True)[0]

@@ -61,7 +61,7 @@ def degrees(graph: Graph) -> Degrees:
     {'vertex': ['a', 'b', 'c'], 'degree': [2, 1, 1], 'strength': [5, 2, 3]}
     """
     if graph.loop_count:
-        graph.team.note(f"self loops count for no degree; this graph has {graph.loop_count:,}")
+        graph.team.note(f"the degrees leave out self loops, of which this graph has {graph.loop_count:,}")
     outward = graph.out_degrees()
     columns = {"degree": outward}
     if graph.directed:

@@ -118,6 +118,18 @@ def test_graphs_that_are_refused(options, message):
         mg.from_points(np.random.default_rng(5).random((3000, 2)), **options)
 
 
+def test_dense_components_are_a_cut_through_hdbscans_tree(comm):
+    points = np.random.default_rng(6).normal(size=(500, 2))
+    result = mg.components(mg.from_points(points, radius=0.2), min_samples=5)
+    result.verify()
+    cut = hierarchy.fcluster(comm.bcast(mg.mst(mg.from_points(points), min_samples=5).linkage()), 0.2, "distance")
+    _, firsts, numbers = np.unique(cut, return_index=True, return_inverse=True)
+    assert result.component.allgather().tolist() == firsts[numbers].tolist()
+    assert result.summary["strays"] == ((squareform(pdist(points)) <= 0.2).sum(axis=1) < 5).sum()
+    with pytest.raises(mg.InputError, match="Add --radius"):
+        mg.components(mg.from_points(points), min_samples=5)
+
+
 def test_options_that_need_points():
     with pytest.raises(mg.InputError, match="--radius is for points"):
         mg.read("grid:side=3", radius=1)
