@@ -9,11 +9,16 @@ from pathlib import Path
 OPEN_STATES = {"tcp": "0A", "tcp6": "0A", "udp": "07", "udp6": "07"}
 
 
-def listening(pid):
+def held_sockets(pid):
     held = set()
     for descriptor in Path(f"/proc/{pid}/fd").iterdir():
         with suppress(FileNotFoundError):
             held.add(str(descriptor.readlink()))
+    return {target for target in held if target.startswith("socket:")}
+
+
+def listening(pid):
+    held = held_sockets(pid)
     addresses = []
     for protocol, open_state in OPEN_STATES.items():
         table = Path(f"/proc/{pid}/net/{protocol}")

@@ -100,14 +100,14 @@ def test_the_commands_ranks_end_when_it_is_killed():
 
 
 ALONE = """
-    from sockets import listening
-    inherited = listening(os.getpid())  # from a launcher
+    from sockets import held_sockets
+    inherited = held_sockets(os.getpid())  # from a launcher
     graph = mg.read("grid:side=4")
     mg.sssp(graph).save(f"{os.getpid()}.csv")
     assert csgraph.shortest_path(np.ones((9, 9))).sum() == 72
     assert mg.bfs(graph).summary["reached"] == 16
     assert not [name for name in sys.modules if name.startswith("mpi4py")]
-    assert listening(os.getpid()) == inherited
+    assert held_sockets(os.getpid()) == inherited
 """
 
 
