@@ -22,6 +22,7 @@ NETWORKX_TESTS = [
     "centrality.tests.test_harmonic_centrality",
     "centrality.tests.test_betweenness_centrality",
     "centrality.tests.test_betweenness_centrality_subset",
+    "community.tests.test_leiden",
     "link_analysis.tests.test_pagerank",
     "tree.tests.test_mst",
     "bipartite.tests.test_basic",

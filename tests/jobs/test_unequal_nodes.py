@@ -60,6 +60,10 @@ RUNS = [
     f"betweenness {SPARSE} --unweighted --edges",
     *(f"{command} {SPARSE}" for command in ("cores", "triangles", "communities --method label-propagation")),
     *(f"{command} {SPARSE} --largest" for command in ("communities", "diameter")),
+    f"degrees {SPARSE}",
+    f"measure {SPARSE} --with degrees,cores",
+    f"flows {SPARSE} --demand trips.npy",
+    "mst points.csv --points --metric haversine --method boruvka --min-samples 3",
     "color kronecker:scale=8",
     "toposort dag:n=300",
 ]
@@ -80,6 +84,7 @@ def test_ranks_on_different_cpus_write_one_ranks_bytes():
     for folder in ("alone", "mixed"):
         Path(folder).mkdir()
     np.savetxt("points.csv", np.random.default_rng(0).uniform(-90, 90, (100, 2)), delimiter=",")
+    np.save("trips.npy", np.random.default_rng(0).random((400, 400)))
     python(1, "-c", COMMANDS, "alone", *lines)
     job = on_two_nodes(OLD_CPU, "-m", "mpi4py", "-c", COMMANDS, "mixed", *lines)
     assert job.returncode == 0, job.stderr
