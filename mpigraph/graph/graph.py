@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
@@ -30,27 +31,24 @@ Arguments = ParamSpec("Arguments")
 
 def layout(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
     """Build once for each graph, and charge the time to loading. A layout holds no part of any answer."""
-    key = build.__qualname__
-
-    @functools.wraps(build)
-    def cached(graph: "Graph") -> Layout:
-        if key not in graph.layouts:
-            with graph.team.meter.phase("load"):
-                graph.layouts[key] = build(graph)
-        return graph.layouts[key]
-
-    return cached
+    return _kept_in(attrgetter("layouts"), build)
 
 
 def structural(build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
     """As `layout`, for what does not depend on the weights. It is shared with the graphs that differ only in those."""
+    return _kept_in(attrgetter("structure"), build)
+
+
+def _kept_in(store_of: Callable[["Graph"], Any], build: Callable[["Graph"], Layout]) -> Callable[["Graph"], Layout]:
+    key = build.__qualname__
 
     @functools.wraps(build)
     def cached(graph: "Graph") -> Layout:
-        if build not in graph.structure:
+        store = store_of(graph)
+        if key not in store:
             with graph.team.meter.phase("load"):
-                graph.structure[build] = build(graph)
-        return graph.structure[build]
+                store[key] = build(graph)
+        return store[key]
 
     return cached
 

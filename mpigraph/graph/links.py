@@ -41,9 +41,7 @@ class Links:
 
     def by_row(self, of_edges: Array) -> Array:
         """The reverse of `of_edges`: a row gets the sum over the one or two edges that it is, or else 0."""
-        sums = np.zeros(self.attributes.blocks.count, of_edges.dtype)
-        self.attributes.blocks.combine(sums, self.rows[self.kept], of_edges, np.add)
-        return sums
+        return self.attributes.blocks.sums(self.rows[self.kept], of_edges)
 
     def columns(self) -> dict[str, Array]:
         """The attributes of this rank's edges. Collective."""

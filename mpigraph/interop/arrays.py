@@ -206,18 +206,15 @@ def from_numpy(
     with team.together():
         if team.is_root and is_pandas(matrix) and matrix.ndim == 2:
             labels = _labels_of(matrix)
-        matrix = (
-            plain_matrix(matrix, must_be_square=labels is None and not _is_flat(matrix))
-            if team.is_root
-            else np.empty(0)
-        )
+        if team.is_root:
+            matrix = plain_matrix(matrix, must_be_square=labels is None and not _is_flat(matrix))
+        else:
+            matrix = np.empty(0)
     shape, dtype, labels = team.share((matrix.shape, matrix.dtype, labels))
     if len(shape) == 1:
         blocks = condensed_rows(team, shape[0], dtype, "the matrix")
-        entries = Blocks(team, entry_bounds(blocks))
-        return with_no_through(
-            graph_from_condensed(blocks, _dealt(entries, matrix, (), dtype), options, how), no_through
-        )
+        entries = _dealt(Blocks(team, entry_bounds(blocks)), matrix, (), dtype)
+        return with_no_through(graph_from_condensed(blocks, entries, options, how), no_through)
     height, width = shape
     blocks = Blocks.even(team, height)
     require_matrix_memory(blocks, max(dtype.itemsize, 4), width=width)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpigraph.arrays import Array, i64, starts_of, u64
+from mpigraph.arrays import Array, i64, starts_of, sum_type, u64
 from mpigraph.kernels.grouping import as_words, intervals_of, picked
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.grid_shapes import grid_shape
@@ -97,6 +97,12 @@ class Blocks:
             how.at(merged, leg.places, values)
             values = leg.route.send(merged)
         how.at(local, rows, values)
+
+    def sums(self, positions: Array, values: Array) -> Array:
+        """For each own position, the sum of the values that all ranks give for it."""
+        sums = np.zeros(self.count, sum_type(values.dtype))
+        self.combine(sums, positions, values, np.add)
+        return sums
 
     def _require_within(self, positions: Array) -> None:
         """Kernels do not check their indices."""

@@ -36,7 +36,8 @@ def zones_in_order(graph: Graph, listed: Listed) -> Array | None:
     if listed is None:
         return None
     zones = positions_as_listed(graph, listed, "zone").astype(np.int64)
-    repeated = np.sort(zones)[~first_of_runs(np.sort(zones))]
+    in_order = np.sort(zones)
+    repeated = in_order[~first_of_runs(in_order)]
     if len(repeated):
         raise InputError(f"the zone {graph.names.spell(repeated[:1])[0]!r} is listed twice. Remove one")
     return zones

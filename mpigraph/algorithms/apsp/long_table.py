@@ -126,7 +126,7 @@ class LongTable(_PairTable):
         if uses.need_rows:
             self._summarise(*self._use_rows(uses))
         else:
-            self._summarise(table.measured(self._fact_measure()))
+            self._summarise(table.facts())
         if uses.output is not None:
             self.clear_checkpoint()
 

@@ -6,6 +6,7 @@ from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.choice import FINDS_ALL_PAIRS, auto_method, is_scope_worth_turning
 from mpigraph.algorithms.apsp.problem import Problem
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
+from mpigraph.algorithms.apsp.rows.table import ForwardTable
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
@@ -68,6 +69,13 @@ def prepare(graph: Graph, scope: Scope, approach: Approach) -> Prepared:
         method = METHODS.choose(method, lambda: checkpoints.method or _auto_method(problem))
         checkpoints.commit_to(method)
     return Prepared(problem, method, search.is_turned)
+
+
+def table_by_auto(graph: Graph, scope: Scope) -> ForwardTable:
+    """For other problems: the rows from the sources, by the quickest method and without a checkpoint. Collective."""
+    approach = Approach("auto", None, CheckpointOptions(None, 0, "rows"), may_turn=False)
+    problem, method, _ = prepare(graph, scope, approach)
+    return ForwardTable(problem, METHODS[method](problem))
 
 
 def _fresh_start(graph: Graph, scope: Scope, approach: Approach) -> tuple[_Search, Problem, str]:

@@ -50,7 +50,7 @@ class AllPairs(TableResult):
             self._make_room(uses)
             self._summarise(*self._use_rows(uses))
         else:
-            self._summarise(table.measured(self._fact_measure()))
+            self._summarise(table.facts())
         if self._kept:
             table.let_go()
         if uses.output is not None:

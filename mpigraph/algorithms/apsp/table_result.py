@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure
 from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT, summary_of
 from mpigraph.algorithms.apsp.rows.table import Check, DistanceTable
 from mpigraph.algorithms.apsp.rows.uses import RowUses
@@ -34,9 +33,6 @@ class TableResult(Result):
         """The names along a shortest path, or [] if there is none within the limit. It costs one search."""
         limit = None if self.graph.has_negative_weights else self._table.scope.limit
         return sssp(self.graph, source, limit=limit).path(target)
-
-    def _fact_measure(self) -> RowMeasure:
-        return RowMeasure(Batch.fact_table, FACT_COUNT, self._table.problem.exact_type)
 
     def _room_for_facts(self) -> list[Array]:
         """A table of facts for each layer."""

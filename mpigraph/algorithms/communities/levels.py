@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.communities.merging import between_groups
-from mpigraph.algorithms.communities.modularity import in_units, loop_strengths, sums_by_label
+from mpigraph.algorithms.communities.modularity import in_units, loop_strengths
 from mpigraph.arrays import INT64_MAX, Array, count, index_type, infinity, starts_of
 from mpigraph.graph.adjacency import Adjacency, Lists
 from mpigraph.graph.build import build_adjacency
@@ -69,7 +69,7 @@ def aggregated(level: Level, groups: Array) -> tuple[Level, Array]:
     above = level.blocks.fetch(number_of, groups)
 
     between = between_groups(level.lists, above, numbers.total)
-    return Level(_ready(between), sums_by_label(between.blocks, above, level.strengths), level.penalty), above
+    return Level(_ready(between), between.blocks.sums(above, level.strengths), level.penalty), above
 
 
 def least_by_label(blocks: Blocks, labels: Array, values: Array) -> Array:

@@ -9,17 +9,9 @@ from mpigraph.arrays import Array, i64, u64
 from mpigraph.graph.adjacency import Lists
 from mpigraph.graph.graph import Graph
 from mpigraph.kernels.jit import kernel
-from mpigraph.parallel.partition import Blocks
 from mpigraph.reports.result import total
 
 _TOTAL_BITS = 61  # all weights together take so many bits at most, so that twice their sum fits an int64
-
-
-def sums_by_label(blocks: Blocks, labels: Array, values: Array) -> Array:
-    """For each own position, the sum of all ranks' values that have it as their label. Collective."""
-    sums = np.zeros(blocks.count, np.int64)
-    blocks.combine(sums, labels, values, np.add)
-    return sums
 
 
 def _loop_weights(graph: Graph) -> Array:
@@ -63,7 +55,7 @@ def modularity(graph: Graph, own_labels: Array, resolution: float) -> float | No
     of_loops = loop_strengths(graph, unit)
     strengths[lists.own_slots(graph.loops.sources.astype(np.int64))] += of_loops
     inside, whole = team.sums(inside + int(of_loops.sum()), strengths.sum())
-    shares = sums_by_label(graph.blocks, labels, strengths) / whole
+    shares = graph.blocks.sums(labels, strengths) / whole
     return inside / whole - resolution * total(team, shares**2)
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mpigraph.algorithms.communities.levels import Level
-from mpigraph.algorithms.communities.modularity import sums_by_label
 from mpigraph.arrays import Array, distinct, spans
 from mpigraph.kernels.bits import numbered
 from mpigraph.kernels.jit import inline, kernel
@@ -60,7 +59,7 @@ class SpreadPartition:
     def __init__(self, level: Level, own_labels: Array) -> None:
         self._lists = lists = level.lists
         self._strengths = level.strengths
-        self._own_volumes = sums_by_label(level.blocks, own_labels, level.strengths)
+        self._own_volumes = level.blocks.sums(own_labels, level.strengths)
         self._numbers = np.zeros_like(lists.vertex_of)
         self.own_labels = own_labels.astype(lists.vertex_of.dtype)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mpigraph.algorithms.common.random_priorities import checked_seed
 from mpigraph.algorithms.communities import DEFAULT_STEPS, METHODS, auto_method
-from mpigraph.algorithms.communities.modularity import modularity, sums_by_label
+from mpigraph.algorithms.communities.modularity import modularity
 from mpigraph.arrays import INT64_MAX, Array, count
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
@@ -28,7 +28,7 @@ class Communities(Result):
         super().__init__(graph, method)
         self._settings = settings
         self.community = graph.per_vertex(labels)
-        sizes = sums_by_label(graph.blocks, labels, np.ones(len(labels), np.int64))
+        sizes = graph.blocks.sums(labels, np.ones(len(labels), np.int64))
         self.summary["communities"] = graph.team.sum(count(sizes))
         self.summary["largest"] = graph.team.max(int(sizes.max(initial=0)))
         self.summary["modularity"] = modularity(graph, labels, settings.resolution)

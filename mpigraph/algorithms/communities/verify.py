@@ -35,9 +35,7 @@ def verify_modularity(graph: Graph, labels: Array, resolution: float, claimed: f
     shares = weights / heaviest
     shares /= total(team, shares)
     ends = blocks.fetch(labels, edges.sources), blocks.fetch(labels, edges.targets)
-    volumes = np.zeros(blocks.count)
-    for end in ends:
-        blocks.combine(volumes, end, shares / 2, np.add)
+    volumes = (blocks.sums(ends[0], shares) + blocks.sums(ends[1], shares)) / 2
     found = total(team, shares[ends[0] == ends[1]]) - resolution * total(team, volumes**2)
     require_once(team, abs(found - claimed) > _TOLERANCE * max(resolution, 1), "the modularity is not the labels' own")
 

@@ -75,9 +75,7 @@ def degrees(graph: Graph) -> Degrees:
 def _in_degrees(graph: Graph) -> Array:
     """Work O((n + m)/P), and a count for each ghost."""
     lists = graph.outgoing()
-    inward = np.zeros(graph.blocks.count, np.int64)
-    graph.blocks.combine(inward, lists.vertex_of, group_sizes(lists.neighbours, lists.slots), np.add)
-    return inward
+    return graph.blocks.sums(lists.vertex_of, group_sizes(lists.neighbours, lists.slots))
 
 
 def _strengths(graph: Graph) -> Array:

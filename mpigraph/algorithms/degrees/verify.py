@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpigraph.algorithms.common.verifying import require
-from mpigraph.arrays import Array, sum_type
+from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 
 _TOLERANCE = 1e-9  # of the sum of the absolute weights, as floats are added in another order here
@@ -14,10 +14,7 @@ def verify_degrees(graph: Graph, columns: dict[str, Array]) -> None:
     edges = edges.select(edges.sources != edges.targets)
 
     def summed(values: Array, *ends: Array) -> Array:
-        sums = np.zeros(graph.blocks.count, sum_type(values.dtype))
-        for end in ends:
-            graph.blocks.combine(sums, end, values, np.add)
-        return sums
+        return np.sum([graph.blocks.sums(end, values) for end in ends], axis=0)
 
     both = edges.sources, edges.targets
     for title, ends in {"degree": both, "out_degree": both[:1], "in_degree": both[1:]}.items():

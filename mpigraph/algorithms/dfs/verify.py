@@ -63,8 +63,7 @@ def _verify_nesting(graph: Graph, forest: TimedForest) -> None:
     ends_late = finished[is_child] > parent_finished
     require(team, starts_early | ends_late, "a child outlasts its parent")
 
-    ticks_of_children = np.zeros(blocks.count, np.int64)
-    blocks.combine(ticks_of_children, parent[is_child], (finished - discovered + 1)[is_child], np.add)
+    ticks_of_children = blocks.sums(parent[is_child], (finished - discovered + 1)[is_child])
     is_unfilled = ticks_of_children != finished - discovered - 1
     require(team, (discovered > 0) & is_unfilled, "a vertex's time is not that of its children")
 

@@ -7,12 +7,8 @@ collective.
 import numpy as np
 
 from mpigraph.algorithms import sssp
-from mpigraph.algorithms.apsp import METHODS
-from mpigraph.algorithms.apsp.preparing import Approach, prepare
-from mpigraph.algorithms.apsp.rows.batches import Batch, RowMeasure
-from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
-from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT, RowFacts
-from mpigraph.algorithms.apsp.rows.table import ForwardTable
+from mpigraph.algorithms.apsp.preparing import table_by_auto
+from mpigraph.algorithms.apsp.rows.facts import RowFacts
 from mpigraph.algorithms.apsp.scope import Scope
 from mpigraph.algorithms.bfs.blocks import bfs_1d
 from mpigraph.algorithms.sssp.solve import shortest_paths
@@ -53,14 +49,12 @@ class Side:
         """Of these own vertices, by the quickest method for all pairs."""
         team = self.graph.team
         sources = team.concatenate(rows + self.graph.blocks.start)
-        approach = Approach("auto", None, CheckpointOptions(None, 0, "totals"), may_turn=False)
         scope = Scope(sources)
         are_strays = not team.any(not np.array_equal(rows, self.strays()))
         if are_strays and len(sources) < FEW_VERTICES * self.graph.vertex_count:
             scope = scope.only_reached()  # which is little, as they reach no vertex that reaches a pivot
-        problem, method, _ = prepare(self.graph, scope, approach)
-        table = ForwardTable(problem, METHODS[method](problem))
-        facts = RowFacts(*table.measured(RowMeasure(Batch.fact_table, FACT_COUNT, problem.exact_type)).T)
+        table = table_by_auto(self.graph, scope)
+        facts = RowFacts(*table.facts().T)
         farthest = np.maximum(facts.farthest, 0).astype(self.unreachable.dtype)
         return table.blocks.route_to(Blocks.of_counts(team, len(rows))).send(farthest)
 

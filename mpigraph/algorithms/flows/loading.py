@@ -59,9 +59,8 @@ def all_or_nothing(graph: Graph, demand: Demand, method: str) -> Loading:
 def _on_edges(graph: Graph, edges: Array, loads: Array) -> Array:
     blocks = edge_numbers(graph).blocks
     is_edge = edges != NO_EDGE
-    coarse, fine = np.zeros((2, blocks.count))
-    blocks.combine(coarse, edges[is_edge], loads.real[is_edge], np.add)
-    blocks.combine(fine, edges[is_edge], loads.imag[is_edge], np.add)
+    coarse = blocks.sums(edges[is_edge], loads.real[is_edge])
+    fine = blocks.sums(edges[is_edge], loads.imag[is_edge])
     return coarse + fine
 
 

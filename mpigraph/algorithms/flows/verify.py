@@ -4,16 +4,12 @@ import math
 
 import numpy as np
 
-from mpigraph.algorithms.apsp import METHODS
 from mpigraph.algorithms.apsp.choice import is_worth_turning
-from mpigraph.algorithms.apsp.preparing import Approach, prepare
-from mpigraph.algorithms.apsp.rows.checkpoint_interface import CheckpointOptions
-from mpigraph.algorithms.apsp.rows.table import ForwardTable
+from mpigraph.algorithms.apsp.preparing import table_by_auto
 from mpigraph.algorithms.apsp.tracing.verify import COST_TOLERANCE
 from mpigraph.algorithms.common.verifying import require, require_once
 from mpigraph.algorithms.flows.demand import Demand
 from mpigraph.algorithms.flows.loading import Loading
-from mpigraph.arrays import Array
 from mpigraph.graph.graph import Graph
 from mpigraph.reports.result import total
 
@@ -29,9 +25,10 @@ def verify_flows(graph: Graph, demand: Demand, loading: Loading, total_cost: flo
 
     served, cost, unassigned = _by_distances(graph, demand)
     floor = _TOLERANCE**2 * (team.max(flow.max(initial=0)) + unassigned)  # for amounts that are too small to count
-    leaving = _at_vertices(graph, (edges.sources, flow - backward), (edges.targets, backward))
-    arriving = _at_vertices(graph, (edges.targets, flow - backward), (edges.sources, backward))
-    starting, ending = (_at_vertices(graph, (ends, served.rows.values)) for ends in served.pairs())
+    at_vertices = graph.blocks.sums
+    leaving = at_vertices(edges.sources, flow - backward) + at_vertices(edges.targets, backward)
+    arriving = at_vertices(edges.targets, flow - backward) + at_vertices(edges.sources, backward)
+    starting, ending = (at_vertices(ends, served.rows.values) for ends in served.pairs())
     allowed = _TOLERANCE * (leaving + arriving) + floor
     require(team, np.abs((leaving - starting) - (arriving - ending)) > allowed, "flow is not conserved at a vertex")
     is_zone = np.isin(graph.blocks.mine(), graph.zones)
@@ -55,9 +52,7 @@ def _by_distances(graph: Graph, demand: Demand) -> tuple[Demand, float, float]:
         served, cost, unassigned = _by_distances(graph.reversed(), demand.turned(graph.vertex_count))
         return served.turned(graph.vertex_count), cost, unassigned
 
-    approach = Approach("auto", None, CheckpointOptions(None, 0, "rows"), may_turn=False)
-    problem, method, _ = prepare(graph, demand.scope(), approach)
-    table = ForwardTable(problem, METHODS[method](problem))
+    table = table_by_auto(graph, demand.scope())
     table.deal_rows(demand.sources)
     check = table.checker()
     has_path, costs = [np.empty(0, bool)], [0.0]
@@ -70,11 +65,3 @@ def _by_distances(graph: Graph, demand: Demand) -> tuple[Demand, float, float]:
     is_served = np.concatenate(has_path)
     served = demand._replace(rows=demand.rows.where(is_served))
     return served, total(team, np.array(costs)), total(team, demand.rows.values[~is_served])
-
-
-def _at_vertices(graph: Graph, *parts: tuple[Array, Array]) -> Array:
-    """The sums of amounts at positions, for this rank's vertices."""
-    sums = np.zeros(graph.blocks.count)
-    for positions, amounts in parts:
-        graph.blocks.combine(sums, positions, amounts, np.add)
-    return sums

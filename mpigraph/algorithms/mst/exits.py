@@ -59,11 +59,11 @@ def leads_of(tree: Tree, own: Blocks, min_samples: int) -> Leads:
     width = min(min_samples - 1 + _SPARE_LEADS, _MOST_LEADS, own.total - 1)
     if min_samples - 1 <= width:
         places, weights = nearest(tree, own, width)
-        own_cores = weights[:, min_samples - 2].copy()
+        own_cores = weights[:, min_samples - 2]
     else:
         places, weights = nearest(tree, own, min_samples - 1, np.r_[: width - 1, min_samples - 2])
-        own_cores = weights[:, -1].copy()
-    cores = concatenate_on_nodes(own.team, own_cores) if min_samples > 1 else read_only(np.zeros(own.total))
+        own_cores = weights[:, -1]
+    cores = concatenate_on_nodes(own.team, own_cores.copy()) if min_samples > 1 else read_only(np.zeros(own.total))
     cursors = np.zeros(own.count, np.uint8)
     leads = Leads(
         own.start, places, weights, cursors, weights[:, -1].copy(), cores, least_in_cells(tree, cores, np.inf)

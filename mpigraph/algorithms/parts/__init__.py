@@ -1,1 +1,1 @@
-"""Graphs that users make of another: `subgraph` and `reweighted`."""
+"""The doors `read`, `subgraph` and `reweighted`, by which users get a graph or a part of one."""

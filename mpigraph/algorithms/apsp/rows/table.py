@@ -12,6 +12,7 @@ from mpigraph.algorithms.apsp.problem import Problem, rows_in_batch
 from mpigraph.algorithms.apsp.rows.batches import Batch, DenseBatch, RowMeasure, SparseBatch, as_layers, as_records
 from mpigraph.algorithms.apsp.rows.checkpoint_interface import Checkpoints
 from mpigraph.algorithms.apsp.rows.closest import among_closest
+from mpigraph.algorithms.apsp.rows.facts import FACT_COUNT
 from mpigraph.algorithms.apsp.rows.predecessors import NO_PREDECESSOR, PredecessorFinder
 from mpigraph.algorithms.apsp.rows.source import Rows
 from mpigraph.algorithms.apsp.rows.sparse import SparseRows
@@ -69,6 +70,10 @@ class DistanceTable(ABC):
         for batch in self.batches(dense=False):
             table[batch.step] = measure.table_of(batch)
         return table
+
+    def facts(self) -> Array:
+        """The table of facts of this rank's rows."""
+        return self.measured(RowMeasure(Batch.fact_table, FACT_COUNT, self.problem.exact_type))
 
     def dense_batch(self, step: slice, sources: Array, values: Array, unreachable: Any) -> DenseBatch:
         own_columns = self.scope.columns_of(sources)

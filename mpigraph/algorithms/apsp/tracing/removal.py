@@ -59,9 +59,10 @@ def _entries_of(lists: GrowingLists, vertices: Array) -> Edges:
 
 def _remove_by_bits(core: Array, entries: Edges, most_steps: float) -> tuple[Array, Edges] | None:
     order = len(core)
-    degrees = np.bincount(core.searchsorted(entries.sources), minlength=order)
+    sources, targets = core.searchsorted(entries.sources), core.searchsorted(entries.targets)
+    degrees = np.bincount(sources, minlength=order)
     rows = np.zeros((order, 2, order // 64 + 1), np.uint64)
-    _enter_bits(core.searchsorted(entries.sources), core.searchsorted(entries.targets), entries.weights, rows)
+    _enter_bits(sources, targets, entries.weights, rows)
     removal = _BitRemoval(
         rows, tournament(degrees * order + np.arange(order)), np.empty(order, np.int64), record(entries=0)
     )
