@@ -104,6 +104,17 @@ def names_used_by(function: Any) -> set[str]:
     return set(names_in(function.__code__)).union(*map(names_used_by, callees))
 
 
+def returns_a_value(function: Any) -> bool:
+    """Whether any of its ways out gives something other than a plain None."""
+    for before, step in pairwise(dis.get_instructions(getattr(function, "py_func", function))):
+        follows_none = before.opname == "LOAD_CONST" and before.argval is None and not step.is_jump_target
+        if step.opname == "RETURN_VALUE" and not follows_none:
+            return True
+        if step.opname == "RETURN_CONST" and step.argval is not None:  # as Python 3.12 and 3.13 have it
+            return True
+    return False
+
+
 def _instructions_in(code: CodeType) -> Iterator[dis.Instruction]:
     yield from dis.get_instructions(code)
     for constant in code.co_consts:

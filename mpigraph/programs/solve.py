@@ -134,6 +134,7 @@ def push(
     >>> import mpigraph as mg
     >>> def receive(v, count):
     ...     v.cited = count
+    ...     return False
     >>> papers = mg.from_edges(["a", "a", "b"], ["b", "c", "c"])
     >>> counting = {"start": lambda v: True, "send": lambda v, weight: 1, "combine": "sum", "receive": receive}
     >>> mg.push(papers, {"cited": 0}, **counting).cited.allgather().tolist()
@@ -212,6 +213,7 @@ def pull(
     >>> import mpigraph as mg
     >>> def update(v, values, weights):
     ...     v.inflow = (values * weights).sum()
+    ...     return False
     >>> pipes = mg.from_edges(["a", "a", "b"], ["b", "c", "c"], [9, 2, 5])
     >>> mg.pull(pipes, {"open": 1, "inflow": 0}, show="open", update=update).inflow.allgather().tolist()
     [0, 9, 7]

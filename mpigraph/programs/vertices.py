@@ -11,7 +11,7 @@ from mpigraph.arrays import Array
 from mpigraph.errors import InputError
 from mpigraph.graph.adjacency import Adjacency
 from mpigraph.graph.graph import Graph
-from mpigraph.kernels.borrowed import Functions, borrowed, names_used_by
+from mpigraph.kernels.borrowed import Functions, borrowed, names_used_by, returns_a_value
 from mpigraph.kernels.jit import by_method, inline
 
 BUILT_IN = ("position", "degree", "step", "bucket")  # fields that exist only if a function mentions them
@@ -69,6 +69,9 @@ def checked(call: str, function: Any) -> Callable[..., Any]:
         name = getattr(function, "__name__", function)
         other = ", or give combine for update(v, value)" if "values" in call else ""
         raise InputError(f"{name!r} cannot be called as {call}. Give a def or a lambda with those parameters{other}")
+    if call.startswith(("receive", "update")) and not returns_a_value(function):
+        remedy = "Return True from a vertex that has changed; or if one step is all, return False"
+        raise InputError(f"{call} returns nothing, so no change would spread. {remedy}")
     try:
         return borrowed(function)
     except RecursionError:

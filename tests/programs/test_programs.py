@@ -125,6 +125,7 @@ def test_the_work_of_thin_steps_follows_the_frontier():
 def test_a_changed_global_is_compiled_in_anew():
     def update(v, values, weights):
         v.x = factor * len(sorted(set(values)))
+        return False
 
     for factor in (2, 3):
         assert listed(mg.pull(KITE.graph(), {"x": 1}, show="x", update=update).x) == [0, factor, factor, factor, 0]
@@ -159,10 +160,17 @@ def test_a_first_value_may_depend_only_on_its_own_name(function):
 
 def misspelt(v, message):
     v.levl = message
+    return False
 
 
 def truncating(v, message):
     v.x = message / 2
+    return False
+
+
+def forgetful(v, message):
+    if message > v.x:
+        v.x = message
 
 
 def recursive(v, message):
@@ -173,6 +181,7 @@ PUSHING = {"start": lambda v: True, "send": lambda v, weight: 1, "combine": "min
 MISTAKES = {
     "no field 'levl'": {"receive": misspelt},
     r"test_programs.py, line \d+: a float is stored in 'x'": {"receive": truncating},
+    "returns nothing, so no change would spread": {"receive": forgetful},
     "return True or False": {"receive": lambda v, message: min(v.x, message) + 7},
     "random numbers": {"start": lambda v: np.random.default_rng().random() < 0.5},
     "uses 'networkx'": {"start": lambda v: nx.__version__ == ""},

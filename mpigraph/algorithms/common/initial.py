@@ -38,7 +38,7 @@ def initial_values(graph: Graph, initial: Any, what: str = "initial") -> Array:
 def _check_initial(given: Array, count: int, what: str) -> None:
     if given.dtype.kind not in "biuf" or given.shape not in ((), (count,)):
         forms = "a number, an array with a number for each vertex, or a function giving a number for each name"
-        raise InputError(f"{what} must be {forms}")
+        raise InputError(f"{what} must be {forms}. It has {given.size:,} {given.dtype}, for {count:,} vertices")
     if given.dtype.kind == "f" and np.isnan(given).any():
         raise InputError(f"{what} holds nan, which is neither above nor below a number. Use inf or -inf")
 
