@@ -65,4 +65,4 @@ class DistanceMatrix(DistributedArray):
 
     def __init__(self, blocks: Blocks, local: Array, names: Names | None) -> None:
         super().__init__(blocks, local)
-        self.names = names  # of the rows and the columns, if both are all of a graph's vertices
+        self.names = names  # of the rows and the columns, if both are the same vertices

@@ -31,7 +31,7 @@ _FREE_BITS = 2**16
 class Names(ABC):
     """The names in vertex order, spread over the ranks. Every method but `positions_of` is collective."""
 
-    are_a_part = False  # of those that were read
+    whose = "this graph"  # for messages
 
     def __init__(self, blocks: Blocks) -> None:
         self.blocks = blocks
@@ -44,8 +44,8 @@ class Names(ABC):
         """The names at this rank's choice of positions."""
 
     @abstractmethod
-    def subset(self, positions: Array) -> "Names":
-        """Only the names at all ranks' positions, which rise. Each rank's become its block."""
+    def subset(self, positions: Array, *, rising: bool = True) -> "Names":
+        """Only the names at all ranks' positions, in that order. Each rank's become its block."""
 
     @abstractmethod
     def _search(self, names: Sequence[Any]) -> Array:
@@ -85,8 +85,7 @@ class Names(ABC):
             # A command line gives numbers as text too, so quotes are only for graphs whose names are text.
             if isinstance(name, str) and isinstance(first, str):
                 name = repr(name)
-        whole = "the part that was kept" if self.are_a_part else "this graph"
-        return InputError(f"the {role} {name} is not a vertex of {whole}. {hint}; give one of them")
+        return InputError(f"the {role} {name} is not a vertex of {self.whose}. {hint}; give one of them")
 
 
 def as_list(names: Any) -> list[Any]:
@@ -135,8 +134,8 @@ class CountedNames(Names):
     def take(self, positions: Array) -> Array:
         return np.add(positions, self.first, dtype=np.int64)
 
-    def subset(self, positions: Array) -> Names:
-        return IntegerNames(self.blocks.team, self.take(positions), is_sorted=True)
+    def subset(self, positions: Array, *, rising: bool = True) -> Names:
+        return IntegerNames(self.blocks.team, self.take(positions), is_sorted=rising)
 
     def _search(self, names: Sequence[Any]) -> Array:
         low = self.first + self.blocks.start
@@ -156,8 +155,8 @@ class IntegerNames(Names):
     def take(self, positions: Array) -> Array:
         return self.blocks.fetch(self.local, positions)
 
-    def subset(self, positions: Array) -> Names:
-        return IntegerNames(self.blocks.team, self.take(positions), is_sorted=self._is_sorted)
+    def subset(self, positions: Array, *, rising: bool = True) -> Names:
+        return IntegerNames(self.blocks.team, self.take(positions), is_sorted=rising and self._is_sorted)
 
     def _search(self, names: Sequence[Any]) -> Array:
         if not len(self.local):

@@ -49,8 +49,8 @@ class TextNames(Names):
     def spell(self, positions: Sequence[int] | Array) -> list[Name]:
         return [name.decode() for name in self._strings_at(np.asarray(positions, np.int64)).tolist()]
 
-    def subset(self, positions: Array) -> Names:
-        return TextNames(self.blocks.team, self._strings_at(positions), is_sorted=self._is_sorted)
+    def subset(self, positions: Array, *, rising: bool = True) -> Names:
+        return TextNames(self.blocks.team, self._strings_at(positions), is_sorted=rising and self._is_sorted)
 
     def _strings_at(self, positions: Array) -> Strings:
         distinct, indices = self.fetch(positions)

@@ -108,8 +108,8 @@ class _SplitNames(Names):
     def take(self, positions: Array) -> Column:
         return self._names.take(self._split.vertices(positions))
 
-    def subset(self, positions: Array) -> Names:
-        return self._names.subset(self._split.vertices(positions))
+    def subset(self, positions: Array, *, rising: bool = True) -> Names:
+        return self._names.subset(self._split.vertices(positions), rising=rising)
 
     def _search(self, names: Sequence[Any]) -> Array:
         indices = self._names._search(names)

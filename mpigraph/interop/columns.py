@@ -130,7 +130,7 @@ def weight_column(values: Any, what: str) -> Array:
             array = array.astype(np.float64, copy=False)
         if not np.isfinite(array).all():
             at = int(np.argmin(np.isfinite(array)))
-            raise InputError(f"{what} holds {array[at]} at index {at}, which is no weight. Drop that edge")
+            raise InputError(f"{what} holds {array[at]} at index {at}, which is not finite. Mend or drop it")
     return array
 
 

@@ -137,16 +137,18 @@ def _commented_header(table: TextTable, rows: list[Row], options: ReadOptions) -
 
 
 def _rows_like_comments(table: TextTable, rows: list[Row]) -> list[Row]:
-    """Lines such as "#tag,other" above the first row are rows, if they share a name or their mark with one below."""
+    """Lines such as "#tag,other" above the first row are rows, if one shares a name or their mark with a row below."""
     names = {cell for row in rows for cell in row.cells[:2] if is_word(cell)}
-    has_tags = any(name.startswith(("#", "%")) for name in names)
     kinds = list(map(is_number, rows[0].cells[2:]))
 
     def is_row(row: Row) -> bool:
         is_tagged = row.line.text.lstrip()[1:2] not in ("", " ", "\t", "#", "%")
         has_same_kinds = len(row.cells) == len(rows[0].cells) and list(map(is_number, row.cells[2:])) == kinds
-        return is_tagged and has_same_kinds and bool(has_tags or any(kinds) or names.intersection(row.cells[:2]))
+        return is_tagged and has_same_kinds
 
     above = [] if table.title or not names else table.opening.lines_above(rows[0].line)
     upward = (Row(line, split(line.text, table.delimiter)) for line in reversed(above))
-    return list(takewhile(is_row, upward))[::-1]
+    tagged = list(takewhile(is_row, upward))[::-1]
+    has_tags = any(name.startswith(("#", "%")) for name in names)
+    shares_a_name = any(names.intersection(row.cells[:2]) for row in tagged)
+    return tagged if has_tags or any(kinds) or shares_a_name else []

@@ -13,6 +13,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from mpigraph.readings.cells import Row, cell_at, counts_up, extent, is_marker, is_number, is_word, most, value_of
+from mpigraph.readings.ends import WIDEST_PLAIN_LIST
 from mpigraph.readings.opening import Line, before, is_count
 from mpigraph.readings.text_table import TextTable
 
@@ -78,6 +79,25 @@ def has_blank_diagonal(entries: list[list[str]]) -> bool:
     return all(is_marker(cell) or value_of(cell) == 0 for cell in diagonal)
 
 
+def has_numbered_frame(rows: list[Row]) -> bool:
+    """For a pivot table of ids: a corner that is no number, with distinct whole numbers beside it and below it.
+
+    An empty corner may also be a bare matrix's first entry, but then the rest of its diagonal is blank too. And
+    ",0,1,2" is what pandas writes above an edge list without titles.
+    """
+    first, *below = [row.cells for row in rows if row.filled]
+    corner, *labels = first[: extent(first)]
+    side = [row[0] for row in below]
+    are_ids = all(len(set(cells)) == len(cells) > 1 and all(map(is_count, cells)) for cells in (labels, side))
+    has_entries = all(extent(row) <= len(labels) + 1 <= len(row) and not any(map(is_word, row)) for row in below)
+    if not (are_ids and has_entries):
+        return False
+    if corner:
+        return is_word(corner)
+    is_list_of_pandas = len(labels) <= WIDEST_PLAIN_LIST and labels[0] == "0" and counts_up(labels)
+    return not (is_list_of_pandas or has_blank_diagonal([first, *below]))
+
+
 def _opening_count(rows: list[Row]) -> int | None:
     """For a matrix below a line "n" or "n n": that n, if some row has n cells, or one more for its label."""
     first, *below = rows
@@ -97,7 +117,7 @@ def _opens_with_labels(table: TextTable, rows: list[Row]) -> bool:
     below = [row for row in rows[1:] if row.filled]
     if not below:
         return False
-    if _is_mostly_words(first):
+    if _is_mostly_words(first) or has_numbered_frame(rows):
         return True
     labels = first.filled[1:] if is_word(first.cells[0]) else first.filled  # a word there is the corner
     if _leaves_room_for_side(first, labels, below) and _come_again_down_the_side(labels, below):
@@ -147,11 +167,11 @@ def _has_row_labels(table: TextTable, header: Row | None, rows: list[Row]) -> bo
 
 
 def _has_corner_above(header: Row, side: list[str]) -> bool:
-    """For a header that opens with an empty cell, or with a name such as "vertex" and then the side's own labels."""
+    """For a header that opens with an empty cell, or with a name such as "vertex" and then ids or the side's labels."""
     if header.cells[0] == "":
         return True
     corner, *labels = header.filled
-    return not is_number(corner) and most(label in labels for label in side)
+    return not is_number(corner) and (all(map(is_count, labels)) or most(label in labels for label in side))
 
 
 def _widest(entries: list[list[str]]) -> int:

@@ -8,7 +8,7 @@ from mpigraph.readings.cells import cell_at, is_marker, is_word
 from mpigraph.readings.columns import Kind, Table
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST
 from mpigraph.readings.labels import bare_spelling
-from mpigraph.readings.matrix_layout import MatrixLayout, has_blank_diagonal, matrix_layout
+from mpigraph.readings.matrix_layout import MatrixLayout, has_blank_diagonal, has_numbered_frame, matrix_layout
 from mpigraph.readings.reading import Candidate, Reading
 from mpigraph.readings.text_table import TextTable
 
@@ -20,6 +20,9 @@ def is_matrix(table: TextTable, has_header: bool | None) -> bool:
     if layout.order == 0 or not layout.entries:
         return False
     if _is_labelled_alike_on_both_sides(layout):
+        return True
+    if has_header is None and has_numbered_frame(table.rows):
+        _rule_out_header_of_numbers(table)
         return True
     if _has_many_words(layout) or _has_header_of_edge_list(layout):
         return False
@@ -57,6 +60,15 @@ def _is_labelled_alike_on_both_sides(layout: MatrixLayout) -> bool:
     shared = len(set(map(bare_spelling, layout.row_labels)) & set(map(bare_spelling, layout.header.filled)))
     has_empty_corner = layout.header.cells[0] == ""
     return 2 * shared > len(layout.row_labels) and (shared > 1 or has_empty_corner)
+
+
+def _rule_out_header_of_numbers(table: TextTable) -> None:
+    """For a numbered frame. A word in its corner may also be the title of an edge list's first column."""
+    first = table.rows[0]
+    if first.cells[0]:
+        as_matrix = Candidate({"format": "matrix"}, "read the first row and column as labels")
+        as_edges = Candidate({"format": "edges", "header": True}, "read each row below it as an edge")
+        raise table.opening.how.ask(f"line {first.line.number} has a word and then numbers", as_matrix, as_edges)
 
 
 def _has_many_words(layout: MatrixLayout) -> bool:

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 # Words in which the titles of an edge's source and target differ. Those of an earlier group are the surer sign.
 _SURE_ROLES = [
     *(("source", target) for target in ("target", "destination", "dest")),
     *(("src", target) for target in ("dst", "dest", "tgt", "trg")),
 ]
-_USUAL_ROLES = [("from", "to"), ("origin", "destination"), ("origin", "dest"), ("parent", "child")]
-_USUAL_ROLES += [("sender", "receiver"), ("start", "end"), ("init", "term")]
+_USUAL_ROLES = [("from", "to"), *product(("origin", "orig", "org"), ("destination", "dest", "dst"))]
+_USUAL_ROLES += [("parent", "child"), ("sender", "receiver"), ("start", "end"), ("init", "term")]
+_INITIALS = "o", "d"  # of an origin and a destination, as in o_zone and d_zone
 _TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("i", "j"), ("u", "v"), ("left", "right")]
 _BARE_TWINS = [("u", "v"), ("i", "j"), ("left", "right"), ("head", "tail"), ("tail", "head"), ("subject", "object")]
 
@@ -122,6 +123,7 @@ def titled_ends(titles: Sequence[str], *, surely: bool = False) -> list[list[tup
         if of_vertices:  # beside which "start" and "end" are times
             by_roles[-1] = [pair for pair in by_roles[-1] if pair and plain(titles[pair[0]]) != "start"]
         by_roles[-1] += (of_vertices or twins)[:1]
+        by_roles.append([_first_with_roles(stems, _INITIALS)])
     groups = [[pair for pair in dict.fromkeys(group) if pair is not None] for group in by_roles]
     return [group for group in groups if group]
 

@@ -1,5 +1,6 @@
 """How a list of vertices is laid out: its delimiter, any header, and the columns of the vertices and their weights."""
 
+import re
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from mpigraph.readings.opening import Line, Opening, before
 
 _SAMPLE_LINES = 50
 _DELIMITERS = "\t;,"
+_COMMENT = re.compile(rf"\s*[#%]([#%\s]|$|[^{_DELIMITERS}]* [^ {_DELIMITERS}])")  # a tag is one word
 _USUAL_TITLES = ("vertex", "vertices", "node", "nodes", "id", "name", "label")  # an earlier one wins
 _WEIGHT_TITLES = ("value", "score", "count", "probability", "personalization")  # besides those of edges' weights
 
@@ -23,13 +25,12 @@ class VertexLayout(NamedTuple):
 
 def vertex_layout(opening: Opening) -> VertexLayout | None:
     """None if the list is empty."""
-    lines = [line for line in islice(opening.content("#%"), _SAMPLE_LINES) if line.text.strip(f" {_DELIMITERS}")]
-    lines = _below_titles(lines)
+    lines = _below_titles(_sample(opening))
     if not lines:
         return None
     delimiter = _delimiter(lines)
     first, *below = (split(line.text, delimiter) or [""] for line in lines)
-    header = [cell.lower() for cell in first]
+    header = [cell.lower().lstrip("#%") or cell for cell in first]
     weights = [place for place, title in enumerate(header) if titles.is_weight(title) or title in _WEIGHT_TITLES]
     usual = [header.index(title) for title in _USUAL_TITLES if title in header]
     has_index = header[0] == ""  # which pandas and R write before the other columns
@@ -46,6 +47,15 @@ def vertex_layout(opening: Opening) -> VertexLayout | None:
     weight = next(iter(weights), None)
     title = cell_at(first, weight) if has_header and weight is not None else None
     return VertexLayout(delimiter, lines[0] if has_header else before(lines[0]), column, weight, title)
+
+
+def _sample(opening: Opening) -> list[Line]:
+    """The first lines that are no comments. Among text names, one such as "#tag" is a name."""
+    filled = (line for line in opening.content("") if line.text.strip(f" {_DELIMITERS}"))
+    lines = list(islice((line for line in filled if not _COMMENT.match(line.text)), _SAMPLE_LINES))
+    untagged = [line for line in lines if line.text.lstrip()[0] not in "#%"]
+    are_ids = _open_with_ids([re.split(f"[ {_DELIMITERS}]", line.text.strip()) for line in untagged])
+    return untagged if are_ids else lines
 
 
 def _is_above_numbers(row: list[str], below: list[list[str]]) -> bool:

@@ -46,3 +46,32 @@ def test_a_file_that_is_cut_short_is_refused(folder, write):
     mg.apsp(mg.read("grid:side=3"), output=folder / "z.omx")
     with pytest.raises(mg.InputError, match="damaged or cut short"):
         mg.read(write("cut.omx", (folder / "z.omx").read_bytes()[:900]))
+
+
+@pytest.mark.parametrize("dtype", ["float64", "int32"])
+def test_our_own_zeros_are_distances(dtype, folder):
+    mg.apsp(mg.from_edges([0, 1, 2], [1, 2, 0], [0, 3, 4]), dtype=dtype, output=folder / "z.omx")
+    assert mg.sssp(mg.read(folder / "z.omx"), 0).distance.allgather().tolist() == [0, 0, 3]
+    mg.apsp(mg.from_edges([0], [1], [0]), dtype=dtype, output=folder / "z.omx")
+    assert mg.read(folder / "z.omx").edge_count == 1
+
+
+def test_a_lookup_in_another_encoding_is_refused_only_if_it_is_used(folder):
+    def save():
+        with h5py.File(folder / "z.omx", "w") as file:
+            file["data/km"], file["lookup/id"] = np.ones((2, 2)), [7, 8]
+            file["lookup/town"] = np.array(["Köln".encode("cp1252"), b"Ulm"])
+
+    on_root(save)
+    assert mg.read(folder / "z.omx", names="id").vertices.allgather().tolist() == [7, 8]
+    with pytest.raises(mg.InputError, match="not in UTF-8"):
+        mg.read(folder / "z.omx", names="town")
+
+
+@pytest.mark.parametrize("names", [[2, 0, 1], [30, 10, 20], ["Köln", "Bonn", "Ulm"]])
+def test_a_zone_matrix_keeps_its_names_as_a_graph(names):
+    graph = mg.from_edges(names[:2], names[1:], [1, 2])
+    zones = [names[2], names[0]]
+    again = mg.from_rows(mg.apsp(graph, zones=zones).distance)
+    assert again.vertices.allgather().tolist() == zones
+    assert mg.sssp(again, names[0]).distance_of(names[2]) == 3

@@ -124,3 +124,13 @@ def test_a_vertex_may_be_called_total(write):
         ("BP", "Total", 3),
         ("Total", "BP", 4),
     ]
+
+
+def test_a_pivot_table_of_ids_has_labels(write):
+    text = ",3,4,5\n1,10,20,30\n2,40,50,60\n3,70,80,90\n"
+    graph = mg.read(write("pivot.csv", text))
+    assert (graph.vertex_count, mg.sssp(graph, 2).distance_of(5)) == (5, 60)
+    titled = write("titled.csv", "origin" + text)
+    with pytest.raises(mg.InputError, match=r"a word and then numbers.*--format matrix"):
+        mg.read(titled)
+    assert mg.sssp(mg.read(titled, format="matrix"), 2).distance_of(5) == 60

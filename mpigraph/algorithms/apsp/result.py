@@ -18,7 +18,7 @@ from mpigraph.errors import InputError, optional
 from mpigraph.formats import MATRIX_SUFFIXES, OR_LONG_TABLE
 from mpigraph.graph.distributed import DistanceMatrix, DistributedArray
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.names import Name
+from mpigraph.graph.names import Name, Names
 from mpigraph.interop.gathering import require_memory_on_root
 from mpigraph.parallel.memory import allowance, require_memory
 from mpigraph.parallel.partition import Blocks
@@ -134,7 +134,8 @@ class AllPairs(TableResult):
         team, scope = self._team, self._table.scope
         with team.call("to_pandas", along=along):
             if along is not None and along not in self._table.titles:
-                raise InputError(f"{along!r} was not summed along the paths. Give it to apsp as along=")
+                remedy = "Give it to apsp as along=; or for the distances themselves, call to_pandas()"
+                raise InputError(f"{along!r} was not summed along the paths. {remedy}")
             matrix = self.distance if along is None else self.along[along]
             size = matrix.shape[0] * matrix.shape[1] * matrix.dtype.itemsize
             require_memory_on_root(team, size, "the whole matrix on rank 0", "use each rank's rows in .local")
@@ -200,17 +201,25 @@ class AllPairs(TableResult):
             keep = size / team.size + table.held_bytes < KEPT_MEMORY_SHARE * allowance(team)
             if not keep:
                 team.note(f"the matrix ({format_bytes(size)}) does not fit in memory, so its rows are not kept")
-        is_square = table.scope.targets is None and self._blocks.total == table.width
+        names = self._names_of_both_sides() if keep else None
         distances, predecessors = (keep.distance, keep.predecessor) if isinstance(keep, Room) else (None, None)
         with team.together():
             if keep:
-                names = self.graph.names if is_square else None
                 for room in (distances, *(None for _ in table.titles)):
                     self._kept.append(
                         DistanceMatrix(self._blocks, self._own_rows(room, table.width, self._dtype), names)
                     )
             if uses.keep_predecessors:
                 self.predecessor = DistributedArray(self._blocks, self._own_rows(predecessors, order, index))
+
+    def _names_of_both_sides(self) -> Names | None:
+        """None unless the rows and the columns are the same vertices."""
+        scope = self._table.scope
+        if scope.targets is None:
+            return self.graph.names if self._blocks.total == self._table.width else None
+        if not np.array_equal(scope.sources, scope.targets):
+            return None
+        return self.graph.names.subset(self._table.own_sources, rising=False)
 
     def _own_rows(self, whole: Array | None, width: int, dtype: Any) -> Array:
         if whole is None:

@@ -9,7 +9,7 @@ from mpigraph.algorithms.apsp.rows.sparse import SparseRows
 from mpigraph.algorithms.apsp.scope import Pairs, Scope
 from mpigraph.arrays import Array, count, distinct, index_type, starts_of, u64
 from mpigraph.errors import InputError
-from mpigraph.formats.demand import TripList, TripMatrix
+from mpigraph.formats.demand import TripList, TripMatrix, Trips
 from mpigraph.formats.demand.files import read_demand
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.names import Name
@@ -54,14 +54,22 @@ def demand_of(graph: Graph, given: Any, zones: Array | None, trips: str | None) 
     is_file = isinstance(given, str | os.PathLike)
     if team.any(is_file):
         team.require_same("flows", demand=given if is_file else None)
-        table = read_demand(team, given, trips, has_zones=zones is not None)
+        table = read_demand(team, given, trips, None if zones is None else graph.names.spell(zones))
     else:
         from mpigraph.formats.demand.objects import given_demand
 
         table = given_demand(graph.names, given, trips)
-    if zones is not None and (isinstance(table, TripList) or table.sources is not None):
-        raise InputError("this demand names its own zones. Leave out --zones, which is for a matrix without labels")
+    if zones is not None and _names_other_zones(graph, table, zones):
+        remedy = "Leave out --zones; or if it is a matrix without labels, fill in its first cell"
+        raise InputError(f"this demand names its own zones. {remedy}")
     return _of_list(graph, table) if isinstance(table, TripList) else _of_matrix(graph, table, zones)
+
+
+def _names_other_zones(graph: Graph, table: Trips, zones: Array) -> bool:
+    if isinstance(table, TripList):
+        return True
+    sides = [labels for labels in (table.sources, table.targets) if labels is not None]
+    return any(set(graph.names.look_up(labels).tolist()) != set(zones.tolist()) for labels in sides)
 
 
 def _of_list(graph: Graph, table: TripList) -> Demand:
@@ -74,7 +82,7 @@ def _of_list(graph: Graph, table: TripList) -> Demand:
             row = int(np.argmax(is_faulty))
             source, target = table.zones[table.sources[row]], table.zones[table.targets[row]]
             if min(pairs.sources[row], pairs.targets[row]) < 0:
-                raise _unknown_zone(table.describe(row), source if pairs.sources[row] < 0 else target)
+                raise _unknown_zone(graph, table.describe(row), source if pairs.sources[row] < 0 else target)
             raise _bad_amount(table.describe(row), amounts[row], f"from {source!r} to {target!r}")
     is_trip = (amounts > 0) & (pairs.sources != pairs.targets)
     return _grouped(
@@ -108,7 +116,7 @@ def _of_matrix(graph: Graph, table: TripMatrix, zones: Array | None) -> Demand:
     else:
         sources, targets = (graph.names.look_up(labels) for labels in (table.sources, table.targets))
         with team.together():
-            _require_known(table, sources, targets)
+            _require_known(graph, table, sources, targets)
 
     own_sources = sources[blocks.start : blocks.stop].astype(np.int64)
     columns = distinct(targets).astype(np.int64)
@@ -134,27 +142,27 @@ def _implied_zones(graph: Graph, shape: tuple[int, int], zones: Array | None) ->
     raise InputError(f"the demand is {shape[0]:,} × {shape[1]:,}, but {counts}. List its zones in order, with --zones")
 
 
-def _require_known(table: TripMatrix, sources: Array, targets: Array) -> None:
+def _require_known(graph: Graph, table: TripMatrix, sources: Array, targets: Array) -> None:
     assert table.sources is not None and table.targets is not None
     seen: set[int] = set(sources[: table.blocks.start].tolist())
     for row, source in enumerate(sources[table.blocks.start : table.blocks.stop].tolist()):
         label = table.sources[table.blocks.start + row]
         if source < 0:
-            raise _unknown_zone(table.describe(row), label)
+            raise _unknown_zone(graph, table.describe(row), label)
         if source in seen:
             raise InputError(f"{table.describe(row)}: the zone {label!r} has a second row. Add the two up")
         seen.add(source)
     if (targets < 0).any() and table.blocks.count:
         column = int(np.argmin(targets))
-        raise _unknown_zone(f"{table.describe(0)}, column {column + 1}", table.targets[column])
+        raise _unknown_zone(graph, f"{table.describe(0)}, column {column + 1}", table.targets[column])
 
 
 def _is_amount(amounts: Array) -> Array:
     return (amounts >= 0) & (amounts <= LARGEST_AMOUNT)
 
 
-def _unknown_zone(place: str, name: Name) -> InputError:
-    return InputError(f"{place}: {name!r} is not a vertex of the graph. Correct it, or remove its demand")
+def _unknown_zone(graph: Graph, place: str, name: Name) -> InputError:
+    return InputError(f"{place}: {name!r} is not a vertex of {graph.names.whose}. Correct it, or remove its demand")
 
 
 def _bad_amount(place: str, amount: float, where: str) -> InputError:

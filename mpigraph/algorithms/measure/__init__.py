@@ -34,5 +34,6 @@ def chosen_measures(given: str | Iterable[str]) -> list[str]:
     names = [name.strip().lower() for item in items for name in str(item).split(",")]
     for name in names or [""]:
         if name not in MEASURES:
-            raise InputError(f"there is no measure {name!r}. Choose from {', '.join(MEASURES)}")
+            choices = ", ".join(MEASURES).replace("triangles", "triangles (with clustering)")
+            raise InputError(f"there is no measure {name!r}. Choose from {choices}")
     return list(dict.fromkeys(names))

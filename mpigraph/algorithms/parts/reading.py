@@ -131,5 +131,6 @@ def read_with(
         "left_out_vertices": whole.vertex_count - part.vertex_count,
         "left_out_edges": whole.edge_count - part.edge_count,
     }
-    part.names.are_a_part = part is not whole
+    if part is not whole:
+        part.names.whose = "the part that was kept"
     return part

@@ -24,3 +24,6 @@ class TripMatrix(NamedTuple):
     sources: list[Name] | None  # the labels of all rows, if they have any
     targets: list[Name] | None
     describe: Describe
+
+
+Trips = TripList | TripMatrix

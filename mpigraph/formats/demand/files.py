@@ -9,7 +9,7 @@ import numpy as np
 from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError
 from mpigraph.formats import FORMATS
-from mpigraph.formats.demand import TripList, TripMatrix
+from mpigraph.formats.demand import TripList, TripMatrix, Trips
 from mpigraph.formats.packing.folders import open_input
 from mpigraph.formats.reader import detect, until_settled
 from mpigraph.formats.text.head import TextSource
@@ -18,9 +18,12 @@ from mpigraph.graph.names import Name
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.shared_files.inputs import PathLike
 from mpigraph.parallel.team import Team
-from mpigraph.readings.formats import table_format
+from mpigraph.readings.cells import is_value
 from mpigraph.readings.labels import Labels, columns_as_rows
+from mpigraph.readings.matrix_layout import has_numbered_frame
+from mpigraph.readings.matrix_or_edges import is_matrix
 from mpigraph.readings.options import ReadOptions
+from mpigraph.readings.text_table import TextTable, text_table
 
 REMEDY = "Name the column or the matrix with --trips, or save a CSV in UTF-8 with the header origin,destination,trips"
 
@@ -32,42 +35,41 @@ def table_options(trips: str | None) -> ReadOptions:
     return ReadOptions(direction="none", unweighted=True, attributes=[trips], asking_option="trips")
 
 
-def read_demand(team: Team, path: PathLike, trips: str | None, *, has_zones: bool) -> TripList | TripMatrix:
-    """`trips` names a column or a matrix. `has_zones` says that the user has listed a matrix's zones. Collective."""
+def read_demand(team: Team, path: PathLike, trips: str | None, zones: list[Name] | None) -> Trips:
+    """`trips` names a column or a matrix, and `zones` are those that the user has listed. Collective."""
 
-    def read(options: ReadOptions) -> TripList | TripMatrix:
+    def read(options: ReadOptions) -> Trips:
         source = open_input(team, path, options.encoding, None)
         source.spellings.decimal = options.decimal
         source.how.sole_remedy = REMEDY
         source.how.is_read_again = True
-        demand = _read(source, options, trips, has_zones=has_zones)
+        demand = _read(source, options, trips, zones)
         source.spellings.confirm(team, source.how)
         return demand
 
     return until_settled(read, table_options(trips))
 
 
-def _read(source: TextSource, options: ReadOptions, trips: str | None, *, has_zones: bool) -> TripList | TripMatrix:
+def _read(source: TextSource, options: ReadOptions, trips: str | None, zones: list[Name] | None) -> Trips:
     if source.container == "workbook":
         options = replace(options, delimiter=",")
-    unasked = replace(options, direction=None, attributes=None)  # which would rule out a matrix
-    kind = detect(source, unasked)
-    if kind in ("excel", "metis", "dimacs"):  # the last two can only be a table that looks so
-        kind = table_format(source.opening, unasked)
-    if kind == "tntp" or (kind in ("edges", "matrix") and _opens_with_origin(source)):
+    kind = detect(source, options)  # with which every plain table is "edges"
+    is_plain = kind in ("edges", "excel")
+    if kind == "tntp" or (is_plain and _opens_with_origin(source)):
         from mpigraph.formats.demand import tntp
 
         return tntp.read(source)
     if kind == "omx":
         from mpigraph.formats.graphs.omx import read_matrix
 
-        source.how.sole_remedy = "Choose a matrix with --trips, or name its zones with --zones"
-        return _as_matrix(source, *read_matrix(source, trips, None, is_labelled=not has_zones))
+        source.how.sole_remedy = "Choose among matrices with --trips, and among lookups by listing one's --zones"
+        blocks, rows, labels, _ = read_matrix(source, trips, None, zones)
+        return _as_matrix(source, blocks, rows, labels)
     if kind == "npy":
         return _read_npy(source)
-    if kind == "matrix" and trips is None:
-        return _read_text_matrix(source, unasked)
-    if kind in ("edges", "matrix"):
+    if is_plain and trips is None and not source.parts and _holds_matrix(text_table(source.opening, options), zones):
+        return _read_text_matrix(source, options)
+    if is_plain:
         return as_list(FORMATS["edges"].load().read_rows(source, options), source.name, trips)
     if kind in ("parquet", "arrow"):
         from mpigraph.formats.graphs.typedtable import read_rows
@@ -79,6 +81,13 @@ def _read(source: TextSource, options: ReadOptions, trips: str | None, *, has_zo
 def _opens_with_origin(source: TextSource) -> bool:
     first = next(source.opening.content("<~#"), None)
     return first is not None and re.match(r"\s*origin\s+[0-9]+\b", first.text, re.IGNORECASE) is not None
+
+
+def _holds_matrix(table: TextTable, zones: list[Name] | None) -> bool:
+    """Unlike a graph's, it often has other origins than destinations, and entries on its diagonal."""
+    first = table.rows[0].cells
+    is_bare = zones is not None and len(first) == len(zones) and all(map(is_value, first))
+    return is_bare or has_numbered_frame(table.rows) or is_matrix(table, None)
 
 
 def as_list(rows: EdgeRows, origin: str, trips: str | None) -> TripList:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mpigraph.errors import InputError
-from mpigraph.formats.demand import TripList, TripMatrix
+from mpigraph.formats.demand import TripList, TripMatrix, Trips
 from mpigraph.formats.demand.files import as_list, table_options
 from mpigraph.graph.names import Names
 from mpigraph.interop.columns import as_array, is_pandas, is_sparse
@@ -18,7 +18,7 @@ from mpigraph.readings.reading import Reading
 _ORIGIN = "the demand"
 
 
-def given_demand(vertices: Names, demand: Any, trips: str | None) -> TripList | TripMatrix:
+def given_demand(vertices: Names, demand: Any, trips: str | None) -> Trips:
     """Whatever has labels is taken from rank 0. Collective."""
     team = vertices.blocks.team
     is_frame = is_pandas(demand) and demand.ndim == 2

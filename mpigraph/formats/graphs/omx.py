@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mpigraph.arrays import Array
+import numpy as np
+
+from mpigraph.arrays import Array, infinity
 from mpigraph.errors import InputError, optional
 from mpigraph.formats.source import Source
 from mpigraph.formats.text.head import TextSource
 from mpigraph.graph.graph import Graph
 from mpigraph.graph.matrix import require_matrix_memory
-from mpigraph.graph.names import CountedNames
+from mpigraph.graph.names import CountedNames, Name
 from mpigraph.interop.arrays import as_label
 from mpigraph.interop.columns import require_square
 from mpigraph.parallel.partition import Blocks
@@ -29,18 +32,24 @@ class OpenMatrix(NamedTuple):
     blocks: Blocks
     rows: Array  # this rank's
     labels: Labels | None
+    is_ours: bool  # mpigraph has written it
 
 
 def read(source: TextSource, options: ReadOptions) -> Graph:
-    blocks, rows, labels = read_matrix(source, options.member, options.names)
+    blocks, rows, labels, is_ours = read_matrix(source, options.member, options.names)
+    if is_ours and options.no_edge is None:  # so its zeros are distances
+        options = replace(options, no_edge="none" if rows.dtype.kind == "f" else int(infinity(rows.dtype)))
     if labels is not None:
         return graph_from_labelled_matrix(blocks, rows, labels, options, source.how)
     require_square((blocks.total, rows.shape[1]), rows.dtype, source.name)
     return graph_from_matrix(CountedNames(source.team, blocks.total), rows, options, source.how)
 
 
-def read_matrix(source: Source, name: str | None, lookup: str | None, *, is_labelled: bool = True) -> OpenMatrix:
-    """The matrix and the lookup of these names, or else the only ones. Each rank reads its own rows. Collective."""
+def read_matrix(source: Source, name: str | None, lookup: str | None, zones: list[Name] | None = None) -> OpenMatrix:
+    """The matrix and the lookup of these names, or else the only ones. Each rank reads its own rows. Collective.
+
+    With `zones`, only a lookup of those counts, in whatever order.
+    """
     with ExitStack() as cleanup:
         with source.reading(damage=_DAMAGE):
             file = cleanup.enter_context(_opened(source))
@@ -48,14 +57,16 @@ def read_matrix(source: Source, name: str | None, lookup: str | None, *, is_labe
             names = list(matrices)
             matrix = matrices[only_member(source.how, names, names if name is None else [], name)]
             require_square((0, 0), matrix.dtype, source.name)
-            labels = (
-                _labels(source, _arrays_in(file, "lookup", dimensions=1), matrix.shape, lookup) if is_labelled else None
-            )
+            lookups = {title: _spelled(array) for title, array in _arrays_in(file, "lookup", dimensions=1).items()}
+            labels = _labels(source, lookups if zones is None else _of_zones(lookups, zones), matrix.shape, lookup)
+            if labels is not None and "\N{REPLACEMENT CHARACTER}" in "".join(labels.rows + labels.columns):
+                raise InputError(f"{source.name} has names of zones that are not in UTF-8. Save its lookup so")
+            is_ours = str(file.attrs.get("OMX_CREATED_WITH")) == str(np.bytes_("mpigraph"))
         blocks = Blocks.even(source.team, matrix.shape[0])
         require_matrix_memory(blocks, 8, width=matrix.shape[1])
         with source.reading(damage=_DAMAGE):
             rows = matrix[blocks.start : blocks.stop]
-    return OpenMatrix(blocks, rows.astype(rows.dtype.newbyteorder("="), copy=False), labels)
+    return OpenMatrix(blocks, rows.astype(rows.dtype.newbyteorder("="), copy=False), labels, is_ours)
 
 
 @contextmanager
@@ -81,12 +92,22 @@ def _arrays_in(file: Any, group: str, dimensions: int) -> dict[str, Any]:
     }
 
 
-def _labels(source: Source, lookups: dict[str, Any], shape: tuple[int, ...], wanted: str | None) -> Labels | None:
-    def spelled(name: str) -> list[str]:
-        return [label.decode() if isinstance(label, bytes) else as_label(label) for label in lookups[name][:].tolist()]
+def _spelled(lookup: Any) -> list[str]:
+    """One that is not in UTF-8 is refused only if it is used."""
+    labels = lookup[:].tolist()
+    return [label.decode(errors="replace") if isinstance(label, bytes) else as_label(label) for label in labels]
 
+
+def _of_zones(lookups: dict[str, list[str]], zones: list[Name]) -> dict[str, list[str]]:
+    names = list(map(str, zones))
+    if names in lookups.values() and not set(SIDES) <= set(lookups):
+        return {"zones": names}
+    return {title: labels for title, labels in lookups.items() if title in SIDES or set(labels) == set(names)}
+
+
+def _labels(source: Source, lookups: dict[str, list[str]], shape: tuple[int, ...], wanted: str | None) -> Labels | None:
     if wanted is None and tuple(len(lookups.get(side, ())) for side in SIDES) == shape:
-        return Labels(spelled(SIDES[0]), spelled(SIDES[1]), are_exact=True)
+        return Labels(lookups[SIDES[0]], lookups[SIDES[1]], are_exact=True)
     fitting = [name for name, labels in lookups.items() if (len(labels),) * 2 == shape and wanted in (None, name)]
     if wanted is not None and not fitting:
         raise InputError(
@@ -95,4 +116,4 @@ def _labels(source: Source, lookups: dict[str, Any], shape: tuple[int, ...], wan
     if len(fitting) > 1:
         choices = (Candidate({"names": name}, "name the zones by that") for name in fitting)
         raise source.how.ask(f"it has {len(fitting)} lookups, {listed(fitting)}", *choices)
-    return Labels(spelled(fitting[0]), spelled(fitting[0]), are_exact=True) if fitting else None
+    return Labels(lookups[fitting[0]], lookups[fitting[0]], are_exact=True) if fitting else None

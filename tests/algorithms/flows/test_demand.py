@@ -116,3 +116,41 @@ def test_faulty_objects(ring):
         mg.flows(ring, {(10, 20): 1, (20, 10): -1})
     with pytest.raises(mg.InputError, match="row 1: the demand in column 2 is nan"):
         mg.flows(ring, pd.DataFrame([[0, np.nan]], [10], [10, 20]))
+
+
+@pytest.mark.parametrize("corner", ["", "origin"])
+@pytest.mark.parametrize("destinations", [[2, 3, 4], [3, 4, 5, 6], [1, 2]])
+def test_a_pivot_table_may_have_other_origins_than_destinations(corner, destinations, write):
+    ring = mg.from_edges([1, 2, 3, 4, 5, 6], [2, 3, 4, 5, 6, 1])
+    trips = 10 + np.arange(3 * len(destinations)).reshape(3, -1)
+    frame = pd.DataFrame(trips, pd.Index([1, 2, 3], name=corner), destinations)
+    hops = (np.array(destinations) - np.array([[1], [2], [3]])) % 6
+    assert mg.flows(ring, write("od.csv", frame.to_csv())).summary["total_cost"] == (trips * hops).sum()
+
+
+@pytest.mark.parametrize("header", ["dest,orig", "d_zone,o_zone", "DTAZ,OTAZ", "D,O", "dst,org"])
+def test_the_destination_may_come_first(header, ring, write):
+    assert mg.flows(ring, write("od.csv", f"{header},trips\n20,10,6\n")).flow.allgather().tolist() == [6, 0, 0]
+
+
+def test_listed_zones_make_a_small_square_a_matrix(ring, write):
+    assert_loaded(mg.flows(ring, write("od.csv", "9,1.5,2\n0,7,4\n8,0,5\n"), zones=ZONES))
+    assert mg.flows(ring, write("od.csv", "1,2\n3,4\n"), zones=[10, 20]).flow.allgather().tolist() == [2, 3, 3]
+
+
+def test_labels_outrank_the_order_of_listed_zones(ring, folder, write):
+    def save():
+        with openmatrix.open_file(folder / "od.omx", "w") as file:
+            file["cars"] = MATRIX
+            file.create_mapping("taz", ZONES)
+        with openmatrix.open_file(folder / "numbered.omx", "w") as file:
+            file["cars"] = MATRIX
+            file.create_mapping("index", [1, 2, 3])
+
+    on_root(save)
+    labelled = write("od.csv", pd.DataFrame(MATRIX, ZONES, ZONES).to_csv())
+    assert_loaded(mg.flows(ring, folder / "od.omx", zones=sorted(ZONES)))
+    assert_loaded(mg.flows(ring, labelled, zones=sorted(ZONES)))
+    assert_loaded(mg.flows(ring, folder / "numbered.omx", zones=ZONES))
+    with pytest.raises(mg.InputError, match="names its own zones"):
+        mg.flows(ring, labelled, zones=ZONES[:2])

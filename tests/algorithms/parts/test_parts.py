@@ -88,7 +88,7 @@ def test_an_attribute_as_the_weight_and_text_names():
     ("derive", "message"),
     [
         (lambda graph: mg.reweighted(graph, [1] * 25), "25 items, but there are 12 edges"),
-        (lambda graph: mg.reweighted(graph, [np.nan] * 12), "no weight"),
+        (lambda graph: mg.reweighted(graph, [np.nan] * 12), "nan at index 0, which is not finite"),
         (lambda graph: mg.reweighted(graph, [1] * 12, by_row=True), "attributes="),
         (lambda graph: mg.subgraph(graph, without=[(0, 8)]), "no edge from 0 to 8"),
         (lambda graph: mg.subgraph(graph, [99]), "99 is not a vertex"),

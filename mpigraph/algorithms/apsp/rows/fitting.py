@@ -24,7 +24,7 @@ def require_fit(batch: Batch, dtype: np.dtype[Any]) -> None:
     if not fits:
         wider = "int64" if batch.is_integral else "float64"
         extreme = greatest if greatest >= -least else least
-        raise InputError(f"{dtype} cannot hold distances such as {extreme:,} exactly. Use --dtype {wider}")
+        raise InputError(f"{dtype} cannot hold entries such as {extreme:,} exactly. Use --dtype {wider}")
 
 
 def _refuse_fractions(batch: Batch, dtype: np.dtype[Any]) -> None:
@@ -32,7 +32,7 @@ def _refuse_fractions(batch: Batch, dtype: np.dtype[Any]) -> None:
         return
     fractions = batch.values[batch.values != np.floor(batch.values)]
     if len(fractions):
-        raise InputError(f"{dtype} cannot hold distances such as {fractions[0]}. Use --dtype float64")
+        raise InputError(f"{dtype} cannot hold entries such as {fractions[0]}. Use --dtype float64")
 
 
 def _survives_round_trip(batch: Batch, dtype: np.dtype[Any]) -> bool:
