@@ -5,6 +5,7 @@ from .algorithms.apsp.solve import apsp as apsp
 from .algorithms.betweenness.solve import betweenness as betweenness
 from .algorithms.bfs.solve import bfs as bfs
 from .algorithms.centrality.solve import centrality as centrality
+from .algorithms.clusters.solve import clusters as clusters
 from .algorithms.color.solve import color as color
 from .algorithms.communities.solve import communities as communities
 from .algorithms.components.solve import components as components

@@ -147,7 +147,16 @@ add_algorithm(
     Command("mst", uses_direction=False),
     "A minimum spanning forest. Direction is ignored.",
     options.method(mst.METHODS),
-    click.option("--min-samples", type=int, metavar="K", help="For points: HDBSCAN's tree, of mutual reachability."),
+    click.option("--min-samples", type=int, metavar="K", help="Find HDBSCAN's tree, of mutual reachability."),
+    options.output(),
+)
+add_algorithm(
+    Command("clusters", uses_direction=False),
+    "Clusters of points or distances, and noise, by HDBSCAN.",
+    options.method(mst.METHODS),
+    click.option("--min-size", default=5, metavar="N", help="The fewest vertices in a cluster.", show_default=True),
+    click.option("--min-samples", type=int, metavar="K", help="More make more noise. The default is --min-size."),
+    click.option("--cut", type=float, metavar="D", help="End all clusters at this distance, not where most stable."),
     options.output(),
 )
 add_algorithm(
@@ -155,9 +164,6 @@ add_algorithm(
     "Connected components. Direction is ignored, unless --strong is given.",
     options.method(components.METHODS),
     click.option("--strong", is_flag=True, help="The groups whose vertices all reach each other."),
-    click.option(
-        "--min-samples", type=int, metavar="K", help="Leave out of all groups a vertex with under K − 1 edges."
-    ),
     options.output(),
 )
 add_algorithm(

@@ -25,6 +25,7 @@ EXAMPLES = {
     "sssp": "sssp rail.csv --undirected --source Köln --target Wien",
     "bfs": "bfs rail.csv --source Hamburg --limit 2 -o hops.csv",
     "mst": "mst cities.csv --points --metric haversine -o tree.csv",
+    "clusters": "clusters cities.csv --points --metric haversine --min-size 2 -o clusters.csv",
     "components": "components rail.csv --strong -o groups.csv",
     "toposort": "toposort rail.csv -o order.csv",
     "dfs": "dfs rail.csv --source Hamburg -o times.csv",

@@ -87,7 +87,7 @@ def _with_its_uses(command: Command, arguments: dict[str, Any]) -> Command:
         return command._replace(
             uses_weights=any(MEASURES[name].uses_weights for name in chosen_measures(arguments["with_"]))
         )
-    if any(map(arguments.get, ("strong", "by_direction", "min_samples"))):
+    if any(map(arguments.get, ("strong", "by_direction"))):
         return command._replace(uses_direction=True)
     return command
 

@@ -64,6 +64,7 @@ RUNS = [
     f"measure {SPARSE} --with degrees,cores",
     f"flows {SPARSE} --demand trips.npy",
     "mst points.csv --points --metric haversine --method boruvka --min-samples 3",
+    "clusters points.csv --points",
     "color kronecker:scale=8",
     "toposort dag:n=300",
 ]

@@ -33,7 +33,7 @@ def count_not_rising(lists: Adjacency, heights: Array) -> int:
     return count_arcs(lists, heights, np.greater_equal)
 
 
-def outside(values: Array, low: int, high: int) -> Array:
+def outside(values: Array, low: int, high: int | Array) -> Array:
     """Marks the values that are not in range(low, high)."""
     return (values < low) | (values >= high)
 

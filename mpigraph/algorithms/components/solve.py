@@ -8,7 +8,6 @@ from mpigraph.algorithms.components import METHODS, MOST_MERGING_RANKS, auto_met
 from mpigraph.arrays import Array, index_type
 from mpigraph.errors import InputError
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.point_graph import PointGraph
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.memory import allowance
 from mpigraph.reports.command import command
@@ -20,7 +19,6 @@ class Components(Result):
 
     def __init__(self, graph: Graph, method: str, labels: Array, *, strong: bool = False) -> None:
         super().__init__(graph, method)
-        self._joining = graph  # whose edges join the components
         self._strong = strong
         self.component = graph.per_vertex(labels)
         sizes = component_sizes(graph, labels)
@@ -31,16 +29,14 @@ class Components(Result):
         from mpigraph.algorithms.components.verify import verify_components, verify_strong
 
         verify = verify_strong if self._strong else verify_components
-        verify(self._joining, self.component.local)
+        verify(self.graph, self.component.local)
 
     def _columns(self) -> dict[str, Any]:
         return {"vertex": self._vertex_names(), "component": self._names(self.component.local)}
 
 
 @command
-def components(
-    graph: Graph, *, method: str = "auto", strong: bool = False, min_samples: int | None = None
-) -> Components:
+def components(graph: Graph, *, method: str = "auto", strong: bool = False) -> Components:
     """The connected components.
 
     Parameters
@@ -51,9 +47,6 @@ def components(
         One of "forest-merge", "pointer-jumping", "contraction" and "label-propagation". "auto" takes a fast one.
     strong : bool, default False
         Find the groups whose vertices all reach each other. Otherwise direction is ignored.
-    min_samples : int, optional
-        Leave each vertex by itself that has fewer neighbours, itself counted. On the graph of the points within a
-        radius, this gives HDBSCAN's clusters at that radius.
 
     Returns
     -------
@@ -63,8 +56,7 @@ def components(
     Raises
     ------
     InputError
-        If the method is unknown, or one is named for the strong components of a directed graph; or if `min_samples`
-        does not suit the graph.
+        If the method is unknown, or one is named for the strong components of a directed graph.
 
     Examples
     --------
@@ -72,31 +64,12 @@ def components(
     >>> mg.components(mg.from_edges([0, 2], [1, 3])).component.allgather().tolist()
     [0, 0, 2, 2]
     """
-    if min_samples is not None:
-        return _dense_components(graph, method, min_samples)
     if strong and graph.directed:
         if method != "auto":
             raise InputError(f"{method} ignores direction, so it cannot find strong components. Leave out --method")
         return Components(graph, "forward-backward", component_labels(graph, strong=True), strong=True)
     method = METHODS.choose(method, lambda: _auto_method(graph))
     return Components(graph, method, METHODS[method](graph))
-
-
-def _dense_components(graph: Graph, method: str, min_samples: int) -> Components:
-    if not isinstance(min_samples, int | np.integer) or min_samples < 1:
-        raise InputError(f"--min-samples cannot be {min_samples!r}. Give a count from 1")
-    if graph.directed or isinstance(graph, PointGraph):
-        remedy = "Add --undirected" if graph.directed else "Add --radius"
-        raise InputError(f"--min-samples counts each vertex's near neighbours. {remedy}")
-    lists = graph.outgoing()
-    is_stray = lists.degrees() + 1 < min_samples
-    dense = lists.within(-lists.spread(is_stray).astype(np.int8))
-    joining = Graph(graph.names, dense, graph.loops, directed=False, weighted=False)
-    method = METHODS.choose(method, lambda: _auto_method(joining))
-    result = Components(graph, method, METHODS[method](joining))
-    result._joining = joining
-    result.summary["strays"] = graph.team.sum(is_stray.sum())
-    return result
 
 
 def component_labels(graph: Graph, *, strong: bool = False) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mpigraph.algorithms.common.costs import Cost, Shape
 from mpigraph.algorithms.mst import FOR_POINTS, METHODS, auto_method, auto_method_for_points
+from mpigraph.algorithms.mst.reachability import mutual_reachability
 from mpigraph.arrays import Array, sum_type
 from mpigraph.errors import InputError
 from mpigraph.graph.build import send_arcs, sort_arcs
@@ -30,8 +31,9 @@ class Forest(Result):
     The ends are positions in vertex order.
     """
 
-    def __init__(self, graph: Graph, method: str, edges: Edges, min_samples: int = 1) -> None:
+    def __init__(self, graph: Graph, method: str, edges: Edges, spanned: Graph, min_samples: int) -> None:
         super().__init__(graph, method)
+        self._spanned = spanned  # whose stored weights, if it has any, are the mutual reachabilities
         self._min_samples = min_samples
         edges = _sorted(graph.vertex_count, graph.team, edges)
         assert edges.weights is not None
@@ -97,11 +99,13 @@ class Forest(Result):
         from mpigraph.algorithms.mst.verify import verify_forest
         from mpigraph.algorithms.mst.verify_points import verify_tree_of_points
 
-        edges = Edges(self.source.local, self.target.local, self.weight.local)
-        if isinstance(self.graph, PointGraph):
-            verify_tree_of_points(self.graph, edges, self._min_samples)
+        if isinstance(self._spanned, PointGraph):
+            verify_tree_of_points(self._spanned, self._edges(), self._min_samples)
         else:
-            verify_forest(self.graph, edges)
+            verify_forest(self._spanned, self._edges())
+
+    def _edges(self) -> Edges:
+        return Edges(self.source.local, self.target.local, self.weight.local)
 
     def _columns(self) -> dict[str, Any]:
         ends = {"source": self._names(self.source.local), "target": self._names(self.target.local)}
@@ -119,8 +123,8 @@ def mst(graph: Graph, *, method: str = "auto", min_samples: int | None = None) -
     method : str, default "auto"
         One of "prim" and "boruvka". "auto" takes a fast one.
     min_samples : int, optional
-        For the complete graph of points, find HDBSCAN's tree: an edge is at least as long as either end's distance to
-        its `min_samples`-th nearest point, itself counted.
+        Find HDBSCAN's tree: an edge is at least as long as either end's distance to its `min_samples`-th nearest
+        neighbour, itself counted. A vertex with too few edges for that stays alone.
 
     Returns
     -------
@@ -138,22 +142,20 @@ def mst(graph: Graph, *, method: str = "auto", min_samples: int | None = None) -
     >>> mg.mst(mg.from_edges([1, 1, 2], [2, 3, 3], [4, 9, 2])).summary["weight"]
     6
     """
+    samples = _checked_samples(min_samples, graph.vertex_count)
     if isinstance(graph, PointGraph):
-        samples = _checked_samples(min_samples, graph.vertex_count)
         method = FOR_POINTS.choose(method, lambda: auto_method_for_points(*graph.points.coordinates.shape))
-        return Forest(graph, method, FOR_POINTS[method](graph, samples), samples)
-    if min_samples is not None:
-        remedy = "Give --points, without --neighbours, --radius or --unweighted"
-        raise InputError(f"--min-samples needs the distances between all points. {remedy}")
-    method = METHODS.choose(method, lambda: auto_method(graph))
-    return Forest(graph, method, METHODS[method](graph))
+        return Forest(graph, method, FOR_POINTS[method](graph, samples), graph, samples)
+    spanned = mutual_reachability(graph, samples)
+    method = METHODS.choose(method, lambda: auto_method(spanned))
+    return Forest(graph, method, METHODS[method](spanned), spanned, samples)
 
 
 def _checked_samples(min_samples: Any, order: int) -> int:
     if min_samples is None:
         return 1
     if not isinstance(min_samples, int | np.integer) or not 1 <= min_samples <= max(order, 1):
-        raise InputError(f"--min-samples cannot be {min_samples!r}. Give a count from 1 to the {order:,} points")
+        raise InputError(f"--min-samples cannot be {min_samples!r}. Give a count from 1 to the {order:,} vertices")
     return int(min_samples)
 
 

@@ -118,22 +118,16 @@ def test_graphs_that_are_refused(options, message):
         mg.from_points(np.random.default_rng(5).random((3000, 2)), **options)
 
 
-def test_dense_components_are_a_cut_through_hdbscans_tree(comm):
-    points = np.random.default_rng(6).normal(size=(500, 2))
-    result = mg.components(mg.from_points(points, radius=0.2), min_samples=5)
-    result.verify()
-    cut = hierarchy.fcluster(comm.bcast(mg.mst(mg.from_points(points), min_samples=5).linkage()), 0.2, "distance")
-    _, firsts, numbers = np.unique(cut, return_index=True, return_inverse=True)
-    assert result.component.allgather().tolist() == firsts[numbers].tolist()
-    assert result.summary["strays"] == ((squareform(pdist(points)) <= 0.2).sum(axis=1) < 5).sum()
-    with pytest.raises(mg.InputError, match="Add --radius"):
-        mg.components(mg.from_points(points), min_samples=5)
+@pytest.mark.parametrize("method", ["prim", "boruvka"])
+def test_stored_distances_give_the_points_own_tree(method):
+    points = np.random.default_rng(6).integers(0, 30, (90, 2))
+    tree = mg.mst(mg.from_numpy(pdist(points)), method=method, min_samples=5)
+    tree.verify()
+    assert rows_of(tree) == rows_of(mg.mst(mg.from_points(points), min_samples=5))
 
 
 def test_options_that_need_points():
     with pytest.raises(mg.InputError, match="--radius is for points"):
         mg.read("grid:side=3", radius=1)
-    with pytest.raises(mg.InputError, match="--min-samples needs"):
-        mg.mst(mg.read("grid:side=3"), min_samples=2)
-    with pytest.raises(mg.InputError, match="from 1 to the 2 points"):
+    with pytest.raises(mg.InputError, match="from 1 to the 2 vertices"):
         mg.mst(mg.from_points([[1], [2]]), min_samples=3)

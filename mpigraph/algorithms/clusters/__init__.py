@@ -1,0 +1,1 @@
+"""Clusters and noise, from a minimum spanning forest, as HDBSCAN finds them."""
