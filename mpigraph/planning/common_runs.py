@@ -199,7 +199,7 @@ def run_on_generated(team: Team) -> None:
             mg.apsp(graph)
         for method in ("prim", "boruvka"):
             _finish(mg.mst, graph, folder / "result.csv", method=method, min_samples=3)
-        _finish(mg.clusters, graph, folder / "result.csv")
+        _finish(mg.clusters, graph, folder / "result.csv", min_size=20)
         _finish(mg.clusters, mg.from_points(places, neighbours=3, comm=team.comm), folder / "result.csv", cut=9)
         for dimensions in (2, 9):
             mg.from_points(np.tile(places, dimensions)[:, :dimensions], neighbours=3, comm=team.comm)

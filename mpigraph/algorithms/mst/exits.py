@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpigraph.arrays import INT64_MAX, Array, i64, u64
+from mpigraph.graph.spatial.core_distances import core_distances
 from mpigraph.graph.spatial.nearest import insert, nearest
 from mpigraph.graph.spatial.tree import Tree, least_in_cells
 from mpigraph.graph.spatial.walking import (
@@ -60,9 +61,9 @@ def leads_of(tree: Tree, own: Blocks, min_samples: int) -> Leads:
     if min_samples - 1 <= width:
         places, weights = nearest(tree, own, width)
         own_cores = weights[:, min_samples - 2]
-    else:
-        places, weights = nearest(tree, own, min_samples - 1, np.r_[: width - 1, min_samples - 2])
-        own_cores = weights[:, -1]
+    else:  # no edge within so many samples is lighter than the core distance, so a row has only that, as its floor
+        own_cores = core_distances(tree, own, min_samples - 1)
+        places, weights = np.zeros((own.count, 1), np.uint32), own_cores.reshape(-1, 1).copy()
     cores = concatenate_on_nodes(own.team, own_cores.copy()) if min_samples > 1 else read_only(np.zeros(own.total))
     cursors = np.zeros(own.count, np.uint8)
     leads = Leads(

@@ -33,11 +33,11 @@ def prim_on_points(graph: PointGraph, min_samples: int) -> Edges:
     """The same, with edges measured as they are needed. With d coordinates: work O(n²d/P); memory O(nd) a node."""
     cores = np.zeros(graph.vertex_count)
     if min_samples > 1:
-        from mpigraph.graph.spatial.nearest import nearest
+        from mpigraph.graph.spatial.core_distances import core_distances
         from mpigraph.graph.spatial.tree import own_places
 
-        found = nearest(graph.index, own_places(graph.team, len(cores)), min_samples - 1, np.array([min_samples - 2]))
-        cores[graph.index.vertices] = graph.team.concatenate(found.distances.reshape(-1))
+        found = core_distances(graph.index, own_places(graph.team, len(cores)), min_samples - 1)
+        cores[graph.index.vertices] = graph.team.concatenate(found)
     return _grown(graph, point_fringe(graph, cores))
 
 

@@ -14,7 +14,7 @@ from mpigraph.kernels.machine import count_ones
 from mpigraph.kernels.metrics import distance_of, sums_to_tile, widest_sum
 from mpigraph.parallel.partition import Blocks
 
-_ENTRIES_A_CALL = 1 << 18  # a few hundredths of a second, between reports of progress
+ENTRIES_A_CALL = 1 << 18  # a few hundredths of a second, between reports of progress
 _PAIRS_A_CALL = 1 << 23  # the same where every pair is measured
 _CACHED_COORDINATES = 1 << 14  # fit in any second-level cache
 
@@ -26,22 +26,18 @@ class Neighbours(NamedTuple):
     distances: Array
 
 
-def nearest(tree: Tree, own: Blocks, count: int, kept: Array | None = None) -> Neighbours:
-    """For this rank's places, and of each row only any `kept` columns. There must be more than `count` points.
+def nearest(tree: Tree, own: Blocks, count: int) -> Neighbours:
+    """For this rank's places. There must be more than `count` points.
 
     Work O(k log n) a point in few dimensions, and O(nd) in many, where all pairs are measured. It does not communicate.
     """
-    kept = np.arange(count) if kept is None else kept
-    neighbours = Neighbours(np.empty((own.count, len(kept)), np.uint32), np.empty((own.count, len(kept))))
+    neighbours = Neighbours(np.zeros((own.count, count), np.uint32), np.full((own.count, count), np.inf))
     is_useful = is_tree_useful(own.total, tree.lows.shape[1])
-    batch = 1 + (_ENTRIES_A_CALL // count if is_useful else _PAIRS_A_CALL // own.total)
+    batch = 1 + (ENTRIES_A_CALL // count if is_useful else _PAIRS_A_CALL // own.total)
     progress = own.team.progress("neighbours", own.count, "points")
     for step in own.steps(batch):
-        shape = step.stop - step.start, count
-        found = Neighbours(np.zeros(shape, np.uint32), np.full(shape, np.inf))
+        found = Neighbours(neighbours.places[step], neighbours.distances[step])
         (_walk_from_each if is_useful else _scan_all)(tree, new_walk(tree), own.start + step.start, found)
-        found.places.take(kept, axis=1, out=neighbours.places[step], mode="clip")
-        found.distances.take(kept, axis=1, out=neighbours.distances[step], mode="clip")
         progress.reach(step.stop)
     return neighbours
 
