@@ -88,14 +88,18 @@ def has_numbered_frame(rows: list[Row]) -> bool:
     first, *below = [row.cells for row in rows if row.filled]
     corner, *labels = first[: extent(first)]
     side = [row[0] for row in below]
-    are_ids = all(len(set(cells)) == len(cells) > 1 and all(map(is_count, cells)) for cells in (labels, side))
-    has_entries = all(extent(row) <= len(labels) + 1 <= len(row) and not any(map(is_word, row)) for row in below)
-    if not (are_ids and has_entries):
+    has_entries = all(extent(row) <= len(labels) + 1 <= len(row) and not any(map(is_word, row[1:])) for row in below)
+    if not (has_entries and _are_ids(labels) and _are_ids(side)):
         return False
     if corner:
         return is_word(corner)
     is_list_of_pandas = len(labels) <= WIDEST_PLAIN_LIST and labels[0] == "0" and counts_up(labels)
     return not (is_list_of_pandas or has_blank_diagonal([first, *below]))
+
+
+def _are_ids(cells: list[str]) -> bool:
+    """A few may be faulty, and are then refused as labels, which is better than taking all for entries."""
+    return len(set(cells)) == len(cells) > 1 and most(value_of(cell).is_integer() for cell in cells)
 
 
 def _opening_count(rows: list[Row]) -> int | None:
@@ -171,7 +175,7 @@ def _has_corner_above(header: Row, side: list[str]) -> bool:
     if header.cells[0] == "":
         return True
     corner, *labels = header.filled
-    return not is_number(corner) and (all(map(is_count, labels)) or most(label in labels for label in side))
+    return not is_number(corner) and (_are_ids(labels) or most(label in labels for label in side))
 
 
 def _widest(entries: list[list[str]]) -> int:

@@ -70,7 +70,8 @@ def _is_lone_cell(row: Row, below: Row, width: int) -> bool:
     if len(row.filled) > 1 or _has_words_after_first_cell(row):
         return False
     is_above_corner = all(map(is_word, row.filled)) and below.cells[0] == "" and bool(below.filled)
-    return len(row.cells) < width or below.has_no_numbers or is_above_corner
+    is_gap = not row.filled and is_word(below.cells[0])
+    return len(row.cells) < width or below.has_no_numbers or is_above_corner or is_gap
 
 
 def _is_words_above_header(row: Row, below: Row) -> bool:

@@ -80,7 +80,7 @@ def _read(source: TextSource, options: ReadOptions, trips: str | None, zones: li
 
 def _opens_with_origin(source: TextSource) -> bool:
     first = next(source.opening.content("<~#"), None)
-    return first is not None and re.match(r"\s*origin\s+[0-9]+\b", first.text, re.IGNORECASE) is not None
+    return first is not None and re.match(r"\s*origin\s+[0-9]+[\s,;]*($|.*:)", first.text, re.IGNORECASE) is not None
 
 
 def _holds_matrix(table: TextTable, zones: list[Name] | None) -> bool:

@@ -52,6 +52,8 @@ def as_npy(array):
         ("od.txt", LONG.partition("\n")[2].replace(",", " "), {}),
         ("od.csv", "o,d,cars,vans\n30,10,1.5,1\n30,20,2,1\n10,20,4,1\n20,30,8,1\n", {"trips": "cars"}),
         ("od.csv", "zone,30,10,20\n30,9,1.5,2\n10,0,,4\n20,8,0,0\n", {}),
+        ("od.tsv", "origin\t30\t10\t20\n30\t9\t1.5\t2\n10\t0\t0\t4\n20\t8\t0\t0\n", {}),
+        ("od.csv", "Trips,,,\n,,,\nzone,30,10,20\n30,9,1.5,2\n10,0,,4\n20,8,0,0\n", {}),
         ("od.csv", ",X30,X10,X20\n30,9,1.5,2\n10,0,0,4\n20,8,0,0\n", {}),
         ("od_trips.tntp", TNTP, {}),
         ("od_trips.tntp.gz", gzip.compress(TNTP.encode(), mtime=0), {}),
