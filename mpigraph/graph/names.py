@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
+from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -77,6 +78,20 @@ class Names(ABC):
             raise self._not_a_vertex(names[first_missing], role)
         return positions
 
+    def chosen(self, given: Any, role: str) -> Array:
+        """As `find`, for one name, several, or a mask. That is in vertex order, unless it is a series with labels."""
+        items = as_list(given)
+        are_marks = [isinstance(item, bool | np.bool_) for item in items]
+        if not any(are_marks):
+            return self.find(items, role)
+        if not all(are_marks) or len(items) != len(self):
+            remedy = f"Give vertices' names, or a mask with one item for each of the {len(self):,} vertices"
+            raise InputError(f"the {role}s include True or False, which name no vertex. {remedy}")
+        labels = given.index.tolist() if hasattr(given, "iloc") else None
+        if labels is None or labels == list(range(len(items))):
+            return np.flatnonzero(items)
+        return self.find(list(compress(labels, items)), role)
+
     def _not_a_vertex(self, name: Any, role: str) -> InputError:
         hint = "It has no vertices"
         if len(self):
@@ -90,6 +105,8 @@ class Names(ABC):
 
 def as_list(names: Any) -> list[Any]:
     """One name or many, as Python's own objects, from the arrays of NumPy, pandas, Polars and Arrow too."""
+    if hasattr(names, "columns"):  # a frame, which would give its titles
+        raise InputError("a whole table is given as a list of names. Give one of its columns")
     for method in ("tolist", "to_list", "to_pylist", "as_py"):
         if hasattr(names, method):
             names = getattr(names, method)()

@@ -39,7 +39,7 @@ def prepared(coordinates: Array, metric: str, describe: DescribeRow) -> Points:
         _refuse_first(~coordinates.any(axis=1), describe, "is all zeros, and so has no direction. Remove it")
         return Points(_unit_vectors(coordinates), Metric(COSINE, 0.5))  # 1 - cos is half of the squared chord
     if metric == "haversine":
-        remedy = "Give both in degrees, and the latitude first, as --columns 2,1 may do"
+        remedy = "Give both in degrees, and name the latitude first in --columns"
         _refuse_first(np.abs(coordinates[:, 0]) > 90, describe, f"has a latitude beyond ±90. {remedy}")
         _refuse_first(np.abs(coordinates[:, 1]) > 360, describe, f"has a longitude beyond ±360. {remedy}")
         return Points(on_unit_sphere(coordinates), Metric(GREAT_CIRCLE, EARTH_RADIUS))

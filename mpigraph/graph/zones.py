@@ -12,7 +12,7 @@ from mpigraph.arrays import Array, distinct, index_type
 from mpigraph.graph.build import build_adjacency
 from mpigraph.graph.edges import Edges
 from mpigraph.graph.graph import Graph, layout
-from mpigraph.graph.names import Column, Names, as_list
+from mpigraph.graph.names import Column, Names
 from mpigraph.parallel.partition import Blocks
 
 
@@ -121,5 +121,5 @@ def with_no_through(graph: Graph, names: Any) -> Graph:
     """Give a new graph these zones, in place of any that it has. None leaves them. Collective."""
     graph.team.require_same("a graph's zones", no_through=names)
     if names is not None:
-        graph.zones = distinct(graph.names.find(as_list(names), "zone").astype(np.int64))
+        graph.zones = distinct(graph.names.chosen(names, "zone").astype(np.int64))
     return graph

@@ -127,7 +127,7 @@ def with_useful_index(table: Any, wanted: Sequence[str] | None) -> Any:
 
 def end_columns(table: Any, origin: str) -> list[Any]:
     """The source's and the target's column of a table that this rank has whole."""
-    whole = as_arrow(table)
+    whole = as_arrow(with_useful_index(table, None) if is_pandas(table) else table)
     assert whole is not None
     how = Reading(origin, is_file=False, sole_remedy="Title the two columns source and target")
     ends = choose_ends(sampled(how, whole.column_names, spelled_rows(whole)))

@@ -131,6 +131,11 @@ def possible_weights(columns: list[Column]) -> list[Column]:
     return list(filter(_could_be_weight, columns))
 
 
+def possible_amounts(columns: list[Column]) -> list[Column]:
+    """For a table of demand, in which a distance or a cost is no likelier than any other column of numbers."""
+    return [column for column in columns if titles.is_amount(column.title)] or list(filter(_could_be_weight, columns))
+
+
 def _could_be_weight(column: Column) -> bool:
     title = column.title
     is_in_order = len(column.members) >= FEW_ROWS and (np.diff(column.values) >= 0).all()

@@ -8,7 +8,7 @@ import numpy as np
 
 from mpigraph.errors import InputError
 from mpigraph.readings import titles
-from mpigraph.readings.columns import Column, Kind, Table, possible_weights
+from mpigraph.readings.columns import Column, Kind, Table, possible_amounts, possible_weights
 from mpigraph.readings.directions import direction_column
 from mpigraph.readings.ends import WIDEST_PLAIN_LIST, choose_ends
 from mpigraph.readings.options import ReadOptions
@@ -40,7 +40,8 @@ def choose_roles(table: Table, options: ReadOptions) -> Roles:
     else:
         source, target = choose_ends(table)
         others = [column for column in table.columns if column not in (source, target)]
-        weights = possible_weights(others) if table.has_header else _weights_by_place(table, others, source)
+        by_titles = possible_amounts if options.is_demand else possible_weights
+        weights = by_titles(others) if table.has_header else _weights_by_place(table, others, source)
         weights = weights_beside(list(kept_columns(table, options).values()), weights, others)
     roles = Roles(source, target, None, direction_column(table, options, (source, target), weights[:1]))
 

@@ -82,19 +82,21 @@ def has_blank_diagonal(entries: list[list[str]]) -> bool:
 def has_numbered_frame(rows: list[Row]) -> bool:
     """For a pivot table of ids: a corner that is no number, with distinct whole numbers beside it and below it.
 
-    An empty corner may also be a bare matrix's first entry, but then the rest of its diagonal is blank too. And
+    An empty corner may also be a bare matrix's first entry, but then the rest of its diagonal is empty too. And
     ",0,1,2" is what pandas writes above an edge list without titles.
     """
     first, *below = [row.cells for row in rows if row.filled]
     corner, *labels = first[: extent(first)]
     side = [row[0] for row in below]
-    has_entries = all(extent(row) <= len(labels) + 1 <= len(row) and not any(map(is_word, row[1:])) for row in below)
-    if not (has_entries and _are_ids(labels) and _are_ids(side)):
+    if is_number(corner) or not (_are_ids(labels) and _are_ids(side)):
+        return False
+    if any(not extent(row) <= len(labels) + 1 <= len(row) or is_word(row[1]) for row in below):
         return False
     if corner:
         return is_word(corner)
     is_list_of_pandas = len(labels) <= WIDEST_PLAIN_LIST and labels[0] == "0" and counts_up(labels)
-    return not (is_list_of_pandas or has_blank_diagonal([first, *below]))
+    has_diagonal = any(cell_at(row, place) for place, row in enumerate(below, 1))
+    return has_diagonal and not is_list_of_pandas
 
 
 def _are_ids(cells: list[str]) -> bool:

@@ -46,6 +46,7 @@ class ReadOptions:
     radius: float | None = None
     attributes: Any = None  # becomes a tuple of the further columns to keep
     asking_option: str = "attributes"  # by which the user has asked for those
+    is_demand: bool = False  # the weights are amounts of trips
     # A command that has no use for one of these is never refused on its account.
     uses_weights: bool = True
     uses_direction: bool = True

@@ -34,11 +34,12 @@ def count_titles(rows: list[Row]) -> int:
             return index
 
     body_is_numeric = not any(map(_has_words_after_first_cell, body))
+    body_has_no_words = body_is_numeric and not any(is_word(row.cells[0]) for row in body)
     for index, row in enumerate(candidates):
         below = rows[index + 1]
         if _is_plainly_data(row, is_first=index == 0):
             return index
-        if _is_lone_cell(row, below, width):
+        if _is_lone_cell(row, below, width) or (len(row.filled) == 1 and is_word(row.cells[0]) and body_has_no_words):
             continue
         is_prose = _has_words_after_first_cell(row) and not fits(row)
         if body_is_numeric and (is_prose or _is_words_above_header(row, below)):

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import combinations, permutations, product
+from itertools import product
 
 # Words in which the titles of an edge's source and target differ. Those of an earlier group are the surer sign.
 _SURE_ROLES = [
     *(("source", target) for target in ("target", "destination", "dest")),
     *(("src", target) for target in ("dst", "dest", "tgt", "trg")),
 ]
-_USUAL_ROLES = [("from", "to"), *product(("origin", "orig", "org"), ("destination", "dest", "dst"))]
-_USUAL_ROLES += [("parent", "child"), ("sender", "receiver"), ("start", "end"), ("init", "term")]
-_INITIALS = "o", "d"  # of an origin and a destination, as in o_zone and d_zone
+_USUAL_ROLES = [("from", "to"), ("origin", "destination"), ("origin", "dest"), ("parent", "child")]
+_USUAL_ROLES += [("sender", "receiver"), ("start", "end"), ("init", "term")]
+# These also stand in other words, such as OREB and DREB, so they only say which way round the first columns are.
+_SHORT_ROLES = [*product(("origin", "orig", "org"), ("destination", "dest", "dst")), ("o", "d")]
 _TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("i", "j"), ("u", "v"), ("left", "right")]
 _BARE_TWINS = [("u", "v"), ("i", "j"), ("left", "right"), ("head", "tail"), ("tail", "head"), ("subject", "object")]
 
@@ -27,7 +28,7 @@ _KINDS_OF_VERTEX = re.compile(
     "(node|vertex|head|tail|subject|object|entity|item|user|person|people|friend|follower|followee|followed|member"
     "|employee|manager|boss|customer|product|buyer|seller|supplier|author|coauthor|paper|citing|cited|actor|movie|film"
     "|artist|character|player|team|winner|loser|student|teacher|course|company|companie|account|city|citie|town|place"
-    "|country|countrie|exporter|importer|station|stop|airport|zone|page|url|domain|host|word|term|tag|hashtag|package"
+    "|country|countrie|exporter|importer|station|stop|airport|zone|taz|centroid|page|url|domain|host|word|term|tag|hashtag|package"
     "|dependency|task|predecessor|successor|neighbou?r|ego|alter|gene|protein|drug|disease|compound|chemical|regulator"
     "|tf|ligand|receptor|interactor|bait|prey|predator|species|plant|pollinator|caller|callee|recipient"
     "|giver|taker|lender|borrower|owner|partner|contact|mentor|advisor|spouse)s?"
@@ -62,10 +63,12 @@ def _titled(pattern: str) -> Callable[[str], bool]:
 
 is_weight = _titled("weights?|wt?|edgeweight")
 is_cost = _titled("cost|distance|dist|length|len|value")
+is_amount = _titled("(n|num|total)?(trips?|demand)")
 is_reverse_cost = _titled("(rev|reverse|back|backward)(cost|weight)|rcost|cost(rev|reverse)")
 is_one_way = _titled("(is)?(directed|oneway)|dirflag")
 is_two_way = _titled("(is)?(undirected|twoway|bidirectional)")
 is_row_number = _titled("|unnamed0|indexlevel0")  # of the index that pandas writes beside a table
+is_row_id = _titled("index|row|fid|gid|objectid")  # as pandas and GIS programs add it
 
 
 def is_weight_or_cost(title: str) -> bool:
@@ -118,12 +121,13 @@ def titled_ends(titles: Sequence[str], *, surely: bool = False) -> list[list[tup
     stems = {place: _stem(title) for place, title in enumerate(titles) if _may_be_end(title)}
     by_roles = [[_first_with_roles(stems, roles) for roles in group] for group in (_SURE_ROLES, _USUAL_ROLES)]
     if not surely:
-        twins = [pair for pair in combinations(stems, 2) if _are_twins(titles[pair[0]], titles[pair[1]])]
+        twins = _twins({place: titles[place] for place in stems})
         of_vertices = [pair for pair in twins if is_of_vertices(titles[pair[0]])]
         if of_vertices:  # beside which "start" and "end" are times
             by_roles[-1] = [pair for pair in by_roles[-1] if pair and plain(titles[pair[0]]) != "start"]
         by_roles[-1] += (of_vertices or twins)[:1]
-        by_roles.append([_first_with_roles(stems, _INITIALS)])
+        leading = dict([(place, stem) for place, stem in stems.items() if not is_row_number(titles[place])][:2])
+        by_roles.append([_first_with_roles(leading, roles) for roles in _SHORT_ROLES])
     groups = [[pair for pair in dict.fromkeys(group) if pair is not None] for group in by_roles]
     return [group for group in groups if group]
 
@@ -141,17 +145,25 @@ def _stem(title: str) -> str:
 def _first_with_roles(stems: dict[int, str], roles: tuple[str, str]) -> tuple[int, int] | None:
     """Bare roles come before such as from_station and to_station, or city_src and city_dst."""
     source, target = roles
+    first_places = {stem: place for place, stem in reversed(stems.items())}
     pairs = []
-    for one, other in permutations([place for place, stem in stems.items() if source in stem or target in stem], 2):
-        before, role, after = stems[one].partition(source)
-        if role and not (before and after) and stems[other] == before + target + after:
-            pairs.append((len(before + after), one, other))
+    for place, stem in stems.items():
+        before, role, after = stem.partition(source)
+        if role and not (before and after) and before + target + after in first_places:
+            pairs.append((len(before + after), place, first_places[before + target + after]))
     return min(pairs)[1:] if pairs else None
 
 
-def _are_twins(one: str, other: str) -> bool:
-    """Such as stop_a and stop_b. A bare a and b are more often two vertices."""
-    ours, theirs = words_of(one), words_of(other)
-    differing = [pair for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
-    twins = _TWINS if len(ours) > 1 else _BARE_TWINS
-    return len(ours) == len(theirs) and len(differing) == 1 and differing[0] in twins
+def _twins(titles: dict[int, str]) -> list[tuple[int, int]]:
+    """Such as stop_a and stop_b. A bare a and b are more often two vertices.
+
+    Each title's twin is looked up, as a matrix has too many labels to compare all pairs.
+    """
+    words_at = {place: tuple(words_of(title)) for place, title in titles.items()}
+    first_places = {words: place for place, words in reversed(words_at.items())}
+    pairs = []
+    for place, words in words_at.items():
+        for (at, word), (ours, theirs) in product(enumerate(words), _TWINS if len(words) > 1 else _BARE_TWINS):
+            if word == ours:
+                pairs.append((place, first_places.get((*words[:at], theirs, *words[at + 1 :]), -1)))
+    return sorted((one, other) for one, other in pairs if one < other)

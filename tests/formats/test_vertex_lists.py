@@ -1,5 +1,6 @@
 """A list of vertices adds those that no edge names."""
 
+import pandas as pd
 import pytest
 from judging import edges_of
 
@@ -47,3 +48,57 @@ def test_above_ids_they_are_comments(write):
 
 def test_edges_between_tags_may_come_first(write):
     assert edges_of(mg.read(write("g", "#a,#b\n#b,c\nc,d\nd,e\n")))[:2] == [("#a", "#b"), ("#b", "c")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"x"\n"1" 5\n"2" 7\n',
+        "fid,node_id,x,y\n1,5,0.1,0.2\n2,7,0.3,0.4\n",
+        "OBJECTID,TAZ\n1,5\n2,7\n",
+        "Unnamed: 0,zone\n0,5\n1,7\n",
+        ",zone\n3,5\n8,7\n",
+        "TAZ ID\tDistrict\n5\t1\n7\t2\n",
+        "node\n5\n#6\n7\n",
+        "#source:census\n#Zones, 2020\n5\n7\n",
+    ],
+)
+def test_row_numbers_and_further_columns_are_no_vertices(content, write):
+    assert vertices_of(mg.read("grid:side=3", only=write("v", content))) == [5, 7]
+
+
+@pytest.mark.parametrize(
+    "content", [",jobs\n5,1\n7,2\n", "jobs,zone\n1,5\n2,7\n", "Zone ID\tjobs\n5\t1\n7\t2\n", "count,zone\n1,5\n2,7\n"]
+)
+def test_values_are_told_from_their_vertices(content, write):
+    result = mg.centrality(mg.read("grid:side=3,weights=none"), limit=0, values=write("v", content))
+    assert result.within_reach.allgather().tolist() == [0, 0, 0, 0, 0, 1, 0, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("5,7,8\n", "on one line"),
+        (",jobs\n5,1\n7,2\n", "its index or its column"),
+        ("#mpi\nNorth\nSouth\n", "a comment or a name"),
+    ],
+)
+def test_a_doubtful_list_is_refused(content, message, write):
+    with pytest.raises(mg.InputError, match=message):
+        mg.read("grid:side=3", only=write("v", content))
+
+
+def test_a_number_that_is_cut_in_two_is_refused(write):
+    with pytest.raises(mg.InputError, match="line 2: 3 fields, but the header has 2"):
+        mg.centrality(mg.read("grid:side=3"), values=write("v", "zone,jobs\n5,1,200\n7,200\n8,5\n"))
+
+
+@pytest.mark.parametrize("header", ["#stations", "zone"])
+def test_a_title_above_text_names(header, write):
+    assert vertices_of(mg.read(write("g", "b c\n"), vertices=write("v", f"{header}\nd\n"))) == ["b", "c", "d"]
+
+
+def test_zones_may_be_a_mask_but_not_a_frame():
+    assert mg.read("grid:side=2", no_through=[False, False, True, True]).no_through == [2, 3]
+    with pytest.raises(mg.InputError, match="one of its columns"):
+        mg.read("grid:side=2", no_through=pd.DataFrame([2, 3]))

@@ -203,3 +203,9 @@ def test_a_long_list_of_columns_says_how_many_it_leaves_out(write):
     titles = ",".join(f"c{number}x" for number in range(40))
     with pytest.raises(mg.InputError, match="'c29x' and 10 more"):
         mg.read(write("g.csv", f"{titles}\n{','.join('1' * 40)}\n"), columns="c1x,missing")
+
+
+@pytest.mark.parametrize("header", ["winner,loser,ORtg,DRtg", "from_node,to_node,orig,dest"])
+def test_short_titles_further_on_are_not_the_ends(header, write):
+    graph = mg.read(write("games.csv", f"{header}\n1,2,101,99\n2,3,97,104\n"), unweighted=True)
+    assert edges_of(graph) == [(1, 2), (2, 3)]

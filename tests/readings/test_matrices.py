@@ -6,6 +6,7 @@ from judging import edges_of, possible_readings
 from sample_files import saved
 
 import mpigraph as mg
+from mpigraph.readings import titles
 
 PATH = [(0, 1, 5), (1, 2, 3), (2, 3, 2)]
 
@@ -134,3 +135,16 @@ def test_a_pivot_table_of_ids_has_labels(write):
     with pytest.raises(mg.InputError, match=r"a word and then numbers.*--format matrix"):
         mg.read(titled)
     assert mg.sssp(mg.read(titled, format="matrix"), 2).distance_of(5) == 60
+
+
+def test_a_spreadsheets_title_may_stand_right_above_numbers(write):
+    graph = mg.read(write("m.csv", "Morning peak,,,\n0,5,0,0\n0,0,3,0\n0,0,0,2\n0,0,0,0\n"))
+    assert edges_of(graph) == PATH
+
+
+def test_labels_are_not_compared_in_pairs(monkeypatch):
+    seen = []
+    words_of = titles.words_of
+    monkeypatch.setattr(titles, "words_of", lambda title: seen.append(title) or words_of(title))
+    assert titles.titled_ends([f"Town {number}" for number in range(500)])[0] == [(0, 1)]
+    assert len(seen) < 30 * 500

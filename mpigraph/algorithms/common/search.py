@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable, Iterable
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from mpigraph.errors import InputError
 from mpigraph.formats.results.cells import distance_column
 from mpigraph.graph.distributed import DistributedArray
 from mpigraph.graph.graph import Graph
-from mpigraph.graph.names import Name, as_list
+from mpigraph.graph.names import Name
 from mpigraph.graph.zones import open_to
 from mpigraph.kernels.jit import kernel
 from mpigraph.parallel.shared_files.inputs import PathLike
@@ -38,11 +37,7 @@ def positions_as_given(graph: Graph, source: Sources, role: str = "source") -> A
         if graph.vertex_count == 0:
             raise InputError("the graph has no vertices, so a search has nowhere to start. Check the input")
         return np.zeros(1, np.int64)
-    names = as_list(source)
-    if any(isinstance(name, bool | np.bool_) for name in names):
-        positions = _marked_positions(graph, source, names, role)
-    else:
-        positions = graph.names.find(names, role)
+    positions = graph.names.chosen(source, role)
     if len(positions) == 0:
         raise InputError(f"the list of {role}s is empty. Give at least one vertex")
     return positions
@@ -56,18 +51,6 @@ def positions_as_listed(graph: Graph, listed: Listed, role: str) -> Array:
 
         listed = listed_names(TextSource(graph.team, listed))
     return positions_as_given(graph, listed, role)
-
-
-def _marked_positions(graph: Graph, source: Any, mask: list[Any], role: str) -> Array:
-    """A mask is in vertex order, unless it is a pandas series that is labelled by the vertices' names."""
-    is_mask = all(isinstance(item, bool | np.bool_) for item in mask)
-    if not is_mask or len(mask) != graph.vertex_count:
-        remedy = f"Give vertices' names, or a mask with one item for each of the {graph.vertex_count:,} vertices"
-        raise InputError(f"the {role}s include True or False, which name no vertex. {remedy}")
-    labels = source.index.tolist() if hasattr(source, "iloc") else None
-    if labels is None or labels == list(range(len(mask))):
-        return np.flatnonzero(mask)
-    return graph.names.find(list(compress(labels, mask)), role)
 
 
 def checked_limit(limit: float | None) -> float | None:

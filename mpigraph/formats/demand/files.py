@@ -31,7 +31,7 @@ REMEDY = "Name the column or the matrix with --trips, or save a CSV in UTF-8 wit
 def table_options(trips: str | None) -> ReadOptions:
     """The amounts are the weights, or else the attribute that the user has named."""
     if trips is None:
-        return ReadOptions(direction="none", attributes=())
+        return ReadOptions(direction="none", attributes=(), is_demand=True)
     return ReadOptions(direction="none", unweighted=True, attributes=[trips], asking_option="trips")
 
 
@@ -80,12 +80,14 @@ def _read(source: TextSource, options: ReadOptions, trips: str | None, zones: li
 
 def _opens_with_origin(source: TextSource) -> bool:
     first = next(source.opening.content("<~#"), None)
-    return first is not None and re.match(r"\s*origin\s+[0-9]+[\s,;]*($|.*:)", first.text, re.IGNORECASE) is not None
+    return first is not None and re.match(r"\s*origin\s+[0-9]+[\s,;]*($|~|.*:)", first.text, re.IGNORECASE) is not None
 
 
 def _holds_matrix(table: TextTable, zones: list[Name] | None) -> bool:
     """Unlike a graph's, it often has other origins than destinations, and entries on its diagonal."""
     first = table.rows[0].cells
+    if first == ["0", "1", "2"] and table.delimiter and zones is None and is_value(table.rows[-1].cells[0]):
+        raise InputError(f"{table.opening.how.origin} opens with 0,1,2, which may be pandas' titles. {REMEDY}")
     is_bare = zones is not None and len(first) == len(zones) and all(map(is_value, first))
     return is_bare or has_numbered_frame(table.rows) or is_matrix(table, None)
 

@@ -14,6 +14,7 @@ from mpigraph.interop.shares import own_block
 from mpigraph.parallel.partition import Blocks
 from mpigraph.parallel.team import Team
 from mpigraph.readings.reading import Reading
+from mpigraph.readings.titles import titled_ends
 
 _ORIGIN = "the demand"
 
@@ -22,7 +23,7 @@ def given_demand(vertices: Names, demand: Any, trips: str | None) -> Trips:
     """Whatever has labels is taken from rank 0. Collective."""
     team = vertices.blocks.team
     is_frame = is_pandas(demand) and demand.ndim == 2
-    first_titles = team.share(list(demand.columns[:2]) if is_frame else None)
+    first_titles = team.share(list(demand.columns[:2]) if is_frame and not _is_list_of_triples(demand) else None)
     if first_titles is not None:
         are_zones = (
             all(not isinstance(title, str) for title in first_titles) or (vertices.look_up(first_titles) >= 0).any()
@@ -31,6 +32,16 @@ def given_demand(vertices: Names, demand: Any, trips: str | None) -> Trips:
     if team.share(isinstance(demand, Mapping) or is_pandas(demand) or hasattr(demand, "columns")):
         return _from_table(team, demand, trips)
     return _from_array(team, demand)
+
+
+def _is_list_of_triples(frame: Any) -> bool:
+    """For a frame with pandas' own titles 0, 1 and 2. Only with its own three row labels too is that a matrix."""
+    is_bare_square = len(frame) == 3 and _has_no_labels(frame.index)
+    return _has_no_labels(frame.columns) and frame.shape[1] == 3 and not is_bare_square
+
+
+def _has_no_labels(side: Any) -> bool:
+    return side.name is None and type(side).__name__ == "RangeIndex" and (side.start, side.step) == (0, 1)
 
 
 def _from_table(team: Team, table: Any, trips: str | None) -> TripList:
@@ -49,18 +60,17 @@ def _from_table(team: Team, table: Any, trips: str | None) -> TripList:
 
 
 def _with_named_levels(table: Any) -> Any:
-    """For the series that `stack` makes of a matrix."""
+    """For the series that `stack` or `groupby` makes of a matrix."""
     if table.ndim == 1 and table.index.nlevels == 2:
-        return table.rename_axis(["origin", "destination"]).rename("trips")
+        has_titles = titled_ends(list(map(str, table.index.names)))
+        return (table if has_titles else table.rename_axis(["origin", "destination"])).rename("trips")
     return table
 
 
 def _from_frame(team: Team, frame: Any) -> TripMatrix:
     with team.together():
         sides = [frame.index, frame.columns.get_level_values(-1)] if team.is_root else []
-        is_labelled = not all(
-            side.name is None and type(side).__name__ == "RangeIndex" and side.start == 0 for side in sides
-        )
+        is_labelled = not all(map(_has_no_labels, sides))
     sources, targets = team.share([side.tolist() if is_labelled else None for side in sides])
     matrix = _from_array(team, frame if team.is_root else None)
     return matrix._replace(sources=sources, targets=targets)

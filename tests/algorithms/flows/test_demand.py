@@ -156,3 +156,22 @@ def test_labels_outrank_the_order_of_listed_zones(ring, folder, write):
     assert_loaded(mg.flows(ring, folder / "numbered.omx", zones=ZONES))
     with pytest.raises(mg.InputError, match="names its own zones"):
         mg.flows(ring, labelled, zones=ZONES[:2])
+
+
+def test_a_distance_is_not_taken_for_the_trips(ring, write):
+    rows = "10,20,6,1.5\n20,30,8,2.5\n"
+    result = mg.flows(ring, write("od.csv", "origin,destination,trips,distance\n" + rows))
+    assert result.flow.allgather().tolist() == [6, 8, 0]
+    with pytest.raises(mg.InputError, match=r"2 columns could be.*--trips"):
+        mg.flows(ring, write("od.csv", "origin,destination,volume,cost\n" + rows))
+
+
+def test_other_shapes_that_pandas_gives(ring, write):
+    table = pd.read_csv(io.StringIO(LONG))
+    assert_loaded(mg.flows(ring, table.groupby(["destination", "origin"]).trips.sum()))
+    untitled = pd.DataFrame(table.to_numpy(int).tolist())
+    assert mg.flows(ring, untitled[untitled[2] > 3]).flow.allgather().tolist() == [0, 8, 0]
+    with pytest.raises(mg.InputError, match="pandas' titles"):
+        mg.flows(ring, write("od.csv", untitled.to_csv(index=False)))
+    pairs = mg.apsp(ring, pairs=table.assign(vans=20).set_index(["origin", "destination"]))
+    assert pairs.distance.allgather().tolist() == [1, 2, 1, 1, 0, 1]
