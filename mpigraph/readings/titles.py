@@ -63,7 +63,7 @@ def _titled(pattern: str) -> Callable[[str], bool]:
 
 is_weight = _titled("weights?|wt?|edgeweight")
 is_cost = _titled("cost|distance|dist|length|len|value")
-is_amount = _titled("(n|num|total)?(trips?|demand)")
+is_amount = _titled("(n|num|total)?(trips|demand)")
 is_reverse_cost = _titled("(rev|reverse|back|backward)(cost|weight)|rcost|cost(rev|reverse)")
 is_one_way = _titled("(is)?(directed|oneway)|dirflag")
 is_two_way = _titled("(is)?(undirected|twoway|bidirectional)")

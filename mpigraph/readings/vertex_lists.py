@@ -10,8 +10,9 @@ from mpigraph.readings.opening import Line, Opening, before
 
 _SAMPLE_LINES = 50
 _DELIMITERS = "\t;,"
-_TAG = re.compile(rf"\s*[#%]\w+\s*($|[{_DELIMITERS}]\S)")  # any other line with such a mark is a comment
+_TAG = re.compile(rf"\s*[#%]\w[^ :{_DELIMITERS}]*\s*($|[{_DELIMITERS}]\S)")  # any other marked line is a comment
 _USUAL_TITLES = ("vertex", "vertices", "node", "nodes", "id", "name", "label")  # an earlier one wins
+_ZONE_TITLES = ("zone", "zones", "taz")  # which may also be what a vertex lies in
 _WEIGHT_TITLES = ("value", "score", "count", "probability", "personalization")  # besides those of edges' weights
 
 
@@ -63,7 +64,7 @@ def _has_header(first: list[str], below: list[list[str]]) -> bool:
     has_index = first[0] == ""  # which pandas and R write before the other columns
     has_usual_title = any(cell.lower().lstrip("#%") in _USUAL_TITLES for cell in first)
     is_lone_tag = first[0].startswith(("#", "%")) and not any(row[0].startswith(("#", "%")) for row in below)
-    is_of_vertices = first[0].lower() in ("zone", "zones") or (is_lone_tag and titles.is_of_vertices(first[0]))
+    is_of_vertices = first[0].lower() in _ZONE_TITLES or (is_lone_tag and titles.is_of_vertices(first[0]))
     is_above_ids = not is_number(first[0]) and _open_with_ids(below)
     has_weight_title = any(map(_is_weight_title, first[1:]))  # the first cell may be a vertex
     is_titled = has_usual_title or is_of_vertices or has_weight_title
@@ -75,8 +76,10 @@ def _column_of_vertices(header: list[str], rows: list[list[str]], *, needs_numbe
     lowered = [title.lower() for title in header]
     if usual := [lowered.index(title) for title in _USUAL_TITLES if title in lowered]:
         return usual[0]
-    may_be_numbers = needs_numbers and extent(header) == 2 and not titles.is_of_vertices(header[0])
-    if _numbers_rows(header[0]) or _is_weight_title(header[0]) or may_be_numbers:
+    if needs_numbers and extent(header) == 2:  # where a title such as "people" says what is counted
+        is_titled = titles.words_of(header[1])[-1:] == ["id"] or lowered[1] in _ZONE_TITLES
+        return int(is_titled and not titles.is_of_vertices(header[0]))
+    if _numbers_rows(header[0]) or _is_weight_title(header[0]):
         titled = (place for place, title in enumerate(header) if titles.is_of_vertices(title))
         if column := next((place for place in titled if place > 0), 0):
             return column
@@ -84,7 +87,7 @@ def _column_of_vertices(header: list[str], rows: list[list[str]], *, needs_numbe
         return 0
 
     # pandas' index may number the rows, or be the vertices of a series.
-    if extent(header) == 2 and (needs_numbers or _is_weight_title(header[1])):
+    if extent(header) == 2 and _is_weight_title(header[1]):
         return 0
     index = [row[0] for row in rows]
     is_series = extent(header) == 2 and all(is_number(cell_at(row, 1)) for row in rows) and header[1] not in ("0", "x")

@@ -42,6 +42,13 @@ def test_tags_at_the_top_are_names(content, write):
     assert vertices_of(mg.read(write("g", "b c\n"), vertices=write("v", content))) == ["#mpi", "%hpc", "b", "c"]
 
 
+def test_a_tag_may_hold_more_than_letters(write):
+    assert vertices_of(mg.read(write("g", "b c\n"), vertices=write("v", "#c++\n#covid-19\n")))[:2] == [
+        "#c++",
+        "#covid-19",
+    ]
+
+
 def test_above_ids_they_are_comments(write):
     assert vertices_of(mg.read(write("g", "1 2\n"), vertices=write("v", "#stations\n#2024\n9\n"))) == [1, 2, 9]
 
@@ -68,7 +75,12 @@ def test_row_numbers_and_further_columns_are_no_vertices(content, write):
 
 
 @pytest.mark.parametrize(
-    "content", [",jobs\n5,1\n7,2\n", "jobs,zone\n1,5\n2,7\n", "Zone ID\tjobs\n5\t1\n7\t2\n", "count,zone\n1,5\n2,7\n"]
+    "content",
+    [
+        *(f"{header}\n5,1\n7,2\n" for header in (",people", "district,employees", "site,number")),
+        *(f"{header}\n1,5\n2,7\n" for header in ("jobs,zone", "count,zone", "beds,stop_id")),
+        "Zone ID\tjobs\n5\t1\n7\t2\n",
+    ],
 )
 def test_values_are_told_from_their_vertices(content, write):
     result = mg.centrality(mg.read("grid:side=3,weights=none"), limit=0, values=write("v", content))

@@ -54,6 +54,7 @@ def as_npy(array):
         ("od.csv", "zone,30,10,20\n30,9,1.5,2\n10,0,,4\n20,8,0,0\n", {}),
         ("od.tsv", "origin\t30\t10\t20\n30\t9\t1.5\t2\n10\t0\t0\t4\n20\t8\t0\t0\n", {}),
         ("od.csv", "Trips,,,\n,,,\nzone,30,10,20\n30,9,1.5,2\n10,0,,4\n20,8,0,0\n", {}),
+        ("od.csv", "trip,origin,destination,trips\n1,30,10,1.5\n2,30,20,2\n3,10,20,4\n4,20,30,8\n", {}),
         ("od.csv", ",X30,X10,X20\n30,9,1.5,2\n10,0,0,4\n20,8,0,0\n", {}),
         ("od_trips.tntp", TNTP, {}),
         ("od_trips.tntp.gz", gzip.compress(TNTP.encode(), mtime=0), {}),
