@@ -204,6 +204,7 @@ def run_on_generated(team: Team) -> None:
         for dimensions in (2, 9):
             mg.from_points(np.tile(places, dimensions)[:, :dimensions], neighbours=3, comm=team.comm)
         mg.from_points(places, radius=9, comm=team.comm)
+        mg.graph500(10, comm=team.comm)
 
 
 def run_stand_ins() -> None:
